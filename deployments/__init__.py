@@ -1,0 +1,1 @@
+"""The quarterly schedule and worker set-up."""

@@ -1,0 +1,1 @@
+"""ReserveFlow: the quarterly loss reserve review as a pipeline."""

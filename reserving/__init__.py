@@ -1,0 +1,1 @@
+"""The actuarial library: free of Prefect, Great Expectations and the warehouse."""

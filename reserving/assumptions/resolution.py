@@ -1,0 +1,160 @@
+"""Reading assumptions, and working out which apply to each segment."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+import json
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from reserving.assumptions.settings import PROJECT_WIDE, Settings
+from reserving.errors import UsageError
+
+_REPLACED_WHOLE = ("weights", "pattern", "benchmark", "curve")
+"""Tables that mean something only as a whole, so that a later one replaces an earlier one."""
+
+
+class Assumptions:
+    """The whole of reserveflow.toml: settings for all, then `[segments."pattern"]` in order."""
+
+    def __init__(self, document: Mapping[str, Any] | None = None, name: str = "assumptions"):
+        self.name = name
+        self.document = copy.deepcopy(dict(document or {}))
+        self._shared = {k: v for k, v in self.document.items() if k != "segments"}
+        self._blocks = self._segment_blocks()
+        self._visible: frozenset[str] | None = None
+        self._resolved: dict[tuple[str, ...], Settings] = {}
+        for patterns in [(), *((pattern,) for pattern in self._blocks)]:
+            self._resolve(patterns)
+
+    @classmethod
+    def parse(cls, text: str, name: str = "assumptions") -> Assumptions:
+        try:
+            return cls(tomllib.loads(text), name)
+        except tomllib.TOMLDecodeError as error:
+            raise UsageError(f"{name} is not valid TOML: {error}. Correct that line.") from None
+
+    @classmethod
+    def load(cls, path: Path) -> Assumptions:
+        return cls.parse(read_text(path), path.name)
+
+    @property
+    def shared(self) -> Settings:
+        """The settings of a segment that no pattern matches."""
+        return self._resolve(())
+
+    def for_segment(self, segment: str) -> Settings:
+        return self._resolve(self.patterns_matching(segment))
+
+    def patterns_matching(self, segment: str) -> tuple[str, ...]:
+        return tuple(p for p in self._blocks if p == segment or fnmatchcase(segment, p))
+
+    def groups(self, segments: Sequence[str]) -> Iterator[tuple[list[int], Settings]]:
+        """The positions of the segments that share their settings, with those settings."""
+        rows: dict[tuple[str, ...], list[int]] = {}
+        for row, segment in enumerate(segments):
+            rows.setdefault(self.patterns_matching(segment), []).append(row)
+        for patterns, members in rows.items():
+            yield members, self._resolve(patterns)
+
+    def only(self, *sections: str) -> Assumptions:
+        """A view in which reading any other section fails.
+
+        A step's saved output is keyed on the sections that it declares. Hiding the rest means
+        that it cannot come to depend on one without its key changing too.
+        """
+        view = copy.copy(self)
+        view._visible = frozenset(sections)
+        view._resolved = {}
+        return view
+
+    def fingerprint(self) -> str:
+        """A hash of what the visible sections mean. Comments and layout do not count."""
+        sections = sorted(Settings.model_fields if self._visible is None else self._visible)
+        blocks = [
+            (pattern, visible)
+            for pattern, block in self._blocks.items()
+            if (visible := {name: block[name] for name in sections if name in block})
+        ]
+        shared = self._validate(()).model_dump(mode="json", include=set(sections))
+        text = json.dumps([shared, blocks], sort_keys=True, default=str)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def _resolve(self, patterns: tuple[str, ...]) -> Settings:
+        if patterns not in self._resolved:
+            settings = self._validate(patterns)
+            if self._visible is not None:
+                for hidden in set(Settings.model_fields) - self._visible:
+                    del settings.__dict__[hidden]
+            self._resolved[patterns] = settings
+        return self._resolved[patterns]
+
+    def _validate(self, patterns: tuple[str, ...]) -> Settings:
+        table = self._shared
+        for pattern in patterns:
+            table = merge(table, self._blocks[pattern])
+        try:
+            return Settings.model_validate(table)
+        except ValidationError as error:
+            scope = "".join(f', [segments."{pattern}"]' for pattern in patterns)
+            lines = [f"{self.name}{scope}: {_explain(problem)}" for problem in error.errors()]
+            raise UsageError("\n".join(lines)) from None
+
+    def _segment_blocks(self) -> dict[str, dict[str, Any]]:
+        blocks = self.document.get("segments", {})
+        if not isinstance(blocks, dict) or not all(isinstance(b, dict) for b in blocks.values()):
+            raise UsageError(
+                f"{self.name}: segments holds a table for each pattern, "
+                'such as [segments."*/wkcomp".tail].'
+            )
+        for pattern, block in blocks.items():
+            for section in set(PROJECT_WIDE) & set(block):
+                raise UsageError(
+                    f'{self.name}, [segments."{pattern}"]: {section} applies to the whole '
+                    f"project. Move it to a [{section}] table."
+                )
+        return blocks
+
+
+def read_text(path: Path) -> str:
+    """The text of an assumptions file, as editors on any system save it."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise UsageError(f"Cannot read the assumptions {path}: {error.strerror}.") from None
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise UsageError(f"{path.name}, line {line}: not UTF-8. Save it as UTF-8.") from None
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with `changes` laid over it, key by key."""
+    merged = dict(base)
+    for key, value in changes.items():
+        old = merged.get(key)
+        nested = isinstance(old, dict) and isinstance(value, dict)
+        if nested and key in _REPLACED_WHOLE and set(value) <= {"paid", "reported"}:
+            merged[key] = {**merged[key], **value}
+        elif nested and key not in _REPLACED_WHOLE:
+            merged[key] = merge(merged[key], value)
+        else:
+            merged[key] = value
+    return merged
+
+
+def _explain(problem: Any) -> str:
+    place = ".".join(str(part) for part in problem["loc"] if part != "[key]")
+    message = problem["msg"].removeprefix("Value error, ")
+    if problem["type"] == "model_type":
+        message = "expected a table of keys"
+    if problem["type"] not in ("value_error", "missing"):
+        message = f"{message[0].lower()}{message[1:]}, not {problem['input']!r}"
+    return f"{place}: {message}" if place else message

@@ -1,0 +1,1 @@
+"""Actuarial methods: pure functions over a batch, one file a method."""

@@ -1,0 +1,1 @@
+"""Readers that turn files, as actuaries keep them, into cells."""

@@ -1,0 +1,1 @@
+"""DuckDB and the store: the record of runs, the schema, staging and publishing."""
