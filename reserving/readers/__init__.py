@@ -1,1 +1,5 @@
-"""Readers that turn files, as actuaries keep them, into cells."""
+"""Readers: users' files, in the shapes that actuaries keep them, as cells."""
+
+from reserving.readers.files import data_files, write_frame
+
+__all__ = ["data_files", "write_frame"]
