@@ -13,7 +13,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from reserving.assumptions.settings import PROJECT_WIDE, Settings
+from reserving.assumptions.settings import BY_ROW, PROJECT_WIDE, Settings
 from reserving.errors import UsageError
 
 _REPLACED_WHOLE = ("weights", "pattern", "benchmark", "curve")
@@ -28,6 +28,7 @@ class Assumptions:
         self.document = copy.deepcopy(dict(document or {}))
         self._shared = {k: v for k, v in self.document.items() if k != "segments"}
         self._blocks = self._segment_blocks()
+        self.batching = [p for p, b in self._blocks.items() if set(b) - {*BY_ROW, "reason"}]
         self._visible: frozenset[str] | None = None
         self._resolved: dict[tuple[str, ...], Settings] = {}
         for patterns in [(), *((pattern,) for pattern in self._blocks)]:
@@ -52,6 +53,10 @@ class Assumptions:
     def for_segment(self, segment: str) -> Settings:
         return self._resolve(self.patterns_matching(segment))
 
+    @property
+    def patterns(self) -> tuple[str, ...]:
+        return tuple(self._blocks)
+
     def patterns_matching(self, segment: str) -> tuple[str, ...]:
         return tuple(p for p in self._blocks if p == segment or fnmatchcase(segment, p))
 
@@ -62,6 +67,10 @@ class Assumptions:
             rows.setdefault(self.patterns_matching(segment), []).append(row)
         for patterns, members in rows.items():
             yield members, self._resolve(patterns)
+
+    def batch_key(self, segment: str) -> tuple[str, ...]:
+        """Equal for segments that may share a batch."""
+        return tuple(p for p in self.patterns_matching(segment) if p in self.batching)
 
     def only(self, *sections: str) -> Assumptions:
         """A view in which reading any other section fails.
@@ -83,7 +92,7 @@ class Assumptions:
             if (visible := {name: block[name] for name in sections if name in block})
         ]
         shared = self._validate(()).model_dump(mode="json", include=set(sections))
-        text = json.dumps([shared, blocks], sort_keys=True, default=str)
+        text = json.dumps([shared, blocks, self.batching], sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()
 
     def _resolve(self, patterns: tuple[str, ...]) -> Settings:

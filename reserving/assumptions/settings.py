@@ -4,9 +4,17 @@ from __future__ import annotations
 
 from pydantic import Field
 
+from reserving.assumptions.cashflows import CashflowSettings
 from reserving.assumptions.checks import ChecksSettings
 from reserving.assumptions.data import DataSettings
+from reserving.assumptions.development import DevelopmentSettings
+from reserving.assumptions.expected import ExpectedSettings
+from reserving.assumptions.joint import JointSettings
+from reserving.assumptions.quarter_end import QuarterEndSettings
 from reserving.assumptions.section import Section
+from reserving.assumptions.selection import MovementSettings, SelectionSettings
+from reserving.assumptions.simulation import SimulationSettings
+from reserving.assumptions.tail import TailSettings
 
 
 class Settings(Section):
@@ -14,10 +22,19 @@ class Settings(Section):
 
     data: DataSettings = Field(default_factory=DataSettings)
     checks: ChecksSettings = Field(default_factory=ChecksSettings)
+    quarter_end: QuarterEndSettings = Field(default_factory=QuarterEndSettings)
+    development: DevelopmentSettings = Field(default_factory=DevelopmentSettings)
+    tail: TailSettings = Field(default_factory=TailSettings)
+    expected: ExpectedSettings = Field(default_factory=ExpectedSettings)
+    joint: JointSettings = Field(default_factory=JointSettings)
+    selection: SelectionSettings = Field(default_factory=SelectionSettings)
+    movement: MovementSettings = Field(default_factory=MovementSettings)
+    cashflows: CashflowSettings = Field(default_factory=CashflowSettings)
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
 
 
-PROJECT_WIDE = ("data",)
+PROJECT_WIDE = ("data", "simulation")
 """Sections that cannot differ by segment."""
 
-BY_ROW = ("data", "checks", "selection", "reason")
+BY_ROW = ("checks", "selection")
 """Sections that may differ within a batch. All others are the same for each of its segments."""

@@ -1,0 +1,108 @@
+"""The chain ladder, with its prediction errors.
+
+Murphy (1994), Tables 2.1 and 3.2 to 3.5, gives the recursions for every estimator. Mack (1993)
+is the same without the product of the two parameter variances.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from reserving.arrays import Floats, divide, finite, product_onward, sum_onward, sum_where
+from reserving.methods.link_ratios import Links
+from reserving.methods.method import Development, Errors, Inputs, Projection
+from reserving.pattern import shares_from_factors
+from reserving.terms import Term
+from reserving.triangles import Triangles
+
+
+def chain_ladder(measure: str, inputs: Inputs) -> Projection:
+    development = inputs.development[measure]
+    term = Term(measure, "chain_ladder", development.pattern)
+    links = development.links
+    if links.has_intercept.any():
+        slopes = shares_from_factors(links.factor, development.tail.factor)
+        to_last_age = product_onward(np.pad(links.factor, ((0, 0), (0, 1)), constant_values=1))
+        added = np.where(links.has_intercept, links.intercept * to_last_age[:, 1:], 0.0)
+        term = replace(
+            term,
+            pattern=inputs.own_pattern(measure, slopes),
+            intercept=np.pad(sum_onward(added), ((0, 0), (0, 1))),
+        )
+    murphy = inputs.settings.development.errors == "murphy"
+    errors = prediction_errors(inputs.triangles, measure, development, murphy)
+    needs = f"link ratios from {measure} losses above zero"
+    return Projection((term,), needs, None if development.supplied else errors)
+
+
+def square(triangles: Triangles, measure: str, links: Links) -> Floats:
+    """Each origin's latest losses carried forward through the ages, (segment, origin, age).
+
+    At ages that an origin has passed it holds its latest losses, so this is also the amount
+    from which each link still ahead of it starts.
+    """
+    grid, age = triangles.grid, triangles.position.age[measure]
+    ahead = grid.ahead(age)
+    # An origin younger than the first age grows, to reach it, as the exposure earns and develops.
+    current = triangles.position.loss[measure] * np.maximum(grid.first_age / age, 1.0) ** 2
+    columns = [current]
+    for link in range(grid.age_count - 1):
+        part = ahead[..., link]
+        grown = current * links.factor[:, link, None] ** part + part * links.intercept[:, link, None]
+        current = np.where(part > 0, grown, current)
+        columns.append(current)
+    return np.stack(columns, axis=-1)
+
+
+def prediction_errors(
+    triangles: Triangles, measure: str, development: Development, murphy: bool = False
+) -> Errors:
+    """Process and parameter variance, link by link and through the tail.
+
+    A link that an origin is part-way through counts in proportion to the time left in it. An
+    origin younger than the first age has the first link's risk for those months too.
+    """
+    links, tail, grid = development.links, development.tail, triangles.grid
+    position = triangles.position
+    age = position.age[measure]
+    ahead = grid.ahead(age) * triangles.present[..., None]
+    ahead[..., 0] += np.maximum(grid.first_age - age, 0) / grid.step
+    shares = development.pattern.at(grid.ages)[:, None, :]
+    young = (position.loss[measure] * divide(shares[..., 0], development.pattern.at(age)))[..., None]
+    starts = square(triangles, measure, links)
+    starts = np.where(
+        (age < grid.first_age)[..., None], young * divide(shares, shares[..., :1]), starts
+    )
+    starts = starts * position.earned[..., None]
+
+    # A link with no ratios has no information of its own: it takes that of the one before.
+    information = links.information.copy()
+    for link in range(1, information.shape[1]):
+        information[:, link] = finite(information[:, link], information[:, link - 1])
+    factors = np.column_stack([links.factor, tail.factor])
+    variances = np.column_stack([links.variance, tail.variance])
+    factor_variances = np.column_stack([links.variance / information, tail.factor_variance])
+    pad = ((0, 0), (0, 1))
+    centres = np.pad(np.where(links.has_intercept, links.mean_start, 0.0), pad)
+    level_variances = np.pad(np.where(links.has_intercept, links.variance / links.count, 0), pad)
+
+    process, parameter = np.zeros(age.shape), np.zeros(age.shape)
+    total = np.zeros((len(age), 1))
+    for link in range(grid.age_count):
+        part, x = ahead[..., link], starts[..., link]
+        b2, s2 = factors[:, link, None] ** 2, variances[:, link, None]
+        var_b, var_level = factor_variances[:, link, None], level_variances[:, link, None]
+        power = links.power if link < grid.age_count - 1 else 1
+        scale = np.abs(x) ** power + (process if murphy and power == 2 else 0)
+        lever = part * (x - centres[:, link, None])
+        carried = b2 + var_b if murphy else b2
+        live = part > 0
+        process = np.where(live, b2 * process + part * s2 * scale, process)
+        grown = carried * parameter + lever**2 * var_b + part**2 * var_level
+        parameter = np.where(live, grown, parameter)
+        levers, parts = sum_where(lever, live)[:, None], part.sum(axis=1, keepdims=True)
+        grown = carried * total + levers**2 * var_b + parts**2 * var_level
+        total = np.where(parts > 0, grown, total)
+    return Errors(process, parameter, triangles.total(process), total[:, 0])

@@ -1,0 +1,35 @@
+"""Every projection method, by the name that weights and the warehouse know it by."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from reserving.assumptions.section import MEASURES
+from reserving.methods.additive import additive
+from reserving.methods.chain_ladder import chain_ladder
+from reserving.methods.expected_loss import cape_cod, to_date, with_expected_ratio
+from reserving.methods.joint import joint
+from reserving.methods.method import Inputs, Method, Projection
+
+
+def _on_each_measure(
+    name: str, method: Callable[[str, Inputs], Projection | None]
+) -> dict[str, Method]:
+    return {f"{measure}_{name}": partial(method, measure) for measure in MEASURES}
+
+
+PROJECTIONS: Mapping[str, Method] = {
+    **_on_each_measure("chain_ladder", chain_ladder),
+    **_on_each_measure("bf", partial(with_expected_ratio, "bf")),
+    **_on_each_measure("benktander", partial(with_expected_ratio, "benktander")),
+    **_on_each_measure("expected_loss", partial(with_expected_ratio, "expected")),
+    **_on_each_measure("cape_cod", cape_cod),
+    **_on_each_measure("additive", additive),
+    **_on_each_measure("to_date", to_date),
+}
+JOINT: Mapping[str, Method] = {"joint": joint}
+
+
+def method_names() -> list[str]:
+    return [*PROJECTIONS, *JOINT]

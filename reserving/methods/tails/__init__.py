@@ -1,0 +1,1 @@
+"""Ways to estimate development beyond the triangle, one file each."""

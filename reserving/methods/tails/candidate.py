@@ -1,0 +1,58 @@
+"""What a tail method is given, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving.arrays import Bools, Floats
+from reserving.assumptions.tail import TailSettings
+from reserving.methods.link_ratios import Links
+from reserving.triangles import Triangles
+
+
+@dataclass(frozen=True)
+class TailInputs:
+    triangles: Triangles
+    measure: str
+    links_by_measure: Mapping[str, Links]
+    settings: TailSettings
+
+    @property
+    def links(self) -> Links:
+        return self.links_by_measure[self.measure]
+
+    @property
+    def fit_range(self) -> Bools:
+        """The links, (segment, link), that a curve may be fitted to."""
+        ages = self.triangles.grid.ages[:-1]
+        first, last = self.settings.fit_from or 0, self.settings.fit_to or np.inf
+        return self.links.observed & (ages >= first) & (ages <= last)
+
+    @property
+    def links_a_year(self) -> int:
+        return 12 // self.triangles.grid.step
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A tail factor for each segment, NaN where the method cannot give one.
+
+    All else is optional. `link_factors` are the method's own factors inside the triangle, which
+    an attachment age selects; `used` marks the links it was fitted to; `decay` is the yearly
+    ratio at which the tail runs off; `variance` is the process variance per unit of losses;
+    `guarded` marks where a limit replaced the fit.
+    """
+
+    factor: Floats
+    link_factors: Floats | None = None
+    used: Bools | None = None
+    points: Floats | None = None
+    r_squared: Floats | None = None
+    decay: Floats | None = None
+    variance: Floats | None = None
+    factor_variance: Floats | None = None
+    degrees_of_freedom: Floats | None = None
+    guarded: Bools | None = None

@@ -1,0 +1,124 @@
+"""Development patterns: the share of ultimate developed, at any age in months."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reserving.arrays import Floats, Ints, divide, finite, product_onward, quietly
+from reserving.triangles import Grid, earned_share
+
+DEFAULT_DECAY = 0.6
+DECAY_LIMITS = (0.3, 0.9)
+_SHAPE_LIMITS = (0.3, 3.0)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Shares of the whole origin period's ultimate at `ages`, shaped (segment, age).
+
+    Between ages the share is interpolated. Beyond the last, what is still to develop shrinks by
+    the ratio `tail_decay` each year. `tail_age` is where the triangle ends and the tail begins,
+    and `tail_stated` says that the tail is the actuary's own figure for "whatever lies beyond
+    the triangle" and not an estimate for a particular age.
+    """
+
+    ages: tuple[int, ...]
+    developed: Floats
+    tail_decay: Floats
+    tail_age: int
+    tail_stated: bool
+    origin_months: int
+    interpolation: str
+
+    def at(self, ages: Any) -> Floats:
+        """The share developed at ages shaped (n,) or (segment, n); the result is (segment, n)."""
+        distinct, where = np.unique(ages, return_inverse=True)
+        with quietly():
+            table = self._table(distinct)
+        return _gather(table, where.reshape(np.shape(ages)))
+
+    def along(self, values: Floats, ages: Ints) -> Floats:
+        """Any other quantity known at this pattern's ages, on a straight line between them."""
+        place = np.interp(ages, self.ages, np.arange(len(self.ages)))
+        low, high = np.floor(place).astype(int), np.ceil(place).astype(int)
+        return _gather(values, low) + (place - low) * (_gather(values, high) - _gather(values, low))
+
+    @property
+    def tail(self) -> Floats:
+        return divide(1.0, self.at([self.tail_age])[:, 0])
+
+    def _table(self, ages: Ints) -> Floats:
+        knots = np.array(self.ages)
+        upper = np.minimum(np.searchsorted(knots, ages), len(knots) - 1)
+        table = self.developed[:, upper]
+        beyond = ages > knots[-1]
+        years = (ages[beyond] - knots[-1]) / 12
+        table[:, beyond] = 1 - (1 - table[:, beyond]) * self.tail_decay[:, None] ** years
+        between = ages < knots[upper]
+        if between.any():
+            table[:, between] = self._interpolate(ages[between], upper[between])
+        return table
+
+    def _interpolate(self, ages: Ints, upper: Ints) -> Floats:
+        """Interpolate the development of the earned part against its claims' average age.
+
+        That separates the two things that happen in an origin's first period: more accidents
+        occur, and those that have occurred develop.
+        """
+        knots = np.array([0, *self.ages])
+        shares = self.developed / earned_share(self.ages, self.origin_months)
+        shares = np.pad(shares, ((0, 0), (1, 0)))
+        x, x0, x1 = (self._maturity(a) for a in (ages, knots[upper], knots[upper + 1]))
+        y0, y1 = shares[:, upper], shares[:, upper + 1]
+        first = upper == 0
+        along = (x - x0) / (x1 - x0)
+        line = np.where(first & (y1 >= 1), y1, y0 + along * (y1 - y0))
+        curve = line
+        if self.interpolation == "exponential":
+            curve = 1 - (1 - y0) ** (1 - along) * (1 - y1) ** along
+        elif self.interpolation == "weibull":
+            hazards, maturities = np.log(-np.log1p(-shares)), np.log(self._maturity(knots))
+            slopes = np.diff(hazards, axis=1) / np.diff(maturities)
+            second = slopes[:, 1] if len(self.ages) > 1 else np.ones(len(slopes))
+            slopes[:, 0] = np.clip(finite(second, 1.0), *_SHAPE_LIMITS)
+            hazard = hazards[:, upper + 1] + slopes[:, upper] * (np.log(x) - maturities[upper + 1])
+            curve = -np.expm1(-np.exp(hazard))
+        curved = ((y0 > 0) | first) & (y0 < 1) & (y1 > 0) & (y1 < 1)
+        return np.where(curved, curve, line) * earned_share(ages, self.origin_months)
+
+    def _maturity(self, ages: Ints) -> Floats:
+        return ages - np.minimum(ages, self.origin_months) / 2
+
+
+def _gather(table: Floats, columns: Ints) -> Floats:
+    return table[:, columns] if columns.ndim == 1 else np.take_along_axis(table, columns, axis=1)
+
+
+def shares_from_factors(factors: Floats, tail: Floats) -> Floats:
+    """Shares developed at each age, from the links between ages and the tail."""
+    with quietly():
+        return divide(1.0, product_onward(np.column_stack([factors, tail])))
+
+
+def supplied_pattern(
+    shares: Mapping[int, float], segment_count: int, grid: Grid, interpolation: str
+) -> Pattern:
+    """A pattern written in the assumptions. It includes the tail."""
+    ages = tuple(sorted(shares))
+    decay = DEFAULT_DECAY
+    if len(ages) > 1 and shares[ages[-2]] < shares[ages[-1]] < 1:
+        ratio = (1 - shares[ages[-1]]) / (1 - shares[ages[-2]])
+        decay = float(np.clip(ratio ** (12 / (ages[-1] - ages[-2])), *DECAY_LIMITS))
+    return Pattern(
+        ages=ages,
+        developed=np.tile([float(shares[age]) for age in ages], (segment_count, 1)),
+        tail_decay=np.full(segment_count, decay),
+        tail_age=grid.last_age,
+        tail_stated=False,
+        origin_months=grid.origin_months,
+        interpolation=interpolation,
+    )
