@@ -42,7 +42,9 @@ class Additive:
     def squares(self, beta: Floats) -> Floats:
         """The weighted residual sum of squares."""
         expected = self.exposure[..., None] * beta[:, None]
-        squares = (self.amounts - expected) ** 2 / (self.exposure[..., None] * self.variance[:, None])
+        squares = (self.amounts - expected) ** 2 / (
+            self.exposure[..., None] * self.variance[:, None]
+        )
         return sum_where(squares, self.observed, axis=(1, 2))
 
 

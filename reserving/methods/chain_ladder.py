@@ -50,7 +50,9 @@ def square(triangles: Triangles, measure: str, links: Links) -> Floats:
     columns = [current]
     for link in range(grid.age_count - 1):
         part = ahead[..., link]
-        grown = current * links.factor[:, link, None] ** part + part * links.intercept[:, link, None]
+        grown = (
+            current * links.factor[:, link, None] ** part + part * links.intercept[:, link, None]
+        )
         current = np.where(part > 0, grown, current)
         columns.append(current)
     return np.stack(columns, axis=-1)
@@ -70,7 +72,9 @@ def prediction_errors(
     ahead = grid.ahead(age) * triangles.present[..., None]
     ahead[..., 0] += np.maximum(grid.first_age - age, 0) / grid.step
     shares = development.pattern.at(grid.ages)[:, None, :]
-    young = (position.loss[measure] * divide(shares[..., 0], development.pattern.at(age)))[..., None]
+    young = (position.loss[measure] * divide(shares[..., 0], development.pattern.at(age)))[
+        ..., None
+    ]
     starts = square(triangles, measure, links)
     starts = np.where(
         (age < grid.first_age)[..., None], young * divide(shares, shares[..., :1]), starts

@@ -46,7 +46,9 @@ class Links:
     @property
     def growth(self) -> Floats:
         """The factor for an average origin, which takes in any intercept."""
-        return self.factor + np.where(self.has_intercept, divide(self.intercept, self.mean_start), 0)
+        return self.factor + np.where(
+            self.has_intercept, divide(self.intercept, self.mean_start), 0
+        )
 
     def selecting(self, factor: Floats, where: Bools) -> Links:
         """These links with other factors in the marked places."""

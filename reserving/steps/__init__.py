@@ -1,1 +1,1 @@
-"""The steps of a review as pure functions over a book, each returning a `Result`."""
+"""The steps of a review, one file each. A step's parameters are named for the steps it needs."""

@@ -1,0 +1,101 @@
+"""The basis of a valuation: all that is needed to give its answer again on other data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reserving.arrays import Floats, Ints, take
+from reserving.pattern import Pattern
+from reserving.terms import Term, blend
+from reserving.triangles import Batch, Position
+
+
+def net(term: Term, position: Position, gross: Floats, recovery_rate: Floats) -> Floats:
+    """Staudt (Section 3.3.1): reinsurers bear a share of what has yet to emerge."""
+    return gross - recovery_rate * (gross - position.loss[term.measure])
+
+
+@dataclass(frozen=True)
+class Basis(Batch):
+    """A batch's selection. Arrays are shaped (segment, origin).
+
+    `terms` has every method, and `weights` those in use. `override` is NaN where the actuary set
+    no ultimate. `patterns` are the selected ones, by measure.
+    """
+
+    position: Position
+    patterns: Mapping[str, Pattern]
+    terms: Mapping[str, tuple[Term, ...]]
+    weights: Mapping[str, Floats]
+    recovery_rate: Floats
+    override: Floats
+
+    def calculated(self, position: Position | None = None) -> Floats:
+        """The weighted methods' ultimate, before any override."""
+        position = position or self.position
+        total = np.zeros(self.present.shape)
+        for name, weight in self.weights.items():
+            terms = self.terms[name]
+            values = [net(t, position, t.ultimate(position), self.recovery_rate) for t in terms]
+            total += np.where(weight > 0, weight * blend(terms, position, values), 0.0)
+        return total
+
+    @property
+    def ultimate(self) -> Floats:
+        return np.where(np.isnan(self.override), self.calculated(), self.override)
+
+    @property
+    def unpaid(self) -> Floats:
+        """Ultimate less paid, or less reported where paid is not given."""
+        return self.ultimate - self.position.settled
+
+    def emergence(self, measure: str, ages: Ints) -> Floats:
+        """The losses expected between each origin's latest position and these later ages.
+
+        What is still to emerge follows the selected pattern. For the chain ladder and
+        Bornhuetter-Ferguson on the same measure, this is Staudt's Table 9.
+        """
+        position, pattern = self.position, self.patterns[measure]
+        whole = self.calculated(replace(position, earned=np.ones_like(position.earned)))
+        whole = whole + (self.ultimate - self.calculated())
+        age = position.age[measure]
+        now, then = pattern.at(age), pattern.at(ages)
+        by_decay = 1 - pattern.tail_decay[:, None] ** ((ages - age) / 12)
+        pace = np.clip(np.where(now < 1, (then - now) / (1 - now), by_decay), 0.0, 1.0)
+        off_pattern = whole * now - position.loss[measure]
+        return whole * (then - now) + off_pattern * pace
+
+    def subset(self, rows: Ints, columns: Ints) -> Basis:
+        """Some segments, and a run of consecutive origins."""
+        part = take(self, rows)
+        origin = int(self.grid.origins[columns[0]])
+
+        def cut(value: Floats) -> Floats:
+            return value[:, columns]
+
+        position = part.position
+        return replace(
+            part,
+            grid=replace(self.grid, first_origin=origin, origin_count=len(columns)),
+            present=part.present[:, columns],
+            position=Position(
+                loss={measure: cut(loss) for measure, loss in position.loss.items()},
+                age={measure: age[:, columns] for measure, age in position.age.items()},
+                premium=cut(position.premium),
+                exposure=cut(position.exposure),
+                earned=cut(position.earned),
+            ),
+            terms={
+                name: tuple(
+                    t if t.loss_ratio is None else replace(t, loss_ratio=cut(t.loss_ratio))
+                    for t in terms
+                )
+                for name, terms in part.terms.items()
+            },
+            weights={name: cut(weight) for name, weight in part.weights.items()},
+            recovery_rate=cut(part.recovery_rate),
+            override=cut(part.override),
+        )

@@ -1,0 +1,129 @@
+"""Why an ultimate moved.
+
+Staudt, "Movement Analysis", Tables 2, 6 and 10. His formulas are the differences between stages
+at which the new data and assumptions replace the old, one at a time. Doing the substitution
+itself gives the same figures, and extends them to every method and to blends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reserving.arrays import Floats, finite
+from reserving.basis import Basis, net
+from reserving.terms import Term, blend
+from reserving.triangles import Position
+
+ORDERS = {
+    "pattern_first": ("pattern", "tail", "loss_ratio"),
+    "loss_ratio_first": ("loss_ratio", "pattern", "tail"),
+}
+DRIVERS = (
+    "restatement",
+    "experience",
+    "method",
+    "premium",
+    "pattern",
+    "tail",
+    "loss_ratio",
+    "recovery_rate",
+    "override",
+    "new_origin",
+    "dropped_origin",
+    "residual",
+)
+_ROUNDING = 1e-12
+
+
+def decompose(
+    prior: Basis, current: Basis, restated: Mapping[str, Floats], order: str
+) -> dict[str, Floats]:
+    """The change in ultimate by driver, for two bases on the same segments and origins.
+
+    `restated` is what today's data gives for the prior valuation's latest losses. `new_origin`
+    is the exposure that a part-earned origin has earned since.
+    """
+    then, now = prior.position, current.position
+    corrected = replace(then, loss={m: finite(restated[m], then.loss[m]) for m in restated})
+    newly_earned = replace(corrected, earned=now.earned)
+    emerged = replace(now, premium=then.premium, exposure=then.exposure)
+    stages = {
+        "prior": prior.calculated(),
+        "restatement": prior.calculated(corrected),
+        "new_origin": prior.calculated(newly_earned),
+        "experience": prior.calculated(emerged),
+    }
+    later = ("method", "premium", *ORDERS[order], "recovery_rate")
+    stages |= {driver: np.zeros(now.earned.shape) for driver in later}
+    for name, weight in current.weights.items():
+        values = _substitute(prior, current, name, emerged, ORDERS[order])
+        for driver, value in zip(later, _bridge(values, backward=True), strict=True):
+            stages[driver] += np.where(weight > 0, weight * value, 0.0)
+
+    # Where the old method has no answer on the new data, the rest is the change of method.
+    levels = _bridge(list(stages.values()), backward=False)
+    drivers = dict(zip(list(stages)[1:], np.diff(levels, axis=0), strict=True))
+    fixed = np.isfinite(prior.override) & np.isfinite(current.override)
+    drivers = {driver: np.where(fixed, 0.0, amount) for driver, amount in drivers.items()}
+    before, after = prior.ultimate, current.ultimate
+    adjustments = (after - current.calculated()) - (before - stages["prior"])
+    drivers["override"] = np.where(fixed, after - before, adjustments)
+
+    rounding = _ROUNDING * np.abs([*levels, before, after]).max(axis=0)
+    drivers = {
+        d: np.where(np.abs(amount) <= rounding, 0.0, amount) for d, amount in drivers.items()
+    }
+    residual = after - before - np.sum(list(drivers.values()), axis=0)
+    drivers["residual"] = np.where(np.abs(residual) <= len(drivers) * rounding, 0.0, residual)
+    return drivers
+
+
+def _substitute(
+    prior: Basis, current: Basis, method: str, emerged: Position, order: Sequence[str]
+) -> list[Floats]:
+    """One method's ultimate at each stage from the change of method on."""
+    new = current.terms[method]
+    old = prior.terms.get(method, ())
+    if [_form(term) for term in old] != [_form(term) for term in new]:
+        old = new
+
+    def value(done: Sequence[str], position: Position, rate: Floats) -> Floats:
+        mixed = [_mix(was, now, done) for was, now in zip(old, new, strict=True)]
+        values = [net(t, position, t.ultimate(position, retail), rate) for t, retail in mixed]
+        return blend([term for term, _ in mixed], position, values)
+
+    return [
+        value((), emerged, prior.recovery_rate),
+        *(value(order[:n], current.position, prior.recovery_rate) for n in range(len(order) + 1)),
+        value(order, current.position, current.recovery_rate),
+    ]
+
+
+def _form(term: Term) -> tuple[str, ...]:
+    return (term.measure, term.form, term.base)
+
+
+def _mix(old: Term, new: Term, done: Sequence[str]) -> tuple[Term, Floats | float]:
+    """A term with the `done` assumptions new and the others old, and the tail's correction."""
+    if old.pattern.tail_stated and new.pattern.tail_stated:
+        ratio = new.pattern.tail / old.pattern.tail
+    else:
+        ratio = new.pattern.tail * old.pattern.at([new.pattern.tail_age])[:, 0]
+    ratio = np.where(ratio > 0, finite(ratio, 1.0), 1.0)[:, None]
+    source = new if "loss_ratio" in done else old
+    loss_ratio = source.loss_ratio
+    if loss_ratio is not None and source.fitted:
+        loss_ratio = loss_ratio * ratio ** (("tail" in done) - ("loss_ratio" in done))
+    term = replace(new if "pattern" in done else old, loss_ratio=loss_ratio)
+    return term, ratio if "pattern" in done and "tail" not in done else 1.0
+
+
+def _bridge(values: Sequence[Floats], backward: bool) -> list[Floats]:
+    """Give a stage with no answer that of the stage after it, or before it."""
+    filled = list(values[::-1] if backward else values)
+    for stage in range(1, len(filled)):
+        filled[stage] = finite(filled[stage], filled[stage - 1])
+    return filled[::-1] if backward else filled

@@ -1,0 +1,69 @@
+"""A review in memory, without Prefect or the warehouse: for what-if, backtests and verification."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.cells import Cells
+from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
+from reserving.results import Result, Tables
+from reserving.steps.averages import averages
+from reserving.steps.cashflows import cashflows
+from reserving.steps.development import development
+from reserving.steps.movement import movement
+from reserving.steps.projections import joint, projections
+from reserving.steps.selection import selection
+from reserving.steps.step import Step
+from reserving.steps.tail import tail
+from reserving.steps.triangles import triangles
+
+_IN_ORDER: tuple[Step[Any], ...] = (
+    triangles,
+    development,
+    tail,
+    averages,
+    projections,
+    joint,
+    selection,
+    movement,
+    cashflows,
+)
+STEPS = {step.name: step for step in _IN_ORDER}
+
+
+class Review:
+    """Runs a step, and those it needs, when its value is first asked for."""
+
+    def __init__(self, cells: Cells, assumptions: Assumptions, **given: Any) -> None:
+        """`given` holds the inputs that come from outside the data, such as `prior`."""
+        self.assumptions = assumptions
+        inputs = {"cells": cells, "prior": None, "reference": None, **given}
+        self._results: dict[str, Result[Any]] = {name: Result(v) for name, v in inputs.items()}
+
+    def result(self, name: str) -> Result[Any]:
+        if name not in self._results:
+            step = STEPS[name]
+            self._results[name] = step(self.assumptions, *(self[need] for need in step.needs))
+        return self._results[name]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.result(name).value
+
+    def tables(self, *steps: str) -> dict[str, pd.DataFrame]:
+        """The warehouse rows of these steps, by default of all."""
+        tables = Tables()
+        for name in steps or STEPS:
+            tables.extend(self.result(name).tables)
+        return tables.collect()
+
+    def as_prior(self) -> Prior:
+        """This review as the next one would find it in the store."""
+        tables = self.tables() if CARRIED_FORWARD else {}
+        carried = {name: tables[name] for name in CARRIED_FORWARD if name in tables}
+        day, prior = self["cells"].valuation_date, self["prior"]
+        own = self.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))
+        history = pd.concat([prior and prior.history, own[HISTORY_COLUMNS]], ignore_index=True)
+        return Prior(day, self["selection"], carried, history)

@@ -1,0 +1,174 @@
+"""The selected ultimate: explicit weights over methods, by origin."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reserving.arrays import Bools, Floats, divide
+from reserving.assumptions import Assumptions
+from reserving.basis import Basis
+from reserving.book import Book
+from reserving.errors import UsageError
+from reserving.methods.default import DEFAULT_WEIGHTS, FALLBACKS
+from reserving.periods import parse_period
+from reserving.results import Result, Tables
+from reserving.steps.projections import Projections
+from reserving.steps.step import each_batch, step
+from reserving.steps.tail import Developments
+from reserving.terms import ultimate
+from reserving.triangles import Triangles
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class _Wishes:
+    """What the assumptions ask for, by (segment, origin). `stated` is false for the default."""
+
+    weights: Mapping[str, Floats]
+    stated: Bools
+    recovery_rate: Floats
+    override: Floats
+    reason: np.ndarray
+
+
+@step("selection")
+def selection(
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    projections: tuple[Projections, ...],
+    joint: tuple[Projections, ...],
+) -> Result[tuple[Basis, ...]]:
+    methods = [{**one, **other} for one, other in zip(projections, joint, strict=True)]
+    return each_batch(_select, triangles, assumptions, tail, methods)
+
+
+def _select(
+    triangles: Triangles, assumptions: Assumptions, developments: Developments, methods: Projections
+) -> Result[Basis]:
+    tables = Tables()
+    wishes = _wishes(triangles, assumptions, tables)
+    basis = Basis(
+        grid=triangles.grid,
+        segments=triangles.segments,
+        present=triangles.present,
+        position=triangles.position,
+        patterns={measure: development.pattern for measure, development in developments.items()},
+        terms={name: projection.terms for name, projection in methods.items()},
+        weights=_applicable(triangles, wishes, methods, tables),
+        recovery_rate=wishes.recovery_rate,
+        override=wishes.override,
+    )
+    position, selected = basis.position, basis.ultimate
+    paid, reported = position.loss["paid"], position.loss["reported"]
+    gross = sum(
+        np.where(weight > 0, weight * ultimate(basis.terms[name], position), 0.0)
+        for name, weight in basis.weights.items()
+    )
+    tables.add(
+        "reserves",
+        basis.by_origin(
+            premium=position.premium * position.earned,
+            paid=paid,
+            reported=reported,
+            ultimate=selected,
+            ibnr=selected - reported,
+            unpaid=selected - paid,
+            carried=position.loss["carried"],
+            age_months=basis.grid.valuation_ages,
+            earned_share=position.earned,
+            recoveries=gross - basis.calculated(),
+            override=selected - basis.calculated(),
+            reason=wishes.reason,
+        ),
+    )
+    for name, weight in basis.weights.items():
+        tables.add("selections", basis.by_origin(weight > 0, method=name, weight=weight))
+    negative = selected - paid < -_ROUNDING * np.abs(paid)
+    text = "The selected ultimate of {} is below the amount paid, so the reserve is negative."
+    tables.add("findings", basis.flag_origins(negative, "negative_reserve", "warning", text))
+    return Result(basis, tables.collect())
+
+
+def _wishes(triangles: Triangles, assumptions: Assumptions, tables: Tables) -> _Wishes:
+    shape, grid = triangles.present.shape, triangles.grid
+    weights: defaultdict[str, Floats] = defaultdict(lambda: np.zeros(shape))
+    stated, rate = np.zeros(shape, dtype=bool), np.zeros(shape)
+    override, reason = np.full(shape, np.nan), np.full(shape, None)
+
+    def weigh(where: Bools, chosen: Mapping[str, float]) -> None:
+        for name in dict.fromkeys([*weights, *chosen]):
+            weights[name][where] = chosen.get(name, 0.0) / sum(chosen.values())
+
+    for rows, settings in assumptions.groups(triangles.segments.tolist()):
+        chosen, group = settings.selection, np.zeros(shape, dtype=bool)
+        group[rows] = True
+        weigh(group, chosen.weights or DEFAULT_WEIGHTS)
+        stated[group], rate[group] = chosen.weights is not None, chosen.recovery_rate
+        reason[group] = chosen.reason
+        for period in sorted(chosen.origins, key=lambda p: -len(parse_period(p))):
+            own, where = chosen.origins[period], group & grid.origins_in(period)
+            if own.weights is not None:
+                weigh(where, own.weights)
+                stated[where] = True
+            if own.recovery_rate is not None:
+                rate[where] = own.recovery_rate
+            if own.reason is not None:
+                reason[where] = own.reason
+            if own.ultimate is not None:
+                _refuse_shared_ultimate(assumptions, triangles, period, where)
+                override[where] = own.ultimate
+            missed = group[:, 0] & ~(where & triangles.present).any(axis=1)
+            text = f"selection.origins.{period} matches no origin."
+            tables.add("findings", triangles.flag(missed, "assumption_unused", "warning", text))
+    return _Wishes(dict(weights), stated, rate, override, reason)
+
+
+def _refuse_shared_ultimate(
+    assumptions: Assumptions, triangles: Triangles, period: str, where: Bools
+) -> None:
+    covered = np.array(triangles.grid.origin_labels)[where.any(axis=0)]
+    if len(covered) > 1:
+        raise UsageError(
+            f"{assumptions.name}: selection.origins.{period}.ultimate covers {len(covered)} "
+            f"origins of {triangles.segments[where.any(1)][0]}. Give each its own, such as "
+            f'[selection.origins."{covered[0]}"].'
+        )
+
+
+def _applicable(
+    triangles: Triangles, wishes: _Wishes, methods: Projections, tables: Tables
+) -> dict[str, Floats]:
+    """Weights rescaled over the methods that have an answer, or else the first fallback."""
+
+    def answers(name: str) -> Bools:
+        if name not in methods:
+            return np.zeros(triangles.present.shape, dtype=bool)
+        return np.isfinite(ultimate(methods[name].terms, triangles.position))
+
+    def flag(where: Bools, rule: str, text: str) -> pd.DataFrame:
+        return triangles.flag_origins(where & np.isnan(wishes.override), rule, "warning", text)
+
+    kept = {name: weight * answers(name) for name, weight in wishes.weights.items()}
+    total = np.sum(list(kept.values()), axis=0)
+    weights = {name: divide(weight, total, 0.0) for name, weight in kept.items()}
+    for name, wished in wishes.weights.items():
+        lost = wishes.stated & (wished > 0) & (kept[name] == 0) & (total > 0)
+        text = f"{name} has no estimate for {{}}, so its weight went to the other methods chosen."
+        tables.add("findings", flag(lost, "selection_reweighted", text))
+    open_ = total == 0
+    for name in FALLBACKS:
+        taken = open_ & answers(name)
+        weights[name] = weights.get(name, 0.0) + taken * 1.0
+        open_ &= ~taken
+        text = f"No weighted method has an estimate for {{}}, so the selection is {name}."
+        tables.add("findings", flag(taken, "selection_fallback", text))
+    text = "{} has no paid or reported losses and no expected losses. Its ultimate is zero."
+    tables.add("findings", flag(open_, "selection_empty", text))
+    return {name: weight for name, weight in weights.items() if (weight > 0).any()}

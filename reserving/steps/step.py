@@ -1,0 +1,88 @@
+"""What makes a function a step, and how a step works through a book's batches."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from reserving.arrays import quietly
+from reserving.assumptions import Assumptions, Settings
+from reserving.book import Book
+from reserving.results import Result, Tables
+from reserving.triangles import Triangles
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Step(Generic[T]):
+    """A pure function of earlier steps' values and of the `sections` of the assumptions."""
+
+    function: Callable[..., Result[T]]
+    sections: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.function).parameters)[1:]
+
+    def __call__(self, assumptions: Assumptions, *values: Any) -> Result[T]:
+        with quietly():
+            return self.function(assumptions.only(*self.sections), *values)
+
+
+def step(*sections: str) -> Callable[[Callable[..., Result[T]]], Step[T]]:
+    """Declare a step and the sections that it reads. Reading any other is an error."""
+    return lambda function: Step(function, sections)
+
+
+@dataclass(frozen=True)
+class BatchJob:
+    """One batch's share of a step. It holds all it needs, so can run on another machine."""
+
+    function: Callable[..., Result[Any]]
+    triangles: Triangles
+    assumptions: Assumptions
+    values: tuple[Any, ...]
+
+    def run(self) -> Result[Any]:
+        with quietly():
+            return self.function(self.triangles, self.assumptions, *self.values)
+
+
+def _here(jobs: Sequence[BatchJob]) -> Iterable[Result[Any]]:
+    return (job.run() for job in jobs)
+
+
+BATCH_RUNNER: ContextVar[Callable[[Sequence[BatchJob]], Iterable[Result[Any]]]] = ContextVar(
+    "batch_runner", default=_here
+)
+
+
+def each_batch(
+    function: Callable[..., Result[T]], book: Book, assumptions: Assumptions, *values: Sequence[Any]
+) -> Result[tuple[T, ...]]:
+    """Call `function(triangles, assumptions, *values of that batch)` for every batch.
+
+    Anything pooled across segments is worked out first, and passed in as one of `values`.
+    """
+    jobs = [
+        BatchJob(function, triangles, assumptions, tuple(own))
+        for triangles, *own in zip(book.batches, *values, strict=True)
+    ]
+    tables, found = Tables(), []
+    for result in BATCH_RUNNER.get()(jobs):
+        tables.extend(result.tables)
+        found.append(result.value)
+    return Result(tuple(found), tables.collect())
+
+
+def batch_settings(triangles: Triangles, assumptions: Assumptions) -> Settings:
+    """The settings that a batch shares: all sections but those in `settings.BY_ROW`."""
+    return assumptions.for_segment(triangles.segments[0])
