@@ -15,6 +15,7 @@ from reserving.steps.cashflows import cashflows
 from reserving.steps.development import development
 from reserving.steps.movement import movement
 from reserving.steps.projections import joint, projections
+from reserving.steps.ranges import ranges
 from reserving.steps.selection import selection
 from reserving.steps.step import Step
 from reserving.steps.tail import tail
@@ -30,6 +31,7 @@ _IN_ORDER: tuple[Step[Any], ...] = (
     selection,
     movement,
     cashflows,
+    ranges,
 )
 STEPS = {step.name: step for step in _IN_ORDER}
 

@@ -11,6 +11,7 @@ from reserving.assumptions.development import DevelopmentSettings
 from reserving.assumptions.expected import ExpectedSettings
 from reserving.assumptions.joint import JointSettings
 from reserving.assumptions.quarter_end import QuarterEndSettings
+from reserving.assumptions.ranges import RangeSettings
 from reserving.assumptions.section import Section
 from reserving.assumptions.selection import MovementSettings, SelectionSettings
 from reserving.assumptions.simulation import SimulationSettings
@@ -30,6 +31,7 @@ class Settings(Section):
     selection: SelectionSettings = Field(default_factory=SelectionSettings)
     movement: MovementSettings = Field(default_factory=MovementSettings)
     cashflows: CashflowSettings = Field(default_factory=CashflowSettings)
+    ranges: RangeSettings = Field(default_factory=RangeSettings)
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
 
 

@@ -1,0 +1,1 @@
+"""Range models: the distribution of unpaid losses, a file a model."""

@@ -1,0 +1,66 @@
+"""The chain ladder as the range models of a single triangle see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from reserving.arrays import Floats
+from reserving.methods.chain_ladder import chain_ladder
+from reserving.methods.method import Development, Inputs
+from reserving.pattern import shares_from_factors
+from reserving.ranges.model import RangeInputs, until
+from reserving.terms import ultimate
+from reserving.triangles import Triangles
+
+NEEDS = "enough link ratios from losses above zero to estimate each factor and its variance"
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """`unpaid` is shaped (segment, origin). It is NaN under a supplied pattern, as nothing in
+    the data says how far that may be wrong.
+    """
+
+    triangles: Triangles
+    measure: str
+    development: Development
+    unpaid: Floats
+
+
+def ladder(inputs: RangeInputs) -> Ladder:
+    triangles, measure = inputs.triangles, inputs.measure
+    development = inputs.developments[measure]
+    projection = inputs.projections[f"{measure}_chain_ladder"]
+    if inputs.to_age is not None:
+        triangles = until(triangles, inputs.to_age)
+        development = _without_tail(development, triangles)
+        projection = chain_ladder(
+            measure, Inputs(triangles, {measure: development}, inputs.settings)
+        )
+    unpaid = ultimate(projection.terms, triangles.position) - triangles.position.settled
+    return Ladder(triangles, measure, development, unpaid + (np.nan if development.supplied else 0))
+
+
+def _without_tail(development: Development, triangles: Triangles) -> Development:
+    links, grid, zeros = development.links, triangles.grid, np.zeros(len(triangles.segments))
+    arrays = {f.name: getattr(links, f.name) for f in fields(links)}
+    links = replace(
+        links,
+        **{k: v[..., : grid.age_count - 1] for k, v in arrays.items() if isinstance(v, np.ndarray)},
+    )
+    tail = replace(
+        development.tail,
+        factor=zeros + 1,
+        variance=zeros,
+        factor_variance=zeros,
+        degrees_of_freedom=zeros,
+    )
+    pattern = replace(
+        development.pattern,
+        ages=tuple(grid.ages.tolist()),
+        developed=shares_from_factors(links.growth, tail.factor),
+        tail_age=grid.last_age,
+    )
+    return replace(development, links=links, tail=tail, pattern=pattern)

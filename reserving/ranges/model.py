@@ -1,0 +1,107 @@
+"""What a range model is given, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from reserving.arrays import Floats, divide, finite
+from reserving.assumptions import Settings
+from reserving.basis import Basis
+from reserving.methods.method import Development, Projection
+from reserving.ranges.distributions import Distribution
+from reserving.triangles import Triangles
+
+Horizon = Literal["ultimate", "one_year"]
+
+
+@dataclass(frozen=True)
+class RangeInputs:
+    """Segments of one batch. Every array, at any depth, has the segment as its first axis.
+
+    `measure` is the one that models of a single triangle work on. `to_age` is set by a backtest:
+    "unpaid" then means what will be paid until each origin is that many months old, and only the
+    `ultimate` horizon's total is read.
+    """
+
+    triangles: Triangles
+    developments: Mapping[str, Development]
+    projections: Mapping[str, Projection]
+    basis: Basis
+    settings: Settings
+    measure: str = "paid"
+    to_age: int | None = None
+
+    def share_in_scope(self, unpaid: Floats) -> Floats:
+        """For a model of ultimates alone: the share of a segment's unpaid, given by origin, that
+        the selected paid pattern pays by `to_age`. It is 1 outside a backtest.
+        """
+        if self.to_age is None:
+            return np.ones(len(unpaid))
+        pattern, age = self.basis.patterns["paid"], self.triangles.position.age["paid"]
+        now, then = pattern.at(age), pattern.at(np.maximum(age, self.to_age))
+        share = np.clip(finite(divide(then - now, 1 - now), age < self.to_age), 0.0, 1.0)
+        size, total = np.abs(unpaid), self.triangles.total
+        return divide(total(share * size), total(size), 1.0)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Unpaid losses: the total, shaped (segment,), and if the model can, (segment, origin).
+
+    Over one year, the amount is the year's payments plus the reserve set at its end.
+    """
+
+    total: Distribution
+    by_origin: Distribution | None = None
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """A model's result. Where a total is NaN, `needs` tells the user what it lacked.
+
+    `measure` names the data that it rests on, if that is one triangle. `tables` are further rows
+    for the warehouse, findings included.
+    """
+
+    horizons: Mapping[Horizon, Forecast]
+    needs: str
+    measure: str | None = None
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+
+RangeModel = Callable[[RangeInputs], Ranges]
+
+
+def paid_by_age(model: RangeModel, inputs: RangeInputs) -> Distribution | None:
+    """Cumulative paid at `inputs.to_age`, an age of the grid, summed over origins.
+
+    It is None for a model that has no `ultimate` horizon.
+    """
+    assert inputs.to_age is not None and inputs.measure == "paid"
+    forecast = model(inputs).horizons.get("ultimate")
+    if forecast is None:
+        return None
+    triangles = until(inputs.triangles, inputs.to_age)
+    return forecast.total.moved(triangles.total(triangles.position.loss["paid"]))
+
+
+def until(triangles: Triangles, age: int) -> Triangles:
+    """The triangles without their later ages. Older origins stand where they stood at this one."""
+    position, count = triangles.position, int((triangles.grid.ages <= age).sum())
+    amounts = {measure: cells[..., :count] for measure, cells in triangles.amounts.items()}
+    loss = {
+        measure: np.where(position.age[measure] > age, cells[..., -1], position.loss[measure])
+        for measure, cells in amounts.items()
+    }
+    ages = {measure: np.minimum(own, age) for measure, own in position.age.items()}
+    return replace(
+        triangles,
+        grid=replace(triangles.grid, age_count=count),
+        amounts=amounts,
+        position=replace(position, loss=loss, age=ages),
+    )

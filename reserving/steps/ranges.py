@@ -1,0 +1,111 @@
+"""Every range model's distribution of unpaid losses, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reserving.arrays import Bools, Names, take
+from reserving.assumptions import Assumptions
+from reserving.basis import Basis
+from reserving.book import Book
+from reserving.ranges.distributions import Distribution
+from reserving.ranges.model import Horizon, RangeInputs, Ranges
+from reserving.ranges.registry import RANGE_MODELS, default_model
+from reserving.ranges.summary import BY_ORIGIN, percentiles, summary
+from reserving.results import Result, Tables
+from reserving.steps.projections import Projections
+from reserving.steps.step import batch_settings, each_batch, step
+from reserving.steps.tail import Developments
+from reserving.triangles import Triangles
+
+RANGE_SECTIONS = ("ranges", "simulation", "selection", "development")
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """Some segments' total unpaid losses, by the model that `ranges.model` names."""
+
+    model: str
+    segments: Names
+    totals: Mapping[Horizon, Distribution]
+
+
+@step(*RANGE_SECTIONS)
+def ranges(
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    projections: tuple[Projections, ...],
+    joint: tuple[Projections, ...],
+    selection: tuple[Basis, ...],
+) -> Result[tuple[tuple[Chosen, ...], ...]]:
+    return each_batch(_spread, triangles, assumptions, tail, projections, joint, selection)
+
+
+def range_inputs(
+    triangles: Triangles,
+    assumptions: Assumptions,
+    developments: Developments,
+    projections: Projections,
+    joint: Projections,
+    basis: Basis,
+) -> RangeInputs:
+    """A batch's inputs, on paid losses. `assumptions` must show `RANGE_SECTIONS`."""
+    settings = batch_settings(triangles, assumptions)
+    return RangeInputs(triangles, developments, {**projections, **joint}, basis, settings)
+
+
+def _spread(
+    triangles: Triangles, assumptions: Assumptions, *values: object
+) -> Result[tuple[Chosen, ...]]:
+    batch = range_inputs(triangles, assumptions, *values)  # type: ignore[arg-type]
+    wanted = batch.settings.ranges.model or default_model()
+    on_reported = _on_reported(batch, assumptions)
+    tables, chosen = Tables(), []
+    for measure, rows in (("paid", ~on_reported), ("reported", on_reported)):
+        if not rows.any():
+            continue
+        inputs = replace(batch if rows.all() else take(batch, rows), measure=measure)
+        for name, model in RANGE_MODELS.items():
+            result = model(inputs)
+            _add_rows(tables, inputs.basis, name, result)
+            if name == wanted:
+                totals = {horizon: forecast.total for horizon, forecast in result.horizons.items()}
+                chosen.append(Chosen(name, inputs.triangles.segments, totals))
+    return Result(tuple(chosen), tables.collect())
+
+
+def _on_reported(inputs: RangeInputs, assumptions: Assumptions) -> Bools:
+    """Segments with no paid losses, or whose stated selection is of reported methods alone."""
+    triangles = inputs.triangles
+    if measure := inputs.settings.ranges.measure:
+        return np.full(len(triangles.segments), measure == "reported")
+    wished = ~triangles.has("paid")
+    for rows, settings in assumptions.groups(triangles.segments.tolist()):
+        selection = settings.selection
+        if selection.weights is not None:
+            stated = [selection.weights, *(o.weights or {} for o in selection.origins.values())]
+            used = [name for weights in stated for name in weights if weights[name] > 0]
+            wished[rows] |= all(name.startswith("reported_") for name in used)
+    return wished & triangles.has("reported")
+
+
+def _add_rows(tables: Tables, basis: Basis, model: str, result: Ranges) -> None:
+    tables.extend(result.tables)
+    selected = basis.total(basis.unpaid)
+    carried = basis.total(basis.position.loss["carried"] - basis.position.settled)
+    missing = np.zeros(len(selected), dtype=bool)
+    for horizon, forecast in result.horizons.items():
+        keys = {"model": model, "horizon": horizon}
+        columns = summary(forecast.total, selected, carried)
+        tables.add("ranges", basis.by_segment(**keys, **columns, measure=result.measure))
+        missing |= np.isnan(columns["mean"])
+        if forecast.by_origin is not None:
+            columns = percentiles(forecast.by_origin, BY_ORIGIN)
+            rows = basis.by_origin(np.isfinite(columns["mean"]), **keys, **columns)
+            tables.add("origin_ranges", rows)
+    text = f"No range from {model}. That needs {result.needs}."
+    tables.add("findings", basis.flag(missing, "range_not_applicable", "info", text))
