@@ -16,6 +16,8 @@ def _a_ratio(value: float) -> float:
 
 
 LossRatio = Annotated[NonNegative, AfterValidator(_a_ratio)]
+Trend = Annotated[Number, Field(gt=-1, lt=1)]
+"""A yearly rate of change, as a fraction."""
 
 
 class ExpectedOrigin(Section):
@@ -25,5 +27,5 @@ class ExpectedOrigin(Section):
 class ExpectedSettings(Section):
     loss_ratio: LossRatio | None = None
     origins: dict[Period, ExpectedOrigin] = Field(default_factory=dict)
-    trend: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    trend: Trend = 0.0
     decay: Share = 1.0

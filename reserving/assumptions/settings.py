@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from pydantic import Field
 
+from reserving.assumptions.berquist_sherman import BerquistShermanSettings
 from reserving.assumptions.cashflows import CashflowSettings
 from reserving.assumptions.checks import ChecksSettings
+from reserving.assumptions.clark import ClarkSettings
 from reserving.assumptions.data import DataSettings
 from reserving.assumptions.development import DevelopmentSettings
+from reserving.assumptions.diagnostics import DiagnosticsSettings
 from reserving.assumptions.expected import ExpectedSettings
 from reserving.assumptions.joint import JointSettings
+from reserving.assumptions.mcclenahan import McClenahanSettings
 from reserving.assumptions.quarter_end import QuarterEndSettings
 from reserving.assumptions.ranges import RangeSettings
 from reserving.assumptions.section import Section
@@ -28,6 +32,10 @@ class Settings(Section):
     tail: TailSettings = Field(default_factory=TailSettings)
     expected: ExpectedSettings = Field(default_factory=ExpectedSettings)
     joint: JointSettings = Field(default_factory=JointSettings)
+    clark: ClarkSettings = Field(default_factory=ClarkSettings)
+    mcclenahan: McClenahanSettings = Field(default_factory=McClenahanSettings)
+    berquist_sherman: BerquistShermanSettings = Field(default_factory=BerquistShermanSettings)
+    diagnostics: DiagnosticsSettings = Field(default_factory=DiagnosticsSettings)
     selection: SelectionSettings = Field(default_factory=SelectionSettings)
     movement: MovementSettings = Field(default_factory=MovementSettings)
     cashflows: CashflowSettings = Field(default_factory=CashflowSettings)

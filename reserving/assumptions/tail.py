@@ -9,7 +9,15 @@ from pydantic import model_validator
 from reserving.assumptions.section import Age, Count, NonNegative, Positive, Section
 
 TailMethod = Literal[
-    "guarded", "none", "constant", "carried", "exponential", "inverse_power", "weibull", "bondy"
+    "guarded",
+    "none",
+    "constant",
+    "carried",
+    "exponential",
+    "inverse_power",
+    "weibull",
+    "bondy",
+    "mcclenahan",
 ]
 
 

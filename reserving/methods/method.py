@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from reserving.arrays import Floats
+from reserving.arrays import Bools, Floats
 from reserving.assumptions import Settings
 from reserving.methods.link_ratios import Links
 from reserving.pattern import Pattern
@@ -58,13 +58,15 @@ class Errors:
 class Projection:
     """A method's result. Where its terms give NaN, `needs` tells the user what it lacked.
 
-    `tables` are further rows for the warehouse, findings included.
+    `tables` are further rows for the warehouse, findings included. Only the segments that
+    `applies` marks, if it is given, get rows and findings.
     """
 
     terms: tuple[Term, ...]
     needs: str
     errors: Errors | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    applies: Bools | None = None
 
 
 Method = Callable[[Inputs], Projection | None]

@@ -7,10 +7,16 @@ from functools import partial
 
 from reserving.assumptions.section import MEASURES
 from reserving.methods.additive import additive
+from reserving.methods.berquist_sherman import berquist_sherman
+from reserving.methods.case_development import case_development
 from reserving.methods.chain_ladder import chain_ladder
+from reserving.methods.clark import clark
 from reserving.methods.expected_loss import cape_cod, to_date, with_expected_ratio
+from reserving.methods.frequency_severity import frequency_severity
 from reserving.methods.joint import joint
+from reserving.methods.mcclenahan import mcclenahan
 from reserving.methods.method import Inputs, Method, Projection
+from reserving.methods.munich import munich
 
 
 def _on_each_measure(
@@ -26,6 +32,13 @@ PROJECTIONS: Mapping[str, Method] = {
     **_on_each_measure("expected_loss", partial(with_expected_ratio, "expected")),
     **_on_each_measure("cape_cod", cape_cod),
     **_on_each_measure("additive", additive),
+    **_on_each_measure("munich", munich),
+    **_on_each_measure("clark_ldf", partial(clark, "ldf")),
+    **_on_each_measure("clark_cape_cod", partial(clark, "cape_cod")),
+    **_on_each_measure("frequency_severity", frequency_severity),
+    **_on_each_measure("berquist_sherman", berquist_sherman),
+    "case_development": case_development,
+    "mcclenahan": mcclenahan,
     **_on_each_measure("to_date", to_date),
 }
 JOINT: Mapping[str, Method] = {"joint": joint}

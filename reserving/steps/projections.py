@@ -24,7 +24,7 @@ from reserving.triangles import Triangles
 Projections = Mapping[str, Projection]
 
 
-@step("development", "expected", "joint")
+@step("development", "expected", "joint", "clark", "mcclenahan", "berquist_sherman")
 def projections(
     assumptions: Assumptions, triangles: Book, tail: tuple[Developments, ...]
 ) -> Result[tuple[Projections, ...]]:
@@ -54,9 +54,12 @@ def _project(
         tables.extend(projection.tables)
         projected[name] = replace(projection, tables={})
         ultimates = ultimate(projection.terms, triangles.position)
-        _add_estimates(tables, triangles, name, ultimates, projection.errors)
+        applies = (
+            np.ones(len(ultimates), bool) if projection.applies is None else projection.applies
+        )
+        _add_estimates(tables, triangles, name, ultimates, projection.errors, applies)
         absent = ~np.all([triangles.has(term.measure) for term in projection.terms], axis=0)
-        missing = np.isnan(ultimates) & triangles.present
+        missing = np.isnan(ultimates) & triangles.present & applies[:, None]
         measures = " and ".join(dict.fromkeys(term.measure for term in projection.terms))
         lacking[f"{measures} losses"][name] = missing & absent[:, None]
         lacking[projection.needs][name] = missing & ~absent[:, None]
@@ -66,7 +69,12 @@ def _project(
 
 
 def _add_estimates(
-    tables: Tables, triangles: Triangles, method: str, ultimates: Floats, errors: Errors | None
+    tables: Tables,
+    triangles: Triangles,
+    method: str,
+    ultimates: Floats,
+    errors: Errors | None,
+    applies: Bools,
 ) -> None:
     def columns(amount: Floats, process: Floats | float, parameter: Floats | float) -> dict:
         known = amount * 0
@@ -80,9 +88,9 @@ def _add_estimates(
 
     by_origin = (errors.process, errors.parameter) if errors else (np.nan, np.nan)
     in_total = (errors.total_process, errors.total_parameter) if errors else (np.nan, np.nan)
-    tables.add("estimates", triangles.by_origin(**columns(ultimates, *by_origin)))
+    tables.add("estimates", triangles.by_origin(applies[:, None], **columns(ultimates, *by_origin)))
     totals = columns(triangles.total(ultimates), *in_total)
-    tables.add("estimate_totals", triangles.by_segment(**totals))
+    tables.add("estimate_totals", triangles.rows(applies, **totals))
 
 
 def _explain_gaps(triangles: Triangles, need: str, gaps: Mapping[str, Bools]) -> list[pd.DataFrame]:

@@ -26,7 +26,7 @@ Developments = Mapping[str, Development]
 _LARGE_TAIL = 2.0
 
 
-@step("tail", "development", "quarter_end")
+@step("tail", "development", "quarter_end", "mcclenahan")
 def tail(
     assumptions: Assumptions, triangles: Book, development: tuple[LinksByMeasure, ...]
 ) -> Result[tuple[Developments, ...]]:
@@ -38,7 +38,7 @@ def _complete(
 ) -> Result[Developments]:
     settings, tables, done = batch_settings(triangles, assumptions), Tables(), {}
     for measure in MEASURES:
-        inputs = TailInputs(triangles, measure, links, settings.tail)
+        inputs = TailInputs(triangles, measure, links, settings.tail, settings.mcclenahan)
         candidates = {name: method(inputs) for name, method in CANDIDATES.items()}
         done[measure] = _development(inputs, candidates, settings)
         chosen = done[measure].tail

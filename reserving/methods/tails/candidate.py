@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from reserving.arrays import Bools, Floats
+from reserving.assumptions.mcclenahan import McClenahanSettings
 from reserving.assumptions.tail import TailSettings
 from reserving.methods.link_ratios import Links
 from reserving.triangles import Triangles
@@ -19,6 +20,7 @@ class TailInputs:
     measure: str
     links_by_measure: Mapping[str, Links]
     settings: TailSettings
+    payment_model: McClenahanSettings = field(default_factory=McClenahanSettings)
 
     @property
     def links(self) -> Links:

@@ -15,6 +15,7 @@ from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.carried import carried_tail
 from reserving.methods.tails.fitted_curve import curve_tail
 from reserving.methods.tails.guarded import guarded_tail
+from reserving.methods.tails.mcclenahan import mcclenahan_tail
 from reserving.pattern import DECAY_LIMITS, DEFAULT_DECAY
 
 CANDIDATES: Mapping[str, Callable[[TailInputs], Candidate]] = {
@@ -23,6 +24,7 @@ CANDIDATES: Mapping[str, Callable[[TailInputs], Candidate]] = {
     "inverse_power": partial(curve_tail, "inverse_power"),
     "weibull": partial(curve_tail, "weibull"),
     "bondy": bondy_tail,
+    "mcclenahan": mcclenahan_tail,
     "carried": carried_tail,
 }
 _LATE_YEARS = 3

@@ -1,0 +1,55 @@
+"""Frequency-severity: claim counts and the average claim, developed apart and multiplied.
+
+Friedland (2010), "Estimating Unpaid Claims Using Basic Techniques", Chapter 11, first approach.
+Reported losses go with reported claims; paid losses with closed claims, if there are any.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from reserving.arrays import Floats, divide
+from reserving.methods.judgement import link_weights
+from reserving.methods.link_ratios import fill_gaps, fit_links
+from reserving.methods.method import Inputs, Projection
+from reserving.pattern import shares_from_factors
+from reserving.terms import Term
+
+
+def developed_shares(cumulative: Floats, measure: str, inputs: Inputs) -> Floats:
+    """Shares of the last age's amount in any triangle, by the average chosen for `measure`."""
+    settings = inputs.settings.development
+    weights = link_weights(cumulative, measure, inputs.triangles.grid, settings)
+    links = fill_gaps(fit_links(cumulative, weights, settings.average))
+    return shares_from_factors(links.growth, np.ones(len(cumulative)))
+
+
+def frequency_severity(measure: str, inputs: Inputs) -> Projection | None:
+    triangles, position = inputs.triangles, inputs.triangles.position
+    closed = (triangles.has("closed_count") & (measure == "paid"))[:, None]
+    applies = (closed[:, 0] | triangles.has("reported_count")) & triangles.has(measure)
+    if not applies.any():
+        return None
+    amounts = triangles.amounts
+    counts = np.where(closed[..., None], amounts["closed_count"], amounts["reported_count"])
+    severities = np.where(counts > 0, divide(amounts[measure], counts), np.nan)
+    of_count, of_severity = (developed_shares(v, measure, inputs) for v in (counts, severities))
+    tail = inputs.development[measure].pattern.tail[:, None]
+    pattern = inputs.own_pattern(measure, of_count * of_severity / tail)
+    term = Term(measure, "chain_ladder", pattern)
+
+    count, age = (
+        np.where(closed, by["closed_count"], by["reported_count"])
+        for by in (position.loss, position.age)
+    )
+    claims = position.earned * divide(count, replace(pattern, developed=of_count).at(age))
+    rows = triangles.by_origin(
+        applies[:, None],
+        measure=measure,
+        ultimate_count=claims,
+        ultimate_severity=divide(term.ultimate(position), claims),
+    )
+    needs = "link ratios from claim counts and losses above zero"
+    return Projection((term,), needs, tables={"claim_estimates": rows}, applies=applies)
