@@ -13,7 +13,9 @@ from reserving.results import Result, Tables
 from reserving.steps.averages import averages
 from reserving.steps.cashflows import cashflows
 from reserving.steps.development import development
+from reserving.steps.diagnostics import diagnostics
 from reserving.steps.movement import movement
+from reserving.steps.payment_model import payment_model
 from reserving.steps.projections import joint, projections
 from reserving.steps.ranges import ranges
 from reserving.steps.selection import selection
@@ -26,11 +28,13 @@ _IN_ORDER: tuple[Step[Any], ...] = (
     development,
     tail,
     averages,
+    diagnostics,
     projections,
     joint,
     selection,
     movement,
     cashflows,
+    payment_model,
     ranges,
 )
 STEPS = {step.name: step for step in _IN_ORDER}

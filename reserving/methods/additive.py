@@ -11,11 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, divide, finite, increments, sum_where
+from reserving.arrays import Bools, Floats, Ints, divide, finite, increments, sum_where
 from reserving.errors import UsageError
 from reserving.methods.curves import fit_line
 from reserving.methods.method import Errors, Inputs, Projection
+from reserving.pattern import Pattern
 from reserving.terms import Term
+from reserving.triangles import Grid, Triangles
 
 _SMOOTHING = 3.0
 """The degrees of freedom at which an age's own variance and the fitted curve weigh the same."""
@@ -26,6 +28,8 @@ class Additive:
     """One measure's model. `observed` and `amounts` are (segment, origin, age); `beta`, `volume`
     and `variance` are (segment, age); `future` gives each origin's losses to come, per unit of
     exposure, as a combination of the betas, and `future_variance` their process variance.
+    `tail_ahead` is the share of the tail that each origin has yet to see, and `tail_error` the
+    variance of the tail's mean per unit of exposure.
     """
 
     exposure: Floats
@@ -38,6 +42,12 @@ class Additive:
     tail_variance: Floats
     future: Floats
     future_variance: Floats
+    tail_ahead: Floats
+    tail_error: Floats
+
+    def earned_future(self, earned: Floats) -> Floats:
+        """`future`, for the part of each origin that its ultimate covers."""
+        return self.future - ((1 - earned) * self.tail[:, None])[..., None]
 
     def squares(self, beta: Floats) -> Floats:
         """The weighted residual sum of squares."""
@@ -49,20 +59,25 @@ class Additive:
 
 
 def additive(measure: str, inputs: Inputs) -> Projection:
-    triangles = inputs.triangles
-    model = fit_additive(measure, inputs, triangles.position.exposure)
-    earned = triangles.position.earned * np.where(triangles.present, finite(model.exposure, 0), 0)
-    beta_variance = divide(model.variance, model.volume, 0.0)
-    loads = earned[..., None] * model.future
-    process = earned * model.future_variance
-    errors = Errors(
-        process=process,
-        parameter=(loads**2 * beta_variance[:, None]).sum(axis=2),
-        total_process=triangles.total(process),
-        total_parameter=(loads.sum(axis=1) ** 2 * beta_variance).sum(axis=1),
-    )
+    model = fit_additive(measure, inputs, inputs.triangles.position.exposure)
     term = additive_term(measure, inputs, model.beta, model.tail)
-    return Projection((term,), "a development pattern and premium or exposure above zero", errors)
+    needs = "a development pattern and premium or exposure above zero"
+    return Projection((term,), needs, additive_errors(inputs.triangles, model))
+
+
+def additive_errors(triangles: Triangles, model: Additive) -> Errors:
+    earned = triangles.position.earned
+    exposure = np.where(triangles.present, finite(model.exposure, 0), 0)
+    loads = np.dstack([model.earned_future(earned), earned * model.tail_ahead])
+    loads = exposure[..., None] * loads
+    variances = np.column_stack([divide(model.variance, model.volume, 0.0), model.tail_error])
+    process = earned * exposure * model.future_variance
+    return Errors(
+        process=process,
+        parameter=(loads**2 * variances[:, None]).sum(axis=2),
+        total_process=triangles.total(process),
+        total_parameter=(loads.sum(axis=1) ** 2 * variances).sum(axis=1),
+    )
 
 
 def additive_term(measure: str, inputs: Inputs, beta: Floats, tail: Floats) -> Term:
@@ -76,13 +91,14 @@ def additive_term(measure: str, inputs: Inputs, beta: Floats, tail: Floats) -> T
 
 def fit_additive(measure: str, inputs: Inputs, exposure: Floats) -> Additive:
     triangles, grid = inputs.triangles, inputs.triangles.grid
-    pattern = inputs.development[measure].pattern
+    development = inputs.development[measure]
+    pattern = development.pattern
     amounts = increments(triangles.amounts[measure])
     observed = np.isfinite(amounts) & (exposure > 0)[..., None]
     weight = np.where(observed, exposure[..., None], 0.0)
     volume = weight.sum(axis=1)
     beta = _complete(divide(sum_where(amounts, observed), volume), pattern.at(grid.ages))
-    tail = pattern.tail
+    tail, tail_error = pattern.tail, np.zeros(len(beta))
 
     supplied = getattr(inputs.settings.joint, f"{measure}_variances")
     if supplied is None:
@@ -91,12 +107,12 @@ def fit_additive(measure: str, inputs: Inputs, exposure: Floats) -> Additive:
         variance = _smooth(divide(sum_where(squares, observed), freedom), freedom, grid.ages / 12)
         dispersion = divide(variance.sum(axis=1), np.abs(beta).sum(axis=1), 0.0)
         tail_variance = dispersion * np.abs((tail - 1) * beta.sum(axis=1))
+        if not development.supplied:
+            tail_error = finite(development.tail.factor_variance, 0.0) * beta.sum(axis=1) ** 2
     else:
         variance, tail_variance = _supplied(supplied, measure, inputs)
 
-    age = triangles.position.age[measure]
-    starts = np.concatenate([[0], grid.ages[:-1]])
-    to_come = np.clip((grid.ages - age[..., None]) / (grid.ages - starts), 0.0, 1.0)
+    to_come, tail_ahead = _ahead(pattern, grid, triangles.position.age[measure])
     return Additive(
         exposure=exposure,
         observed=observed,
@@ -106,9 +122,25 @@ def fit_additive(measure: str, inputs: Inputs, exposure: Floats) -> Additive:
         variance=variance,
         tail=tail,
         tail_variance=tail_variance,
-        future=to_come + (tail - 1)[:, None, None],
-        future_variance=(to_come * variance[:, None]).sum(axis=2) + tail_variance[:, None],
+        future=to_come + (tail_ahead * (tail - 1)[:, None])[..., None],
+        future_variance=(to_come * variance[:, None]).sum(2) + tail_ahead * tail_variance[:, None],
+        tail_ahead=tail_ahead,
+        tail_error=tail_error,
     )
+
+
+def _ahead(pattern: Pattern, grid: Grid, age: Ints) -> tuple[Floats, Floats]:
+    """The part of each age's increment that an origin has still to see, and that of the tail.
+
+    Between two ages it follows the selected pattern, or time where the pattern does not move.
+    """
+    starts, age_ = np.concatenate([[0], grid.ages[:-1]]), age[..., None]
+    by_time = np.clip((grid.ages - age_) / (grid.ages - starts), 0.0, 1.0)
+    ends = pattern.at(grid.ages)[:, None]
+    by_pattern = divide(ends - pattern.at(age)[..., None], increments(ends))
+    inside = (starts < age_) & (age_ < grid.ages) & (by_pattern > 0) & (by_pattern < 1)
+    years_in_tail = np.maximum(age - grid.last_age, 0) / 12
+    return np.where(inside, by_pattern, by_time), pattern.tail_decay[:, None] ** years_in_tail
 
 
 def _complete(beta: Floats, developed: Floats) -> Floats:

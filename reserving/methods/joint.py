@@ -17,9 +17,10 @@ import pandas as pd
 
 from reserving.arrays import Bools, Floats, divide, finite, sum_onward, sum_where
 from reserving.assumptions.section import MEASURES
-from reserving.methods.additive import Additive, additive_term, fit_additive
+from reserving.methods.additive import Additive, additive_errors, additive_term, fit_additive
 from reserving.methods.method import Errors, Inputs, Projection
-from reserving.terms import Term
+from reserving.methods.on_level import on_level_exposure
+from reserving.terms import Term, ultimate
 
 _FLOOR = 1e-8
 """A variance of zero is raised to this share of the segment's largest, to keep weights finite."""
@@ -27,23 +28,49 @@ _FLOOR = 1e-8
 
 @dataclass(frozen=True)
 class _Solution:
+    """`gain` is how far each origin's case reserve, per unit of exposure, moves each beta."""
+
     beta: Floats
+    gain: Floats
     covariance: Floats
     squares: Floats
     freedom: Floats
     solved: Bools
 
 
+@dataclass(frozen=True)
+class _Fit:
+    terms: tuple[Term, ...]
+    errors: Errors
+    loss_ratio: Floats
+    squares: Floats
+    freedom: Floats
+    scale: Floats
+
+    def rows(self, inputs: Inputs, name: str, solved: Bools) -> pd.DataFrame:
+        triangles = inputs.triangles
+        total = triangles.total(ultimate(self.terms, triangles.position))
+        return triangles.rows(
+            solved,
+            model=name,
+            ultimate=total,
+            std_error=np.sqrt(self.errors.total_process + self.errors.total_parameter) + 0 * total,
+            loss_ratio=self.loss_ratio,
+            residual_sum_of_squares=self.squares,
+            degrees_of_freedom=self.freedom,
+            variance_scale=self.scale,
+        )
+
+
 def joint(inputs: Inputs) -> Projection:
     triangles, settings = inputs.triangles, inputs.settings.joint
     position = triangles.position
     exposure = on_level_exposure(inputs) if settings.exposure == "on_level" else position.exposure
-    paid, reported = (fit_additive(measure, inputs, exposure) for measure in MEASURES)
+    paid, reported = alone = _floored(*(fit_additive(m, inputs, exposure) for m in MEASURES))
     case = position.loss["reported"] - position.loss["paid"]
     linked = (exposure > 0) & np.isfinite(case)
     if settings.paid_variances is None:
         paid = _allow_for_gap(paid, reported, case, linked)
-    paid, reported = _floored(paid, reported)
     solution = _solve(paid, reported, case, linked)
     scale = np.ones(len(case))
     if settings.relative_variances:
@@ -59,41 +86,36 @@ def joint(inputs: Inputs) -> Projection:
     for measure, model, beta, share in zip(
         MEASURES, (paid, reported), betas, (1 - on_reported, on_reported), strict=True
     ):
-        term = replace(additive_term(measure, inputs, beta, model.tail), share=share)
-        if settings.exposure == "on_level":
-            term = replace(term, loss_ratio=term.loss_ratio * exposure, base="unit")
-        terms.append(term)
+        terms.append(replace(_term(measure, inputs, model, beta), share=share))
+    errors = _errors(inputs, paid, reported, solution, scale)
+    together = _Fit(
+        tuple(terms),
+        errors,
+        betas[0].sum(axis=1) * paid.tail,
+        solution.squares,
+        solution.freedom,
+        scale,
+    )
+    fits = {
+        "joint": together,
+        **{m: _alone(m, inputs, model) for m, model in zip(MEASURES, alone, strict=True)},
+    }
     tables = {
-        "joint_fits": _fits(inputs, paid, reported, solution, scale),
+        "joint_fits": pd.concat(
+            fit.rows(inputs, name, solution.solved) for name, fit in fits.items()
+        ),
         "joint_residuals": _residuals(inputs, (paid, reported), solution, scale),
     }
-    errors = _errors(inputs, paid, reported, solution.covariance, scale)
     needs = "paid and reported losses, and premium or exposure above zero"
     return Projection(tuple(terms), needs, errors, tables)
 
 
-def on_level_exposure(inputs: Inputs) -> Floats:
-    """Section 5: premium restated to one loss ratio, keeping its total.
-
-    Each origin's share is that of its ultimate, taken as the mean of the carried figure and the
-    paid and reported chain ladders, as far as they exist.
-    """
-    position = inputs.triangles.position
-    whole = replace(position, earned=np.ones_like(position.earned))
-    views = np.stack(
-        [
-            position.loss["carried"] / position.earned,
-            *(
-                Term(m, "chain_ladder", inputs.development[m].pattern).ultimate(whole)
-                for m in MEASURES
-            ),
-        ]
-    )
-    known = np.isfinite(views)
-    ultimate = divide(sum_where(views, known, axis=0), known.sum(axis=0))
-    both = (ultimate > 0) & (position.premium > 0)
-    loss_ratio = divide(sum_where(ultimate, both), sum_where(position.premium, both))
-    return np.where(ultimate >= 0, ultimate / finite(loss_ratio, 1.0)[:, None], np.nan)
+def _term(measure: str, inputs: Inputs, model: Additive, beta: Floats) -> Term:
+    term = additive_term(measure, inputs, beta, model.tail)
+    if inputs.settings.joint.exposure == "given":
+        return term
+    # Derived exposure is an estimate, so it is stored with the loss ratio and not as data.
+    return replace(term, loss_ratio=term.loss_ratio * model.exposure, base="unit")
 
 
 def _allow_for_gap(paid: Additive, reported: Additive, case: Floats, linked: Bools) -> Additive:
@@ -150,7 +172,7 @@ def _solve(paid: Additive, reported: Additive, case: Floats, linked: Bools) -> _
     for model, part in zip((paid, reported), np.split(beta, 2, axis=1), strict=True):
         squares = squares + model.squares(part)
         freedom = freedom + _freedom(model)
-    return _Solution(beta, covariance, squares, freedom, solved)
+    return _Solution(beta, gain, covariance, squares, freedom, solved)
 
 
 def _freedom(model: Additive) -> Floats:
@@ -158,46 +180,43 @@ def _freedom(model: Additive) -> Floats:
 
 
 def _errors(
-    inputs: Inputs, paid: Additive, reported: Additive, covariance: Floats, scale: Floats
+    inputs: Inputs, paid: Additive, reported: Additive, solution: _Solution, scale: Floats
 ) -> Errors:
-    triangles = inputs.triangles
-    volume = np.where(triangles.present, triangles.position.earned * finite(paid.exposure, 0), 0)
+    triangles, earned = inputs.triangles, inputs.triangles.position.earned
+    exposure = np.where(triangles.present, finite(paid.exposure, 0), 0)
     both = paid.future_variance + reported.future_variance
     on_reported = divide(paid.future_variance, both, 1.0)
-    process = scale[:, None] * volume * on_reported * reported.future_variance
-    share = on_reported[..., None]
-    loads = np.concatenate([(1 - share) * paid.future, share * reported.future], axis=2)
-    loads = volume[..., None] * loads
-    parameter = ((loads @ covariance) * loads).sum(axis=2)
+    process = scale[:, None] * earned * exposure * on_reported * reported.future_variance
+    sides = ((paid, exposure * (1 - on_reported), 1), (reported, exposure * on_reported, -1))
+    loads = np.dstack([weight[..., None] * m.earned_future(earned) for m, weight, _ in sides])
     total = loads.sum(axis=1)
-    total_parameter = np.einsum("sk,skl,sl->s", total, covariance, total)
-    return Errors(
-        process=process,
-        parameter=scale[:, None] * np.maximum(parameter, 0),
-        total_process=triangles.total(process),
-        total_parameter=scale * np.maximum(total_parameter, 0),
+    parameter = scale[:, None] * np.maximum(((loads @ solution.covariance) * loads).sum(axis=2), 0)
+    total_parameter = scale * np.maximum(
+        np.einsum("sk,skl,sl->s", total, solution.covariance, total), 0
     )
+    for model, weight, sign in sides:
+        # An error in a tail shows in the case reserves too, so the betas take up part of it.
+        shift = sign * np.einsum("sok,so->sk", solution.gain, model.tail_ahead)
+        exposed = earned * weight * model.tail_ahead - np.einsum("sok,sk->so", loads, shift)
+        parameter = parameter + exposed**2 * model.tail_error[:, None]
+        total_parameter = total_parameter + exposed.sum(axis=1) ** 2 * model.tail_error
+    return Errors(process, parameter, triangles.total(process), total_parameter)
 
 
-def _fits(
-    inputs: Inputs, paid: Additive, reported: Additive, solution: _Solution, scale: Floats
-) -> pd.DataFrame:
-    """The joint model beside the two stand-alone ones, on the same exposure and variances."""
-    rows = {"joint": (solution.squares, solution.freedom, solution.beta[:, : paid.beta.shape[1]])}
-    tails = {"joint": paid.tail, "paid": paid.tail, "reported": reported.tail}
-    for measure, model in zip(MEASURES, (paid, reported), strict=True):
-        rows[measure] = (model.squares(model.beta), _freedom(model), model.beta)
-    return pd.concat(
-        inputs.triangles.rows(
-            solution.solved,
-            model=name,
-            loss_ratio=beta.sum(axis=1) * tails[name],
-            residual_sum_of_squares=squares,
-            degrees_of_freedom=freedom,
-            variance_scale=scale,
-        )
-        for name, (squares, freedom, beta) in rows.items()
+def _alone(measure: str, inputs: Inputs, model: Additive) -> _Fit:
+    """The stand-alone model, on the joint one's exposure and variances."""
+    squares, freedom = model.squares(model.beta), _freedom(model)
+    scale = (
+        divide(squares, freedom) if inputs.settings.joint.relative_variances else 1 + 0 * freedom
     )
+    scaled = replace(
+        model,
+        variance=scale[:, None] * model.variance,
+        future_variance=scale[:, None] * model.future_variance,
+    )
+    terms = (_term(measure, inputs, model, model.beta),)
+    errors = additive_errors(inputs.triangles, scaled)
+    return _Fit(terms, errors, model.beta.sum(axis=1) * model.tail, squares, freedom, scale)
 
 
 def _residuals(

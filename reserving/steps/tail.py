@@ -45,6 +45,12 @@ def _complete(
         tables.add("factors", _factors(triangles, measure, done[measure]))
         tables.add("tails", *_candidates(triangles, measure, candidates, chosen))
         tables.add("findings", *_findings(triangles, measure, candidates["guarded"], chosen))
+        if settings.tail.attachment_age and chosen.method in ("none", "constant", "carried"):
+            text = f"tail.attachment_age has no effect on a {measure} tail of {chosen.method!r}."
+            tables.add(
+                "findings",
+                triangles.flag(triangles.has(measure), "assumption_unused", "warning", text),
+            )
     return Result(done, tables.collect())
 
 
