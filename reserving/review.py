@@ -16,6 +16,7 @@ from reserving.steps.development import development
 from reserving.steps.diagnostics import diagnostics
 from reserving.steps.movement import movement
 from reserving.steps.payment_model import payment_model
+from reserving.steps.pool import pool
 from reserving.steps.projections import joint, projections
 from reserving.steps.ranges import ranges
 from reserving.steps.selection import selection
@@ -25,6 +26,7 @@ from reserving.steps.triangles import triangles
 
 _IN_ORDER: tuple[Step[Any], ...] = (
     triangles,
+    pool,
     development,
     tail,
     averages,

@@ -14,6 +14,7 @@ from reserving.assumptions.diagnostics import DiagnosticsSettings
 from reserving.assumptions.expected import ExpectedSettings
 from reserving.assumptions.joint import JointSettings
 from reserving.assumptions.mcclenahan import McClenahanSettings
+from reserving.assumptions.pool import PoolSettings
 from reserving.assumptions.quarter_end import QuarterEndSettings
 from reserving.assumptions.ranges import RangeSettings
 from reserving.assumptions.section import Section
@@ -29,6 +30,7 @@ class Settings(Section):
     checks: ChecksSettings = Field(default_factory=ChecksSettings)
     quarter_end: QuarterEndSettings = Field(default_factory=QuarterEndSettings)
     development: DevelopmentSettings = Field(default_factory=DevelopmentSettings)
+    pool: PoolSettings = Field(default_factory=PoolSettings)
     tail: TailSettings = Field(default_factory=TailSettings)
     expected: ExpectedSettings = Field(default_factory=ExpectedSettings)
     joint: JointSettings = Field(default_factory=JointSettings)
@@ -46,5 +48,5 @@ class Settings(Section):
 PROJECT_WIDE = ("data", "simulation")
 """Sections that cannot differ by segment."""
 
-BY_ROW = ("checks", "selection")
+BY_ROW = ("checks", "pool", "selection")
 """Sections that may differ within a batch. All others are the same for each of its segments."""

@@ -11,10 +11,10 @@ import numpy as np
 from reserving.arrays import Bools, Floats, divide
 from reserving.assumptions.development import DevelopmentSettings, Exclusion
 from reserving.methods.curves import fit_curve
-from reserving.methods.link_ratios import Links, latest, pairs
+from reserving.methods.link_ratios import Links, fit_links, latest, pairs
 from reserving.pattern import supplied_pattern
 from reserving.periods import parse_period
-from reserving.triangles import Grid
+from reserving.triangles import Grid, Triangles
 
 
 def excluded(rule: Exclusion, grid: Grid) -> Bools:
@@ -51,6 +51,16 @@ def link_weights(
         used = without_extremes(cumulative, used)
     years_ago = np.maximum(grid.valuation - grid.diagonals[:, 1:], 0) / 12
     return used * settings.decay**years_ago
+
+
+def average_links(triangles: Triangles, measure: str, settings: DevelopmentSettings) -> Links:
+    """The segment's own average of the link ratios that the assumptions keep."""
+    grid, cumulative = triangles.grid, triangles.amounts[measure]
+    pooled = None
+    if settings.pooled_variance_from is not None:
+        pooled = grid.ages[:-1] >= settings.pooled_variance_from
+    weights = link_weights(cumulative, measure, grid, settings)
+    return fit_links(cumulative, weights, settings.average, pooled)
 
 
 def adjust(

@@ -11,6 +11,7 @@ from reserving.methods.berquist_sherman import berquist_sherman
 from reserving.methods.case_development import case_development
 from reserving.methods.chain_ladder import chain_ladder
 from reserving.methods.clark import clark
+from reserving.methods.default import local_cape_cod
 from reserving.methods.expected_loss import cape_cod, to_date, with_expected_ratio
 from reserving.methods.frequency_severity import frequency_severity
 from reserving.methods.joint import joint
@@ -31,6 +32,7 @@ PROJECTIONS: Mapping[str, Method] = {
     **_on_each_measure("benktander", partial(with_expected_ratio, "benktander")),
     **_on_each_measure("expected_loss", partial(with_expected_ratio, "expected")),
     **_on_each_measure("cape_cod", cape_cod),
+    **_on_each_measure("local_cape_cod", local_cape_cod),
     **_on_each_measure("additive", additive),
     **_on_each_measure("munich", munich),
     **_on_each_measure("clark_ldf", partial(clark, "ldf")),

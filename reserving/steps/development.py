@@ -1,4 +1,4 @@
-"""Link factors inside the triangle: averages first, then judgement."""
+"""Link factors inside the triangle: averages, then credibility, then judgement."""
 
 from __future__ import annotations
 
@@ -11,9 +11,12 @@ from reserving.assumptions import Assumptions
 from reserving.assumptions.development import DevelopmentSettings
 from reserving.assumptions.section import MEASURES
 from reserving.book import Book
-from reserving.methods.judgement import adjust, excluded, link_weights
-from reserving.methods.link_ratios import Links, fill_gaps, fit_links, pairs
+from reserving.methods.credibility import blend, with_yearly_factors
+from reserving.methods.experience import experience
+from reserving.methods.judgement import adjust, average_links, excluded
+from reserving.methods.link_ratios import Links, fill_gaps, pairs
 from reserving.results import Result, Tables
+from reserving.steps.pool import Pooled
 from reserving.steps.step import batch_settings, each_batch, step
 from reserving.triangles import Triangles
 
@@ -21,26 +24,23 @@ LinksByMeasure = Mapping[str, Links]
 
 
 @step("development", "quarter_end")
-def development(assumptions: Assumptions, triangles: Book) -> Result[tuple[LinksByMeasure, ...]]:
-    return each_batch(_develop, triangles, assumptions)
+def development(
+    assumptions: Assumptions, triangles: Book, pool: tuple[Pooled, ...]
+) -> Result[tuple[LinksByMeasure, ...]]:
+    return each_batch(_develop, triangles, assumptions, pool)
 
 
-def average_links(triangles: Triangles, measure: str, settings: DevelopmentSettings) -> Links:
-    """The segment's own average of the link ratios that the assumptions keep."""
-    grid, cumulative = triangles.grid, triangles.amounts[measure]
-    pooled = None
-    if settings.pooled_variance_from is not None:
-        pooled = grid.ages[:-1] >= settings.pooled_variance_from
-    weights = link_weights(cumulative, measure, grid, settings)
-    return fit_links(cumulative, weights, settings.average, pooled)
-
-
-def _develop(triangles: Triangles, assumptions: Assumptions) -> Result[LinksByMeasure]:
+def _develop(
+    triangles: Triangles, assumptions: Assumptions, pooled: Pooled
+) -> Result[LinksByMeasure]:
     settings, grid = batch_settings(triangles, assumptions), triangles.grid
     chosen, tables, selected = settings.development, Tables(), {}
+    weighed = [m for m in MEASURES if chosen.credibility and not getattr(chosen.pattern, m)]
     for measure in MEASURES:
-        own = average_links(triangles, measure, chosen)
-        links = adjust(own, measure, grid, chosen, settings.quarter_end.interpolation)
+        links = own = average_links(triangles, measure, chosen)
+        if measure in weighed:
+            links = _credible(triangles, measure, own, pooled, tables)
+        links = adjust(links, measure, grid, chosen, settings.quarter_end.interpolation)
         selected[measure] = fill_gaps(links)
         if getattr(chosen.pattern, measure):
             continue
@@ -70,7 +70,46 @@ def _develop(triangles: Triangles, assumptions: Assumptions) -> Result[LinksByMe
             ),
         )
     tables.add("findings", *_unused(triangles, chosen))
+    if weighed:
+        alone = ~np.any([pooled.peers[measure].count.any(axis=1) for measure in weighed], axis=0)
+        text = (
+            "There are no peers, so erratic factors are drawn towards the segment's own median "
+            "link ratios: see the credibility view. Give it a line or a pool.name, add reference "
+            "data, or set development.credibility = false."
+        )
+        tables.add("findings", triangles.flag(alone, "no_peers", "info", text))
     return Result(selected, tables.collect())
+
+
+def _credible(
+    triangles: Triangles, measure: str, links: Links, pooled: Pooled, tables: Tables
+) -> Links:
+    own = experience(measure, triangles.amounts[measure], links, triangles.grid)
+    peers, count = pooled.peers[measure], len(own.ages) - 1
+    found = blend(own, peers)
+    tables.add(
+        "credibility",
+        triangles.rows(
+            triangles.has(measure)[:, None] & np.isfinite(found.factor),
+            measure=measure,
+            age_months=np.array(own.ages[:-1]),
+            to_age_months=np.array(own.ages[1:]),
+            factor=found.factor,
+            own_factor=own.factor,
+            own_weight=found.own_weight,
+            pool_factor=peers.factor[:, :count],
+            pool_weight=found.pool_weight,
+            typical_factor=own.typical,
+            typical_weight=found.typical_weight,
+            pool=pooled.names[:, None],
+            peers=peers.count[:, :count].astype(int),
+            effective_ratios=own.count,
+            noise=own.noise[:, None],
+        ),
+    )
+    # A measure that the segment does not have must not gain a pattern from its peers alone.
+    factors = np.where(triangles.has(measure)[:, None], found.factor, np.nan)
+    return with_yearly_factors(links, factors, triangles.grid)
 
 
 def _unused(triangles: Triangles, settings: DevelopmentSettings) -> list[pd.DataFrame]:

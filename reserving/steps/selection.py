@@ -14,7 +14,7 @@ from reserving.assumptions import Assumptions
 from reserving.basis import Basis
 from reserving.book import Book
 from reserving.errors import UsageError
-from reserving.methods.default import DEFAULT_WEIGHTS, FALLBACKS
+from reserving.methods.default import DEFAULT_WEIGHTS, FALLBACKS, WITHOUT_EXPOSURE
 from reserving.periods import parse_period
 from reserving.results import Result, Tables
 from reserving.steps.projections import Projections
@@ -156,7 +156,12 @@ def _applicable(
         return triangles.flag_origins(where & np.isnan(wishes.override), rule, "warning", text)
 
     kept = {name: weight * answers(name) for name, weight in wishes.weights.items()}
+    bare = ~wishes.stated & (np.sum(list(kept.values()), axis=0) == 0)
+    for name, weight in WITHOUT_EXPOSURE.items():
+        kept[name] = kept.get(name, 0.0) + weight * (bare & answers(name))
     total = np.sum(list(kept.values()), axis=0)
+    text = "Cape Cod has no estimate for {}, so the default weights go to the chain ladders."
+    tables.add("findings", flag(bare & (total > 0), "selection_fallback", text))
     weights = {name: divide(weight, total, 0.0) for name, weight in kept.items()}
     for name, wished in wishes.weights.items():
         lost = wishes.stated & (wished > 0) & (kept[name] == 0) & (total > 0)
@@ -171,4 +176,25 @@ def _applicable(
         tables.add("findings", flag(taken, "selection_fallback", text))
     text = "{} has no paid or reported losses and no expected losses. Its ultimate is zero."
     tables.add("findings", flag(open_, "selection_empty", text))
+    spent = ~wishes.stated & _below_paid(triangles, weights, methods)
+    weights = {name: np.where(spent, name == "paid_to_date", w) for name, w in weights.items()}
+    text = (
+        "The default methods put {} below the amount paid, and the paid pattern shows no "
+        "recoveries to come, so the selection is paid_to_date."
+    )
+    tables.add("findings", flag(spent, "selection_at_paid", text))
     return {name: weight for name, weight in weights.items() if (weight > 0).any()}
+
+
+def _below_paid(triangles: Triangles, weights: Mapping[str, Floats], methods: Projections) -> Bools:
+    """Where the weights give a negative reserve that no expected recovery explains."""
+    position = triangles.position
+    weighted = sum(
+        np.where(weight > 0, weight * ultimate(methods[name].terms, position), 0.0)
+        for name, weight in weights.items()
+        if name in methods
+    )
+    paid = position.loss["paid"]
+    net_of_recoveries = ultimate(methods["paid_chain_ladder"].terms, position)
+    recovering = (paid > 0) & (net_of_recoveries < paid * (1 - _ROUNDING))
+    return ~recovering & (weighted < paid - _ROUNDING * np.abs(paid))

@@ -19,6 +19,7 @@ from reserving.methods.tails.choice import CANDIDATES, Tail, choose_tail
 from reserving.pattern import Pattern, shares_from_factors, supplied_pattern
 from reserving.results import Result, Tables
 from reserving.steps.development import LinksByMeasure
+from reserving.steps.pool import Pooled
 from reserving.steps.step import batch_settings, each_batch, step
 from reserving.triangles import Triangles
 
@@ -28,17 +29,22 @@ _LARGE_TAIL = 2.0
 
 @step("tail", "development", "quarter_end", "mcclenahan")
 def tail(
-    assumptions: Assumptions, triangles: Book, development: tuple[LinksByMeasure, ...]
+    assumptions: Assumptions,
+    triangles: Book,
+    development: tuple[LinksByMeasure, ...],
+    pool: tuple[Pooled, ...],
 ) -> Result[tuple[Developments, ...]]:
-    return each_batch(_complete, triangles, assumptions, development)
+    return each_batch(_complete, triangles, assumptions, development, pool)
 
 
 def _complete(
-    triangles: Triangles, assumptions: Assumptions, links: LinksByMeasure
+    triangles: Triangles, assumptions: Assumptions, links: LinksByMeasure, pooled: Pooled
 ) -> Result[Developments]:
     settings, tables, done = batch_settings(triangles, assumptions), Tables(), {}
     for measure in MEASURES:
-        inputs = TailInputs(triangles, measure, links, settings.tail, settings.mcclenahan)
+        inputs = TailInputs(
+            triangles, measure, links, settings.tail, settings.mcclenahan, pooled.peers
+        )
         candidates = {name: method(inputs) for name, method in CANDIDATES.items()}
         done[measure] = _development(inputs, candidates, settings)
         chosen = done[measure].tail

@@ -11,6 +11,7 @@ from reserving.arrays import Bools, Floats
 from reserving.assumptions.mcclenahan import McClenahanSettings
 from reserving.assumptions.tail import TailSettings
 from reserving.methods.link_ratios import Links
+from reserving.methods.pool import Peers
 from reserving.triangles import Triangles
 
 
@@ -21,6 +22,7 @@ class TailInputs:
     links_by_measure: Mapping[str, Links]
     settings: TailSettings
     payment_model: McClenahanSettings = field(default_factory=McClenahanSettings)
+    peers: Mapping[str, Peers]
 
     @property
     def links(self) -> Links:

@@ -3,6 +3,10 @@
 A curve through a few noisy factors can give any answer. So the fit needs three points and must
 decay, and all that it adds may not exceed the development seen over the triangle's last
 `_YEARS` years. Without a usable fit, the last year's growth is repeated once, as in Bondy's rule.
+
+Two better witnesses than a curve are then heard. Peers with longer triangles have seen the next
+years. And where case reserves remain at the last age, the paid tail must pay them, so that paid
+and reported aim at one ultimate.
 """
 
 from __future__ import annotations
@@ -11,17 +15,76 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.arrays import divide, finite, sum_onward, sum_where
+from reserving.arrays import Floats, divide, finite, sum_onward, sum_where
+from reserving.assumptions.section import MEASURES
+from reserving.methods.chain_ladder import square
+from reserving.methods.experience import experience, year_starts
 from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.fitted_curve import curve_tail
+from reserving.pattern import DEFAULT_DECAY
 
 _YEARS = 3
 _LARGEST = 2.0
 _FIRST_AGE = 24
 """Earlier links hold the arrival of new claims, which says little about the tail."""
+_OLDEST_YEARS = 2
+_SCEPTICISM = 4.0
+_LEAST_PAID = 0.2
+"""A lower ratio of paid to reported at the last age is taken as this."""
 
 
 def guarded_tail(inputs: TailInputs) -> Candidate:
+    own = _held_curve(inputs)
+    factor = _with_peers(inputs, own.factor)
+    if inputs.measure == "paid":
+        factor = _paying_case_reserves(inputs, factor)
+    assert own.factor_variance is not None and own.guarded is not None
+    kept = np.isclose(factor, own.factor, rtol=1e-9)
+    return replace(
+        own,
+        factor=factor,
+        factor_variance=np.where(kept, own.factor_variance, np.nan),
+        guarded=own.guarded & kept,
+    )
+
+
+def _with_peers(inputs: TailInputs, factor: Floats) -> Floats:
+    """The pool's development past the triangle, then what is left of the segment's own tail."""
+    peers = inputs.peers[inputs.measure]
+    first = len(year_starts(inputs.triangles.grid))
+    logs, trust = np.log(peers.factor[:, first:]), peers.trust[:, first:]
+    if not logs.size:
+        return factor
+    seen = np.isfinite(logs)
+    pooled = sum_where(logs, seen) + np.log(factor) * DEFAULT_DECAY ** seen.sum(axis=1)
+    return np.exp(trust[:, 0] * pooled + (1 - trust[:, 0]) * np.log(factor))
+
+
+def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
+    """The reported tail over the ratio of paid to reported at the last age.
+
+    That ratio is the one in the oldest origins, as far as it is credible, and otherwise the one
+    that the two curves imply.
+    """
+    triangles, grid, links = inputs.triangles, inputs.triangles.grid, inputs.links_by_measure
+    reported_tail = (
+        inputs.settings.reported or guarded_tail(replace(inputs, measure="reported")).factor
+    )
+    paid, reported = (square(triangles, m, links[m])[..., -1] for m in MEASURES)
+    known = np.isfinite(paid + reported) & (reported > 0)
+    oldest = known & (grid.origins < grid.first_origin + 12 * _OLDEST_YEARS)
+    ratio = divide(sum_where(paid, oldest), sum_where(reported, oldest))
+    noise = np.mean(
+        [experience(m, triangles.amounts[m], links[m], grid).noise for m in MEASURES], 0
+    )
+    doubt = _SCEPTICISM * grid.last_age / 12 * noise
+    weight = np.where(ratio > 0, _OLDEST_YEARS / (_OLDEST_YEARS + doubt), 0.0)
+    implied = np.minimum(reported_tail / factor, 1.0)
+    ratio = weight * np.clip(finite(ratio, 1.0), _LEAST_PAID, 1.0) + (1 - weight) * implied
+    return np.where(known.any(axis=1), reported_tail / ratio, factor)
+
+
+def _held_curve(inputs: TailInputs) -> Candidate:
     links, ages = inputs.links, inputs.triangles.grid.ages[:-1]
     wanted = inputs.fit_range
     if inputs.settings.fit_from is None:

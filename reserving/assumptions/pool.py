@@ -1,0 +1,15 @@
+"""`[pool]`: which segments lend each other their development."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from pydantic import StringConstraints
+
+from reserving.assumptions.section import Section
+
+
+class PoolSettings(Section):
+    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)] | None = None
+    borrow: bool = True
+    lend: bool = True
