@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.arrays import Floats, Ints, take
+from reserving.arrays import Floats, Ints, finite, sum_where, take
 from reserving.pattern import Pattern
 from reserving.terms import Term, blend
 from reserving.triangles import Batch, Position
@@ -67,6 +67,16 @@ class Basis(Batch):
         pace = np.clip(np.where(now < 1, (then - now) / (1 - now), by_decay), 0.0, 1.0)
         off_pattern = whole * now - position.loss[measure]
         return whole * (then - now) + off_pattern * pace
+
+    def payments_until(self, ages: Ints) -> Floats:
+        """Each segment's payments until its origins reach these ages.
+
+        Without a paid pattern, a reserve runs off at the tail's rate of decay.
+        """
+        paid, years = self.position.loss["paid"], (ages - self.position.age["paid"]) / 12
+        run_off = (self.ultimate - paid) * (1 - self.patterns["paid"].tail_decay[:, None] ** years)
+        payments = finite(self.emergence("paid", ages), run_off)
+        return sum_where(payments, np.isfinite(paid) & (years > 0))
 
     def subset(self, rows: Ints, columns: Ints) -> Basis:
         """Some segments, and a run of consecutive origins."""

@@ -43,7 +43,7 @@ def _complete(
     settings, tables, done = batch_settings(triangles, assumptions), Tables(), {}
     for measure in MEASURES:
         inputs = TailInputs(
-            triangles, measure, links, settings.tail, settings.mcclenahan, pooled.peers
+            triangles, measure, links, settings.tail, pooled.peers, settings.mcclenahan
         )
         candidates = {name: method(inputs) for name, method in CANDIDATES.items()}
         done[measure] = _development(inputs, candidates, settings)

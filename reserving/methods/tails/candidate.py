@@ -21,8 +21,8 @@ class TailInputs:
     measure: str
     links_by_measure: Mapping[str, Links]
     settings: TailSettings
-    payment_model: McClenahanSettings = field(default_factory=McClenahanSettings)
     peers: Mapping[str, Peers]
+    payment_model: McClenahanSettings = field(default_factory=McClenahanSettings)
 
     @property
     def links(self) -> Links:

@@ -1,0 +1,1 @@
+"""Backtests: a past valuation scored against what was paid afterwards."""

@@ -1,0 +1,38 @@
+"""What was paid after the valuation date. No prediction is made from anything here but the ages."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reserving.arrays import Floats, Ints
+from reserving.triangles import Triangles
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Cumulative paid at the furthest age that the triangle and the later data both reach.
+
+    Both are (segment, origin). An origin with no such later cell stays where it stood.
+    """
+
+    ages: Ints
+    paid: Floats
+
+
+def outcomes(triangles: Triangles, later: pd.DataFrame) -> Outcomes:
+    """`later` has the columns of `Cells.cells`, with valuations of any date."""
+    grid, position = triangles.grid, triangles.position
+    row = pd.Index(triangles.segments).get_indexer(later["segment"])
+    column = pd.Index(grid.origin_dates).get_indexer(later["origin"])
+    age, paid = later["age_months"].to_numpy(), later["paid"].to_numpy()
+    wanted = (row >= 0) & (column >= 0) & np.isfinite(paid) & (age <= grid.last_age)
+    wanted &= age > grid.valuation_ages[column]
+    wanted &= np.isfinite(position.loss["paid"][row, column])
+    ages, amounts = position.age["paid"].copy(), position.loss["paid"].copy()
+    np.maximum.at(ages, (row[wanted], column[wanted]), age[wanted])
+    furthest = wanted & (age == ages[row, column])
+    amounts[row[furthest], column[furthest]] = paid[furthest]
+    return Outcomes(ages, amounts)

@@ -1,0 +1,70 @@
+"""Every method's and range model's view of the losses paid by a later age."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from reserving.arrays import Floats, Ints, divide, finite
+from reserving.basis import Basis
+from reserving.ranges.distributions import Distribution
+from reserving.ranges.model import RangeInputs
+from reserving.ranges.registry import RANGE_MODELS
+
+SELECTED = "selected"
+
+
+def whole_periods(inputs: RangeInputs) -> RangeInputs:
+    """Later cells are of whole origin periods, so a part-earned origin is projected whole."""
+    basis = inputs.basis
+    position = replace(basis.position, earned=np.ones_like(basis.position.earned))
+    whole = replace(basis, position=position)
+    override = basis.override + whole.calculated() - basis.calculated()
+    return replace(
+        inputs,
+        triangles=replace(inputs.triangles, position=position),
+        basis=replace(whole, override=override),
+    )
+
+
+def payments_by_method(basis: Basis, ages: Ints) -> dict[str, Floats]:
+    """Each segment's payments until its origins reach `ages`, by the selection and each method."""
+    alone = {name: _alone(basis, name) for name in basis.terms}
+    return {name: own.payments_until(ages) for name, own in {SELECTED: basis, **alone}.items()}
+
+
+def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution]:
+    """The same payments as a distribution, from each range model with a view of the ultimate.
+
+    A model runs to the triangle's last age. Where the later data stops short of that, it is
+    scaled down as the method of its name is, or else as the paid chain ladder is.
+    """
+    basis, last = inputs.basis, inputs.triangles.grid.last_age
+    furthest = np.maximum(basis.position.age["paid"], last)
+    complete = ~((ages < furthest) & np.isfinite(basis.position.loss["paid"])).any(axis=1)
+    found = {}
+    for name, model in RANGE_MODELS.items():
+        forecast = model(replace(inputs, to_age=last)).horizons.get("ultimate")
+        if forecast is None:
+            continue
+        method = name if name in basis.terms else "paid_chain_ladder"
+        guide = basis if name == SELECTED else _alone(basis, method)
+        part, whole = guide.payments_until(ages), guide.payments_until(furthest)
+        scale = np.where(complete, 1.0, np.clip(finite(divide(part, whole), 1.0), 0.0, 1.0))
+        found[name] = forecast.total.moved(np.where(complete, 0.0, part - scale * whole), scale)
+    return found
+
+
+def _alone(basis: Basis, method: str) -> Basis:
+    """One method with all the weight. It pays by its own paid pattern, where it has one."""
+    patterns = dict(basis.patterns)
+    patterns |= {term.measure: term.pattern for term in basis.terms[method]}
+    zeros = np.zeros(basis.present.shape)
+    return replace(
+        basis,
+        patterns=patterns,
+        weights={method: zeros + 1},
+        recovery_rate=zeros,
+        override=zeros + np.nan,
+    )

@@ -1,0 +1,92 @@
+"""A valuation's predictions beside what was later paid. It is no part of a review."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.arrays import Bools, finite, sum_where
+from reserving.assumptions import Assumptions
+from reserving.backtest.outcomes import Outcomes, outcomes
+from reserving.backtest.predictions import payments_by_method, payments_by_model, whole_periods
+from reserving.backtest.scores import crps, scores
+from reserving.basis import Basis
+from reserving.book import Book
+from reserving.errors import DataRefused
+from reserving.results import Result, Tables
+from reserving.steps.projections import Projections
+from reserving.steps.ranges import RANGE_SECTIONS, range_inputs
+from reserving.steps.step import each_batch, step
+from reserving.steps.tail import Developments
+from reserving.triangles import Triangles
+
+
+@step(*RANGE_SECTIONS)
+def backtest(
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    projections: tuple[Projections, ...],
+    joint: tuple[Projections, ...],
+    selection: tuple[Basis, ...],
+    later: pd.DataFrame,
+) -> Result[None]:
+    """`later` is every cell of the files, whatever its date."""
+    seen = [outcomes(batch, later) for batch in triangles.batches]
+    tables = each_batch(
+        _score, triangles, assumptions, seen, tail, projections, joint, selection
+    ).tables
+    if "backtests" not in tables:
+        raise DataRefused(
+            f"There is nothing to score: the data has no paid losses after "
+            f"{triangles.valuation_date} at ages that its triangles had reached by then. Give an "
+            "--as-of with at least two valuations up to it and one after, or add the later files."
+        )
+    rows = tables["backtests"]
+    rows = rows.assign(line=rows["segment"].map(triangles.segments["line"]).astype("str"))
+    return Result(None, {**tables, "backtests": rows, "backtest_scores": scores(rows)})
+
+
+def _score(
+    triangles: Triangles, assumptions: Assumptions, seen: Outcomes, *values: Any
+) -> Result[None]:
+    inputs, tables = whole_periods(range_inputs(triangles, assumptions, *values)), Tables()
+    paid = triangles.position.loss["paid"]
+    so_far, actual = (sum_where(v, np.isfinite(paid)) for v in (paid, seen.paid))
+    moved = seen.ages > triangles.position.age["paid"]
+    scored = moved.any(axis=1)
+    text = "No later paid losses at an age that the triangle had reached, so it is not scored."
+    tables.add("findings", triangles.flag(~scored, "backtest_unscored", "info", text))
+    if not scored.any():
+        return Result(None, tables.collect())
+
+    points = payments_by_method(inputs.basis, seen.ages)
+    spreads = payments_by_model(inputs, seen.ages)
+    facts = {
+        "actual": actual,
+        "paid": so_far,
+        "age_months": np.where(moved, seen.ages, 0).max(axis=1),
+        "regular": _regular(triangles),
+    }
+    for name in points | spreads:
+        payments = finite(points[name] if name in points else spreads[name].mean)
+        percentile, low, high = np.full((3, len(actual)), np.nan)
+        score = np.abs(so_far + payments - actual)
+        if name in spreads:
+            spread = spreads[name].moved(so_far + 0 * payments)
+            percentile, score = spread.cdf(actual), crps(spread, actual)
+            low, high = spread.quantile([0.05, 0.95]).T
+        columns = {"percentile": percentile, "p5": low, "p95": high, "crps": score}
+        columns = {column: finite(value + 0 * score) for column, value in columns.items()}
+        rows = triangles.rows(scored, model=name, predicted=so_far + payments, **facts, **columns)
+        tables.add("backtests", rows)
+    return Result(None, tables.collect())
+
+
+def _regular(triangles: Triangles) -> Bools:
+    """Every origin has data, and all of the premium, paid and reported given is above zero."""
+    cells = np.stack([triangles.amounts["paid"], triangles.amounts["reported"]], axis=-1)
+    positive = ~(cells <= 0).any(axis=(2, 3)) & ~(triangles.position.premium <= 0)
+    return np.asarray((positive & triangles.present).all(axis=1))
