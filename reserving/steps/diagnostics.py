@@ -12,11 +12,11 @@ from reserving.assumptions.section import MEASURES
 from reserving.book import Book
 from reserving.findings import Severity
 from reserving.methods import link_tests
+from reserving.methods.judgement import average_links
 from reserving.methods.link_ratios import fit_links
 from reserving.methods.link_tests import Statistic
 from reserving.methods.paired import usual_ratio
 from reserving.results import Result, Tables
-from reserving.steps.development import average_links
 from reserving.steps.step import batch_settings, each_batch, step
 from reserving.triangles import Triangles
 
