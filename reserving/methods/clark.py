@@ -13,8 +13,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, Ints, divide, sum_where
-from reserving.methods.likelihood import NUDGE, Emergence, Maximum, curve_ages, emergence, maximise
+from reserving.arrays import Floats, Ints, divide, sum_where
+from reserving.methods.likelihood import (
+    NUDGE,
+    Emergence,
+    curve_ages,
+    emergence,
+    information,
+    maximise,
+    sum_in_order,
+)
 from reserving.methods.method import Errors, Inputs, Projection
 from reserving.terms import Term
 from reserving.triangles import Triangles, earned_share
@@ -51,7 +59,8 @@ class _Model:
         used_up = self.exposure * self.developed(parameters, self.data.ages[self.data.last])
         return divide(self.data.totals.sum(axis=1), used_up.sum(axis=1))[:, None]
 
-    def fit(self) -> Maximum:
+    def fit(self) -> tuple[Floats, Floats]:
+        """The parameters, NaN where there is no fit, and their covariance per unit of dispersion."""
         data, spans = self.data, self.data.spans(own_levels=self.exposure is None)
         exposed = np.zeros((len(data.amounts), len(data.ages)))
         if self.exposure is not None:
@@ -63,10 +72,14 @@ class _Model:
             if self.exposure is None:
                 return value
             weights = exposed[rows] / exposed[rows].sum(axis=1, keepdims=True)
-            return value - np.log((weights * (1 - left)).sum(axis=-1))
+            return value - np.log(sum_in_order(weights * (1 - left)))
 
         theta = np.log(data.mean_age(self.origin_months))
-        return maximise(log_likelihood, np.column_stack([0 * theta, theta]), _LOW, _HIGH)
+        best = maximise(log_likelihood, np.column_stack([0 * theta, theta]), _LOW, _HIGH)
+        parameters = np.where(best.found[:, None], best.parameters, np.nan)
+        (a, b), (_, d) = information(log_likelihood, parameters).transpose(1, 2, 0)
+        inverse = np.array([[d, -b], [-b, a]]) / ((a * d - b**2) * data.totals.sum(axis=1))
+        return parameters, inverse.transpose(2, 0, 1)
 
     def dispersion(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The ratio of variance to mean, and its degrees of freedom."""
@@ -97,8 +110,7 @@ def clark(form: str, measure: str, inputs: Inputs) -> Projection:
         exposure = np.where(data.observed.any(axis=2), triangles.position.exposure, 0.0)
     truncation_age = max(settings.truncation_age, grid.last_age, grid.origin_months)
     model = _Model(settings.curve, grid.origin_months, truncation_age, data, exposure)
-    best = model.fit()
-    parameters = np.where(best.found[:, None], best.parameters, np.nan)
+    parameters, covariance = model.fit()
     ages = curve_ages(grid, truncation_age)
     pattern = replace(
         inputs.development[measure].pattern,
@@ -115,7 +127,7 @@ def clark(form: str, measure: str, inputs: Inputs) -> Projection:
         needs += " and premium or exposure above zero"
     dispersion, freedom = model.dispersion(parameters)
     fits = triangles.rows(
-        best.found,
+        np.isfinite(parameters[:, 0]),
         method=f"{measure}_clark_{form}",
         curve=settings.curve,
         omega=np.exp(parameters[:, 0]),
@@ -126,18 +138,22 @@ def clark(form: str, measure: str, inputs: Inputs) -> Projection:
         dispersion=dispersion,
         degrees_of_freedom=freedom,
     )
-    errors = _errors(triangles, measure, model, replace(best, parameters=parameters), dispersion)
+    errors = _errors(triangles, measure, model, parameters, covariance, dispersion)
     return Projection((term,), needs, errors, {"clark_fits": fits})
 
 
 def _errors(
-    triangles: Triangles, measure: str, model: _Model, best: Maximum, dispersion: Floats
+    triangles: Triangles,
+    measure: str,
+    model: _Model,
+    fitted: Floats,
+    covariance: Floats,
+    dispersion: Floats,
 ) -> Errors:
     """The delta method on the inverse of the information matrix, taken in two independent
     parts: the curve, with the levels following it, and the levels for a given curve.
     """
     position, totals = triangles.position, model.data.totals
-    present: Bools = triangles.present
 
     def reserves(parameters: Floats) -> Floats:
         developed = model.developed(parameters, position.age[measure])
@@ -145,14 +161,13 @@ def _errors(
             level = position.loss[measure] / developed
         else:
             level = position.exposure * model.loss_ratio(parameters)
-        return np.where(present, (position.earned - developed) * level, 0.0)
+        return np.where(triangles.present, (position.earned - developed) * level, 0.0)
 
-    reserve, losses = reserves(best.parameters), totals.sum(axis=1)
+    reserve, losses = reserves(fitted), totals.sum(axis=1)
     steps = NUDGE * np.eye(2)
-    slopes = [reserves(best.parameters + h) - reserves(best.parameters - h) for h in steps]
+    slopes = [reserves(fitted + h) - reserves(fitted - h) for h in steps]
     by_origin = np.stack(slopes, axis=-1) / (2 * NUDGE)
     in_total = by_origin.sum(axis=1)
-    covariance = np.linalg.inv(best.information) / losses[:, None, None]
     curve = np.einsum("soi,sij,soj->so", by_origin, covariance, by_origin)
     total_curve = np.einsum("si,sij,sj->s", in_total, covariance, in_total)
     if model.exposure is None:

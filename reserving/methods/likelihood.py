@@ -13,7 +13,7 @@ from itertools import product
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, Ints, divide, finite, sum_where
+from reserving.arrays import Bools, Floats, Ints, divide, finite
 from reserving.triangles import Grid, Triangles
 
 NUDGE = 1e-4
@@ -21,6 +21,11 @@ NUDGE = 1e-4
 _ITERATIONS = 40
 _STRIDES = np.array([1.0, 0.25, 0.03])
 _LEAST_CURVATURE = 1e-6
+
+
+def sum_in_order(values: Floats) -> Floats:
+    """The sum over the last axis, to the same last digit whatever zeros a batch puts in it."""
+    return np.cumsum(values, axis=-1)[..., -1] if values.shape[-1] else values.sum(axis=-1)
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Spans:
 
     def log_likelihood(self, shares: Floats, rows: Ints) -> Floats:
         amounts = self.amounts[rows]
-        return sum_where(amounts * np.log(shares), amounts != 0, axis=-1)
+        return sum_in_order(np.where(amounts != 0, amounts * np.log(shares), 0.0))
 
 
 @dataclass(frozen=True)
@@ -122,27 +127,24 @@ Objective = Callable[[Floats, Ints], Floats]
 
 @dataclass(frozen=True)
 class Maximum:
-    """Where each row's search ended. `information` is minus the second derivatives there, and
-    `found` is false where it left the limits or met no clear peak.
-    """
+    """Where each row's search ended. `found` is false if it left the limits or met no peak."""
 
     parameters: Floats
     value: Floats
-    information: Floats
     found: Bools
 
 
 def maximise(objective: Objective, start: Floats, low: Floats, high: Floats) -> Maximum:
     """Newton's method on every row at once. Each row stops by its own progress alone."""
-    count, size = start.shape
+    count = len(start)
     parameters, value = np.clip(start, low, high), np.full(count, -np.inf)
-    information, found = np.tile(np.eye(size), (count, 1, 1)), np.zeros(count, dtype=bool)
+    found = np.zeros(count, dtype=bool)
     rows = np.flatnonzero(np.isfinite(start).all(axis=1))
     for _ in range(_ITERATIONS):
         if not len(rows):
             break
         here = parameters[rows]
-        level, slope, bend = _derivatives(objective, here, rows)
+        level, slope, bend = _derivatives(objective, here, rows, NUDGE)
         curvature, axes = np.linalg.eigh(finite(bend, 0.0))
         along = (axes * slope[..., None]).sum(axis=1)
         along /= np.maximum(np.abs(curvature), _LEAST_CURVATURE)
@@ -155,22 +157,30 @@ def maximise(objective: Objective, start: Floats, low: Floats, high: Floats) -> 
         parameters[rows] = here + stride[:, None] * step
         value[rows] = np.fmax(trials.max(axis=0), finite(level))
         inside = ((parameters[rows] >= low) & (parameters[rows] <= high)).all(axis=1)
-        information[rows[done]], found[rows] = bend[done], done & inside
+        found[rows] = done & inside
         rows = rows[~done & inside & (trials.max(axis=0) > level)]
-    return Maximum(parameters, value, information, found)
+    return Maximum(parameters, value, found)
 
 
-def _derivatives(objective: Objective, at: Floats, rows: Ints) -> tuple[Floats, Floats, Floats]:
+def information(objective: Objective, at: Floats) -> Floats:
+    """Minus the second derivatives. Two wide steps, extrapolated, lose few digits to rounding."""
+    near, far = (_derivatives(objective, at, np.arange(len(at)), h)[2] for h in (0.005, 0.01))
+    return (4 * near - far) / 3
+
+
+def _derivatives(
+    objective: Objective, at: Floats, rows: Ints, nudge: float
+) -> tuple[Floats, Floats, Floats]:
     """The value, the gradient and minus the second derivatives, by central differences."""
     size = at.shape[1]
     offsets = list(product((-1, 0, 1), repeat=size))
-    trials = objective(at + NUDGE * np.array(offsets)[:, None], rows)
+    trials = objective(at + nudge * np.array(offsets)[:, None], rows)
 
     def value(offset: Ints) -> Floats:
         return trials[offsets.index(tuple(offset))]
 
     units, level = np.eye(size, dtype=np.int64), trials[len(offsets) // 2]
-    slope = np.stack([value(unit) - value(-unit) for unit in units], axis=1) / (2 * NUDGE)
+    slope = np.stack([value(unit) - value(-unit) for unit in units], axis=1) / (2 * nudge)
     bend = np.empty((len(at), size, size))
     for (i, one), (j, other) in product(enumerate(units), repeat=2):
         if i == j:
@@ -178,4 +188,4 @@ def _derivatives(objective: Objective, at: Floats, rows: Ints) -> tuple[Floats, 
         else:
             across = value(one - other) + value(other - one)
             bend[:, i, j] = (across - value(one + other) - value(-one - other)) / 4
-    return level, slope, bend / NUDGE**2
+    return level, slope, bend / nudge**2

@@ -23,8 +23,9 @@ def on_level_exposure(inputs: Inputs) -> Floats:
     whole = replace(position, earned=np.ones_like(position.earned))
     views = [position.loss["carried"] / position.earned]
     for measure in MEASURES:
-        model = fit_additive(measure, inputs, position.exposure)
-        views.append(additive_term(measure, inputs, model.beta, model.tail).ultimate(whole))
+        model = fit_additive(measure, inputs, position.premium)
+        term = replace(additive_term(measure, inputs, model.beta, model.tail), base="premium")
+        views.append(term.ultimate(whole))
         views.append(
             Term(measure, "chain_ladder", inputs.development[measure].pattern).ultimate(whole)
         )

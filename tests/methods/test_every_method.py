@@ -1,0 +1,99 @@
+"""What must hold for every method, tail and test, on real and ugly data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+
+from reserving.basis_file import decode, encode
+from reserving.terms import ultimate
+from tests.helpers import long_table, review
+from tests.methods.support import NO_CREDIBILITY, estimates, plain, table
+from tests.paths import CLRD, HALLIWELL
+
+STEPS = ("tail", "projections", "joint", "diagnostics", "payment_model")
+AMOUNTS = ["paid", "reported", "carried", "premium"]
+NEW_FORMS = ["paid_munich", "reported_munich", "case_development", "paid_clark_ldf", "mcclenahan"]
+
+
+@pytest.fixture(scope="module")
+def book():
+    """Every eighth of the CAS 1988-1997 segments, with made-up counts."""
+    cas = pd.read_csv(CLRD)
+    frame = pd.DataFrame(
+        {
+            "segment": cas["GRCODE"].astype(str) + "/" + cas["LOB"],
+            "origin": cas["AccidentYear"],
+            "age_months": 12 * cas["DevelopmentLag"],
+            "paid": cas["CumPaidLoss"],
+            "reported": cas["IncurLoss"] - cas["BulkLoss"],
+            "carried": cas["IncurLoss"],
+            "premium": cas["EarnedPremNet"],
+        }
+    )
+    frame["closed_count"] = np.sqrt(frame["paid"].clip(0)).round()
+    frame["reported_count"] = np.sqrt(frame["reported"].clip(0)).round()
+    return frame[frame["segment"].isin(frame["segment"].unique()[::8])]
+
+
+@pytest.fixture(scope="module")
+def tables(book):
+    return plain(book).tables(*STEPS)
+
+
+def test_nothing_is_infinite_and_every_gap_is_explained(tables):
+    for name, frame in tables.items():
+        assert not np.isinf(frame.select_dtypes("float")).any(axis=None), name
+    gaps = tables["estimates"].query("ultimate.isna()")[["segment", "method"]].drop_duplicates()
+    reasons = tables["findings"].query("rule == 'method_not_applicable'")
+    text = reasons.groupby("segment")["message"].sum()
+    assert len(gaps) > 100
+    assert all(method in text[segment] for segment, method in gaps.itertuples(index=False))
+
+
+def test_results_do_not_depend_on_the_rest_of_the_batch(book, tables):
+    some = book["segment"].unique()[::3]
+    for name, frame in plain(book[book["segment"].isin(some)]).tables(*STEPS).items():
+        keys = [column for column in frame if frame[column].dtype != float]
+        ours, theirs = (
+            f[f["segment"].isin(some)].sort_values(keys, ignore_index=True)
+            for f in (frame, tables[name])
+        )
+        assert_frame_equal(ours, theirs, rtol=1e-9, obj=name)
+
+
+def test_results_do_not_depend_on_the_unit(book, tables):
+    scaled = plain(book.assign(**{name: book[name] / 1000 for name in AMOUNTS})).tables(*STEPS)
+    for column in ("ultimate", "std_error"):
+        ours, theirs = (t["estimate_totals"][column] for t in (scaled, tables))
+        assert_allclose(1000 * ours, theirs, rtol=1e-4, atol=1e-3)
+    assert_allclose(scaled["tails"]["factor"], tables["tails"]["factor"], rtol=1e-6)
+    assert_allclose(scaled["diagnostics"]["p_value"], tables["diagnostics"]["p_value"], atol=1e-6)
+
+
+@pytest.mark.parametrize("method", NEW_FORMS)
+def test_movement_is_exact_and_a_stored_method_gives_its_answer_again(method):
+    tail = {"method": "constant", "paid": 1.17, "reported": 1.05}
+    config = {"development": NO_CREDIBILITY, "tail": tail, "selection": {"weights": {method: 1}}}
+    before = review(HALLIWELL, config, "2006Q4")
+    after = review(HALLIWELL, config, "2007Q4", prior=before)
+    (stored,) = decode(encode(before["selection"]))
+    assert_allclose(ultimate(stored.terms[method], stored.position)[0], estimates(before, method))
+    drivers = table(after, "movement", "movements").groupby("driver")["amount"].sum()
+    change = estimates(after, method).sum() - estimates(before, method).sum()
+    assert drivers.sum() == pytest.approx(change)
+    assert list(drivers[["residual", "method", "premium", "loss_ratio"]]) == [0] * 4
+    assert drivers["tail"] == 0 or method in ("paid_clark_ldf", "mcclenahan")
+
+
+@pytest.mark.parametrize(
+    "losses", [[[5]], [[0, 0], [0]], [[5, 9], [4]], [[-3, -1, 2], [0, 0], [1]]]
+)
+def test_the_smallest_triangles_run(losses):
+    data = long_table(
+        paid=losses, reported=losses, reported_count=losses, closed_count=losses, premium=9
+    )
+    found = review(data).tables(*STEPS)["estimate_totals"].set_index("method")["ultimate"]
+    assert found["paid_to_date"] == sum(row[-1] for row in losses)
+    assert not np.isinf(found).any()

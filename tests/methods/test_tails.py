@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.helpers import classic, long_table
+from tests.methods.support import from_factors, messages, plain, table, total, vector
+
+GENINS = classic("genins")
+CURVES = ["exponential", "inverse_power", "weibull"]
+
+
+def factors(data, **tail):
+    return table(plain(data, tail=tail), "tail", "factors", measure="paid")["factor"].to_numpy()
+
+
+def candidates(data, **tail):
+    return table(plain(data, tail=tail), "tail", "tails", measure="paid").set_index("method")
+
+
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ({}, {}),
+        ({"fit_from": 36, "fit_to": 96}, {"fit_period": (36, 108)}),
+        ({"attachment_age": 84}, {"attachment_age": 84}),
+        ({"horizon_months": 60}, {"extrap_periods": 5}),
+    ],
+)
+def test_curves_match_the_peer(cl, curve, ours, theirs):
+    peer = vector(cl.TailCurve(curve=curve, **theirs).fit(cl.load_sample("genins")).ldf_)
+    expected = [*peer[:9], peer[9:].prod()]
+    assert_allclose(factors(GENINS, method=curve, **ours), expected, rtol=1e-9)
+
+
+def test_classic_bondy_matches_the_peer(cl):
+    peer = cl.TailBondy().fit(cl.load_sample("genins")).tail_.values[0, 0]
+    assert factors(GENINS, method="bondy")[-1] == pytest.approx(peer)
+
+
+def test_bondy_recovers_its_power_and_stops_at_the_horizon():
+    series = 2.0 ** (0.7 ** np.arange(200))
+    data = long_table(paid=from_factors(series[:6]))
+    assert factors(data, method="bondy", fit_from=12)[-1] == pytest.approx(series[6:].prod())
+    short = factors(data, method="bondy", fit_from=12, horizon_months=36)
+    assert short[-1] == pytest.approx(series[6:9].prod())
+
+
+def test_bondy_attaches_inside_the_triangle():
+    data = long_table(paid=from_factors([2, 1.44, 1.9, 0.8]))
+    attached = factors(data, method="bondy", attachment_age=36)
+    assert_allclose(attached, [2, 1.44, 1.2, 1.2**0.5, 1.2**0.5])
+
+
+def test_factors_at_or_below_one_are_left_out_of_a_fit():
+    series = 1 + 0.8 * 0.5 ** np.arange(200)
+    data = long_table(paid=from_factors([*series[:2], 1.0, series[3], 0.97, series[5]]))
+    found = candidates(data, method="exponential")
+    assert found.loc["exponential", "factor"] == pytest.approx(series[6:].prod())
+    assert found.loc["exponential", "r_squared"] == pytest.approx(1)
+    assert list(found.loc[CURVES, "ages_used"]) == ["12, 24, 48, 72"] * 3
+    assert list(found.loc[CURVES, "points"]) == [4] * 3
+    assert list(found.index[found["selected"]]) == ["exponential"]
+
+
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("series", [[1.5, 1, 1, 1], [0.9, 0.95, 0.99], [1.01, 1.05, 1.2]])
+def test_a_curve_that_cannot_decay_gives_way_and_says_so(curve, series):
+    result = plain(long_table(paid=from_factors(series)), tail={"method": curve})
+    found = table(result, "tail", "tails", measure="paid").set_index("method")
+    assert np.isnan(found.loc[curve, "factor"])
+    assert list(found.index[found["selected"]]) == ["guarded"]
+    assert curve in messages(result, "tail", "tail_failed")[0]
+
+
+def test_a_curves_error_is_the_delta_methods():
+    steps, beyond = np.arange(1, 10), np.arange(10, 110)
+    line, covariance = np.polyfit(steps, np.log(factors(GENINS)[:-1] - 1), 1, cov=True)
+    growth = np.exp(np.polyval(line, beyond))
+    gradient = (1 + growth).prod() * np.array([beyond, beyond**0]) @ (growth / (1 + growth))
+    error = candidates(GENINS).loc["exponential", "std_error"]
+    assert error == pytest.approx(np.sqrt(gradient @ covariance @ gradient), rel=1e-5)
+
+
+def test_the_tails_error_reaches_the_chain_ladder():
+    tail = {"method": "constant", "paid": 1.05}
+    sure, unsure = (
+        total(plain(GENINS, tail=tail | {"std_error": error}), "paid_chain_ladder")
+        for error in (0, 0.02)
+    )
+    extra = unsure["parameter_variance"] - sure["parameter_variance"]
+    assert extra == pytest.approx((0.02 * sure["ultimate"] / 1.05) ** 2)
+    assert sure["std_error"] > 1.05 * 2_447_095
+
+
+def test_an_attachment_age_that_does_nothing_is_reported():
+    result = plain(GENINS, tail={"method": "constant", "paid": 1.05, "attachment_age": 60})
+    assert "attachment_age" in messages(result, "tail", "assumption_unused")[0]
