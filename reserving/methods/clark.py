@@ -60,7 +60,7 @@ class _Model:
         return divide(self.data.totals.sum(axis=1), used_up.sum(axis=1))[:, None]
 
     def fit(self) -> tuple[Floats, Floats]:
-        """The parameters, NaN where there is no fit, and their covariance per unit of dispersion."""
+        """The parameters, NaN where there is no fit, and their covariance over the dispersion."""
         data, spans = self.data, self.data.spans(own_levels=self.exposure is None)
         exposed = np.zeros((len(data.amounts), len(data.ages)))
         if self.exposure is not None:
