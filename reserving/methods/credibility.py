@@ -18,7 +18,7 @@ from reserving.methods.link_ratios import Links
 from reserving.methods.pool import Peers
 from reserving.triangles import Grid
 
-_CHANCE = 2.0
+_CHANCE = 2.5
 """Standard deviations of the sign test that are put down to chance."""
 _TIE = 1e-9
 

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.methods.expected_loss import cape_cod_ratio
+from reserving.arrays import divide
+from reserving.methods.expected_loss import cape_cod_sums
 from reserving.methods.method import Inputs, Projection
 from reserving.terms import Term
 
@@ -18,8 +19,8 @@ WITHOUT_EXPOSURE = {"paid_chain_ladder": 0.35, "reported_chain_ladder": 0.65}
 FALLBACKS = (
     "reported_chain_ladder",
     "paid_chain_ladder",
-    "reported_cape_cod",
-    "paid_cape_cod",
+    "reported_local_cape_cod",
+    "paid_local_cape_cod",
     "reported_to_date",
     "paid_to_date",
     "reported_expected_loss",
@@ -28,6 +29,8 @@ FALLBACKS = (
 """For an origin where no weighted method has an answer, the first of these that does."""
 
 _DECAY = 0.8
+_MOST_LEVERAGE = 20
+"""A ratio is not applied to more than this many times the exposure that it was seen on."""
 
 
 def local_cape_cod(measure: str, inputs: Inputs) -> Projection:
@@ -36,16 +39,16 @@ def local_cape_cod(measure: str, inputs: Inputs) -> Projection:
     At ages from which losses are expected to fall it is the chain ladder: what comes off is a
     share of the losses that are there, and not of those that premium would suggest.
     """
-    triangles, pattern = inputs.triangles, inputs.development[measure].pattern
-    ratio = cape_cod_ratio(measure, inputs, "exposure", inputs.settings.expected.trend, _DECAY)
+    position, pattern = inputs.triangles.position, inputs.development[measure].pattern
+    developed, trend = pattern.at(position.age[measure]), inputs.settings.expected.trend
+    losses, used_up = cape_cod_sums(measure, inputs, "exposure", trend, _DECAY, developed > 0)
+    stretched = position.exposure * (1 - developed) > _MOST_LEVERAGE * used_up
     # Before the first payment, paid losses say nothing of claims that are known to be there.
-    claims = np.nansum(triangles.position.loss["reported"], axis=1, keepdims=True) > 0
-    ratio = np.where((ratio <= 0) & claims, np.nan, ratio)
+    silent = (losses <= 0) & (np.nansum(position.loss["reported"], axis=1, keepdims=True) > 0)
+    ratio = np.where(stretched | silent, np.nan, divide(losses, used_up))
     falling = (pattern.developed > 1 + 1e-12) * 1.0
     terms = (
         Term(measure, "bf", pattern, ratio, "exposure", fitted=True, share=1 - falling),
         Term(measure, "chain_ladder", pattern, share=falling),
     )
-    return Projection(
-        terms, "a development pattern, some losses, and premium or exposure above zero"
-    )
+    return Projection(terms, "a development pattern, and losses on enough premium or exposure")

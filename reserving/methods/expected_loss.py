@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import Floats, divide
+from reserving.arrays import Bools, Floats, divide
 from reserving.methods.method import Inputs, Projection
 from reserving.periods import parse_period
 from reserving.terms import Base, Form, Term
@@ -18,16 +18,28 @@ def cape_cod_ratio(
     measure: str, inputs: Inputs, base: Base, trend: float = 0.0, decay: float = 1.0
 ) -> Floats:
     """Losses over used-up exposure, by origin. `trend` and `decay` are yearly."""
+    return divide(*cape_cod_sums(measure, inputs, base, trend, decay))
+
+
+def cape_cod_sums(
+    measure: str,
+    inputs: Inputs,
+    base: Base,
+    trend: float,
+    decay: float,
+    counted: Bools | bool = True,
+) -> tuple[Floats, Floats]:
+    """The losses and the used-up exposure behind each origin's ratio, from `counted` origins."""
     position = inputs.triangles.position
     volume = position.exposure if base == "exposure" else position.premium
     used_up = volume * inputs.development[measure].pattern.at(position.age[measure])
     loss = position.loss[measure]
-    known = (volume > 0) & np.isfinite(used_up) & np.isfinite(loss)
+    known = counted & (volume > 0) & np.isfinite(used_up) & np.isfinite(loss)
     origins = inputs.triangles.grid.origins
     years = (origins[:, None] - origins) / 12
     nearness = decay ** np.abs(years)
     losses = np.einsum("ij,sj->si", nearness * (1 + trend) ** years, np.where(known, loss, 0.0))
-    return divide(losses, np.einsum("ij,sj->si", nearness, np.where(known, used_up, 0.0)))
+    return losses, np.einsum("ij,sj->si", nearness, np.where(known, used_up, 0.0))
 
 
 def cape_cod(measure: str, inputs: Inputs) -> Projection:

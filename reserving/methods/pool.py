@@ -16,7 +16,7 @@ from reserving.methods.experience import Experience
 
 _MIDDLE = 0.1
 """The median is the mean of this middle share of the weight, so that it never jumps."""
-_HALF_TRUSTED = 1.0
+_HALF_TRUSTED = 3.0
 """The total credibility of peers at which the pool is given half the weight."""
 _FAINT = 1e-6
 

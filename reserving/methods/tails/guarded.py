@@ -28,7 +28,7 @@ _LARGEST = 2.0
 _FIRST_AGE = 24
 """Earlier links hold the arrival of new claims, which says little about the tail."""
 _OLDEST_YEARS = 2
-_SCEPTICISM = 4.0
+_SCEPTICISM = 2.0
 _LEAST_PAID = 0.2
 """A lower ratio of paid to reported at the last age is taken as this."""
 
