@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
-from reserving.assumptions.section import Measure, Section, suggestion
+from reserving.assumptions.section import Measure, Number, Section, suggestion
+
+Process = Literal["gamma", "odp", "negative_binomial"]
 
 
 def _known_model(name: str) -> str:
@@ -20,3 +22,8 @@ def _known_model(name: str) -> str:
 class RangeSettings(Section):
     model: Annotated[str, AfterValidator(_known_model)] | None = None
     measure: Measure | None = None
+    process: Process = "gamma"
+    hindsight_source: Literal["longest", "selected", "carried"] = "longest"
+    hindsight_bias: bool = True
+    commutation_reserve: Number | None = None
+    emergence_tail: Annotated[Number, Field(gt=0, lt=0.5)] = 0.025

@@ -6,7 +6,7 @@ is the same without the product of the two parameter variances.
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,49 +58,72 @@ def square(triangles: Triangles, measure: str, links: Links) -> Floats:
     return np.stack(columns, axis=-1)
 
 
-def prediction_errors(
-    triangles: Triangles, measure: str, development: Development, murphy: bool = False
-) -> Errors:
-    """Process and parameter variance, link by link and through the tail.
+@dataclass(frozen=True)
+class LinkRisks:
+    """Each link's regression, with the tail as one more.
 
-    A link that an origin is part-way through counts in proportion to the time left in it. An
+    `ahead` (the part still to come) and `starts` (the losses that the whole link grows from) are
+    shaped (segment, origin, link), `powers` is (link,) and the rest are (segment, link).
+    """
+
+    ahead: Floats
+    starts: Floats
+    powers: Floats
+    factors: Floats
+    variances: Floats
+    factor_variances: Floats
+    centres: Floats
+    level_variances: Floats
+
+
+def link_risks(triangles: Triangles, measure: str, development: Development) -> LinkRisks:
+    """A link that an origin is part-way through counts in proportion to the time left in it. An
     origin younger than the first age has the first link's risk for those months too.
     """
     links, tail, grid = development.links, development.tail, triangles.grid
-    position = triangles.position
+    position, pattern = triangles.position, development.pattern
     age = position.age[measure]
-    ahead = grid.ahead(age) * triangles.present[..., None]
+    ahead = grid.ahead(age)
     ahead[..., 0] += np.maximum(grid.first_age - age, 0) / grid.step
-    shares = development.pattern.at(grid.ages)[:, None, :]
-    young = (position.loss[measure] * divide(shares[..., 0], development.pattern.at(age)))[
-        ..., None
-    ]
-    starts = square(triangles, measure, links)
+    level = divide(position.loss[measure], pattern.at(age))
     starts = np.where(
-        (age < grid.first_age)[..., None], young * divide(shares, shares[..., :1]), starts
+        np.isin(age, grid.ages)[..., None],
+        square(triangles, measure, links),
+        level[..., None] * pattern.at(grid.ages)[:, None],
     )
-    starts = starts * position.earned[..., None]
 
     # A link with no ratios has no information of its own: it takes that of the one before.
     information = links.information.copy()
     for link in range(1, information.shape[1]):
         information[:, link] = finite(information[:, link], information[:, link - 1])
-    factors = np.column_stack([links.factor, tail.factor])
-    variances = np.column_stack([links.variance, tail.variance])
-    factor_variances = np.column_stack([links.variance / information, tail.factor_variance])
     pad = ((0, 0), (0, 1))
-    centres = np.pad(np.where(links.has_intercept, links.mean_start, 0.0), pad)
-    level_variances = np.pad(np.where(links.has_intercept, links.variance / links.count, 0), pad)
+    return LinkRisks(
+        ahead=ahead * triangles.present[..., None],
+        starts=starts * position.earned[..., None],
+        powers=np.append(np.full(grid.age_count - 1, float(links.power)), 1.0),
+        factors=np.column_stack([links.factor, tail.factor]),
+        variances=np.column_stack([links.variance, tail.variance]),
+        factor_variances=np.column_stack([links.variance / information, tail.factor_variance]),
+        centres=np.pad(np.where(links.has_intercept, links.mean_start, 0.0), pad),
+        level_variances=np.pad(np.where(links.has_intercept, links.variance / links.count, 0), pad),
+    )
 
-    process, parameter = np.zeros(age.shape), np.zeros(age.shape)
-    total = np.zeros((len(age), 1))
-    for link in range(grid.age_count):
-        part, x = ahead[..., link], starts[..., link]
-        b2, s2 = factors[:, link, None] ** 2, variances[:, link, None]
-        var_b, var_level = factor_variances[:, link, None], level_variances[:, link, None]
-        power = links.power if link < grid.age_count - 1 else 1
+
+def prediction_errors(
+    triangles: Triangles, measure: str, development: Development, murphy: bool = False
+) -> Errors:
+    """Process and parameter variance, link by link and through the tail."""
+    risks = link_risks(triangles, measure, development)
+    process, parameter = np.zeros(triangles.present.shape), np.zeros(triangles.present.shape)
+    total = np.zeros((len(process), 1))
+    for link, power in enumerate(risks.powers):
+        part, x = risks.ahead[..., link], risks.starts[..., link]
+        b2, s2 = risks.factors[:, link, None] ** 2, risks.variances[:, link, None]
+        var_b, var_level = (
+            v[:, link, None] for v in (risks.factor_variances, risks.level_variances)
+        )
         scale = np.abs(x) ** power + (process if murphy and power == 2 else 0)
-        lever = part * (x - centres[:, link, None])
+        lever = part * (x - risks.centres[:, link, None])
         carried = b2 + var_b if murphy else b2
         live = part > 0
         process = np.where(live, b2 * process + part * s2 * scale, process)

@@ -115,7 +115,7 @@ def fit_links(
         units = np.ones_like(factor)
     freedom = np.where(np.isnan(factor), 0.0, np.maximum(count - 1 - has_intercept, 0))
     residual = np.where(freedom > 0, sum_where(weights * squares, informative), 0.0)
-    variance = _extend(_pool(residual, freedom, pooled)) * finite(units, 1.0)
+    variance = extend_variances(_pool(residual, freedom, pooled)) * finite(units, 1.0)
 
     factor = np.where(from_nothing, np.inf, factor)
     return Links(
@@ -142,7 +142,7 @@ def _pool(residual: Floats, freedom: Floats, pooled: Bools | None) -> Floats:
     return np.where(pooled, common[:, None], variance)
 
 
-def _extend(variance: Floats) -> Floats:
+def extend_variances(variance: Floats) -> Floats:
     """Mack's rule for a link with one ratio: the least of the two before it and their trend."""
     variance = variance.copy()
     for link in range(1, variance.shape[1]):

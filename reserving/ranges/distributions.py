@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
+from scipy.special import gammaln, ndtr, ndtri, stdtr, stdtrit
 
 from reserving.arrays import Floats, divide, quietly
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _FURTHEST_SCORE = 7.5
+_LEAST = 1e-14
 _ROUNDING = 1e-9
 
 
@@ -39,11 +40,21 @@ class Distribution(ABC):
         """Amounts are shaped like `mean`. An amount with a mass of its own counts half of it."""
 
     def tail_mean(self, level: float) -> Floats:
-        """The mean of the outcomes above this probability, by quadrature over normal scores."""
-        start = ndtri(level)
+        """The mean of the outcomes above this probability."""
+        return self._mean_above(np.asarray(level))
+
+    def excess(self, amounts: Floats) -> Floats:
+        """The expected amount by which outcomes pass these."""
+        below = self.cdf(amounts)
+        spread = np.maximum(self._mean_above(below) - amounts, 0) * (1 - below)
+        return np.where(self.std_error == 0, np.maximum(self.mean - amounts, 0), spread)
+
+    def _mean_above(self, levels: Floats) -> Floats:
+        """By quadrature over normal scores."""
+        start = np.clip(ndtri(levels), -_FURTHEST_SCORE, _FURTHEST_SCORE)[..., None]
         scores = start + (_NODES + 1) / 2 * (_FURTHEST_SCORE - start)
         weights = _WEIGHTS * np.exp(-(scores**2) / 2)
-        return (self.quantile(ndtr(scores)) * weights).sum(axis=-1) / weights.sum()
+        return (self.quantile(ndtr(scores)) * weights).sum(axis=-1) / weights.sum(axis=-1)
 
     def sampling_error(self, level: float | None = None) -> Floats:
         """The Monte Carlo standard error of the mean, or of a quantile. NaN if not simulated."""
@@ -115,49 +126,61 @@ class StudentT(Distribution):
         spread = stdtr(self.degrees_of_freedom, divide(amounts - self.mean, self.std_error))
         return np.where(self.std_error == 0, point_mass(amounts, self.mean), spread)
 
+    def _mean_above(self, levels: Floats) -> Floats:
+        """In closed form. With one degree of freedom there is none."""
+        freedom, levels = self.degrees_of_freedom, np.clip(levels, _LEAST, 1 - _LEAST)
+        with quietly():
+            t = stdtrit(freedom, levels)
+            peak = np.exp(gammaln((freedom + 1) / 2) - gammaln(freedom / 2))
+            density = peak / np.sqrt(np.pi * freedom) * (1 + t**2 / freedom) ** (-(freedom + 1) / 2)
+            above = divide((freedom + t**2) * density, (freedom - 1) * (1 - levels))
+        return self.mean + self.std_error * np.where(self.std_error == 0, 0.0, above)
+
 
 @dataclass(frozen=True)
-class Simulated(Distribution):
-    """Equally likely outcomes, sorted along the last axis."""
+class LogT(Distribution):
+    """An amount whose logarithm is a `StudentT`; with infinite freedom, a lognormal.
 
-    mean: Floats
-    std_error: Floats
-    outcomes: Floats
+    A log-t has no moments of its own, so those given are the lognormal's.
+    """
 
-    @classmethod
-    def of(cls, outcomes: Floats) -> Simulated:
-        return cls(outcomes.mean(axis=-1), outcomes.std(axis=-1, ddof=1), np.sort(outcomes))
-
-    @property
-    def family(self) -> str:
-        return "simulated"
+    median: Floats
+    sigma: Floats
+    degrees_of_freedom: Floats
 
     @property
-    def draws(self) -> int:
-        return int(self.outcomes.shape[-1])
+    def mean(self) -> Floats:  # type: ignore[override]
+        return self.median * np.exp(self.sigma**2 / 2)
+
+    @property
+    def std_error(self) -> Floats:  # type: ignore[override]
+        return np.abs(self.mean) * np.sqrt(np.expm1(self.sigma**2))
+
+    @property
+    def family(self) -> Any:
+        return np.where(np.isinf(self.degrees_of_freedom), "lognormal", "log_t").astype(object)
+
+    @property
+    def _growth(self) -> StudentT:
+        return StudentT(0 * self.sigma, self.sigma, self.degrees_of_freedom)
 
     def quantile(self, probabilities: Any) -> Floats:
-        place = np.clip(np.asarray(probabilities) * self.draws - 0.5, 0, self.draws - 1)
-        place = np.broadcast_to(place, (*self.mean.shape, place.shape[-1]))
-        low, high = (
-            np.take_along_axis(self.outcomes, edge(place).astype(int), axis=-1)
-            for edge in (np.floor, np.ceil)
-        )
-        return low + (place % 1) * (high - low) + 0 * self.mean[..., None]
+        return self.median[..., None] * np.exp(self._growth.quantile(probabilities))
 
     def cdf(self, amounts: Floats) -> Floats:
-        return point_mass(amounts[..., None], self.outcomes).mean(axis=-1)
+        with quietly():
+            spread = self._growth.cdf(np.log(np.maximum(amounts, 0) / self.median))
+        return np.where(self.std_error == 0, point_mass(amounts, self.mean), spread)
 
     def tail_mean(self, level: float) -> Floats:
-        weights = np.clip(np.arange(1, self.draws + 1) - level * self.draws, 0, 1)
-        return (self.outcomes * weights).sum(axis=-1) / weights.sum()
+        return Lognormal(self.mean, self.std_error).tail_mean(level) + self._if_bounded
 
-    def sampling_error(self, level: float | None = None) -> Floats:
-        """A quantile's is from the order statistics one binomial deviation either side."""
-        if level is None:
-            return self.std_error / np.sqrt(self.draws)
-        step = np.sqrt(level * (1 - level) / self.draws)
-        return np.diff(self.quantile([level - step, level + step]))[..., 0] / 2
+    def excess(self, amounts: Floats) -> Floats:
+        return Lognormal(self.mean, self.std_error).excess(amounts) + self._if_bounded
+
+    @property
+    def _if_bounded(self) -> Floats:
+        return np.where(np.isinf(self.degrees_of_freedom) | (self.sigma == 0), 0.0, np.nan)
 
 
 @dataclass(frozen=True)
@@ -189,6 +212,10 @@ class Moved(Distribution):
 
     def tail_mean(self, level: float) -> Floats:
         return self.shift + self.scale * self.base.tail_mean(level)
+
+    def excess(self, amounts: Floats) -> Floats:
+        spread = self.scale * self.base.excess(divide(amounts - self.shift, self.scale))
+        return np.where(self.std_error == 0, np.maximum(self.mean - amounts, 0), spread)
 
     def sampling_error(self, level: float | None = None) -> Floats:
         return self.scale * self.base.sampling_error(level)

@@ -7,7 +7,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from reserving.arrays import Floats
+from reserving.assumptions.development import DevelopmentSettings
 from reserving.methods.chain_ladder import chain_ladder
+from reserving.methods.link_ratios import latest, pairs
 from reserving.methods.method import Development, Inputs
 from reserving.pattern import shares_from_factors
 from reserving.ranges.model import RangeInputs, until
@@ -27,6 +29,20 @@ class Ladder:
     measure: str
     development: Development
     unpaid: Floats
+
+    def weights_a_year_on(self, settings: DevelopmentSettings) -> tuple[Floats, Floats]:
+        """The weights that next year's averages will give to today's link ratios, and to those
+        that the year completes. Both are shaped (segment, origin, link).
+        """
+        triangles, ages = self.triangles, self.triangles.grid.ages
+        age = triangles.position.age[self.measure][..., None]
+        cumulative = triangles.amounts[self.measure]
+        known_start = np.isfinite(cumulative[..., :-1]) | (ages[:-1] > age)
+        new = (ages[1:] > age) & (ages[1:] <= age + 12) & known_start & triangles.present[..., None]
+        kept = latest(pairs(cumulative) | new, settings.periods)
+        years_ago = (age + 12 - ages[1:]) / 12
+        old = self.development.links.weights * kept * settings.decay
+        return old, np.where(new & kept, settings.decay**years_ago, 0.0)
 
 
 def ladder(inputs: RangeInputs) -> Ladder:

@@ -25,7 +25,8 @@ class RangeInputs:
 
     `measure` is the one that models of a single triangle work on. `to_age` is set by a backtest:
     "unpaid" then means what will be paid until each origin is that many months old, and only the
-    `ultimate` horizon's total is read.
+    `ultimate` horizon's total is read. `past_ultimates` are the selected ones of one, two and more
+    years ago, shaped (segment, origin, year), if any are stored.
     """
 
     triangles: Triangles
@@ -35,6 +36,7 @@ class RangeInputs:
     settings: Settings
     measure: str = "paid"
     to_age: int | None = None
+    past_ultimates: Floats | None = None
 
     def share_in_scope(self, unpaid: Floats) -> Floats:
         """For a model of ultimates alone: the share of a segment's unpaid, given by origin, that

@@ -33,8 +33,15 @@ def percentiles(distribution: Distribution, names: Any = PERCENTILES) -> dict[st
     return {name: np.where(known, column, np.nan) for name, column in columns.items()}
 
 
-def summary(distribution: Distribution, selected: Floats, carried: Floats) -> dict[str, Any]:
-    """The columns of a total. `selected` and `carried` are the reserves to place in it."""
+def summary(
+    distribution: Distribution, selected: Floats, carried: Floats, agreed: float | None = None
+) -> dict[str, Any]:
+    """The columns of a total. `selected` and `carried` are the reserves to place in it.
+
+    A commutation (Rehman and Klugman, Section 10) costs a reserve plus the expected excess over
+    it. That reserve is the `agreed` one, or else the carried, or else the selected.
+    """
+    held = finite(carried, selected) if agreed is None else np.full(selected.shape, agreed)
     columns = percentiles(distribution)
     mean = columns["mean"]
     further = {
@@ -42,6 +49,7 @@ def summary(distribution: Distribution, selected: Floats, carried: Floats) -> di
         "tail_value_at_risk": distribution.tail_mean(CAPITAL_LEVEL) - mean,
         "selected_percentile": distribution.cdf(selected),
         "carried_percentile": distribution.cdf(carried),
+        "commutation_price": held + distribution.excess(held),
         "mean_sampling_error": distribution.sampling_error(),
         "p99_5_sampling_error": distribution.sampling_error(CAPITAL_LEVEL),
     }
