@@ -23,6 +23,10 @@ from reserving.triangles import Grid, Triangles
 _LONGEST_DELAY = 12
 _LOW, _HIGH = np.log([0.002]), np.log([3.0])
 """Limits on -ln r: from a half-life of 29 years to 95% paid in a month."""
+_YOUNG = 0.1
+"""An origin's own payments count in full once the model has this share of it paid."""
+_NEARNESS = 0.5
+"""The weight of an origin a year away, in the level that a young origin leans on."""
 _STRAY = 1e-4
 """The share allowed to payments inside the delay, so that one early cheque cannot rule it out."""
 
@@ -139,9 +143,30 @@ def _growth(triangles: Triangles, settings: McClenahanSettings) -> Floats:
     return np.where((later > 0) & (earlier > 0), monthly, settings.monthly_severity)[:, None]
 
 
+def payment_terms(triangles: Triangles, model: PaymentModel, like: Pattern) -> tuple[Term, Term]:
+    """Each origin's own payments, grossed up by the model's pattern.
+
+    An origin that is barely out of the delay has too little to gross up. It leans on the level of
+    the origins near it, carried to its own date at the model's rate of growth.
+    """
+    grid, position = triangles.grid, triangles.position
+    pattern, paid = model.pattern(like, grid), position.loss["paid"]
+    volume = model.growth ** (grid.origins - grid.origins[-1]) * ~(position.exposure <= 0)
+    used_up = volume * pattern.at(position.age["paid"])
+    known = np.isfinite(paid) & (used_up > 0)
+    nearness = _NEARNESS ** (np.abs(grid.origins[:, None] - grid.origins) / 12)
+    losses, used_up = (
+        np.einsum("ij,sj->si", nearness, np.where(known, v, 0)) for v in (paid, used_up)
+    )
+    level = volume * divide(losses, used_up)
+    own = np.minimum(pattern.developed / _YOUNG, 1.0)
+    return (
+        Term("paid", "chain_ladder", pattern, share=own),
+        Term("paid", "bf", pattern, level, "unit", fitted=True, share=1 - own),
+    )
+
+
 def mcclenahan(inputs: Inputs) -> Projection:
-    """Each origin's payments grossed up by the model's pattern, so each has its own level."""
     model = fit_payments(inputs.triangles, inputs.settings.mcclenahan)
-    pattern = model.pattern(inputs.development["paid"].pattern, inputs.triangles.grid)
-    needs = "payments that die away, and an origin older than the delay"
-    return Projection((Term("paid", "chain_ladder", pattern),), needs)
+    terms = payment_terms(inputs.triangles, model, inputs.development["paid"].pattern)
+    return Projection(terms, "payments that die away with age")

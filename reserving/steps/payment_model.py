@@ -10,11 +10,11 @@ from reserving.arrays import Floats, divide, finite, sum_where
 from reserving.assumptions import Assumptions
 from reserving.basis import Basis
 from reserving.book import Book
-from reserving.methods.mcclenahan import PaymentModel, fit_payments, geometric_sum
+from reserving.methods.mcclenahan import PaymentModel, fit_payments, geometric_sum, payment_terms
 from reserving.methods.payments import discount_factors
 from reserving.results import Result
 from reserving.steps.step import batch_settings, each_batch, step
-from reserving.terms import Term
+from reserving.terms import ultimate
 from reserving.triangles import Triangles
 
 _MONTHS = np.arange(1.0, 601)
@@ -39,10 +39,10 @@ def _analyse(
     settings, grid = batch_settings(triangles, assumptions), triangles.grid
     position, present = triangles.position, triangles.present
     model = fit_payments(triangles, settings.mcclenahan)
-    term = Term("paid", "chain_ladder", model.pattern(basis.patterns["paid"], grid))
+    terms = payment_terms(triangles, model, basis.patterns["paid"])
     paid, age = position.loss["paid"], position.age["paid"]
-    reserves = np.where(present, term.ultimate(position) - paid, 0.0)
-    whole = term.ultimate(replace(position, earned=np.ones_like(position.earned)))
+    reserves = np.where(present, ultimate(terms, position) - paid, 0.0)
+    whole = ultimate(terms, replace(position, earned=np.ones_like(position.earned)))
 
     severity = settings.mcclenahan.monthly_severity
     decay, growth, delay = model.decay[:, 0], model.growth[:, 0], model.delay[:, 0]

@@ -45,7 +45,8 @@ def _project(
     developments: Developments,
 ) -> Result[Projections]:
     inputs = Inputs(triangles, developments, batch_settings(triangles, assumptions))
-    tables, projected = Tables(), {}
+    tables, projected, figures = Tables(), {}, {}
+    everyone = np.ones(len(triangles.segments), dtype=bool)
     lacking: defaultdict[str, dict[str, Bools]] = defaultdict(dict)
     for name, method in methods.items():
         projection = method(inputs)
@@ -54,43 +55,53 @@ def _project(
         tables.extend(projection.tables)
         projected[name] = replace(projection, tables={})
         ultimates = ultimate(projection.terms, triangles.position)
-        applies = (
-            np.ones(len(ultimates), bool) if projection.applies is None else projection.applies
-        )
-        _add_estimates(tables, triangles, name, ultimates, projection.errors, applies)
+        applies = everyone if projection.applies is None else projection.applies
+        figures[name] = _figures(triangles, ultimates, projection.errors, applies)
         absent = ~np.all([triangles.has(term.measure) for term in projection.terms], axis=0)
         missing = np.isnan(ultimates) & triangles.present & applies[:, None]
         measures = " and ".join(dict.fromkeys(term.measure for term in projection.terms))
         lacking[f"{measures} losses"][name] = missing & absent[:, None]
         lacking[projection.needs][name] = missing & ~absent[:, None]
+    _add_estimates(tables, triangles, figures)
     for need, gaps in lacking.items():
         tables.add("findings", *_explain_gaps(triangles, need, gaps))
     return Result(projected, tables.collect())
 
 
-def _add_estimates(
-    tables: Tables,
-    triangles: Triangles,
-    method: str,
-    ultimates: Floats,
-    errors: Errors | None,
-    applies: Bools,
-) -> None:
-    def columns(amount: Floats, process: Floats | float, parameter: Floats | float) -> dict:
-        known = amount * 0
-        return {
-            "method": method,
-            "ultimate": amount,
-            "std_error": finite(np.sqrt(process + parameter)) + known,
-            "process_variance": finite(process) + known,
-            "parameter_variance": finite(parameter) + known,
-        }
+def _figures(
+    triangles: Triangles, ultimates: Floats, errors: Errors | None, applies: Bools
+) -> tuple[np.ndarray, ...]:
+    """Where to show a row, the ultimate and its two variances: by origin, then the total."""
+    blank = np.full(ultimates.shape, np.nan)
+    errors = errors or Errors(blank, blank, blank[:, 0], blank[:, 0])
+    return (
+        np.column_stack([triangles.present & applies[:, None], applies]),
+        np.column_stack([ultimates, triangles.total(ultimates)]),
+        np.column_stack([errors.process, errors.total_process]),
+        np.column_stack([errors.parameter, errors.total_parameter]),
+    )
 
-    by_origin = (errors.process, errors.parameter) if errors else (np.nan, np.nan)
-    in_total = (errors.total_process, errors.total_parameter) if errors else (np.nan, np.nan)
-    tables.add("estimates", triangles.by_origin(applies[:, None], **columns(ultimates, *by_origin)))
-    totals = columns(triangles.total(ultimates), *in_total)
-    tables.add("estimate_totals", triangles.rows(applies, **totals))
+
+def _add_estimates(
+    tables: Tables, triangles: Triangles, figures: Mapping[str, tuple[np.ndarray, ...]]
+) -> None:
+    shown, amount, process, parameter = (
+        np.stack(v, 1) for v in zip(*figures.values(), strict=True)
+    )
+    columns = {
+        "ultimate": amount,
+        "std_error": finite(np.sqrt(process + parameter)) + amount * 0,
+        "process_variance": finite(process) + amount * 0,
+        "parameter_variance": finite(parameter) + amount * 0,
+    }
+    names, origins = np.array(list(figures), dtype=object), triangles.grid.origin_dates
+    by_origin = {name: values[..., :-1] for name, values in columns.items()}
+    in_total = {name: values[..., -1] for name, values in columns.items()}
+    tables.add(
+        "estimates",
+        triangles.rows(shown[..., :-1], origin=origins, method=names[:, None], **by_origin),
+    )
+    tables.add("estimate_totals", triangles.rows(shown[..., -1], method=names, **in_total))
 
 
 def _explain_gaps(triangles: Triangles, need: str, gaps: Mapping[str, Bools]) -> list[pd.DataFrame]:

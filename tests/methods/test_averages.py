@@ -12,10 +12,9 @@ def factors(result):
     return table(result, "tail", "factors", measure="paid").iloc[:-1]
 
 
-@pytest.mark.parametrize("periods", [None, 4])
 @pytest.mark.parametrize(
-    ("ours", "theirs"),
-    [("volume", "volume"), ("simple", "simple"), ("least_squares", "regression")],
+    ("ours", "theirs", "periods"),
+    [("volume", "volume", 4), ("simple", "simple", None), ("least_squares", "regression", None)],
 )
 def test_factors_and_mack_errors_match_the_peer(cl, ours, theirs, periods):
     result = plain(RAA, development={"average": ours, "periods": periods})

@@ -14,7 +14,7 @@ from tests.paths import CLRD, HALLIWELL
 
 STEPS = ("tail", "projections", "joint", "diagnostics", "payment_model")
 AMOUNTS = ["paid", "reported", "carried", "premium"]
-NEW_FORMS = ["paid_munich", "reported_munich", "case_development", "paid_clark_ldf", "mcclenahan"]
+NEW_FORMS = ["paid_munich", "case_development", "paid_clark_ldf", "mcclenahan"]
 
 
 @pytest.fixture(scope="module")

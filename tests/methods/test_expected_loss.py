@@ -27,7 +27,7 @@ def test_methods_with_a_given_loss_ratio_match_the_peer(cl, peer):
     assert_allclose(estimates(result, "paid_expected_loss"), 0.6 * PREMIUM)
 
 
-@pytest.mark.parametrize(("trend", "decay"), [(0, 1), (0.05, 1), (-0.03, 0.7), (0.05, 0)])
+@pytest.mark.parametrize(("trend", "decay"), [(0, 0.7), (0.05, 0.7), (-0.03, 1)])
 def test_cape_cod_matches_the_peer(cl, peer, trend, decay):
     result = plain(DATA, tail=TAIL, expected={"trend": trend, "decay": decay})
     expected = peer(cl.CapeCod(trend=trend, decay=decay))

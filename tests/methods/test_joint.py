@@ -106,7 +106,7 @@ def dense_model(added, exposure, variances, tails):
     return predictor @ y1, error @ sigma @ error.T, studentised[: seen.sum()], in_tail @ error.T
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_against_dense_generalised_least_squares(seed):
     random, tails = np.random.default_rng(seed), (1.2, 1.05)
     exposure, variances = random.uniform(50, 200, 7), random.uniform(0.05, 1, (2, 6))

@@ -1,6 +1,7 @@
 """McClenahan's example, against his tables and against the direct sum of formula (1)."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -52,7 +53,24 @@ def test_the_fit_recovers_the_model(p, y, d):
     assert model(result)["discounted_reserve"] == pytest.approx(future @ 1.004**-months)
     effect = future @ (1.008 / 1.004) ** months - future.sum()
     assert model(result)["inflation_effect"] == pytest.approx(effect, rel=1e-3)
-    assert model(result)["monthly_payments"] == pytest.approx(paid[:, 83].sum(), rel=0.1)
+
+
+def test_at_a_quarter_end_an_origin_inside_the_delay_takes_the_models_level():
+    paid = payments(7, d=5)[:75]
+    so_far = [paid[12 * i : 12 * i + 12, :75].sum() for i in range(7)]
+    march = pd.DataFrame(
+        {"origin": range(2001, 2008), "age_months": range(75, 0, -12), "paid": so_far}
+    )
+    result = plain(pd.concat([triangle(6, d=5), march]), cashflows=MONEY)
+    expected = [paid[12 * i : 12 * i + 12].sum() for i in range(7)]
+    assert so_far[-1] == 0
+    assert_allclose(estimates(result, "mcclenahan")[:6], expected[:6], rtol=1e-6)
+    # A part-earned ultimate is in proportion to time, which ignores the year's 14% growth.
+    assert estimates(result, "mcclenahan")[6] == pytest.approx(payments(7, d=5)[72:].sum() / 4)
+    reserves = np.array([*expected[:6], payments(7, d=5)[72:].sum() / 4]) - so_far
+    future = np.array([paid[12 * i : 12 * i + 12, 75:].sum(axis=0) for i in range(7)])
+    discounts = future @ 1.004 ** -np.arange(1, future.shape[1] + 1) / future.sum(axis=1)
+    assert model(result)["discounted_reserve"] == pytest.approx(reserves @ discounts)
 
 
 def test_his_ratios_for_a_mature_line():

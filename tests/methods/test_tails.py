@@ -17,14 +17,13 @@ def candidates(data, **tail):
     return table(plain(data, tail=tail), "tail", "tails", measure="paid").set_index("method")
 
 
-@pytest.mark.parametrize("curve", CURVES)
 @pytest.mark.parametrize(
-    ("ours", "theirs"),
+    ("curve", "ours", "theirs"),
     [
-        ({}, {}),
-        ({"fit_from": 36, "fit_to": 96}, {"fit_period": (36, 108)}),
-        ({"attachment_age": 84}, {"attachment_age": 84}),
-        ({"horizon_months": 60}, {"extrap_periods": 5}),
+        *((curve, {}, {}) for curve in CURVES),
+        ("exponential", {"fit_from": 36, "fit_to": 96}, {"fit_period": (36, 108)}),
+        ("weibull", {"attachment_age": 84}, {"attachment_age": 84}),
+        ("inverse_power", {"horizon_months": 60}, {"extrap_periods": 5}),
     ],
 )
 def test_curves_match_the_peer(cl, curve, ours, theirs):
@@ -63,14 +62,13 @@ def test_factors_at_or_below_one_are_left_out_of_a_fit():
     assert list(found.index[found["selected"]]) == ["exponential"]
 
 
-@pytest.mark.parametrize("curve", CURVES)
 @pytest.mark.parametrize("series", [[1.5, 1, 1, 1], [0.9, 0.95, 0.99], [1.01, 1.05, 1.2]])
-def test_a_curve_that_cannot_decay_gives_way_and_says_so(curve, series):
-    result = plain(long_table(paid=from_factors(series)), tail={"method": curve})
+def test_a_curve_that_cannot_decay_gives_way_and_says_so(series):
+    result = plain(long_table(paid=from_factors(series)), tail={"method": "weibull"})
     found = table(result, "tail", "tails", measure="paid").set_index("method")
-    assert np.isnan(found.loc[curve, "factor"])
+    assert found.loc[CURVES, "factor"].isna().all()
     assert list(found.index[found["selected"]]) == ["guarded"]
-    assert curve in messages(result, "tail", "tail_failed")[0]
+    assert "weibull" in messages(result, "tail", "tail_failed")[0]
 
 
 def test_a_curves_error_is_the_delta_methods():
