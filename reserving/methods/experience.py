@@ -25,7 +25,8 @@ class Experience:
 
     `factor` (the segment's own average) and `count` (the effective number of ratios, which is
     lower when one year dominates) are (segment, link). `noise` is (segment,): the mean absolute
-    miss of the average factors, as a share of the losses.
+    miss of the average factors, as a share of the losses. It is NaN, and earns little
+    credibility, where no link has two ratios to compare.
     """
 
     measure: str
@@ -38,7 +39,7 @@ class Experience:
     @property
     def credibility(self) -> Floats:
         years = np.maximum(np.array(self.ages[:-1]) / 12, 1)
-        doubt = SCEPTICISM[self.measure] * years * self.noise[:, None]
+        doubt = SCEPTICISM[self.measure] * years * finite(self.noise, 1.0)[:, None]
         return np.where(np.isfinite(self.factor), divide(self.count, self.count + doubt, 0.0), 0.0)
 
     @property
@@ -80,11 +81,10 @@ def experience(measure: str, cumulative: Floats, links: Links, grid: Grid) -> Ex
 
 
 def _noise(x: Floats, y: Floats, whole_year: Bools) -> Floats:
-    """It is 1, which leaves little credibility, where no link has two ratios to compare."""
     count = (x != 0).sum(axis=1)
     factor = divide(y.sum(axis=1), x.sum(axis=1))
     factor = np.where((x.sum(axis=1) > 0) & (factor > 0), factor, 1.0)
     misses = np.abs(y - factor[:, None] * x).sum(axis=1) * np.sqrt(divide(count, count - 1))
     used = count > 1
     used &= whole_year | ~(used & whole_year).any(axis=1, keepdims=True)
-    return divide(sum_where(misses, used), sum_where(np.abs(y).sum(axis=1), used), 1.0)
+    return divide(sum_where(misses, used), sum_where(np.abs(y).sum(axis=1), used))

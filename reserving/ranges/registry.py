@@ -12,8 +12,10 @@ from reserving.ranges.merz_wuthrich import merz_wuthrich
 from reserving.ranges.model import RangeModel
 from reserving.ranges.murphy import murphy
 from reserving.ranges.odp import odp
+from reserving.ranges.selected import selected
 
 RANGE_MODELS: Mapping[str, RangeModel] = {
+    "selected": selected,
     "mack": mack,
     "murphy": murphy,
     "merz_wuthrich": merz_wuthrich,

@@ -77,7 +77,7 @@ def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
     noise = np.mean(
         [experience(m, triangles.amounts[m], links[m], grid).noise for m in MEASURES], 0
     )
-    doubt = _SCEPTICISM * grid.last_age / 12 * noise
+    doubt = _SCEPTICISM * grid.last_age / 12 * finite(noise, 1.0)
     weight = np.where(ratio > 0, _OLDEST_YEARS / (_OLDEST_YEARS + doubt), 0.0)
     implied = np.minimum(reported_tail / factor, 1.0)
     ratio = weight * np.clip(finite(ratio, 1.0), _LEAST_PAID, 1.0) + (1 - weight) * implied

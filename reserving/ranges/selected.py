@@ -1,0 +1,128 @@
+"""The range around the selected reserve, calibrated on real run-off.
+
+Its variance has three parts: what no triangle can show (a share of the reserve), disagreement
+between the methods, and the segment's own noise. The shape is Johnson's (1949) unbounded one,
+which is normal on an asinh scale. docs/default.md gives the fit and its limits.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from reserving.arrays import Floats, divide, finite, sum_where
+from reserving.assumptions.section import MEASURES
+from reserving.basis import Basis
+from reserving.methods.default import DEFAULT_WEIGHTS, WITHOUT_EXPOSURE
+from reserving.methods.experience import experience
+from reserving.ranges.distributions import Distribution, point_mass
+from reserving.ranges.model import Forecast, RangeInputs, Ranges
+
+_SYSTEMIC = 0.14
+_DISAGREEMENT = 0.75
+_PROCESS = 4.5
+_TAIL_WEIGHT = 0.66
+_SKEW = 1.1
+_ONE_MEASURE = 1.5
+"""With paid or reported alone, the error is larger and no disagreement shows it."""
+_UNKNOWN_NOISE = 0.1
+_MOST_NOISE = 0.3
+
+
+@dataclass(frozen=True)
+class JohnsonSU(Distribution):
+    """location + scale * sinh(skew + tail weight * z), for a standard normal z."""
+
+    mean: Floats
+    std_error: Floats
+    skew: Floats
+
+    @property
+    def family(self) -> str:
+        return "johnson_su"
+
+    def _location_and_scale(self) -> tuple[Floats, Floats]:
+        omega = np.exp(_TAIL_WEIGHT**2)
+        scale = self.std_error / np.sqrt((omega - 1) * (omega * np.cosh(2 * self.skew) + 1) / 2)
+        return self.mean - scale * np.sqrt(omega) * np.sinh(self.skew), scale
+
+    def quantile(self, probabilities: object) -> Floats:
+        location, scale = self._location_and_scale()
+        shape = np.sinh(self.skew[..., None] + _TAIL_WEIGHT * ndtri(probabilities))
+        return location[..., None] + scale[..., None] * shape
+
+    def cdf(self, amounts: Floats) -> Floats:
+        location, scale = self._location_and_scale()
+        z = (np.arcsinh(divide(amounts - location, scale)) - self.skew) / _TAIL_WEIGHT
+        return np.where(self.std_error == 0, point_mass(amounts, self.mean), ndtr(z))
+
+
+def selected(inputs: RangeInputs) -> Ranges:
+    basis, grid = inputs.basis, inputs.basis.grid
+    unpaid, in_scope = basis.unpaid, inputs.share_in_scope(inputs.basis.unpaid)
+    mean, size = basis.total(unpaid), basis.total(np.abs(unpaid))
+    a_year = (
+        divide(basis.total(np.abs(basis.ultimate * unpaid)), size, 0.0) * 12 / grid.origin_months
+    )
+    size = size * in_scope
+    if inputs.to_age is not None:
+        mean = basis.payments_until(np.maximum(basis.position.age["paid"], inputs.to_age))
+
+    error = np.sqrt(
+        (_SYSTEMIC * size) ** 2
+        + (_DISAGREEMENT * _disagreement(basis) * in_scope) ** 2
+        + (_PROCESS * _noise(inputs)) ** 2 * size * a_year
+    )
+    error *= np.where(
+        inputs.triangles.has("paid") & inputs.triangles.has("reported"), 1, _ONE_MEASURE
+    )
+
+    def forecast(error: Floats) -> Forecast:
+        return Forecast(JohnsonSU(mean, error, _SKEW * divide(error, error + size, 0.0)))
+
+    one_year = error * np.sqrt(_share_due_in_a_year(basis))
+    return Ranges({"ultimate": forecast(error), "one_year": forecast(one_year)}, "a selection")
+
+
+def _disagreement(basis: Basis) -> Floats:
+    """The root mean square distance of the default's four methods from the selection.
+
+    A method counts for the origins that it has an answer for.
+    """
+    gaps, ones = [], np.ones(basis.present.shape)
+    for name in (*DEFAULT_WEIGHTS, *WITHOUT_EXPOSURE):
+        gap = replace(basis, weights={name: ones}).calculated() - basis.ultimate
+        known = basis.present & np.isfinite(gap)
+        gaps.append(np.where(known.any(axis=1), sum_where(gap, known), np.nan))
+    return np.sqrt(_mean_of_known(np.square(gaps), 0.0))
+
+
+def _noise(inputs: RangeInputs) -> Floats:
+    triangles = inputs.triangles
+    noises = [
+        experience(m, triangles.amounts[m], inputs.developments[m].links, triangles.grid).noise
+        for m in MEASURES
+    ]
+    return np.minimum(_mean_of_known(np.array(noises), _UNKNOWN_NOISE), _MOST_NOISE)
+
+
+def _mean_of_known(values: Floats, default: float) -> Floats:
+    known = np.isfinite(values)
+    return divide(sum_where(values, known, axis=0), known.sum(axis=0), default)
+
+
+def _share_due_in_a_year(basis: Basis) -> Floats:
+    """Of the reserve, by the paid pattern, or the reported one where nothing is given as paid."""
+    shares = []
+    for measure in MEASURES:
+        pattern, age = basis.patterns[measure], basis.position.age[measure]
+        now, then = pattern.at(age), pattern.at(age + 12)
+        share = np.where(now < 1, divide(then - now, 1 - now), np.nan)
+        shares.append(np.clip(finite(share, 1 - pattern.tail_decay[:, None]), 0.0, 1.0))
+    share, size = (
+        np.where(np.isnan(basis.position.loss["paid"]), shares[1], shares[0]),
+        np.abs(basis.unpaid),
+    )
+    return divide(basis.total(share * size), basis.total(size), 1.0)
