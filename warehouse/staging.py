@@ -4,78 +4,181 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
-import duckdb
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.cells import AMOUNTS, Cells, Source
-from reserving.errors import DataNotReady
+from reserving.cells import AMOUNTS, LOSSES, Cells, Source
+from reserving.errors import DataNotReady, DataRefused
 from reserving.findings import combine
+from reserving.periods import month_end, month_number
+from reserving.readers.context import PRIOR, UNDATED, Reading
+from reserving.readers.cumulative import confirm_cumulative
+from reserving.readers.increments import accumulate, fill_quiet_periods
+from reserving.readers.measures import derive, has_losses, reconcile
+from reserving.readers.segments import describe_segments, rolled_off, unify_names
+from reserving.readers.shapes import read_source
 from reserving.results import Result
+from reserving.triangles import month_ends
+from warehouse.staging_merge import Merged, merge
+from warehouse.staging_transactions import add_up_transactions
+
+_PLACE = ["file", "row"]
 
 
 def ingest(
     sources: Sequence[Source], as_of: date | None, assumptions: Assumptions
 ) -> Result[Cells]:
     """The data as known at `as_of`, which defaults to its latest date."""
-    staged = pd.concat([_read(source) for source in sources], ignore_index=True)
-    staged["file_date"] = staged.groupby("file")["valuation_date"].transform("max")
-    day = as_of or staged["valuation_date"].max().date()
-    with duckdb.connect() as database:
-        database.register("staged", staged)
-        cells = database.execute(
-            """FROM staged WHERE valuation_date <= $day
-            QUALIFY row_number() OVER (PARTITION BY segment, origin, age_months
-                ORDER BY file_date > $day, abs(file_date::DATE - $day)) = 1
-            ORDER BY segment, origin, age_months""",
-            {"day": day},
-        ).df()
-    if not (cells["valuation_date"] == pd.Timestamp(day)).any():
-        raise DataNotReady(f"The data has nothing valued at {day}.")
-    segments = cells.drop_duplicates("segment")[["segment", "company", "line"]]
-    segments = segments.astype("str").assign(origin_months=12, basis="accident")
-    columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, "file", "row"]
-    data = Cells(day, cells[columns], segments.reset_index(drop=True))
-    return Result(data, {"findings": combine([])}, data.content_hash())
+    data, notes = _stage(sources, as_of, assumptions, whole_history=False)
+    tables = {"findings": notes, "prior_rows": data.extras["prior_rows"]}
+    return Result(data, tables, data.content_hash())
 
 
 def all_cells(sources: Sequence[Source], assumptions: Assumptions) -> pd.DataFrame:
     """Every cell, however late: what a backtest is scored against."""
-    return ingest(sources, None, assumptions).value.cells
-
-
-def _read(source: Source) -> pd.DataFrame:
-    read = pd.read_parquet if source.name.endswith(".parquet") else pd.read_csv
-    table = read(source.path)
-    if "GRCODE" in table:
-        carried = table["IncurLoss" if "IncurLoss" in table else "IncurredLosses"]
-        table = table.assign(
-            segment=table["GRCODE"].astype("str") + "/" + table["LOB"],
-            company=table["GRNAME"],
-            line=table["LOB"],
-            origin=table["AccidentYear"],
-            age_months=table["DevelopmentLag"] * 12,
-            paid=table["CumPaidLoss"],
-            carried=carried,
-            reported=carried - table["BulkLoss"],
-            premium=table["EarnedPremNet"],
+    data, _ = _stage(sources, None, assumptions, whole_history=True)
+    for clash in data.extras["overlaps"].query("kind == 'conflict'").itertuples():
+        raise DataRefused(
+            f"{clash.file}, row {clash.row}: {clash.measure} disagrees with {clash.source}, which "
+            "has the same date. Correct or remove one of them."
         )
-    origin = pd.to_datetime(table["origin"].astype("str")).to_numpy().astype("datetime64[M]")
-    if "age_months" in table:
-        after = origin + table["age_months"].to_numpy().astype("timedelta64[M]")
-    else:
-        after = pd.to_datetime(table["valuation_date"]).to_numpy().astype("datetime64[M]")
-        after += np.timedelta64(1, "M")
-    cells = table.reindex(columns=list(AMOUNTS)).astype("float64")
-    return cells.assign(
-        segment=table.get("segment", "all"),
-        company=table.get("company"),
-        line=table.get("line"),
-        origin=origin.astype("datetime64[us]"),
-        age_months=(after - origin).astype("int64"),
-        valuation_date=(after - np.timedelta64(1, "D")).astype("datetime64[us]"),
-        file=source.name,
-        row=np.arange(len(table)) + 2,
+    return data.cells
+
+
+def _stage(
+    sources: Sequence[Source], as_of: date | None, assumptions: Assumptions, whole_history: bool
+) -> tuple[Cells, pd.DataFrame]:
+    settings, cut = assumptions.shared.data, month_number(as_of) if as_of else None
+    files = [read_source(s, settings, cut) for s in sorted(sources, key=lambda s: s.name)]
+    readings = [reading for found, _ in files for reading in found]
+    latest = _latest(readings, sources)
+    if cut is None:
+        _refuse_stray_date(readings)
+    month = latest if cut is None else cut
+    readings = unify_names([reading for reading in readings if len(reading.rows)])
+    readings = add_up_transactions(readings, month, 1 if whole_history else None)
+    readings = fill_quiet_periods(reconcile(readings), month)
+    if not any(_has_losses_at(reading, month) for reading in readings):
+        raise _not_ready(readings, month, latest)
+    merged = merge(readings, month)
+    segments = describe_segments(readings, month)
+    cells, gaps = accumulate(merged.cells, merged.since)
+    cells = derive(cells)
+    if sum(bool(reading.assumed) for reading in readings) > 1:
+        assumed = frozenset.intersection(*(r.assumed for r in readings if has_losses(r)))
+        confirm_cumulative(cells, assumed, "The files taken together")
+    extras = {**_workings(cells, merged, month), "incremental_gaps": _dated(gaps)}
+    if not whole_history:
+        cells = cells[~rolled_off(cells, readings, month)]
+    cells = _dated(_with_volumes(cells[cells["origin"] != PRIOR], month, readings))
+    columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, *_PLACE]
+    segments = segments[segments["segment"].isin(cells["segment"].unique())].reset_index(drop=True)
+    notes = combine(note for _, found in files for note in found).drop_duplicates(ignore_index=True)
+    return Cells(month_end(month), cells[columns], segments, extras), notes
+
+
+def _latest(readings: Sequence[Reading], sources: Sequence[Source]) -> int:
+    if not sources:
+        raise DataNotReady("There is no data. Put a file in the inbox, or name one.")
+    dates = [r.dated for r in readings if has_losses(r) and r.dated != UNDATED]
+    if not dates:
+        names = ", ".join(source.name for source in sources[:5])
+        raise DataNotReady(f"{names}: no losses were found. Add a file of paid or reported losses.")
+    return max(dates)
+
+
+def _refuse_stray_date(readings: Sequence[Reading]) -> None:
+    """One mistyped year must not become the valuation date."""
+    readings = [reading for reading in readings if has_losses(reading)]
+    counts = pd.concat([r.rows["valuation"].value_counts() for r in readings])
+    counts = counts.groupby(level=0).sum().drop(UNDATED, errors="ignore")
+    gaps = np.diff(counts.index)
+    if len(gaps) > 2 and counts.iloc[-1] <= 2 and gaps[-1] >= max(24, 2 * gaps[:-1].max()):
+        for reading in readings:
+            for row in reading.rows["row"][reading.rows["valuation"] == counts.index[-1]]:
+                raise reading.context.refusal(
+                    f"{month_end(int(counts.index[-1]))} is long after all other dates, which end "
+                    f"at {month_end(int(counts.index[-2]))}. Correct it, or give --as-of.",
+                    row,
+                )
+
+
+def _has_losses_at(reading: Reading, month: int) -> bool:
+    return has_losses(reading, reading.rows["valuation"] == month)
+
+
+def _not_ready(readings: Sequence[Reading], month: int, latest: int) -> DataNotReady:
+    earlier = [int(r.rows["valuation"].max()) for r in readings if has_losses(r, slice(None))]
+    known = f"Its latest date is {month_end(latest)}"
+    if latest > month:
+        known = (
+            f"Its last before that is {month_end(max(earlier))}" if earlier else "It starts later"
+        )
+    return DataNotReady(
+        f"The data has nothing valued at {month_end(month)}. {known}. Add that date's file, "
+        "choose another date, or date a file with data.valuation_date."
+    )
+
+
+def _workings(cells: pd.DataFrame, merged: Merged, month: int) -> dict[str, pd.DataFrame]:
+    """What the checks and the warehouse need besides the cells."""
+    keys = ["segment", "origin", "valuation"]
+    is_prior = cells["origin"] == PRIOR
+    prior = cells[is_prior & (cells["valuation"] == month)]
+    prior = prior[["segment", *LOSSES]].assign(carried_reserve=prior["carried"] - prior["paid"])
+    parts = ["premium", "premium_direct", "premium_ceded"]
+    premiums = merged.placed("premium_direct")[[*keys, *parts, *_PLACE]].dropna()
+    printed = merged.placed("one_year")[[*keys, "carried", "one_year", "two_year", *_PLACE]]
+    for name, months in (("one_year_before", 12), ("two_years_before", 24)):
+        before = cells[keys].assign(
+            valuation=cells["valuation"] + months, **{name: cells["carried"]}
+        )
+        printed = printed.merge(before[before["valuation"] == month], on=keys, how="left")
+    return {
+        "prior_rows": prior.reset_index(drop=True),
+        "premiums": _dated(premiums.drop_duplicates(["segment", "origin", *parts])),
+        "printed_development": _dated(printed[printed["valuation"] == month]),
+        "overlaps": _dated(merged.overlaps),
+    }
+
+
+def _with_volumes(cells: pd.DataFrame, month: int, readings: Sequence[Reading]) -> pd.DataFrame:
+    """Premium and exposure that were given by origin alone, laid along each origin's cells."""
+    undated, keys = cells["valuation"] == UNDATED, ["segment", "origin"]
+    volumes, cells = cells[undated].set_index(keys), cells[~undated].set_index(keys)
+    if len(volumes):
+        known = volumes.reindex(cells.index)
+        for name in ("premium", "exposure"):
+            cells[name] = np.where(cells[name].isna(), known[name], cells[name])
+        first = cells.reset_index().groupby("segment")["origin"].min()
+        lossless = volumes[~volumes.index.isin(cells.index)].reset_index()
+        within = lossless["origin"] > lossless["segment"].map(first).astype(float)
+        for volume in lossless[~within].drop_duplicates("segment").itertuples():
+            context = next(r.context for r in readings if r.context.place == volume.file)
+            message = f"Premium was left out where {volume.segment!r} has no losses yet."
+            context.note("premium_unmatched", message, volume.row, "warning")
+        later = lossless[within]
+        cells = pd.concat([cells, later.assign(valuation=month).set_index(keys)])
+    cells = cells.reset_index().dropna(subset=list(AMOUNTS), how="all")
+    return cells.sort_values([*keys, "valuation"])
+
+
+def _dated(frame: pd.DataFrame) -> pd.DataFrame:
+    """Months as dates. A Prior row has no origin, and a premium by origin no valuation."""
+    origin, valuation = (frame[name].to_numpy(np.int64) for name in ("origin", "valuation"))
+
+    def dates(days: Any, known: Any) -> Any:
+        return np.where(known, days.astype("datetime64[us]"), np.datetime64("NaT", "us"))
+
+    return (
+        frame.drop(columns="valuation")
+        .assign(
+            origin=dates(origin.astype("datetime64[M]"), origin != PRIOR),
+            age_months=valuation - origin + 1,
+            valuation_date=dates(month_ends(valuation), valuation != UNDATED),
+        )
+        .reset_index(drop=True)
     )

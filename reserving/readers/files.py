@@ -1,10 +1,16 @@
-"""Which files hold data, and a DataFrame as one of them."""
+"""Which files hold data, and opening one by what is in it rather than by its name."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
+from reserving.readers import limits
+from reserving.readers.context import Context
+from reserving.readers.parquet import ParquetSheet
+from reserving.readers.sheets import Sheet
+from reserving.readers.text_files import TextSheet
+from reserving.readers.workbooks import workbook_sheets
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
 
@@ -22,6 +28,19 @@ def data_files(folder: Path) -> list[Path]:
     )
 
 
-def write_frame(frame: pd.DataFrame, path: Path) -> None:
-    """Save a DataFrame as Parquet that reads as the table it prints as."""
-    frame.rename(columns=str).to_parquet(path)
+def open_sheets(path: Path, context: Context) -> Iterator[Sheet]:
+    try:
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            start = file.read(4)
+    except OSError as error:
+        raise context.refusal(f"the file cannot be read: {error.strerror}.") from None
+    limits.enforce(context.place, size, limits.FILE_BYTES, "bytes", "Split the file.")
+    if not size:
+        raise context.refusal("the file is empty. Export it again, or remove it.")
+    if start == b"PAR1":
+        yield ParquetSheet(path, context)
+    elif start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        yield from workbook_sheets(path, context)
+    else:
+        yield TextSheet(path, context)
