@@ -139,9 +139,8 @@ def _amount_positions(
             del found["incurred"]
         else:
             found["reported"] += found.pop("incurred")
-    if "company_code" in roles and "incurred" in found and "carried" not in found:
-        if "grcode" in [heading.lower() for heading in header]:
-            found["carried"] = found.pop("incurred")
+    if "grcode" in map(str.lower, header) and "incurred" in found and "carried" not in found:
+        found["carried"] = found.pop("incurred")
     if set(found) & set(LOSSES):
         found.pop("value", None)
     if by_claim:

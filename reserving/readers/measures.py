@@ -27,7 +27,7 @@ def reconcile(readings: Sequence[Reading]) -> list[Reading]:
 
 
 def derive(cells: pd.DataFrame) -> pd.DataFrame:
-    """Blanks filled in from the other measures: reported is paid plus case, or carried less bulk."""
+    """Blanks filled in from other measures: reported is paid plus case, or carried less bulk."""
     filled = {}
     for name, left, sign, right in (
         ("reported", "paid", 1, "case"),
