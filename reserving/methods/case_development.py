@@ -30,11 +30,11 @@ def case_development(inputs: Inputs) -> Projection:
     zero = np.zeros_like(opening)
     by_factors = np.array([[finite(links[0].growth), zero], [zero, finite(links[1].growth)]])
     steps = np.where(reserved, from_case, by_factors)
-    some = reserved.any(axis=1, keepdims=True)
+    some = reserved.sum(axis=1) > 0
     text = "No case reserves to develop from age {}: case_development uses the link factors there."
-    moves = ~reserved & some & (links[1].growth != 1)
+    moves = ~reserved & some[:, None] & (links[1].growth != 1)
     return Projection(
-        paired_terms("reported", inputs, steps, applies=some[:, 0]),
+        paired_terms("reported", inputs, steps, applies=some),
         "case reserves above zero",
         tables={"findings": triangles.flag_ages(moves, "no_case_reserves", "info", text)},
     )

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.arrays import Floats, Ints, divide, sum_where
+from reserving.arrays import Floats, Ints, divide, finite, sum_where
 from reserving.methods.likelihood import (
     NUDGE,
     Emergence,
@@ -96,7 +96,7 @@ class _Model:
         differs = data.observed & (data.amounts != fitted)
         squares = sum_where((data.amounts - fitted) ** 2 / fitted, differs, axis=(1, 2))
         freedom = np.maximum(data.observed.sum(axis=(1, 2)) - levels - 2, 0).astype(float)
-        return divide(squares, freedom), freedom
+        return finite(divide(squares, freedom)), freedom
 
 
 def clark(form: str, measure: str, inputs: Inputs) -> Projection:

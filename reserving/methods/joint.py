@@ -96,17 +96,16 @@ def joint(inputs: Inputs) -> Projection:
         solution.freedom,
         scale,
     )
-    fits = {
-        "joint": together,
-        **{m: _alone(m, inputs, model) for m, model in zip(MEASURES, alone, strict=True)},
-    }
+    fits = {"joint": together}
+    for measure, model in zip(MEASURES, alone, strict=True):
+        fits[measure] = _alone(measure, inputs, model)
     tables = {
         "joint_fits": pd.concat(
             fit.rows(inputs, name, solution.solved) for name, fit in fits.items()
         ),
         "joint_residuals": _residuals(inputs, (paid, reported), solution, scale),
     }
-    needs = "paid and reported losses, and premium or exposure above zero"
+    needs = "paid and reported losses, and premium or exposure above zero, for two origins or more"
     return Projection(tuple(terms), needs, errors, tables)
 
 
@@ -115,6 +114,7 @@ def _term(measure: str, inputs: Inputs, model: Additive, beta: Floats) -> Term:
     if inputs.settings.joint.exposure == "given":
         return term
     # Derived exposure is an estimate, so it is stored with the loss ratio and not as data.
+    assert term.loss_ratio is not None
     return replace(term, loss_ratio=term.loss_ratio * model.exposure, base="unit")
 
 

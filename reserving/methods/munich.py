@@ -30,7 +30,7 @@ def munich(measure: str, inputs: Inputs) -> Projection:
     ratio = usual_ratio(triangles)[:, :-1]
     usual = {"paid": 1 / ratio, "reported": ratio}
     factor = {m: finite(inputs.development[m].links.growth) for m in MEASURES}
-    slope, pull, points = {}, {}, {}
+    slope, pull, points = dict[str, Floats](), dict[str, Floats](), dict[str, Floats]()
     for own, other in (MEASURES, MEASURES[::-1]):
         slope[own], spreads, points[own] = _dependence(inputs, own, other, usual[own])
         pull[own] = finite(np.maximum(slope[own], 0.0)[:, None] * spreads, 0.0)

@@ -48,14 +48,8 @@ def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: 
     tables.add("residuals", _residuals(triangles, measure, links.weights))
 
     def record(test: str, statistic: Statistic, significance: float, passed: Bools) -> None:
-        by_link = statistic.value.ndim == 2
-        shown, ages = (np.isfinite(statistic.value), grid.ages[:-1]) if by_link else (has, None)
-        rows = _rows(triangles, shown, statistic, significance, passed)
-        ages = np.broadcast_to(ages, shown.shape)[shown]
-        tables.add(
-            "diagnostics",
-            rows.assign(measure=measure, test=test, age_months=pd.array(ages, "Int64")),
-        )
+        rows = _rows(triangles, has, statistic, significance, passed)
+        tables.add("diagnostics", rows.assign(measure=measure, test=test))
 
     found, flat = link_tests.correlation(ratios)
     failed = found.p_value < level.correlation_significance
@@ -101,11 +95,14 @@ def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: 
 
 
 def _rows(
-    triangles: Triangles, shown: Bools, statistic: Statistic, significance: float, passed: Bools
+    triangles: Triangles, has: Bools, statistic: Statistic, significance: float, passed: Bools
 ) -> pd.DataFrame:
+    """A test by link has a row where it can be made; any other has one for each segment."""
     lower, upper = statistic.limits(significance)
+    by_link = statistic.value.ndim == 2
     rows = triangles.rows(
-        shown,
+        np.isfinite(statistic.value) if by_link else has,
+        age_months=triangles.grid.ages[:-1] if by_link else None,
         statistic=statistic.value,
         expected=statistic.expected + 0 * statistic.value,
         std_error=statistic.std_error,
@@ -115,7 +112,8 @@ def _rows(
         points=statistic.points.astype(np.int64),
         passed=passed,
     )
-    return rows.assign(passed=rows["passed"].astype("boolean").mask(rows["p_value"].isna()))
+    rows = rows.astype({"age_months": "Int64", "passed": "boolean"})
+    return rows.assign(passed=rows["passed"].mask(rows["p_value"].isna()))
 
 
 def _failures(
@@ -172,8 +170,7 @@ def _paid_to_reported(triangles: Triangles, significance: float, tables: Tables)
     found = link_tests.latest_against_earlier(ratios)
     failed, both = found.p_value < significance, triangles.has("paid") & triangles.has("reported")
     rows = _rows(triangles, both, found, significance, ~failed)
-    ages = pd.array([None] * len(rows), "Int64")
-    tables.add("diagnostics", rows.assign(measure="paid", test="paid_to_reported", age_months=ages))
+    tables.add("diagnostics", rows.assign(measure="paid", test="paid_to_reported"))
     for where, side, causes in (
         (found.value > 0, "above", "paid faster or case reserves are weaker"),
         (found.value < 0, "below", "paid more slowly or case reserves are stronger"),

@@ -107,7 +107,7 @@ def _add_estimates(
 def _explain_gaps(triangles: Triangles, need: str, gaps: Mapping[str, Bools]) -> list[pd.DataFrame]:
     """One finding a segment for all the methods that lack the same thing."""
     names, masks = np.array(list(gaps)), np.stack(list(gaps.values()), axis=1)
-    affected, origins = masks.any(axis=2), masks.any(axis=1)
+    affected, origins = masks.sum(axis=2) > 0, masks.sum(axis=1) > 0
     return [
         triangles.flag_origins(
             origins & (affected == kind).all(axis=1, keepdims=True),

@@ -40,7 +40,8 @@ def tail(
 def _complete(
     triangles: Triangles, assumptions: Assumptions, links: LinksByMeasure, pooled: Pooled
 ) -> Result[Developments]:
-    settings, tables, done = batch_settings(triangles, assumptions), Tables(), {}
+    settings, tables = batch_settings(triangles, assumptions), Tables()
+    done: dict[str, Development] = {}
     for measure in MEASURES:
         inputs = TailInputs(
             triangles, measure, links, settings.tail, pooled.peers, settings.mcclenahan

@@ -18,7 +18,10 @@ def bondy_tail(inputs: TailInputs) -> Candidate:
     logs, a_year = np.log(links.growth), inputs.links_a_year
     known = links.observed & np.isfinite(logs)
     before = known & (grid.ages[:-1] < (settings.attachment_age or np.inf))
-    link, end = np.arange(logs.shape[1]), (sum_onward(before * 1.0) > 0).sum(axis=1, keepdims=True)
+    link, end = (
+        np.arange(logs.shape[1]),
+        (sum_onward(before.astype(float)) > 0).sum(axis=1, keepdims=True),
+    )
     year = (link < end) & (link >= end - a_year)
 
     used, r_squared, power = year, None, np.full(len(logs), 0.5 ** (1 / a_year))

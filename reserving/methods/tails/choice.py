@@ -68,7 +68,7 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
         return np.where(failed.reshape(-1, *[1] * (len(shape) - 1)), fallback, mine)
 
     factor = pick("factor")
-    decay = finite(pick("decay"), finite(default.decay, DEFAULT_DECAY))
+    decay = finite(pick("decay"), DEFAULT_DECAY if default.decay is None else default.decay)
     variance, factor_variance = _like_late_links(links, factor, inputs.links_a_year * _LATE_YEARS)
     factor_variance = finite(pick("factor_variance"), factor_variance)
     if settings.std_error is not None:
@@ -76,7 +76,7 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
     tail = Tail(
         method=method,
         factor=factor,
-        decay=np.clip(decay, *DECAY_LIMITS),
+        decay=np.clip(finite(decay, DEFAULT_DECAY), *DECAY_LIMITS),
         variance=finite(pick("variance"), variance),
         factor_variance=factor_variance,
         degrees_of_freedom=finite(pick("degrees_of_freedom"), 0.0),
