@@ -1,1 +1,6 @@
-"""ReserveFlow: the quarterly loss reserve review as a pipeline."""
+"""ReserveFlow's Python API. Importing it loads neither Prefect nor Great Expectations."""
+
+from reserveflow.api import connect, run, sql
+from reserving.errors import DataRefused, ReserveFlowError, UsageError
+
+__all__ = ["DataRefused", "ReserveFlowError", "UsageError", "connect", "run", "sql"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -32,3 +33,16 @@ class DataRefused(ReserveFlowError):
 
 class DataNotReady(DataRefused):
     """The data has nothing at the valuation date. A scheduled run waits for it."""
+
+
+def describe_error(error: BaseException) -> str:
+    """Any error as a message for the user."""
+    if isinstance(error, ReserveFlowError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        place = f"{error.filename}: " if error.filename else ""
+        fix = "Free some space" if error.errno == errno.ENOSPC else "Put that right"
+        return f"{place}{error.strerror}. {fix}, then try again."
+    if isinstance(error, Exception):
+        return f"{type(error).__name__}: {error}"
+    return "The run was interrupted."

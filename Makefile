@@ -1,0 +1,32 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test bench
+
+demo: $(VENV)/.product
+	$(BIN)/reserveflow demo --project reserveflow-demo
+
+test: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+bench: $(VENV)/.tools
+	$(BIN)/python -m benchmarks
+
+$(BIN)/uv:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+INSTALL = $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c requirements.lock
+
+$(VENV)/.product: pyproject.toml requirements.lock | $(BIN)/uv
+	$(INSTALL) -e .
+	touch $@
+
+$(VENV)/.tools: pyproject.toml requirements.lock | $(BIN)/uv
+	$(INSTALL) -e ".[dask,dev]"
+	touch $@

@@ -1,0 +1,3 @@
+from reserveflow.cli import main
+
+main()

@@ -1,0 +1,89 @@
+"""What the terminal shows of a published version."""
+
+from __future__ import annotations
+
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from reserveflow.api import connect
+from reserveflow.terminal import amount, command, decimals_for, say, show_table
+from reserving.findings import describe, summarise
+from reserving.methods.movement import DRIVERS
+from reserving.periods import origin_label
+from tasks.run import Outcome
+
+_AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
+_SEGMENTS_SHOWN = 10
+_ORIGINS_SHOWN = 20
+_VIEWS = ("reserves", "segments", "movements", "findings")
+
+
+def show_outcome(project: Path, outcome: Outcome) -> None:
+    with connect(project) as database:
+        reserves, segments, movements, findings = (
+            database.execute(f"FROM history.{view} WHERE run_id = ?", [outcome.run_id]).df()
+            for view in _VIEWS
+        )
+    name = f"{outcome.valuation_date} version {outcome.version}"
+    if outcome.new:
+        say(f"Published {name} (run {outcome.run_id})", "bold green")
+    else:
+        say(f"Nothing has changed since {name}, so there is no new version.", "bold")
+    say()
+    decimals = decimals_for([reserves["ultimate"].sum()])
+    _show_reserves(reserves, segments, decimals)
+    if len(movements):
+        say()
+        since: date = movements["prior_valuation_date"].iloc[0].date()
+        show_drivers(movements, f"Change in ultimate since {since}", decimals)
+    if len(findings):
+        say()
+        show_findings(findings)
+        say(f"All findings: {command('sql', 'FROM findings', project=project)}")
+
+
+def _show_reserves(reserves: pd.DataFrame, segments: pd.DataFrame, decimals: int) -> None:
+    columns = [name for name in _AMOUNTS if reserves[name].notna().any()]
+    if len(segments) == 1:
+        key, months = "origin", int(segments["origin_months"].iloc[0])
+        table = reserves.set_index(key)[columns].sort_index()
+        table.index = [origin_label(day.date(), months) for day in table.index]
+        rest, table = table.iloc[:-_ORIGINS_SHOWN], table.iloc[-_ORIGINS_SHOWN:]
+        if len(rest):
+            table = pd.concat([rest.sum(min_count=1).to_frame(f"{len(rest)} earlier").T, table])
+    else:
+        key = "segment"
+        table = reserves.groupby(key)[columns].sum(min_count=1)
+        table = table.sort_values(columns[-1], ascending=False)
+        table, rest = table.iloc[:_SEGMENTS_SHOWN], table.iloc[_SEGMENTS_SHOWN:]
+        if len(rest):
+            table = pd.concat([table, rest.sum(min_count=1).to_frame(f"{len(rest):,} more").T])
+    rows = [*table.itertuples(), ("total", *reserves[columns].sum())]
+    texts = [[label, *(amount(value, decimals) for value in values)] for label, *values in rows]
+    show_table([key, *columns], texts, total=True)
+    for column, measure in (("unpaid", "paid"), ("ibnr", "reported")):
+        if column in columns and (missing := reserves[column].isna().sum()):
+            say(f"The {column} total leaves out {missing:,} origins with no {measure} losses.")
+
+
+def show_drivers(movements: pd.DataFrame, title: str, decimals: int) -> None:
+    """The drivers that moved anything, and their total."""
+    sums = movements.groupby("driver")["amount"].sum()
+    moved = set(movements.loc[movements["amount"] != 0, "driver"])
+    rows = [(driver, sums[driver]) for driver in DRIVERS if driver in moved]
+    texts = [
+        (label, amount(value, decimals, True)) for label, value in [*rows, ("total", sums.sum())]
+    ]
+    show_table([title, "amount"], texts, total=bool(rows))
+
+
+def show_findings(findings: pd.DataFrame) -> None:
+    """A line for each rule that warns, with its first finding as an example."""
+    summary = summarise(findings)
+    for row in summary[summary["severity"] != "info"].itertuples():
+        more = f" (and {row.count - 1:,} more)" if row.count > 1 else ""
+        say(f"{row.severity} [{row.rule}] {describe(row)}{more}", "yellow")
+    if notes := (findings["severity"] == "info").sum():
+        say(f"{notes:,} more for information.")

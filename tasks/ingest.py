@@ -1,0 +1,24 @@
+"""Read the run's files, as of the valuation date."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from tasks.run import Output, Run
+from tasks.task import task
+from warehouse import staging
+
+
+@task
+def ingest(run: Run) -> Output:
+    as_of = date.fromisoformat(run.record.as_of) if run.record.as_of else None
+    assumptions = run.assumptions.only("data")
+    cells = run.reusing(
+        "ingest",
+        [run.hashes("data"), as_of, assumptions.fingerprint()],
+        lambda: staging.ingest(run.sources("data"), as_of, assumptions),
+    )
+    cells.name = "cells"
+    run.record.valuation_date = cells.value.valuation_date.isoformat()
+    run.record.input_hash = cells.fingerprint
+    return cells

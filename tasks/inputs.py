@@ -1,0 +1,78 @@
+"""What a run begins with: its files and assumptions, found, checked and then kept."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from reserving.assumptions import Assumptions
+from reserving.assumptions.resolution import merge
+from reserving.cells import Source
+from reserving.errors import DataNotReady, UsageError
+from reserving.periods import parse_valuation_date
+from reserving.readers import data_files
+from warehouse.project import Project
+from warehouse.runs import Role, RunRecord, StoredFile
+
+
+@dataclass(frozen=True)
+class Inputs:
+    files: Mapping[Role, Sequence[Source]]
+    assumptions: Assumptions
+    as_of: date | None
+
+    def keep(self, project: Project) -> RunRecord:
+        """Copy the files into the store, and begin the record of a run on those copies."""
+        files = [
+            StoredFile(role, source.name, project.keep(source.path))
+            for role, sources in self.files.items()
+            for source in sources
+        ]
+        day = self.as_of.isoformat() if self.as_of else None
+        return RunRecord(files, self.assumptions.document, self.assumptions.name, day)
+
+
+def find_inputs(
+    project: Project,
+    files: Sequence[str | Path] | None = None,
+    as_of: str | date | None = None,
+    config: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> Inputs:
+    """`overrides` are assumptions laid over those of the file. Nothing is written."""
+    day = parse_valuation_date(as_of) if as_of else None
+    path = Path(config) if config else project.config if project.config.exists() else None
+    assumptions = Assumptions.load(path) if path else Assumptions()
+    if overrides:
+        assumptions = Assumptions(merge(assumptions.document, overrides), assumptions.name)
+    paths = _expand(files) if files else data_files(project.inbox)
+    if not paths:
+        raise DataNotReady(f"There is no data in {project.inbox}. Put files there, or name them.")
+    found: dict[Role, Sequence[Source]] = {
+        "data": named(paths),
+        "assumptions": named([path] if path else []),
+        "suite": named(sorted(project.suites.glob("*.json"))),
+    }
+    return Inputs(found, assumptions, day)
+
+
+def named(paths: Sequence[Path]) -> list[Source]:
+    """Files go by their own name or, where two share one, by their whole path as given."""
+    counts = Counter(path.name for path in paths)
+    return [Source(p.name if counts[p.name] == 1 else p.as_posix(), p) for p in paths]
+
+
+def _expand(files: Sequence[str | Path]) -> list[Path]:
+    paths = []
+    for path in map(Path, files):
+        if not path.exists():
+            raise UsageError(f"There is no file {path}. Check its name and folder.")
+        inside = data_files(path) if path.is_dir() else [path]
+        if not inside:
+            raise UsageError(f"The folder {path} holds no data files. Name one that does.")
+        paths += inside
+    return list({path.resolve(): path for path in paths}.values())

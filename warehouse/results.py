@@ -1,0 +1,109 @@
+"""A run's results in the store: Parquet for each table, and the basis of the selection."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from reserving import basis_file
+from reserving.basis import Basis
+from reserving.errors import ReserveFlowError
+from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, HISTORY_YEARS, Prior
+from warehouse.files import file_hash, replacing, write_bytes
+from warehouse.project import Project
+from warehouse.runs import now
+from warehouse.tables import result_tables, to_arrow
+from warehouse.versions import Version, all_versions, current_versions, version_of
+
+_BASIS = "results/basis.npz"
+
+
+def table_file(table: str) -> str:
+    return f"results/{table}.parquet"
+
+
+def publish(
+    project: Project,
+    run_id: str,
+    valuation_date: str,
+    identity: str,
+    tables: Mapping[str, pd.DataFrame],
+    bases: Sequence[Basis],
+) -> Version:
+    """Write the results, then commit them as the date's next version. Needs the lock."""
+    folder, names = project.run_folder(run_id), [_BASIS]
+    shutil.rmtree(folder / "results", ignore_errors=True)
+    write_bytes(folder / _BASIS, basis_file.encode(bases))
+    for name, frame in tables.items():
+        names.append(table_file(name))
+        with replacing(folder / names[-1]) as draft, draft.open("wb") as file:
+            pq.write_table(to_arrow(result_tables()[name], frame), file, compression="zstd")
+    earlier = [v.version for v in all_versions(project) if v.valuation_date == valuation_date]
+    hashes = {name: file_hash(folder / name) for name in sorted(names)}
+    version = Version(valuation_date, max(earlier, default=0) + 1, run_id, now(), identity, hashes)
+    version.commit(project)
+    return version
+
+
+def checked_file(project: Project, version: Version, name: str) -> Path:
+    """The path of a stored result, once it is known to be as it was published."""
+    path = project.run_folder(version.run_id) / name
+    if not path.is_file() or file_hash(path) != version.files[name]:
+        raise ReserveFlowError(
+            f"{path} is missing or has changed since {version.valuation_date} "
+            f"v{version.version} was published. Restore it from a backup."
+        )
+    return path
+
+
+def read_table(project: Project, version: Version, table: str) -> pd.DataFrame | None:
+    """A version's rows, or None if it has none in that table."""
+    if table_file(table) not in version.files:
+        return None
+    with checked_file(project, version, table_file(table)).open("rb") as file:
+        return pq.ParquetFile(file).read().to_pandas(date_as_object=False)
+
+
+def read_bases(project: Project, version: Version) -> tuple[Basis, ...]:
+    return basis_file.decode(checked_file(project, version, _BASIS).read_bytes())
+
+
+def choose_prior_runs(project: Project, day: date) -> list[str]:
+    """The run of the latest earlier valuation, then those whole years before `day`."""
+    earlier = [v for d, v in current_versions(project).items() if d < day.isoformat()][::-1]
+    months = {f"{day.year - n:04}-{day.month:02}" for n in range(1, HISTORY_YEARS + 1)}
+    return [v.run_id for v in earlier if v is earlier[0] or v.valuation_date[:7] in months]
+
+
+def read_prior(project: Project, run_ids: Sequence[str]) -> Prior | None:
+    """What the runs named by `choose_prior_runs` stored."""
+    if not run_ids:
+        return None
+    versions = [published(project, run_id) for run_id in run_ids]
+    history = [
+        reserves.assign(valuation_date=pd.Timestamp(version.valuation_date))[HISTORY_COLUMNS]
+        for version in reversed(versions)
+        if (reserves := read_table(project, version, "reserves")) is not None
+    ]
+    tables = {name: read_table(project, versions[0], name) for name in CARRIED_FORWARD}
+    return Prior(
+        date.fromisoformat(versions[0].valuation_date),
+        read_bases(project, versions[0]),
+        {name: frame for name, frame in tables.items() if frame is not None},
+        pd.concat(history, ignore_index=True),
+    )
+
+
+def published(project: Project, run_id: str) -> Version:
+    version = version_of(all_versions(project), run_id)
+    if version is None:
+        raise ReserveFlowError(
+            f"The version published by run {run_id} is missing from {project.store / 'versions'}. "
+            "Restore it from a backup."
+        )
+    return version
