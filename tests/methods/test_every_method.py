@@ -14,7 +14,6 @@ from tests.paths import CLRD, HALLIWELL
 
 STEPS = ("tail", "projections", "joint", "diagnostics", "payment_model")
 AMOUNTS = ["paid", "reported", "carried", "premium"]
-NEW_FORMS = ["paid_munich", "case_development", "paid_clark_ldf", "mcclenahan"]
 
 
 @pytest.fixture(scope="module")
@@ -72,19 +71,27 @@ def test_results_do_not_depend_on_the_unit(book, tables):
     assert_allclose(scaled["diagnostics"]["p_value"], tables["diagnostics"]["p_value"], atol=1e-6)
 
 
-@pytest.mark.parametrize("method", NEW_FORMS)
-def test_movement_is_exact_and_a_stored_method_gives_its_answer_again(method):
-    tail = {"method": "constant", "paid": 1.17, "reported": 1.05}
-    config = {"development": NO_CREDIBILITY, "tail": tail, "selection": {"weights": {method: 1}}}
-    before = review(HALLIWELL, config, "2006Q4")
-    after = review(HALLIWELL, config, "2007Q4", prior=before)
+def test_movement_is_exact_and_a_stored_method_gives_its_answer_again():
+    """One copy of the data for each method, in a segment named after it."""
+    on_selected_tail = ["case_development", "paid_munich", "reported_munich"]
+    methods = [*on_selected_tail, "mcclenahan", "paid_clark_ldf"]
+    data = pd.concat(pd.read_csv(HALLIWELL).assign(segment=method) for method in methods)
+    config = {
+        "development": NO_CREDIBILITY,
+        "tail": {"method": "constant", "paid": 1.17, "reported": 1.05},
+        "segments": {method: {"selection": {"weights": {method: 1}}} for method in methods},
+    }
+    before = review(data, config, "2006Q4")
+    after = review(data, config, "2007Q4", prior=before)
     (stored,) = decode(encode(before["selection"]))
-    assert_allclose(ultimate(stored.terms[method], stored.position)[0], estimates(before, method))
-    drivers = table(after, "movement", "movements").groupby("driver")["amount"].sum()
-    change = estimates(after, method).sum() - estimates(before, method).sum()
-    assert drivers.sum() == pytest.approx(change)
-    assert list(drivers[["residual", "method", "premium", "loss_ratio"]]) == [0] * 4
-    assert drivers["tail"] == 0 or method in ("paid_clark_ldf", "mcclenahan")
+    for method in methods:
+        then, now = (estimates(r, method, segment=method) for r in (before, after))
+        assert_allclose(ultimate(stored.terms[method], stored.position)[0], then)
+        moved = table(after, "movement", "movements", segment=method)
+        drivers = moved.groupby("driver")["amount"].sum()
+        assert drivers.sum() == pytest.approx(now.sum() - then.sum())
+        assert list(drivers[["residual", "method", "premium", "loss_ratio"]]) == [0] * 4
+        assert (drivers["tail"] == 0) == (method in on_selected_tail)
 
 
 @pytest.mark.parametrize(
