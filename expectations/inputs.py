@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from expectations.rules import between
+from expectations import history, reconciliations, triangle_shape, triangle_values
+from expectations.rules import Rule
 from expectations.runner import run_rules
+from expectations.user_suites import read_suite
 from reserving.assumptions import Assumptions
+from reserving.assumptions.section import suggestion
 from reserving.cells import Cells, Source
+from reserving.errors import UsageError
+from reserving.findings import combine
 
 
 def check_inputs(
@@ -18,8 +23,44 @@ def check_inputs(
     prior: pd.DataFrame | None = None,
     suites: Sequence[Source] = (),
 ) -> pd.DataFrame:
-    """Findings on the cells."""
+    """Findings on the cells, graded as `[checks.severity]` says.
+
+    `prior` is the last valuation's `triangles` table, and `suites` are the project's own.
+    """
     cells = data.cells.assign(case=data.cells["reported"] - data.cells["paid"])
-    message = "{origin:%Y-%m} at {age_months} months: paid is above reported."
-    rule = between("paid_above_reported", "warning", message, "case", 0, allow_missing=True)
-    return run_rules(cells, [rule])
+    own_rules = [rule for suite in suites for rule in read_suite(suite)]
+    described = cells.merge(data.segments, on="segment") if own_rules else cells
+    checks = [
+        *reconciliations.checks(data, assumptions),
+        *triangle_shape.checks(cells, data),
+        *triangle_values.checks(cells),
+        *history.checks(cells, data, prior),
+        (described, own_rules),
+    ]
+    _refuse_unknown_rules(assumptions, [rule for _, rules in checks for rule in rules])
+    found = combine(run_rules(frame, rules) for frame, rules in checks if len(frame))
+    return _regrade(found, assumptions)
+
+
+def _refuse_unknown_rules(assumptions: Assumptions, rules: Iterable[Rule]) -> None:
+    known = {rule.name for rule in rules}
+    for settings in (assumptions.shared, *map(assumptions.for_segment, assumptions.patterns)):
+        for name, severity in settings.checks.severity.items():
+            place = f"{assumptions.name}: checks.severity"
+            if name not in known:
+                raise UsageError(f"{place}: unknown rule {name!r}. {suggestion(name, known)}")
+            if name == "conflict" and severity != "critical":
+                raise UsageError(f"{place}: a conflict has no right answer, so it stays critical.")
+
+
+def _regrade(found: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
+    segments = found["segment"].dropna().unique().tolist()
+    scopes = [(found["segment"].isna(), assumptions.shared)] + [
+        (found["segment"].isin([segments[at] for at in members]), settings)
+        for members, settings in assumptions.groups(segments)
+        if settings.checks.severity
+    ]
+    for within, settings in scopes:
+        for rule, severity in settings.checks.severity.items():
+            found.loc[within & (found["rule"] == rule), "severity"] = severity
+    return found[found["severity"] != "off"].reset_index(drop=True)

@@ -7,9 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from reserving.findings import Severity
 
 _LARGEST = sys.float_info.max
+CELL = "{origin:%Y-%m} at {age_months} months"
+"""How a message names a cell."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,19 @@ class Rule:
     severity: Severity
     message: str
     expectations: Sequence[Mapping[str, Any]]
+
+
+Check = tuple[pd.DataFrame, Sequence[Rule]]
+"""A table, and the rules that its rows are held to."""
+
+
+def cell_names(rows: pd.DataFrame) -> list[str]:
+    """`CELL` filled in, for rows that may be of a Prior row or of an origin as a whole."""
+    return [
+        ("The Prior row" if pd.isna(origin) else f"{origin:%Y-%m}")
+        + (f" at {age} months" if age > 0 and pd.notna(origin) else "")
+        for origin, age in zip(rows["origin"], rows["age_months"], strict=True)
+    ]
 
 
 def expect(kind: str, **kwargs: Any) -> dict[str, Any]:

@@ -130,8 +130,10 @@ def _workings(cells: pd.DataFrame, merged: Merged, month: int) -> dict[str, pd.D
     prior = cells[is_prior & (cells["valuation"] == month)]
     prior = prior[["segment", *LOSSES]].assign(carried_reserve=prior["carried"] - prior["paid"])
     parts = ["premium", "premium_direct", "premium_ceded"]
-    premiums = merged.placed("premium_direct")[[*keys, *parts, *_PLACE]].dropna()
-    printed = merged.placed("one_year")[[*keys, "carried", "one_year", "two_year", *_PLACE]]
+    premiums = merged.placed("premium_direct")[[*keys, *parts, "scale", *_PLACE]].dropna()
+    printed = merged.placed("one_year")[
+        [*keys, "carried", "one_year", "two_year", "scale", *_PLACE]
+    ]
     for name, months in (("one_year_before", 12), ("two_years_before", 24)):
         before = cells[keys].assign(
             valuation=cells["valuation"] + months, **{name: cells["carried"]}

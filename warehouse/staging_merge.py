@@ -61,10 +61,10 @@ class Merged:
     chosen: pd.DataFrame
 
     def placed(self, measure: str) -> pd.DataFrame:
-        """The cells that have a measure, with the file and row that gave it."""
+        """The cells that have a measure, with the file, row and `data.scale` that gave it."""
         has = self.chosen[measure] >= 0
         source = self.staged.iloc[self.chosen[measure][has]]
-        return self.cells[has].assign(file=source["file"].array, row=source["row"].array)
+        return self.cells[has].assign(**{n: source[n].array for n in ("file", "row", "scale")})
 
 
 def merge(readings: Sequence[Reading], month: int) -> Merged:
@@ -103,7 +103,8 @@ def merge(readings: Sequence[Reading], month: int) -> Merged:
 def _staged(reading: Reading, rank: int) -> pd.DataFrame:
     rows = reading.rows.drop(columns=["company", "line", "origin_months"])
     rows = rows.astype({"segment": "str", "origin": "int64", "valuation": "int64", "row": "int64"})
-    return rows.assign(table=rank, file=rows.get("file", reading.context.place))
+    file, scale = rows.get("file", reading.context.place), reading.context.settings.scale or 1.0
+    return rows.assign(table=rank, file=file, scale=scale)
 
 
 def _overlaps(

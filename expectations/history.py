@@ -1,0 +1,71 @@
+"""Whether the past is as it was: in earlier files, and at the last valuation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from expectations.rules import Check, between, cell_names, never
+from expectations.triangle_values import JUMP, is_jump
+from reserving.cells import LOSSES, Cells
+
+_KEYS = ["segment", "origin", "age_months"]
+_MEASURES = [*LOSSES, "premium"]
+
+
+def checks(cells: pd.DataFrame, data: Cells, prior: pd.DataFrame | None) -> Iterator[Check]:
+    prior = cells.head(0) if prior is None else prior
+    prior = prior[[*_KEYS, *_MEASURES]].astype({key: cells[key].dtype for key in _KEYS})
+    yield _between_files(data.extras["overlaps"])
+    yield _since_last_valuation(cells, prior)
+    gone = ~prior["segment"].drop_duplicates().isin(data.segments["segment"])
+    message = "This segment was in the last valuation but is not in this one. Was it renamed?"
+    rows = prior.loc[gone.index, ["segment"]].assign(gone=gone)
+    yield rows, [never("segment_vanished", "warning", message, "gone")]
+
+
+def _largest(changes: pd.DataFrame) -> pd.DataFrame:
+    """A row a segment: its largest change, and how many it has."""
+    rows = changes.assign(
+        size=(changes["used"] - changes["amount"]).abs(),
+        count=changes.groupby("segment")["used"].transform("size"),
+    )
+    rows = rows.sort_values(["segment", "size"], kind="stable")
+    rows = rows.drop_duplicates("segment", keep="last")
+    return rows.assign(cell=cell_names(rows))
+
+
+def _between_files(overlaps: pd.DataFrame) -> Check:
+    rows = _largest(overlaps[overlaps["kind"] == "restated"])
+    message = (
+        "{count:,} amount(s) replace those of earlier files. The largest change is to {measure} "
+        "for {cell}: from {amount:,.12g} in {file} to {used:,.12g}."
+    )
+    return rows, [between("restated_between_files", "info", message, "count", high=0)]
+
+
+def _since_last_valuation(cells: pd.DataFrame, prior: pd.DataFrame) -> Check:
+    both = cells.merge(prior, on=_KEYS, suffixes=("", "_before"))
+    pairs = pd.concat(
+        both[[*_KEYS, "file", "row"]].assign(measure=m, used=both[m], amount=both[f"{m}_before"])
+        for m in _MEASURES
+    ).dropna(subset=["used", "amount"], ignore_index=True)
+    ratios = (pairs["used"] / pairs["amount"]).where((pairs["used"] > 0) & (pairs["amount"] > 0))
+    typical = ratios.groupby([pairs["segment"], pairs["measure"]]).median().to_frame("ratio")
+    rescaled = is_jump(typical)["ratio"].groupby("segment").any()
+    rows = _largest(pairs[~np.isclose(pairs["used"], pairs["amount"], rtol=1e-9, atol=0)])
+    rows = rows.assign(rescaled=rescaled.reindex(rows["segment"]).to_numpy(bool))
+    restated = (
+        "{count:,} amount(s) differ from the last valuation's. The largest change is to {measure} "
+        "for {cell}: from {amount:,.12g} to {used:,.12g}."
+    )
+    units = (
+        f"The history has changed more than {JUMP:.0f}-fold since the last valuation, like a "
+        "change of units. Convert it, or set scale under [data.files]."
+    )
+    return rows, [
+        between("restated", "warning", restated, "count", high=0),
+        never("units_changed", "critical", units, "rescaled"),
+    ]

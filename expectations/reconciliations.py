@@ -1,0 +1,129 @@
+"""Figures that have to agree: two rows for a cell, premiums, printed columns and the ledger."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+
+from expectations.rules import Check, between, cell_names, never
+from reserving.assumptions import Assumptions
+from reserving.assumptions.checks import LEDGER_AMOUNTS
+from reserving.cells import Cells
+
+_SLACK = 1e-6
+
+
+def checks(data: Cells, assumptions: Assumptions) -> Iterator[Check]:
+    yield _overlaps(data.extras["overlaps"])
+    yield _increments(data.extras["incremental_gaps"])
+    yield _premiums(data.extras["premiums"], assumptions)
+    yield _printed(data.extras["printed_development"], assumptions)
+    yield _control_totals(data, assumptions)
+
+
+def _overlaps(overlaps: pd.DataFrame) -> Check:
+    rows = overlaps[overlaps["kind"] != "restated"].rename(columns={"source": "other"})
+    rows = rows.drop_duplicates(["kind", "segment", "origin", "age_months", "file", "row"])
+    rows = rows.assign(
+        cell=cell_names(rows),
+        conflict=rows["kind"] == "conflict",
+        duplicate=rows["kind"] == "duplicate",
+    )
+    conflict = (
+        "{cell}: {measure} is {amount:,.12g} here and {used:,.12g} in {other}, which has the same "
+        "date. Keep one. If they are different segments, set data.columns.segment, or a segment "
+        "for each file under [data.files]."
+    )
+    return rows, [
+        never("conflict", "critical", conflict, "conflict"),
+        never("duplicate", "warning", "{cell} repeats {other}, and was counted once.", "duplicate"),
+    ]
+
+
+def _increments(gaps: pd.DataFrame) -> Check:
+    rows = gaps.assign(
+        cell=cell_names(gaps),
+        missing=gaps["certain"] & (gaps["months"] > 0),
+        overlap=gaps["months"] < 0,
+        late=~gaps["certain"],
+    )
+    missing = (
+        "{cell}: movements for {months:.0f} months before this one are missing, so the total to "
+        "date is unknown. Add them, or an earlier cumulative file, or correct the dates."
+    )
+    overlap = "{cell}: this movement overlaps an earlier cumulative amount. Remove one of them."
+    late = "{cell}: nothing is known of the first {months:.0f} months, which were taken as nil."
+    return rows, [
+        never("movements_missing", "critical", missing, "missing"),
+        never("movements_overlap", "critical", overlap, "overlap"),
+        never("movements_start_late", "warning", late, "late"),
+    ]
+
+
+def _beyond_rounding(rows: pd.DataFrame, gap: pd.Series, assumptions: Assumptions) -> pd.Series:
+    rounding = np.zeros(len(rows))
+    for members, settings in assumptions.groups(rows["segment"].tolist()):
+        rounding[members] = settings.checks.rounding
+    return gap.abs() / rows["scale"] - rounding
+
+
+def _premiums(premiums: pd.DataFrame, assumptions: Assumptions) -> Check:
+    gap = premiums["premium_direct"] - premiums["premium_ceded"] - premiums["premium"]
+    message = (
+        "{origin:%Y-%m}: direct premium of {premium_direct:,.12g} less {premium_ceded:,.12g} ceded "
+        "is not the net premium of {premium:,.12g}, which was used."
+    )
+    rows = premiums.assign(excess=_beyond_rounding(premiums, gap, assumptions))
+    return rows, [between("net_premium", "warning", message, "excess", high=_SLACK)]
+
+
+def _printed(printed: pd.DataFrame, assumptions: Assumptions) -> Check:
+    rows = pd.concat(
+        printed.assign(span=span, shown=printed[name], actual=printed["carried"] - printed[before])
+        for span, name, before in (
+            ("one", "one_year", "one_year_before"),
+            ("two", "two_year", "two_years_before"),
+        )
+    ).dropna(subset=["shown", "actual"])
+    rows = rows.assign(
+        cell=cell_names(rows),
+        excess=_beyond_rounding(rows, rows["shown"] - rows["actual"], assumptions),
+    )
+    message = (
+        "{cell}: Part 2 prints {span}-year development of {shown:,.12g}, but its columns give "
+        "{actual:,.12g}. One of the figures may be mistyped."
+    )
+    return rows, [between("printed_development", "warning", message, "excess", high=_SLACK)]
+
+
+def _control_totals(data: Cells, assumptions: Assumptions) -> Check:
+    """A total given for a pattern of segments is of those segments together."""
+    scopes = [("*", total) for total in assumptions.shared.checks.control_totals]
+    for pattern in assumptions.patterns:
+        own = assumptions.for_segment(pattern).checks.control_totals
+        scopes += [(pattern, total) for total in own if ("*", total) not in scopes]
+    records = []
+    for scope, total in scopes:
+        if total.valuation_date != data.valuation_date:
+            continue
+        pattern = scope if total.segments == "*" else total.segments
+        names = [s for s in data.segments["segment"] if s == pattern or fnmatchcase(s, pattern)]
+        cells = data.cells[data.cells["segment"].isin(names)]
+        latest = cells.groupby(["segment", "origin"]).last()
+        latest["case"] = latest["reported"] - latest["paid"]
+        segment = names[0] if len(names) == 1 else None
+        for name in LEDGER_AMOUNTS:
+            if (ledger := getattr(total, name)) is not None:
+                found = latest[name].sum()
+                excess = abs(found - ledger) - total.tolerance
+                records.append((segment, pattern, name, ledger, found, found - ledger, excess))
+    columns = ["segment", "pattern", "measure", "ledger", "found", "difference", "excess"]
+    rows = pd.DataFrame(records, columns=columns).assign(source=assumptions.name)
+    message = (
+        "{measure} for the segments {pattern!r} totals {found:,.2f}, but the ledger has "
+        "{ledger:,.2f} ({difference:+,.2f}). Correct the data or checks.control_totals."
+    )
+    return rows, [between("control_total", "critical", message, "excess", high=_SLACK)]

@@ -1,0 +1,109 @@
+"""Whether the amounts look like losses and premiums, all in one unit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from expectations.rules import CELL, Check, between, never
+from reserving.assumptions.section import MEASURES
+
+JUMP = 300.0
+"""A ratio beyond this, or below its inverse, is nearer to a change of units than to development."""
+_NOISE = 1e-9
+
+
+def checks(cells: pd.DataFrame) -> Iterator[Check]:
+    origin = cells.groupby(["segment", "origin"], sort=False).ngroup()
+    amounts = cells[[*MEASURES, "premium"]]
+    before = amounts.groupby(origin).ffill().groupby(origin).shift()
+    ratios = (amounts / before).where((amounts > 0) & (before > 0))
+    yield _cells(cells, before, ratios)
+    yield _diagonals(cells, ratios)
+    yield _latest(cells, origin)
+
+
+def is_jump(ratios: pd.DataFrame) -> pd.DataFrame:
+    return (ratios > JUMP) | (ratios < 1 / JUMP)
+
+
+def _cells(cells: pd.DataFrame, before: pd.DataFrame, ratios: pd.DataFrame) -> Check:
+    noise = _NOISE * cells["paid"].abs()
+    jumps = is_jump(ratios)
+    rows = cells[["segment", "origin", "age_months", "paid", "reported", "file", "row"]].assign(
+        before=before["paid"],
+        case=cells["case"] + noise,
+        payments=cells["paid"] - before["paid"] + noise,
+        lowest=np.fmin(cells["paid"], cells["reported"]),
+        open_count=cells["reported_count"] - cells["closed_count"],
+        jumps=jumps.any(axis=1),
+        measure=jumps.columns[jumps.to_numpy().argmax(axis=1)],
+    )
+    messages = {
+        "paid_above_reported": (
+            "case",
+            "paid of {paid:,.12g} is above reported of {reported:,.12g}.",
+        ),
+        "falling_paid": ("payments", "cumulative paid falls from {before:,.12g} to {paid:,.12g}."),
+        "negative_losses": ("lowest", "cumulative losses are {lowest:,.12g}."),
+        "closed_above_reported": ("open_count", "more claims are closed than reported."),
+    }
+    jump = f"{CELL}: {{measure}} changes more than {JUMP:.0f}-fold. Check its units."
+    return rows, [
+        *(
+            between(name, "warning", f"{CELL}: {text}", column, 0, allow_missing=True)
+            for name, (column, text) in messages.items()
+        ),
+        never("jump", "warning", jump, "jumps"),
+    ]
+
+
+def _diagonals(cells: pd.DataFrame, ratios: pd.DataFrame) -> Check:
+    """Development never multiplies most origins by hundreds at once."""
+    keys = [cells["segment"], cells["valuation_date"]]
+    jumped, compared = is_jump(ratios).groupby(keys).sum(), ratios.groupby(keys).count()
+    changed = (jumped >= 2) & (jumped > 0.75 * compared)
+    rows = cells.groupby(keys)[["file", "row"]].first()
+    rows = rows.assign(changed=changed.any(axis=1), measure=changed.idxmax(axis=1)).reset_index()
+    message = (
+        f"At {{valuation_date:%Y-%m-%d}}, {{measure}} changes more than {JUMP:.0f}-fold in nearly "
+        "every origin, like a change of units. Convert it, or set scale under [data.files]."
+    )
+    return rows, [never("units_changed", "critical", message, "changed")]
+
+
+def _latest(cells: pd.DataFrame, origin: pd.Series) -> Check:
+    rows = cells.groupby(origin)[["segment", "origin", *MEASURES, "premium", "file", "row"]].last()
+    loss = rows["reported"].fillna(rows["paid"])
+    sums = rows[[*MEASURES, "premium"]].assign(loss=loss).groupby(rows["segment"])
+    total, given = sums.transform("sum"), sums.transform("count") > 0
+    total = total.where(total > 0)
+    proportions = pd.DataFrame(
+        {
+            "losses and premium": total["loss"] / total["premium"],
+            "paid and reported losses": total["paid"] / total["reported"],
+        }
+    )
+    paying = cells["segment"][cells["paid"].abs() > 0].unique()
+    first = ~rows["segment"].duplicated()
+    typical = loss.where(loss > 0).groupby(rows["segment"]).transform("median")
+    rows = rows.assign(
+        unpriced=given["premium"] & ~(rows["premium"] > 0) & (loss > 0),
+        unpaid=first & given["paid"] & ~rows["segment"].isin(paying),
+        apart=first & is_jump(proportions).any(axis=1),
+        pair=is_jump(proportions).idxmax(axis=1),
+        outsize=loss > JUMP * typical,
+    )
+    unpriced = "{origin:%Y-%m} has losses but no positive premium."
+    apart = f"In total, {{pair}} are more than {JUMP:.0f} times apart. Check their units."
+    outsize = (
+        f"{{origin:%Y-%m}} has over {JUMP:.0f} times the median origin's losses. Check its units."
+    )
+    return rows, [
+        never("losses_without_premium", "warning", unpriced, "unpriced"),
+        never("no_payments", "warning", "Nothing has been paid in any origin.", "unpaid"),
+        never("units_differ", "warning", apart, "apart"),
+        never("jump", "warning", outsize, "outsize"),
+    ]

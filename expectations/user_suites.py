@@ -1,0 +1,45 @@
+"""A project's own suites: Great Expectations JSON files, run on the cells."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import Any
+
+from expectations.rules import Rule
+from reserving.cells import AMOUNTS, Source
+from reserving.errors import UsageError
+from reserving.findings import SEVERITIES
+
+
+def read_suite(source: Source) -> list[Rule]:
+    try:
+        suite = json.loads(source.path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise UsageError(f"{source.name} is not a JSON suite: {error}. Correct it.") from None
+    entries = suite.get("expectations") if isinstance(suite, dict) else None
+    if not isinstance(entries, list):
+        raise UsageError(f'{source.name} has no list of "expectations". Add one.')
+    name = str(suite.get("name") or re.split(r"[\\/]", source.name)[-1].removesuffix(".json"))
+    return [_rule(e, name, f"{source.name}, expectation {n}") for n, e in enumerate(entries, 1)]
+
+
+def _rule(entry: Any, suite: str, place: str) -> Rule:
+    fields = entry if isinstance(entry, dict) else {}
+    kind = fields.get("type") or fields.get("expectation_type")
+    kwargs, meta = fields.get("kwargs", {}), fields.get("meta") or {}
+    if not (isinstance(kind, str) and isinstance(kwargs, dict) and isinstance(meta, dict)):
+        raise UsageError(f'{place} needs a "type" and a table of "kwargs". Correct it.')
+    severity = fields.get("severity") or meta.get("severity") or "critical"
+    if severity not in SEVERITIES:
+        raise UsageError(f"{place}: the severity is one of {', '.join(SEVERITIES)}.")
+    arguments = ", ".join(f"{key} = {value}" for key, value in kwargs.items())
+    text = str(fields.get("description") or f"Fails {kind} ({arguments})")
+    message = text.replace("{", "{{").replace("}", "}}")
+    if kind.startswith(("expect_column_values", "expect_column_pair", "expect_multicolumn")):
+        column = kwargs.get("column")
+        message = "{origin:%Y-%m} at {age_months} months: " + message
+        message += f" ({column} is {{{column}:,.10g}})" if column in (*AMOUNTS, "case") else ""
+    return Rule(
+        str(meta.get("rule") or suite), severity, message, [{"type": kind, "kwargs": kwargs}]
+    )
