@@ -2,6 +2,8 @@
 CREATE TABLE joint_fits (
     segment VARCHAR,
     model VARCHAR, -- joint, paid or reported.
+    ultimate DOUBLE, -- Ultimate losses, all origins together.
+    std_error DOUBLE, -- Their standard error of prediction.
     loss_ratio DOUBLE, -- Ultimate losses per unit of exposure.
     residual_sum_of_squares DOUBLE, -- The weighted residual sum of squares.
     degrees_of_freedom INTEGER, -- Observations less parameters.
