@@ -12,6 +12,7 @@ from tasks.models import model
 from tasks.publish import publish
 from tasks.recall import recall
 from tasks.run import Outcome, Output, Run, running
+from tasks.spread import spreading
 from tasks.validate import validate
 from warehouse.project import Project
 
@@ -27,7 +28,7 @@ def review(
     """Value the files (by default the project's inbox) at a date (by default their latest)."""
     folder = Project.at(project)
     inputs = find_inputs(folder, files, as_of, config, overrides)
-    with running(folder, inputs, runtime.flow_run.id) as run:
+    with running(folder, inputs, runtime.flow_run.id) as run, spreading(run.assumptions):
         return steps(run)
 
 

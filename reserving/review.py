@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from reserving.arrays import take
 from reserving.assumptions import Assumptions
 from reserving.cells import Cells
 from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
@@ -66,6 +70,18 @@ class Review:
         for name in steps or STEPS:
             tables.extend(self.result(name).tables)
         return tables.collect()
+
+    def narrowed(self, segments: Collection[str]) -> Review:
+        """The review of some segments only, which still draw on the whole of their pools."""
+        book, batches, pools = self["triangles"], [], []
+        for batch, pooled in zip(book.batches, self["pool"], strict=True):
+            rows = np.flatnonzero([name in segments for name in batch.segments])
+            if len(rows):
+                batches.append(take(batch, rows))
+                pools.append(take(pooled, rows))
+        narrow = replace(book, batches=tuple(batches))
+        given = {"triangles": narrow, "pool": tuple(pools), "prior": self["prior"]}
+        return Review(self["cells"], self.assumptions, **given)
 
     def as_prior(self) -> Prior:
         """This review as the next one would find it in the store."""

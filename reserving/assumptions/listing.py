@@ -9,13 +9,14 @@ from typing import Any
 import pandas as pd
 
 from reserving.assumptions.resolution import Assumptions
+from reserving.assumptions.settings import OPERATIONAL
 
 _Entry = tuple[str, Any, str | None]
 
 
 def listing(assumptions: Assumptions) -> pd.DataFrame:
     """Every stated value, and the default of each key that is not stated for all segments."""
-    shared = {k: v for k, v in assumptions.document.items() if k != "segments"}
+    shared = {k: v for k, v in assumptions.document.items() if k not in ("segments", *OPERATIONAL)}
     scopes = [("*", shared), *assumptions.document.get("segments", {}).items()]
     rows = [
         (scope, key, _text(value), False, reason)
@@ -23,7 +24,9 @@ def listing(assumptions: Assumptions) -> pd.DataFrame:
         for key, value, reason in _entries(table, "", None)
     ]
     stated = {key for key, _, _ in _entries(shared, "", None)}
-    defaults = assumptions.shared.model_dump(mode="json", exclude_none=True)
+    defaults = assumptions.shared.model_dump(
+        mode="json", exclude_none=True, exclude=set(OPERATIONAL)
+    )
     for key, value, _ in _entries(defaults, "", None):
         if key not in stated and value != [] and "[" not in key:
             rows.append(("*", key, _text(value), True, None))

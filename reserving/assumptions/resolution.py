@@ -13,7 +13,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from reserving.assumptions.settings import BY_ROW, PROJECT_WIDE, Settings
+from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
 from reserving.errors import UsageError
 
 _REPLACED_WHOLE = ("weights", "pattern", "benchmark", "curve")
@@ -85,7 +85,8 @@ class Assumptions:
 
     def fingerprint(self) -> str:
         """A hash of what the visible sections mean. Comments and layout do not count."""
-        sections = sorted(Settings.model_fields if self._visible is None else self._visible)
+        visible_sections = Settings.model_fields if self._visible is None else self._visible
+        sections = sorted(set(visible_sections) - set(OPERATIONAL))
         blocks = [
             (pattern, visible)
             for pattern, block in self._blocks.items()

@@ -8,6 +8,7 @@ from reserving.assumptions.berquist_sherman import BerquistShermanSettings
 from reserving.assumptions.cashflows import CashflowSettings
 from reserving.assumptions.checks import ChecksSettings
 from reserving.assumptions.clark import ClarkSettings
+from reserving.assumptions.compute import ComputeSettings
 from reserving.assumptions.data import DataSettings
 from reserving.assumptions.development import DevelopmentSettings
 from reserving.assumptions.diagnostics import DiagnosticsSettings
@@ -43,9 +44,13 @@ class Settings(Section):
     cashflows: CashflowSettings = Field(default_factory=CashflowSettings)
     ranges: RangeSettings = Field(default_factory=RangeSettings)
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    compute: ComputeSettings = Field(default_factory=ComputeSettings)
 
 
-PROJECT_WIDE = ("data", "simulation")
+OPERATIONAL = ("compute",)
+"""Sections that change no result, so changing them makes no new version."""
+
+PROJECT_WIDE = ("data", "simulation", *OPERATIONAL)
 """Sections that cannot differ by segment."""
 
 BY_ROW = ("checks", "pool", "selection")
