@@ -21,12 +21,12 @@ def prefect_server() -> Iterator[None]:
     """Run flows against the user's Prefect API or, if none is set, against a temporary one."""
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    with temporary_settings({PREFECT_API_URL: PREFECT_API_URL.value() or _temporary_server()}):
+    with temporary_settings({PREFECT_API_URL: PREFECT_API_URL.value() or temporary_server()}):
         yield
 
 
 @functools.cache
-def _temporary_server() -> str:
+def temporary_server() -> str:
     script = Path(__file__).with_name("temporary_server.py")
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
