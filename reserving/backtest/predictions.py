@@ -34,25 +34,26 @@ def payments_by_method(basis: Basis, ages: Ints) -> dict[str, Floats]:
     return {name: own.payments_until(ages) for name, own in {SELECTED: basis, **alone}.items()}
 
 
-def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution]:
-    """The same payments as a distribution, from each range model with a view of the ultimate.
+def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution | Floats]:
+    """The same payments as a distribution, from each range model.
 
     A model runs to the triangle's last age. Where the later data stops short of that, it is
-    scaled down as the method of its name is, or else as the paid chain ladder is.
+    scaled down as the method of its name is, or else as the paid chain ladder is. A model of one
+    year alone has a mean to score, but its spread is of something else.
     """
     basis, last = inputs.basis, inputs.triangles.grid.last_age
     furthest = np.maximum(basis.position.age["paid"], last)
     complete = ~((ages < furthest) & np.isfinite(basis.position.loss["paid"])).any(axis=1)
-    found = {}
+    found: dict[str, Distribution | Floats] = {}
     for name, model in RANGE_MODELS.items():
-        forecast = model(replace(inputs, to_age=last)).horizons.get("ultimate")
-        if forecast is None:
-            continue
+        horizons = model(replace(inputs, to_age=last)).horizons
+        total = horizons["ultimate" if "ultimate" in horizons else "one_year"].total
         method = name if name in basis.terms else "paid_chain_ladder"
         guide = basis if name == SELECTED else _alone(basis, method)
         part, whole = guide.payments_until(ages), guide.payments_until(furthest)
         scale = np.where(complete, 1.0, np.clip(finite(divide(part, whole), 1.0), 0.0, 1.0))
-        found[name] = forecast.total.moved(np.where(complete, 0.0, part - scale * whole), scale)
+        total = total.moved(np.where(complete, 0.0, part - scale * whole), scale)
+        found[name] = total if "ultimate" in horizons else total.mean
     return found
 
 

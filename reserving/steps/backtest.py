@@ -15,6 +15,7 @@ from reserving.backtest.scores import crps, scores
 from reserving.basis import Basis
 from reserving.book import Book
 from reserving.errors import DataRefused
+from reserving.ranges.distributions import Distribution
 from reserving.results import Result, Tables
 from reserving.steps.projections import Projections
 from reserving.steps.ranges import RANGE_SECTIONS, range_inputs
@@ -63,15 +64,19 @@ def _score(
         return Result(None, tables.collect())
 
     points = payments_by_method(inputs.basis, seen.ages)
-    spreads = payments_by_model(inputs, seen.ages)
+    spreads = {}
+    for name, view in payments_by_model(inputs, seen.ages).items():
+        if isinstance(view, Distribution):
+            spreads[name] = view
+        points.setdefault(name, view.mean if isinstance(view, Distribution) else view)
     facts = {
         "actual": actual,
         "paid": so_far,
         "age_months": np.where(moved, seen.ages, 0).max(axis=1),
         "regular": _regular(triangles),
     }
-    for name in points | spreads:
-        payments = finite(points[name] if name in points else spreads[name].mean)
+    for name, point in points.items():
+        payments = finite(point)
         percentile, low, high = np.full((3, len(actual)), np.nan)
         score = np.abs(so_far + payments - actual)
         if name in spreads:

@@ -83,8 +83,9 @@ def _development(
     manual = np.isfinite(manual_factors(inputs.measure, grid, settings.development))
     links = links.selecting(inside, np.isfinite(inside) & ~manual)
     if not chosen.stated:
-        # Without one link there is no sign of how mature even the oldest origin is.
+        # Without one link or a peer, there is no sign of how mature even the oldest origin is.
         blind = ~np.isfinite(links.factor).any(axis=1) & (chosen.method == "guarded")
+        blind &= ~inputs.peers[inputs.measure].count.any(axis=1)
         chosen = replace(chosen, factor=np.where(blind, np.nan, chosen.factor))
     pattern = Pattern(
         ages=tuple(grid.ages.tolist()),

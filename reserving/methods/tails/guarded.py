@@ -21,7 +21,6 @@ from reserving.methods.chain_ladder import square
 from reserving.methods.experience import experience, year_starts
 from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.fitted_curve import curve_tail
-from reserving.pattern import DEFAULT_DECAY
 
 _YEARS = 3
 _LARGEST = 2.0
@@ -49,14 +48,15 @@ def guarded_tail(inputs: TailInputs) -> Candidate:
 
 
 def _with_peers(inputs: TailInputs, factor: Floats) -> Floats:
-    """The pool's development past the triangle, then what is left of the segment's own tail."""
+    """The pool's development past the triangle, with its last year's growth repeated once."""
     peers = inputs.peers[inputs.measure]
     first = len(year_starts(inputs.triangles.grid))
     logs, trust = np.log(peers.factor[:, first:]), peers.trust[:, first:]
     if not logs.size:
         return factor
     seen = np.isfinite(logs)
-    pooled = sum_where(logs, seen) + np.log(factor) * DEFAULT_DECAY ** seen.sum(axis=1)
+    last = seen & (sum_onward(seen.astype(float)) == 1)
+    pooled = sum_where(logs, seen) + np.maximum(sum_where(logs, last), 0)
     return np.exp(trust[:, 0] * pooled + (1 - trust[:, 0]) * np.log(factor))
 
 

@@ -1,0 +1,100 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from reserving.backtest.scores import crps, ks_distance
+from reserving.errors import DataRefused
+from reserving.ranges.distributions import Lognormal
+from reserving.steps.backtest import backtest
+from tests.default.books import book, tuning_data
+from tests.helpers import PLAIN, long_table, review, rows
+
+FEW_DRAWS = "\n[simulation]\ndraws = 50\n"
+
+
+def scored(data, as_of, config=""):
+    result = review(data, config + FEW_DRAWS, as_of, later=review(data)["cells"].cells)
+    return backtest(result.assumptions, *(result[need] for need in backtest.needs)).tables
+
+
+def overall(tables, model):
+    scores = rows(tables["backtest_scores"], sample="regular", model=model)
+    return scores[scores["line"].isna()].iloc[0]
+
+
+@pytest.fixture(scope="module")
+def cas():
+    return tuning_data()
+
+
+@pytest.mark.parametrize("config", ["", "[pool]\nborrow = false"])
+def test_the_default_meets_its_targets_on_real_run_off(cas, config):
+    score = overall(scored(cas, "2007Q4", config), "selected")
+    assert score["segments"] == 172
+    assert score["error"] <= 0.063
+    assert 0.86 <= score["coverage_90"] <= 0.94
+    assert score["ks_distance"] <= 0.08
+
+
+def test_the_plain_chain_ladder_is_the_textbook_figure(cas):
+    data = rows(cas, GRCODE=1538, LOB="ppauto")
+    square = data.pivot(index="AccidentYear", columns="DevelopmentLag", values="CumPaidLoss")
+    filled = square.to_numpy(dtype=float, copy=True)
+    for age in range(1, 10):
+        factor = filled[: 10 - age, age].sum() / filled[: 10 - age, age - 1].sum()
+        filled[10 - age :, age] = filled[10 - age :, age - 1] * factor
+    # A tail must not reach into a prediction at 120 months.
+    for config in (PLAIN, PLAIN.replace('"none"', '"constant"\npaid = 1.2')):
+        table = scored(data, "2007Q4", config)["backtests"].set_index("model")
+        found = table.loc[["selected", "paid_chain_ladder", "mack", "merz_wuthrich"]]
+        assert found["predicted"].to_numpy() == pytest.approx(filled[:, -1].sum())
+        assert set(table["actual"]) == {square[10].sum()} and set(table["age_months"]) == {120}
+
+
+def test_later_cells_never_change_a_prediction(cas):
+    data = cas[cas["GRCODE"] < 1600]
+    amounts = ["IncurredLosses", "CumPaidLoss", "BulkLoss", "EarnedPremNet"]
+    changed = data.copy()
+    changed.loc[changed["DevelopmentYear"] > 2007, amounts] *= 3
+    before, after = (scored(table, "2007Q4")["backtests"] for table in (data, changed))
+    fixed = ["segment", "model", "predicted", "p5", "p95"]
+    pd.testing.assert_frame_equal(before[fixed], after[fixed], check_exact=True)
+    assert after["actual"].sum() > 2 * before["actual"].sum()
+
+
+def test_every_method_and_range_model_has_a_row():
+    table = scored(book("own"), "2005Q4")["backtests"]
+    tables = review(book("own"), FEW_DRAWS, "2005Q4").tables("projections", "joint", "ranges")
+    models = set(tables["ranges"]["model"])
+    assert sorted(table["model"]) == sorted({*tables["estimates"]["method"], *models})
+    percentiles = table.set_index("model")["percentile"].dropna()
+    assert {"selected", "mack", "bootstrap"} <= set(percentiles.index) <= models
+    assert percentiles.between(0, 1).all()
+
+
+def test_each_origin_is_scored_as_far_as_the_later_data_goes():
+    data = long_table(paid=[[100, 200, 220, 230], [100, 200, 240], [100, 150], [999]])
+    table = scored(data, "2003Q4", PLAIN)["backtests"].set_index("model")
+    assert table.loc["selected", "actual"] == 220 + 240 + 150
+    assert table.loc[["selected", "mack"], "predicted"].tolist() == pytest.approx([640, 640])
+
+
+def test_a_part_earned_origin_is_predicted_whole():
+    cells = [(year, age, age) for year in (2001, 2002, 2003) for age in range(3, 25, 3)]
+    data = pd.DataFrame(cells, columns=["origin", "age_months", "paid"])
+    table = scored(data, "2003Q2", PLAIN)["backtests"].set_index("model")
+    assert table.loc[["selected", "mack"], "predicted"].tolist() == pytest.approx([72, 72])
+
+
+def test_data_with_no_future_is_refused():
+    with pytest.raises(DataRefused, match="nothing to score"):
+        scored(book("own"), "2006Q4")
+
+
+def test_scores_against_closed_forms():
+    normal, z = Lognormal(np.array([-5.0]), np.array([2.0])), 0.7
+    exact = 2 * (z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - np.pi**-0.5)
+    assert crps(normal, np.array([-5 + 2 * z])) == pytest.approx(exact, rel=1e-3)
+    sample = np.random.default_rng(0).beta(2, 3, 40)
+    assert ks_distance(sample) == pytest.approx(stats.kstest(sample, "uniform").statistic)
