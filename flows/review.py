@@ -51,6 +51,19 @@ def steps(run: Run) -> Outcome:
     movement = model("movement")(run, triangles, selection, prior)
     cashflows = model("cashflows")(run, triangles, selection)
     payment_model = model("payment_model")(run, triangles, selection)
-    ranges = model("ranges")(run, triangles, tail, projections, joint, selection)
-    checked = check(run, averages, diagnostics, movement, cashflows, payment_model, ranges)
+    ranges = model("ranges")(run, triangles, tail, projections, joint, selection, prior)
+    rollups = model("rollups")(run, triangles, selection, ranges, prior)
+    risk_transfer = model("risk_transfer")(run, triangles, selection, ranges)
+    emergence = model("emergence")(run, triangles, selection, prior)
+    checked = check(
+        run,
+        averages,
+        diagnostics,
+        movement,
+        cashflows,
+        payment_model,
+        rollups,
+        risk_transfer,
+        emergence,
+    )
     return publish(run, checked, selection)

@@ -27,7 +27,8 @@ class Prior:
     history: pd.DataFrame | None = None
 
 
-CARRIED_FORWARD: tuple[str, ...] = ()
+CARRIED_FORWARD = ("ranges",)
+"""Tables that the next review reads. Each is written by the step of the same name."""
 HISTORY_YEARS = 15
 HISTORY_COLUMNS = ["valuation_date", "segment", "origin", "ultimate"]
 

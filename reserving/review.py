@@ -18,11 +18,14 @@ from reserving.steps.averages import averages
 from reserving.steps.cashflows import cashflows
 from reserving.steps.development import development
 from reserving.steps.diagnostics import diagnostics
+from reserving.steps.emergence import emergence
 from reserving.steps.movement import movement
 from reserving.steps.payment_model import payment_model
 from reserving.steps.pool import pool
 from reserving.steps.projections import joint, projections
 from reserving.steps.ranges import ranges
+from reserving.steps.risk_transfer import risk_transfer
+from reserving.steps.rollups import rollups
 from reserving.steps.selection import selection
 from reserving.steps.step import Step
 from reserving.steps.tail import tail
@@ -42,6 +45,9 @@ _IN_ORDER: tuple[Step[Any], ...] = (
     cashflows,
     payment_model,
     ranges,
+    rollups,
+    risk_transfer,
+    emergence,
 )
 STEPS = {step.name: step for step in _IN_ORDER}
 
@@ -85,7 +91,7 @@ class Review:
 
     def as_prior(self) -> Prior:
         """This review as the next one would find it in the store."""
-        tables = self.tables() if CARRIED_FORWARD else {}
+        tables = self.tables(*CARRIED_FORWARD)
         carried = {name: tables[name] for name in CARRIED_FORWARD if name in tables}
         day, prior = self["cells"].valuation_date, self["prior"]
         own = self.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))

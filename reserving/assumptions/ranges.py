@@ -20,7 +20,7 @@ def _known_model(name: str) -> str:
 
 
 class RangeSettings(Section):
-    model: Annotated[str, AfterValidator(_known_model)] | None = None
+    model: Annotated[str, AfterValidator(_known_model)] = "selected"
     measure: Measure | None = None
     process: Process = "gamma"
     hindsight_source: Literal["longest", "selected", "carried"] = "longest"

@@ -9,6 +9,7 @@ from reserving.assumptions.cashflows import CashflowSettings
 from reserving.assumptions.checks import ChecksSettings
 from reserving.assumptions.clark import ClarkSettings
 from reserving.assumptions.compute import ComputeSettings
+from reserving.assumptions.covers import Cover
 from reserving.assumptions.data import DataSettings
 from reserving.assumptions.development import DevelopmentSettings
 from reserving.assumptions.diagnostics import DiagnosticsSettings
@@ -18,6 +19,7 @@ from reserving.assumptions.mcclenahan import McClenahanSettings
 from reserving.assumptions.pool import PoolSettings
 from reserving.assumptions.quarter_end import QuarterEndSettings
 from reserving.assumptions.ranges import RangeSettings
+from reserving.assumptions.rollups import RollupSettings
 from reserving.assumptions.section import Section
 from reserving.assumptions.selection import MovementSettings, SelectionSettings
 from reserving.assumptions.simulation import SimulationSettings
@@ -43,6 +45,8 @@ class Settings(Section):
     movement: MovementSettings = Field(default_factory=MovementSettings)
     cashflows: CashflowSettings = Field(default_factory=CashflowSettings)
     ranges: RangeSettings = Field(default_factory=RangeSettings)
+    rollups: RollupSettings = Field(default_factory=RollupSettings)
+    covers: dict[str, Cover] = Field(default_factory=dict)
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
     compute: ComputeSettings = Field(default_factory=ComputeSettings)
 
@@ -50,7 +54,7 @@ class Settings(Section):
 OPERATIONAL = ("compute",)
 """Sections that change no result, so changing them makes no new version."""
 
-PROJECT_WIDE = ("data", "simulation", *OPERATIONAL)
+PROJECT_WIDE = ("data", "simulation", "rollups", "covers", *OPERATIONAL)
 """Sections that cannot differ by segment."""
 
 BY_ROW = ("checks", "pool", "selection")

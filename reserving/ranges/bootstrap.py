@@ -15,21 +15,22 @@ import numpy as np
 
 from reserving.arrays import Bools, Floats, divide, increments, take
 from reserving.assumptions.ranges import Process
+from reserving.ranges import odp
 from reserving.ranges.ladder import ladder
-from reserving.ranges.model import Forecast, Horizon, RangeInputs, Ranges
-from reserving.ranges.odp import NEEDS
+from reserving.ranges.model import HORIZONS, Forecast, RangeInputs, Ranges
 from reserving.ranges.odp_fit import OdpFit, fit_odp
 from reserving.ranges.process import draw
 from reserving.ranges.simulated import KEPT_OUTCOMES, Simulated, Tabulated, generator
 from reserving.ranges.summary import BY_ORIGIN, PERCENTILES
 
-_HORIZONS: tuple[Horizon, ...] = ("ultimate", "one_year")
 _LEVELS = [PERCENTILES[name] for name in BY_ORIGIN]
 _BLOCK = 32_000
 """Origins times draws worked at once. It suits the processor's cache, and bounds memory."""
 _LEAST_VOLUME = 0.25
 """A drawn volume near zero gives any factor at all, so it is held to this share of the real one."""
 _OFTEN = 0.05
+_WILD = 3
+NEEDS = f"{odp.NEEDS}, and losses steady enough to keep its error within {_WILD} times odp's"
 
 
 @dataclass(frozen=True)
@@ -71,12 +72,22 @@ def bootstrap(inputs: RangeInputs) -> Ranges:
         )
         moments[:, :, row], outcomes[:, row] = (total.mean, total.std_error), total.outcomes
 
+    errors = fit.errors()
+    wild = moments[1, 0] > _WILD * np.sqrt(
+        errors.total_process + errors.total_parameter
+    ) + 1e-9 * np.abs(fit.level).sum(axis=1)
+    moments[..., wild], outcomes[:, wild], by_origin[:, wild], held[wild] = (
+        np.nan,
+        np.nan,
+        np.nan,
+        0,
+    )
     horizons = {
         horizon: Forecast(
             Simulated(moments[0, i], moments[1, i], outcomes[i], draws),
             Tabulated(own[..., 0], own[..., 1], _LEVELS, own[..., 2:]),
         )
-        for i, (horizon, own) in enumerate(zip(_HORIZONS, by_origin, strict=True))
+        for i, (horizon, own) in enumerate(zip(HORIZONS, by_origin, strict=True))
     }
     messages = [
         f"The {chain.measure} losses are thin for their noise: in {share:.0%} of the bootstrap's "

@@ -20,8 +20,10 @@ from reserving.results import Tables
 
 NEEDS = (
     "ultimates above zero at three or more dates a year apart, from stored valuations or the "
-    "carried column"
+    "carried column, and revisions small enough for their total to be lognormal"
 )
+_LARGEST_VARIANCE = 1.0
+"""Of the total's logarithm. Section 6 takes revisions to be near zero; beyond this they are not."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ def total_ultimates(history: History, revisions: Revisions) -> dict[Horizon, Dis
         amount = amounts.sum(axis=1)
         weights = divide(amounts, amount[:, None], 0.0)
         mean, variance = (weights * means).sum(axis=1), (weights**2 * variances).sum(axis=1)
+        whole = np.where(variance > _LARGEST_VARIANCE, np.nan, whole)
         found[horizon] = revisions.ultimate(amount, mean, variance).moved(whole - amount)
     return found
 
@@ -108,7 +111,7 @@ def hindsight(inputs: RangeInputs) -> Ranges:
             total.moved(-share * triangles.total(settled), share), by_origin
         )
 
-    tables, answered = Tables(), np.isfinite(horizons["ultimate"].total.std_error)
+    tables, answered = Tables(), np.isfinite(horizons["ultimate"].total.mean)
     tables.add(
         "ultimate_revisions",
         triangles.rows(

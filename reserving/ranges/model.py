@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Floats, divide, finite
+from reserving.arrays import Floats, Names, divide, finite
 from reserving.assumptions import Settings
 from reserving.basis import Basis
 from reserving.methods.method import Development, Projection
@@ -17,6 +17,7 @@ from reserving.ranges.distributions import Distribution
 from reserving.triangles import Triangles
 
 Horizon = Literal["ultimate", "one_year"]
+HORIZONS: tuple[Horizon, ...] = ("ultimate", "one_year")
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,15 @@ class Ranges:
     needs: str
     measure: str | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """Some segments' total unpaid losses, by the model that `ranges.model` names."""
+
+    model: str
+    segments: Names
+    totals: Mapping[Horizon, Distribution]
 
 
 RangeModel = Callable[[RangeInputs], Ranges]

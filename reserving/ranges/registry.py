@@ -24,8 +24,3 @@ RANGE_MODELS: Mapping[str, RangeModel] = {
     "joint": joint,
     "hindsight": hindsight,
 }
-
-
-def default_model() -> str:
-    """The model behind roll-ups, risk transfer and emergence, unless `ranges.model` is set."""
-    return "selected" if "selected" in RANGE_MODELS else "mack"

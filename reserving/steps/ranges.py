@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from reserving.arrays import Bools, Names, take
+from reserving.arrays import Bools, Floats, take
 from reserving.assumptions import Assumptions
 from reserving.basis import Basis
 from reserving.book import Book
-from reserving.ranges.distributions import Distribution
-from reserving.ranges.model import Horizon, RangeInputs, Ranges
-from reserving.ranges.registry import RANGE_MODELS, default_model
+from reserving.prior import Prior
+from reserving.ranges.history import past_ultimates
+from reserving.ranges.model import Chosen, RangeInputs, Ranges
+from reserving.ranges.portfolio import carried_unpaid
+from reserving.ranges.registry import RANGE_MODELS
 from reserving.ranges.summary import BY_ORIGIN, percentiles, summary
 from reserving.results import Result, Tables
 from reserving.steps.projections import Projections
@@ -24,15 +26,6 @@ from reserving.triangles import Triangles
 RANGE_SECTIONS = ("ranges", "simulation", "selection", "development")
 
 
-@dataclass(frozen=True)
-class Chosen:
-    """Some segments' total unpaid losses, by the model that `ranges.model` names."""
-
-    model: str
-    segments: Names
-    totals: Mapping[Horizon, Distribution]
-
-
 @step(*RANGE_SECTIONS)
 def ranges(
     assumptions: Assumptions,
@@ -41,8 +34,10 @@ def ranges(
     projections: tuple[Projections, ...],
     joint: tuple[Projections, ...],
     selection: tuple[Basis, ...],
+    prior: Prior | None,
 ) -> Result[tuple[tuple[Chosen, ...], ...]]:
-    return each_batch(_spread, triangles, assumptions, tail, projections, joint, selection)
+    past = [past_ultimates(batch, prior) for batch in triangles.batches]
+    return each_batch(_spread, triangles, assumptions, past, tail, projections, joint, selection)
 
 
 def range_inputs(
@@ -59,10 +54,10 @@ def range_inputs(
 
 
 def _spread(
-    triangles: Triangles, assumptions: Assumptions, *values: object
+    triangles: Triangles, assumptions: Assumptions, past: Floats | None, *values: Any
 ) -> Result[tuple[Chosen, ...]]:
-    batch = range_inputs(triangles, assumptions, *values)  # type: ignore[arg-type]
-    wanted = batch.settings.ranges.model or default_model()
+    batch = replace(range_inputs(triangles, assumptions, *values), past_ultimates=past)
+    wanted = batch.settings.ranges.model
     on_reported = _on_reported(batch, assumptions)
     tables, chosen = Tables(), []
     for measure, rows in (("paid", ~on_reported), ("reported", on_reported)):
@@ -71,7 +66,7 @@ def _spread(
         inputs = replace(batch if rows.all() else take(batch, rows), measure=measure)
         for name, model in RANGE_MODELS.items():
             result = model(inputs)
-            _add_rows(tables, inputs.basis, name, result)
+            _add_rows(tables, inputs, name, result)
             if name == wanted:
                 totals = {horizon: forecast.total for horizon, forecast in result.horizons.items()}
                 chosen.append(Chosen(name, inputs.triangles.segments, totals))
@@ -93,15 +88,16 @@ def _on_reported(inputs: RangeInputs, assumptions: Assumptions) -> Bools:
     return wished & triangles.has("reported")
 
 
-def _add_rows(tables: Tables, basis: Basis, model: str, result: Ranges) -> None:
+def _add_rows(tables: Tables, inputs: RangeInputs, model: str, result: Ranges) -> None:
+    basis, settings = inputs.basis, inputs.settings.ranges
     tables.extend(result.tables)
-    selected = basis.total(basis.unpaid)
-    carried = basis.total(basis.position.loss["carried"] - basis.position.settled)
+    selected, carried = basis.total(basis.unpaid), carried_unpaid(basis)
+    notes = {"measure": result.measure, "is_chosen": model == settings.model}
     missing = np.zeros(len(selected), dtype=bool)
     for horizon, forecast in result.horizons.items():
         keys = {"model": model, "horizon": horizon}
-        columns = summary(forecast.total, selected, carried)
-        tables.add("ranges", basis.by_segment(**keys, **columns, measure=result.measure))
+        columns = summary(forecast.total, selected, carried, settings.commutation_reserve)
+        tables.add("ranges", basis.by_segment(**keys, **columns, **notes))
         missing |= np.isnan(columns["mean"])
         if forecast.by_origin is not None:
             columns = percentiles(forecast.by_origin, BY_ORIGIN)

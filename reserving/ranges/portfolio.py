@@ -1,0 +1,180 @@
+"""Many segments' distributions as one, and their sums under a Gaussian copula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from reserving.arrays import Bools, Floats, Ints, finite, take
+from reserving.assumptions.rollups import RollupSettings
+from reserving.assumptions.simulation import SimulationSettings
+from reserving.basis import Basis
+from reserving.book import Book
+from reserving.errors import UsageError
+from reserving.ranges.distributions import Distribution
+from reserving.ranges.model import Chosen, Horizon
+from reserving.ranges.simulated import generator
+
+_BLOCK = 100_000
+"""Segments times draws worked at once."""
+_FURTHEST_SCORE = 7.0
+
+
+def describe_segments(book: Book, bases: Sequence[Basis]) -> pd.DataFrame:
+    """By segment: company, line, and the `selected` and `carried` unpaid losses."""
+    reserves = pd.concat(
+        basis.by_segment(selected=basis.total(basis.unpaid), carried=carried_unpaid(basis))
+        for basis in bases
+    )
+    return book.segments[["company", "line"]].join(reserves.set_index("segment"))
+
+
+def carried_unpaid(basis: Basis) -> Floats:
+    return basis.total(basis.position.loss["carried"] - basis.position.settled)
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """The distributions of some rows of `segments`, part by part.
+
+    A segment that is in no part, or has no answer, stays at its selected reserve.
+    """
+
+    segments: pd.DataFrame
+    parts: Sequence[tuple[Ints, Distribution]]
+
+    @classmethod
+    def of(cls, segments: pd.DataFrame, chosen: Iterable[Chosen], horizon: Horizon) -> Portfolio:
+        find = segments.index.get_indexer
+        parts = [(find(c.segments), c.totals[horizon]) for c in chosen if horizon in c.totals]
+        return cls(segments, parts)
+
+    def gather(self, read: Callable[[Distribution, Ints], Floats], *shape: int) -> Floats:
+        """A figure for every segment, NaN for those in no part."""
+        found = np.full((len(self.segments), *shape), np.nan)
+        for rows, distribution in self.parts:
+            found[rows] = read(distribution, rows)
+        return found
+
+    @property
+    def answered(self) -> Bools:
+        return np.isfinite(self.gather(lambda d, _: d.mean + d.std_error))
+
+    @property
+    def mean(self) -> Floats:
+        return np.where(self.answered, self.gather(lambda d, _: d.mean), self.segments["selected"])
+
+    @property
+    def std_error(self) -> Floats:
+        return np.where(self.answered, self.gather(lambda d, _: d.std_error), 0.0)
+
+    def only(self, wanted: Bools) -> Iterator[tuple[Ints, Distribution]]:
+        for rows, distribution in self.parts:
+            if wanted[rows].any():
+                yield rows[wanted[rows]], take(distribution, wanted[rows])
+
+    def common_percentile(self, groups: Ints, targets: Floats) -> tuple[Floats, Floats]:
+        """Rehman and Klugman, Section 8: for each segment, the one percentile at which its
+        group's segments add to the group's target, and its own amount there. NaN if none does.
+        """
+        answered, fixed = self.answered, self.mean
+
+        def amounts(scores: Floats) -> Floats:
+            at = ndtr(scores)[groups, None]
+            return np.where(answered, self.gather(lambda d, r: d.quantile(at[r])[:, 0]), fixed)
+
+        def sums(values: Floats) -> Floats:
+            return np.bincount(groups, values, len(targets))
+
+        scores, reach = np.zeros(len(targets)), _FURTHEST_SCORE
+        for _ in range(45):
+            reach /= 2
+            scores += reach * np.sign(finite(targets - sums(amounts(scores)), 0.0))
+        found = amounts(scores)
+        met = np.abs(sums(found) - targets) <= 1e-8 * sums(np.abs(found) + self.std_error)
+        levels = np.where(met & (sums(self.std_error) > 0), ndtr(scores), np.nan)
+        return levels[groups], np.where(met[groups], found, np.nan)
+
+
+class Copula:
+    """Each segment's score is what its line shares, what its company shares, and its own noise.
+
+    Scores only order a segment's outcomes, which are evenly spaced in probability. So every
+    segment keeps its own distribution exactly, and chance enters through the pairing alone.
+    """
+
+    def __init__(
+        self, segments: pd.DataFrame, settings: RollupSettings, simulation: SimulationSettings
+    ) -> None:
+        self._segments, self._settings, self._simulation = segments, settings, simulation
+        self._general = np.sqrt(settings.correlation) * self._normal("general")
+        self._lines: Mapping[str, Floats] = {}
+        self._unlined = self._general
+        if settings.between_lines:
+            self._correlate_lines()
+
+    def _correlate_lines(self) -> None:
+        """The last row stands for what segments without a line share."""
+        settings, named = self._settings, self._settings.named_lines
+        lines = [*named, *sorted(set(self._segments["line"].dropna()) - set(named))]
+        matrix = settings.line_matrix(len(lines) - len(named) + 1)
+        matrix[-1, -1] = settings.correlation
+        count = len(lines) + int(self._segments["line"].isna().any())
+        values, vectors = np.linalg.eigh(matrix[:count, :count])
+        if values[0] < -1e-9:
+            raise UsageError(
+                "rollups.between_lines cannot hold together with rollups.correlation for the "
+                "lines that it does not name. Name those too, or raise rollups.same_line."
+            )
+        root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+        shared = root @ np.stack([self._normal("line", line) for line in [*lines, ""][:count]])
+        self._lines, self._unlined = dict(zip(lines, shared, strict=False)), shared[-1]
+
+    def _normal(self, *names: str) -> Floats:
+        rng = generator(self._simulation.seed, "copula", *names)
+        return rng.standard_normal(self._simulation.draws)
+
+    def _scores(self, rows: Ints) -> Floats:
+        settings, known = self._settings, dict(self._lines)
+        scores = np.empty((len(rows), self._simulation.draws))
+        members = self._segments.iloc[rows][["company", "line"]].itertuples()
+        for score, (name, company, line) in zip(scores, members, strict=True):
+            if isinstance(line, str) and line not in known:
+                extra = np.sqrt(settings.within_line - settings.correlation)
+                known[line] = self._general + extra * self._normal("line", line)
+            score[:] = known.get(line, self._unlined)
+            own = 1 - (settings.within_line if line in known else settings.correlation)
+            if isinstance(company, str) and settings.company_share:
+                score += np.sqrt(settings.company_share) * self._normal("company", company)
+                own -= settings.company_share
+            score += np.sqrt(max(own, 0.0)) * self._normal("segment", name)
+        return scores
+
+    def sums(self, portfolios: Sequence[Portfolio], groups: Ints, count: int) -> Floats:
+        """Outcomes shaped (portfolio, group, draw).
+
+        `groups` is (segment, n): the groups, from 0 to `count`, that each segment belongs to.
+        Other numbers are passed over.
+        """
+        draws = self._simulation.draws
+        levels, block = (np.arange(draws) + 0.5) / draws, max(_BLOCK // draws, 1)
+        member = (groups >= 0) & (groups < count)
+        sums = np.zeros((len(portfolios), count, draws))
+        states = [(portfolio.answered, portfolio.mean) for portfolio in portfolios]
+        needed = np.flatnonzero(member.any(axis=1))
+        for rows in np.split(needed, range(block, len(needed), block)):
+            order, wanted = np.argsort(self._scores(rows)), np.zeros(len(groups), dtype=bool)
+            wanted[rows] = True
+            for total, portfolio, (answered, mean) in zip(sums, portfolios, states, strict=True):
+                ranked = np.repeat(mean[rows, None], draws, axis=1)
+                for own, distribution in portfolio.only(wanted & answered):
+                    ranked[np.searchsorted(rows, own)] = distribution.quantile(levels)
+                outcomes = np.empty(ranked.shape)
+                np.put_along_axis(outcomes, order, ranked, axis=1)
+                for place, level in zip(*np.nonzero(member[rows]), strict=True):
+                    total[groups[rows[place], level]] += outcomes[place]
+        return sums

@@ -1,0 +1,9 @@
+-- How ultimates were revised in each development year: the parameters of hindsight.
+CREATE TABLE ultimate_revisions (
+    segment VARCHAR,
+    source VARCHAR, -- selected, from stored valuations; or carried, from the data.
+    development_year INTEGER, -- 1 is from an origin's first estimate to that a year later.
+    revisions INTEGER, -- How many were seen.
+    mean DOUBLE, -- The mean logarithm of new over old ultimate.
+    std_deviation DOUBLE -- Its standard deviation.
+);
