@@ -1,30 +1,54 @@
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from reserveflow import api
+from reserveflow.options import HERE, ProjectOption
+from reserving.errors import UsageError
+from warehouse.project import Project
+from warehouse.runs import all_runs
 
-_DATA = Path(__file__).parent.parent / "data" / "halliwell_wc_2007.csv"
-_YEAR_ENDS = ("2005-12-31", "2006-12-31", "2007-12-31")
-_QUERY = (
-    "SELECT valuation_date, driver, sum(amount) AS amount FROM movements GROUP BY ALL ORDER BY ALL"
-)
+_INDUSTRY = Path(__file__).parent.parent / "data" / "halliwell_wc_2007.csv"
+_SIMULATED = "simulated_book.csv"
+_QUERY = "SELECT valuation_date, sum(unpaid) AS unpaid FROM reserves GROUP BY ALL ORDER BY ALL"
 
 
-def demo(
-    project: Annotated[
-        Path, typer.Option("--project", metavar="DIR", help="The folder to make the demo in.")
-    ] = Path(),
-) -> None:
-    """Review US industry workers' compensation at three year-ends."""
-    from reserveflow.summary import show_outcome
-    from reserveflow.terminal import command, progress, say
+def demo(project: ProjectOption = HERE) -> None:
+    """Review real industry data at three year-ends, and a simulated book at two quarter-ends."""
+    from reserveflow.terminal import command, say
+    from reserving.simulated import DEMO_LINES, simulate
 
+    quarterly = project / "simulated-quarterly"
+    book = simulate(DEMO_LINES, first_year=2018, months=93, origin_months=12, step=3)
+    _prepare(project, _INDUSTRY.name, _INDUSTRY.read_bytes())
+    _prepare(quarterly, _SIMULATED, book.to_csv(index=False, lineterminator="\n").encode())
+    say("A simulated book of three lines, in dollars.", "bold")
+    _review(quarterly, "2025Q2", "2025Q3")
     say("US industry workers' compensation, in $ thousands (Halliwell, 2009).", "bold")
-    for day in _YEAR_ENDS:
+    _review(project, "2005Q4", "2006Q4", "2007Q4")
+    say(f"Try: {command('sql', _QUERY, project=project)}")
+
+
+def _prepare(folder: Path, name: str, content: bytes) -> None:
+    """Put the demo's file in the inbox, unless that would mix it with a real book."""
+    from reserving.readers import data_files
+
+    project = Project.at(folder)
+    used = {file.name for run in all_runs(project) for file in run.files if file.role == "data"}
+    if (used | {path.name for path in data_files(project.inbox)}) - {name}:
+        raise UsageError(
+            f"{project.root} is a project with data of its own. Give the demo a new folder with "
+            "--project."
+        )
+    if not (project.inbox / name).exists():
+        project.inbox.mkdir(parents=True, exist_ok=True)
+        (project.inbox / name).write_bytes(content)
+
+
+def _review(project: Path, *dates: str) -> None:
+    from reserveflow.summary import show_outcome
+    from reserveflow.terminal import progress, say
+
+    for day in dates:
         with progress(f"Review of {day}"):
-            outcome = api.run(_DATA, project=project, as_of=day)
+            outcome = api.run(project=project, as_of=day)
         show_outcome(project, outcome)
         say()
-    say(f"Try: {command('sql', _QUERY, project=project)}")

@@ -1,0 +1,64 @@
+import pytest
+
+from reserving.assumptions import Assumptions
+from reserving.errors import UsageError
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[developement]", "unknown key 'developement'. Did you mean 'development'"),
+        ("[tail]\nmethd = 'none'", "tail: unknown key 'methd'. Did you mean 'method'"),
+        ("[selection]\nweights = {paid_chainladder = 1}", "Did you mean 'paid_chain_ladder'"),
+        ("[selection]\nweights = {joint = 0}", "weight above zero"),
+        ("[expected]\nloss_ratio = 65", "as a fraction: 0.65"),
+        ("[development]\nperiods = true", "development.periods: expected a number"),
+        ("[tail]\npaid = nan", "tail.paid"),
+        ("[tail]\nmethod = 'constant'", "needs its factors"),
+        ("[selection.origins.last]\nultimate = 1", "'last' is not a period"),
+        ("[segments.'a*'.tail]\npaid = -1", r'\[segments."a\*"\]: tail.paid'),
+        ("[segments.a.simulation]\ndraws = 10", "applies to the whole project"),
+        ("[tail\n", "not valid TOML.*line 1"),
+    ],
+)
+def test_a_mistake_names_the_file_the_key_and_the_fix(text, message):
+    with pytest.raises(UsageError, match=rf"mine\.toml.*{message}"):
+        Assumptions.parse(text, "mine.toml")
+
+
+def test_later_patterns_win_and_weights_are_replaced_whole():
+    assumptions = Assumptions.parse(
+        """
+        tail = { paid = 1.01, reported = 1.02 }
+        selection.weights = { joint = 1 }
+        [segments."*/wkcomp"]
+        tail.paid = 1.2
+        selection.weights = { paid_bf = 1 }
+        [segments."86/*"]
+        tail.paid = 1.3
+        """
+    )
+    tails = [assumptions.for_segment(s).tail.paid for s in ("1/auto", "1/wkcomp", "86/wkcomp")]
+    assert tails == [1.01, 1.2, 1.3]
+    assert assumptions.for_segment("86/wkcomp").tail.reported == 1.02
+    assert assumptions.for_segment("86/wkcomp").selection.weights == {"paid_bf": 1}
+
+
+def test_a_fingerprint_follows_meaning_and_only_the_sections_in_view():
+    def fingerprint(text, *sections):
+        assumptions = Assumptions.parse(text)
+        return (assumptions.only(*sections) if sections else assumptions).fingerprint()
+
+    assert fingerprint("") == fingerprint("# note\n[development]\naverage = 'volume'")
+    assert fingerprint("") == fingerprint("[compute]\ndask = 'local'")
+    assert fingerprint("") != fingerprint("[tail]\npaid = 1.1")
+    assert fingerprint("", "development") == fingerprint("[tail]\npaid = 1.1", "development")
+    with pytest.raises(AttributeError):
+        _ = Assumptions().only("development").shared.tail
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_reads_as_editors_save_it(tmp_path, encoding):
+    path = tmp_path / "a.toml"
+    path.write_text('[tail]\r\nreason = "Société"\r\n', encoding=encoding, newline="")
+    assert Assumptions.load(path).shared.tail.reason == "Société"

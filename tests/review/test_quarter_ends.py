@@ -1,0 +1,134 @@
+"""Quarter-ends, on simulated monthly business whose truth is known."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from reserving.simulated import Line, simulate
+from tests.helpers import PLAIN, long_table, review, rows
+
+LINE = Line("simulated", 1000, 0.7, report_delay=8, payment_delay=18, claim_size=0)
+DATES = ["2020Q4", "2021Q1", "2021Q2", "2021Q3", "2021Q4"]
+
+
+def annual_history(line=LINE):
+    """Year-ends from 2010, and the quarter-ends of 2021."""
+    book = simulate([line], 2010, 144, origin_months=12, step=3)
+    valued = book["valuation_date"].dt
+    return book[(valued.month == 12) | (valued.year == 2021)]
+
+
+def chain(data, config, dates=DATES):
+    reviews = []
+    for day in dates:
+        reviews.append(review(data, config, day, prior=reviews[-1] if reviews else None))
+    return reviews
+
+
+def table(done, name):
+    step = {"reserves": "selection", "cashflows": "cashflows"}.get(name, "movement")
+    return done.tables(step)[name]
+
+
+@pytest.fixture(scope="module")
+def exact():
+    return chain(annual_history(), PLAIN)
+
+
+@pytest.mark.parametrize("quarter", [1, 2, 3])
+def test_an_annual_pattern_finds_the_true_ultimates_between_year_ends(exact, quarter):
+    reserves = table(exact[quarter], "reserves")
+    truth = np.add.reduceat(LINE.premium(132 + 3 * quarter) * 0.7, np.arange(0, 144, 12))
+    assert exact[quarter]["triangles"].batches[0].grid.step == 12
+    assert reserves["ultimate"][:-1].to_numpy() == pytest.approx(truth[:-1], rel=0.01)
+    assert reserves["ultimate"].iloc[-1] == pytest.approx(truth[-1], rel=0.05)
+    assert reserves["premium"].iloc[-1] == pytest.approx(truth[-1] / 0.7)
+    assert reserves["earned_share"].iloc[-1] == quarter / 4
+
+
+def test_nothing_jumps_at_the_year_end(exact):
+    loss_ratios = [
+        (r := table(done, "reserves").iloc[-1])["ultimate"] / r["premium"] for done in exact[1:]
+    ]
+    assert loss_ratios[-1] == pytest.approx(loss_ratios[-2], rel=0.01)
+    for before, after in pairwise(exact):
+        moved = table(after, "movements").query("driver != 'new_origin'")["amount"].sum()
+        assert abs(moved) < 0.01 * table(before, "reserves")["unpaid"].sum()
+
+
+def test_newly_earned_exposure_is_a_new_origin_and_not_experience(exact):
+    movements = rows(table(exact[3], "movements"), origin=pd.Timestamp("2021")).set_index("driver")
+    a_quarter = 3 * 0.7 * LINE.premium(144)[-1]
+    assert movements.loc["new_origin", "amount"] == pytest.approx(a_quarter, rel=0.03)
+
+
+@pytest.mark.parametrize("config", ["", PLAIN])
+def test_four_quarterly_movements_add_to_the_annual_one(config):
+    data = annual_history(replace(LINE, claim_size=5))
+    quarters = chain(data, config)
+    year = review(data, config, DATES[-1], prior=quarters[0])
+    by_quarter = pd.concat(table(done, "movements") for done in quarters[1:])
+    annual = table(year, "movements").groupby("origin")["amount"].sum()
+    assert by_quarter.groupby("origin")["amount"].sum().to_numpy() == pytest.approx(annual)
+
+
+def test_the_ultimate_can_cover_the_full_year(exact):
+    done = review(annual_history(), PLAIN + '[quarter_end]\nultimate = "full_period"', "2021Q1")
+    full, earned = (table(r, "reserves").iloc[-1] for r in (done, exact[1]))
+    assert full["ultimate"] == pytest.approx(4 * earned["ultimate"])
+    assert full["premium"] == pytest.approx(4 * earned["premium"])
+    tables = done.tables("triangles")
+    assert tables["segments"]["ultimate_covers"].item() == "full_period"
+    assert "whole period" in rows(tables["findings"], rule="part_earned")["message"].item()
+
+
+@pytest.mark.parametrize("premium", [300, 1200])
+def test_part_year_premium_is_recognised_either_way(premium):
+    data = pd.DataFrame(
+        {
+            "origin": [2020, 2020, 2021],
+            "age_months": [12, 15, 3],
+            "paid": [400, 480, 30],
+            "premium": [1200, 1200, premium],
+        }
+    )
+    config = {
+        "development": {"pattern": {"paid": {3: 0.05, 12: 0.5, 24: 1.0}}},
+        "expected": {"loss_ratio": 0.6},
+        "selection": {"weights": {"paid_bf": 1}},
+    }
+    newest = table(review(data, config), "reserves").iloc[-1]
+    assert newest["premium"] == pytest.approx(300)
+    assert newest["ultimate"] == pytest.approx(30 + (0.25 - 0.05) * 0.6 * 1200)
+
+
+@pytest.mark.parametrize(
+    ("method", "share"), [("linear", 0.7), ("exponential", 1 - np.sqrt(0.4 * 0.2))]
+)
+def test_named_interpolations(method, share):
+    config = {
+        "development": {"pattern": {"paid": {24: 0.6, 36: 0.8, 48: 1.0}}},
+        "quarter_end": {"interpolation": method},
+        "selection": {"weights": {"paid_chain_ladder": 1}},
+    }
+    data = long_table(paid=[[100]]).assign(age_months=30)
+    assert table(review(data, config), "reserves")["ultimate"].item() == pytest.approx(100 / share)
+
+
+def test_quarterly_development_of_annual_origins_is_exact():
+    done = review(simulate([LINE], 2010, 141, origin_months=12, step=3), PLAIN)
+    truth = np.add.reduceat(LINE.premium(141) * 0.7, np.arange(0, 144, 12))
+    assert done["triangles"].batches[0].grid.step == 3
+    assert table(done, "reserves")["ultimate"].to_numpy() == pytest.approx(truth, rel=2e-4)
+
+
+def test_a_part_earned_origin_pays_out_as_its_own_claims_do(exact):
+    flows = rows(table(exact[1], "cashflows"), origin=pd.Timestamp("2021"))
+    ages = np.array([1.0, 2.0, 3.0])
+    now, a_year_on = (LINE.developed("paid", ages + n).mean() for n in (0, 12))
+    assert flows["amount"].iloc[0] / flows["amount"].sum() == pytest.approx(
+        (a_year_on - now) / (1 - now), abs=0.02
+    )
