@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from reserving.arrays import Floats, Ints, divide, finite, product_onward, quietly
+from reserving.arrays import Floats, Ints, divide, product_onward, quietly
+from reserving.interpolation import interpolate
 from reserving.triangles import Grid, earned_share
 
 DEFAULT_DECAY = 0.6
 DECAY_LIMITS = (0.3, 0.9)
-_SHAPE_LIMITS = (0.3, 3.0)
 
 
 @dataclass(frozen=True)
@@ -60,38 +60,11 @@ class Pattern:
         table[:, beyond] = 1 - (1 - table[:, beyond]) * self.tail_decay[:, None] ** years
         between = ages < knots[upper]
         if between.any():
-            table[:, between] = self._interpolate(ages[between], upper[between])
+            months, wanted = self.origin_months, ages[between]
+            earned = np.pad(self.developed / earned_share(knots, months), ((0, 0), (1, 0)))
+            found = interpolate(self.interpolation, np.pad(knots, (1, 0)), earned, wanted, months)
+            table[:, between] = found * earned_share(wanted, months)
         return table
-
-    def _interpolate(self, ages: Ints, upper: Ints) -> Floats:
-        """Interpolate the development of the earned part against its claims' average age.
-
-        That separates the two things that happen in an origin's first period: more accidents
-        occur, and those that have occurred develop.
-        """
-        knots = np.array([0, *self.ages])
-        shares = self.developed / earned_share(self.ages, self.origin_months)
-        shares = np.pad(shares, ((0, 0), (1, 0)))
-        x, x0, x1 = (self._maturity(a) for a in (ages, knots[upper], knots[upper + 1]))
-        y0, y1 = shares[:, upper], shares[:, upper + 1]
-        first = upper == 0
-        along = (x - x0) / (x1 - x0)
-        line = np.where(first & (y1 >= 1), y1, y0 + along * (y1 - y0))
-        curve = line
-        if self.interpolation == "exponential":
-            curve = 1 - (1 - y0) ** (1 - along) * (1 - y1) ** along
-        elif self.interpolation == "weibull":
-            hazards, maturities = np.log(-np.log1p(-shares)), np.log(self._maturity(knots))
-            slopes = np.diff(hazards, axis=1) / np.diff(maturities)
-            second = slopes[:, 1] if len(self.ages) > 1 else np.ones(len(slopes))
-            slopes[:, 0] = np.clip(finite(second, 1.0), *_SHAPE_LIMITS)
-            hazard = hazards[:, upper + 1] + slopes[:, upper] * (np.log(x) - maturities[upper + 1])
-            curve = -np.expm1(-np.exp(hazard))
-        curved = ((y0 > 0) | first) & (y0 < 1) & (y1 > 0) & (y1 < 1)
-        return np.where(curved, curve, line) * earned_share(ages, self.origin_months)
-
-    def _maturity(self, ages: Ints) -> Floats:
-        return ages - np.minimum(ages, self.origin_months) / 2
 
 
 def _gather(table: Floats, columns: Ints) -> Floats:

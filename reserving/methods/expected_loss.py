@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.arrays import Bools, Floats, divide
+from reserving.findings import combine
 from reserving.methods.method import Inputs, Projection
 from reserving.periods import parse_period
 from reserving.terms import Base, Form, Term
@@ -71,6 +72,17 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
             f"No expected loss ratio is given for {{}}: {measure} methods use the Cape Cod one. "
             "Set expected.loss_ratio to use your own.",
         )
+    if (form, measure) == ("bf", "paid"):
+        unused = [
+            triangles.flag(
+                ~(triangles.present & triangles.grid.origins_in(period)).any(axis=1),
+                "assumption_unused",
+                "warning",
+                f"expected.origins.{period} matches no origin.",
+            )
+            for period in expected.origins
+        ]
+        tables["findings"] = combine([tables["findings"], *unused])
     return Projection((term,), "a development pattern and premium above zero", tables=tables)
 
 
