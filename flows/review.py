@@ -4,14 +4,14 @@ from typing import Any
 
 from prefect import flow, runtime
 
-from reserving.results import Result
 from tasks.check import check
 from tasks.ingest import ingest
 from tasks.inputs import find_inputs
 from tasks.models import model
 from tasks.publish import publish
 from tasks.recall import recall
-from tasks.run import Outcome, Output, Run, running
+from tasks.reference import read_references
+from tasks.run import Outcome, Run, running
 from tasks.spread import spreading
 from tasks.validate import validate
 from warehouse.project import Project
@@ -39,7 +39,7 @@ def steps(run: Run) -> Outcome:
         return run.outcome(run.repeats)
     valid = validate(run, cells, prior)
     triangles = model("triangles")(run, cells, wait_for=[valid])
-    reference = Output("reference", Result(None), "none")
+    reference = read_references(run, cells)
     pool = model("pool")(run, triangles, reference)
     development = model("development")(run, triangles, pool)
     tail = model("tail")(run, triangles, development, pool)

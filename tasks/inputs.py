@@ -55,6 +55,7 @@ def find_inputs(
     found: dict[Role, Sequence[Source]] = {
         "data": named(paths),
         "assumptions": named([path] if path else []),
+        "reference": named(data_files(project.reference)),
         "suite": named(sorted(project.suites.glob("*.json"))),
     }
     return Inputs(found, assumptions, day)

@@ -12,12 +12,14 @@ import duckdb
 import pandas as pd
 import pyarrow.parquet as pq
 
+from warehouse.backtests import Backtest, all_backtests
 from warehouse.files import PARTIAL, put_in_place
 from warehouse.project import Project
 from warehouse.query import SETTINGS
 from warehouse.results import checked_file, table_file
 from warehouse.run_log import log_rows
 from warehouse.tables import (
+    backtest_tables,
     literal,
     log_tables,
     result_tables,
@@ -52,6 +54,7 @@ def refresh(project: Project, rebuild: bool = False) -> None:
             for version in versions:
                 if version.run_id not in (loaded or ()):
                     _load(database, project, version)
+            _load_backtests(database, project)
             _rewrite_log(database, project)
             database.execute("COMMIT; CHECKPOINT warehouse")
         put_in_place(draft, project.database)
@@ -86,14 +89,32 @@ def _loaded_runs(draft: Path) -> set[str] | None:
 def _load(database: duckdb.DuckDBPyConnection, project: Project, version: Version) -> None:
     for name in result_tables():
         if table_file(name) in version.files:
-            # Read here, since DuckDB would take brackets in the project's path for a wildcard.
-            with checked_file(project, version, table_file(name)).open("rb") as file:
-                database.register("incoming", pq.ParquetFile(file).read())
-            database.execute(
-                f"INSERT INTO record.{name} BY NAME SELECT ? AS run_id, "
-                "?::DATE AS valuation_date, ? AS version, * FROM incoming",
-                [version.run_id, version.valuation_date, version.version],
-            )
+            _insert(database, name, checked_file(project, version, table_file(name)), version)
+
+
+def _load_backtests(database: duckdb.DuckDBPyConnection, project: Project) -> None:
+    """A backtest whose folder was deleted leaves the warehouse too."""
+    stored = {backtest.run_id: backtest for backtest in all_backtests(project)}
+    rows = database.execute("SELECT DISTINCT run_id FROM record.backtests").fetchall()
+    loaded = {run_id for (run_id,) in rows}
+    for name in backtest_tables():
+        for run_id in loaded - stored.keys():
+            database.execute(f"DELETE FROM record.{name} WHERE run_id = ?", [run_id])
+        for run_id in sorted(stored.keys() - loaded):
+            _insert(database, name, stored[run_id].checked_path(project, name), stored[run_id])
+
+
+def _insert(
+    database: duckdb.DuckDBPyConnection, table: str, path: Path, stamp: Version | Backtest
+) -> None:
+    # Read here, since DuckDB would take brackets in the project's path for a wildcard.
+    with path.open("rb") as file:
+        database.register("incoming", pq.ParquetFile(file).read())
+    database.execute(
+        f"INSERT INTO record.{table} BY NAME SELECT ? AS run_id, "
+        "?::DATE AS valuation_date, ? AS version, * FROM incoming",
+        [stamp.run_id, stamp.valuation_date, stamp.version],
+    )
 
 
 def _rewrite_log(database: duckdb.DuckDBPyConnection, project: Project) -> None:

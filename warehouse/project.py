@@ -44,6 +44,10 @@ class Project:
         return self.root / "inbox"
 
     @property
+    def reference(self) -> Path:
+        return self.root / "reference"
+
+    @property
     def suites(self) -> Path:
         return self.root / "expectations"
 

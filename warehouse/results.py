@@ -17,7 +17,7 @@ from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, HISTORY_YEARS, Pri
 from warehouse.files import file_hash, replacing, write_bytes
 from warehouse.project import Project
 from warehouse.runs import now
-from warehouse.tables import result_tables, to_arrow
+from warehouse.tables import Table, result_tables, to_arrow
 from warehouse.versions import Version, all_versions, current_versions, version_of
 
 _BASIS = "results/basis.npz"
@@ -41,13 +41,17 @@ def publish(
     write_bytes(folder / _BASIS, basis_file.encode(bases))
     for name, frame in tables.items():
         names.append(table_file(name))
-        with replacing(folder / names[-1]) as draft, draft.open("wb") as file:
-            pq.write_table(to_arrow(result_tables()[name], frame), file, compression="zstd")
+        write_table(folder / names[-1], result_tables()[name], frame)
     earlier = [v.version for v in all_versions(project) if v.valuation_date == valuation_date]
     hashes = {name: file_hash(folder / name) for name in sorted(names)}
     version = Version(valuation_date, max(earlier, default=0) + 1, run_id, now(), identity, hashes)
     version.commit(project)
     return version
+
+
+def write_table(path: Path, table: Table, frame: pd.DataFrame) -> None:
+    with replacing(path) as draft, draft.open("wb") as file:
+        pq.write_table(to_arrow(table, frame), file, compression="zstd")
 
 
 def checked_file(project: Project, version: Version, name: str) -> Path:

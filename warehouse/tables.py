@@ -1,7 +1,8 @@
 """The warehouse's tables, read from the SQL files that define them.
 
 A file has a comment, then one CREATE TABLE with a column and its comment on each line. Files in
-`schema/` hold a version's results; those in `schema/log/` describe runs.
+`schema/` hold a version's results; those in `schema/log/` describe runs, and those in
+`schema/backtest/` hold a backtest's.
 """
 
 from __future__ import annotations
@@ -69,6 +70,13 @@ def log_tables() -> dict[str, Table]:
     return _read(_FOLDER / "log")
 
 
+@functools.cache
+def backtest_tables() -> dict[str, Table]:
+    tables = _read(_FOLDER / "backtest")
+    # The views of the others select by this one, so it is made first.
+    return {"backtests": tables["backtests"], **tables}
+
+
 def stamped(table: Table) -> Table:
     """The table as the warehouse has it, with run_id, valuation_date and version first."""
     return replace(table, columns=_STAMP + table.columns)
@@ -92,7 +100,12 @@ def statements() -> Iterator[str]:
     """SQL that makes an empty warehouse: tables in `record`, views in `history` and `main`."""
     yield "CREATE SCHEMA record; CREATE SCHEMA history"
     current = "WHERE run_id IN (SELECT run_id FROM record.runs WHERE is_current)"
-    for tables, where in ((log_tables(), ""), (result_tables(), current)):
+    newest = (
+        "WHERE run_id IN "
+        "(SELECT arg_max(run_id, version) FROM record.backtests GROUP BY valuation_date)"
+    )
+    kinds = ((log_tables(), ""), (result_tables(), current), (backtest_tables(), newest))
+    for tables, where in kinds:
         for table in map(stamped, tables.values()):
             name = table.name
             columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)

@@ -6,13 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.arrays import Floats, Ints, divide, finite
+from reserving.arrays import Floats, Ints, divide, finite, sum_where
 from reserving.basis import Basis
+from reserving.methods.link_ratios import fill_gaps, fit_links, pairs
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.model import RangeInputs
 from reserving.ranges.registry import RANGE_MODELS
+from reserving.triangles import Triangles
 
 SELECTED = "selected"
+TEXTBOOK = "textbook_chain_ladder"
 
 
 def whole_periods(inputs: RangeInputs) -> RangeInputs:
@@ -32,6 +35,17 @@ def payments_by_method(basis: Basis, ages: Ints) -> dict[str, Floats]:
     """Each segment's payments until its origins reach `ages`, by the selection and each method."""
     alone = {name: _alone(basis, name) for name in basis.terms}
     return {name: own.payments_until(ages) for name, own in {SELECTED: basis, **alone}.items()}
+
+
+def textbook_payments(triangles: Triangles, ages: Ints) -> Floats:
+    """The yardstick: the volume-weighted paid chain ladder, with no credibility or judgement."""
+    cumulative, position = triangles.amounts["paid"], triangles.position
+    links = fill_gaps(fit_links(cumulative, pairs(cumulative) * 1.0, "volume"))
+    grid, paid, age = triangles.grid, position.loss["paid"], position.age["paid"]
+    crossed = (grid.ahead(age) - grid.ahead(ages))[..., :-1]
+    growth = (links.factor[:, None] ** crossed).prod(axis=2)
+    growth = np.where(age < grid.first_age, np.nan, growth)
+    return sum_where(paid * (growth - 1), np.isfinite(paid) & (ages > age))
 
 
 def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution | Floats]:

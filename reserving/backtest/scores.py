@@ -30,19 +30,19 @@ def ks_distance(percentiles: Floats) -> float:
 
 
 def scores(backtests: pd.DataFrame) -> pd.DataFrame:
-    """A row for each sample, line and model. A missing `line` is all lines together.
+    """A row for each scope, line and model. A missing `line` is all lines together.
 
-    The sample `all` is every segment with positive actual losses; `regular` is those of them
+    The scope `all` is every segment with positive actual losses; `regular` is those of them
     that are marked so. Errors are shares of the actual.
     """
     scored = backtests[(backtests["actual"] > 0) & backtests["predicted"].notna()]
     rows = []
-    for sample, members in (("regular", scored[scored["regular"]]), ("all", scored)):
+    for scope, members in (("regular", scored[scored["regular"]]), ("all", scored)):
         for line, part in [(None, members), *members.groupby("line")]:
             for model, own in part.groupby("model"):
-                rows.append([sample, line, model, len(own), *_score(own)])
-    frame = pd.DataFrame(rows, columns=["sample", "line", "model", "segments", *_SHARES])
-    names = dict.fromkeys(["sample", "line", "model"], "str")
+                rows.append([scope, line, model, len(own), *_score(own)])
+    frame = pd.DataFrame(rows, columns=["scope", "line", "model", "segments", *_SHARES])
+    names = dict.fromkeys(["scope", "line", "model"], "str")
     return frame.astype({**names, "segments": "int64", **dict.fromkeys(_SHARES, "float64")})
 
 

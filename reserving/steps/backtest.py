@@ -10,7 +10,13 @@ import pandas as pd
 from reserving.arrays import Bools, finite, sum_where
 from reserving.assumptions import Assumptions
 from reserving.backtest.outcomes import Outcomes, outcomes
-from reserving.backtest.predictions import payments_by_method, payments_by_model, whole_periods
+from reserving.backtest.predictions import (
+    TEXTBOOK,
+    payments_by_method,
+    payments_by_model,
+    textbook_payments,
+    whole_periods,
+)
 from reserving.backtest.scores import crps, scores
 from reserving.basis import Basis
 from reserving.book import Book
@@ -64,6 +70,7 @@ def _score(
         return Result(None, tables.collect())
 
     points = payments_by_method(inputs.basis, seen.ages)
+    points[TEXTBOOK] = textbook_payments(triangles, seen.ages)
     spreads = {}
     for name, view in payments_by_model(inputs, seen.ages).items():
         if isinstance(view, Distribution):

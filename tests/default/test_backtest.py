@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from reserving.backtest.predictions import TEXTBOOK
 from reserving.backtest.scores import crps, ks_distance
 from reserving.errors import DataRefused
 from reserving.ranges.distributions import Lognormal
@@ -19,7 +20,7 @@ def scored(data, as_of, config=""):
 
 
 def overall(tables, model):
-    scores = rows(tables["backtest_scores"], sample="regular", model=model)
+    scores = rows(tables["backtest_scores"], scope="regular", model=model)
     return scores[scores["line"].isna()].iloc[0]
 
 
@@ -30,7 +31,9 @@ def cas():
 
 @pytest.mark.parametrize("config", ["", "[pool]\nborrow = false"])
 def test_the_default_meets_its_targets_on_real_run_off(cas, config):
-    score = overall(scored(cas, "2007Q4", config), "selected")
+    tables = scored(cas, "2007Q4", config)
+    score = overall(tables, "selected")
+    assert overall(tables, TEXTBOOK)["error"] == pytest.approx(0.135, abs=0.0005)
     assert score["segments"] == 172
     assert score["error"] <= 0.063
     assert 0.86 <= score["coverage_90"] <= 0.94
@@ -47,7 +50,7 @@ def test_the_plain_chain_ladder_is_the_textbook_figure(cas):
     # A tail must not reach into a prediction at 120 months.
     for config in (PLAIN, PLAIN.replace('"none"', '"constant"\npaid = 1.2')):
         table = scored(data, "2007Q4", config)["backtests"].set_index("model")
-        found = table.loc[["selected", "paid_chain_ladder", "mack", "merz_wuthrich"]]
+        found = table.loc[["selected", "paid_chain_ladder", "mack", "merz_wuthrich", TEXTBOOK]]
         assert found["predicted"].to_numpy() == pytest.approx(filled[:, -1].sum())
         assert set(table["actual"]) == {square[10].sum()} and set(table["age_months"]) == {120}
 
@@ -67,7 +70,7 @@ def test_every_method_and_range_model_has_a_row():
     table = scored(book("own"), "2005Q4")["backtests"]
     tables = review(book("own"), FEW_DRAWS, "2005Q4").tables("projections", "joint", "ranges")
     models = set(tables["ranges"]["model"])
-    assert sorted(table["model"]) == sorted({*tables["estimates"]["method"], *models})
+    assert sorted(table["model"]) == sorted({*tables["estimates"]["method"], *models, TEXTBOOK})
     percentiles = table.set_index("model")["percentile"].dropna()
     assert {"selected", "mack", "bootstrap"} <= set(percentiles.index) <= models
     assert percentiles.between(0, 1).all()

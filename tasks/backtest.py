@@ -1,0 +1,58 @@
+"""A backtest's tasks. It works in memory and publishes no valuation."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from expectations.inputs import check_inputs
+from reserving.findings import combine, refuse_if_critical
+from reserving.results import Result
+from reserving.review import Review
+from reserving.steps.backtest import backtest
+from tasks.code import code_hash, release
+from tasks.run import PROGRESS, Outcome, Output, Run
+from tasks.task import task
+from warehouse import staging
+from warehouse.backtests import keep_backtest
+from warehouse.database import refresh
+from warehouse.reference import read_reference
+
+
+@task
+def look_back(run: Run) -> Output:
+    """The review that could have been run at the date, on data checked as it would have been."""
+    PROGRESS.info("ingest")
+    assert run.record.as_of is not None
+    day, assumptions = date.fromisoformat(run.record.as_of), run.assumptions
+    cells = staging.ingest(run.sources("data"), day, assumptions)
+    reference = read_reference(run.sources("reference"), day)
+    PROGRESS.info("validate")
+    notes = [read.tables["findings"] for read in (cells, reference) if "findings" in read.tables]
+    found = combine([*notes, check_inputs(cells.value, assumptions, None, run.sources("suite"))])
+    refuse_if_critical(found)
+    review = Review(cells.value, assumptions, reference=reference.value)
+    return Output("review", Result(review, {"findings": found}), cells.value.content_hash())
+
+
+@task
+def score(run: Run, past: Output) -> Output:
+    PROGRESS.info("score")
+    review, later = past.value, staging.all_cells(run.sources("data"), run.assumptions)
+    needs = (later if need == "later" else review[need] for need in backtest.needs)
+    tables = dict(backtest(run.assumptions, *needs).tables)
+    steps = review.tables("triangles", "pool", "development", "tail", "projections", "selection")
+    notes = [own["findings"] for own in (past.tables, steps, tables) if "findings" in own]
+    tables.pop("findings", None)
+    return Output("scores", Result(None, {**tables, "backtest_findings": combine(notes)}), past.key)
+
+
+@task
+def keep_scores(run: Run, scores: Output) -> Outcome:
+    PROGRESS.info("store")
+    record = run.record
+    record.valuation_date, record.input_hash = record.as_of, scores.key
+    record.assumptions_hash = run.assumptions.fingerprint()
+    record.code_hash, record.release = code_hash(), release()
+    kept = keep_backtest(run.project, record, scores.tables)
+    refresh(run.project)
+    return Outcome(date.fromisoformat(kept.valuation_date), kept.version, kept.run_id, new=True)

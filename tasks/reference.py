@@ -1,0 +1,17 @@
+"""Read the project's reference data, as of the valuation date."""
+
+from __future__ import annotations
+
+from tasks.run import Output, Run
+from tasks.task import task
+from warehouse.reference import read_reference
+
+
+@task
+def read_references(run: Run, cells: Output) -> Output:
+    day = cells.value.valuation_date
+    return run.reusing(
+        "reference",
+        [run.hashes("reference"), day],
+        lambda: read_reference(run.sources("reference"), day),
+    )
