@@ -3,7 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from tests.helpers import review, rows
+from reserving.assumptions import Assumptions
+from reserving.cells import AMOUNTS, Cells
+from reserving.review import Review
+from reserving.triangles import month_ends
+from tests.helpers import rows
 from tests.paths import PEER_DATA
 
 NO_CREDIBILITY = {"credibility": False}
@@ -12,7 +16,22 @@ NO_CREDIBILITY = {"credibility": False}
 def plain(data, **sections):
     """A review with the textbook chain ladder, but for the keys given by section."""
     config = {"development": NO_CREDIBILITY, "tail": {"method": "none"}}
-    return review(data, config | {name: config.get(name, {}) | s for name, s in sections.items()})
+    config |= {name: config.get(name, {}) | keys for name, keys in sections.items()}
+    return Review(_cells(data), Assumptions(config))
+
+
+def _cells(data):
+    """An annual long table as ingest would give it. That takes longer than the methods."""
+    data = data.assign(segment=data.get("segment", "all"))
+    data = data.sort_values(["segment", "origin", "age_months"], ignore_index=True)
+    origin = (12 * (data["origin"].to_numpy() - 1970)).astype("datetime64[M]")
+    valued = month_ends(origin.astype(int) + data["age_months"].to_numpy() - 1)
+    cells = data.reindex(columns=list(AMOUNTS)).astype(float)
+    cells = cells.assign(segment=data["segment"], origin=origin.astype("datetime64[us]"))
+    cells = cells.assign(age_months=data["age_months"], valuation_date=valued, file="test", row=1)
+    segments = pd.DataFrame({"segment": data["segment"].unique(), "origin_months": 12})
+    segments = segments.assign(company=None, line=None, basis="accident")
+    return Cells(cells["valuation_date"].max().date(), cells, segments)
 
 
 def table(result, step, name, **where):
