@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,7 +13,9 @@ from reserveflow.terminal import amount, command, decimals_for, say, show_table
 from reserving.findings import describe, summarise
 from reserving.methods.movement import DRIVERS
 from reserving.periods import origin_label
-from tasks.run import Outcome
+
+if TYPE_CHECKING:
+    from tasks.run import Outcome
 
 _AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
 _SEGMENTS_SHOWN = 10

@@ -1,0 +1,54 @@
+"""What the terminal shows of a what-if."""
+
+from __future__ import annotations
+
+from reserveflow.rows import print_rows
+from reserveflow.summary import show_drivers, show_findings
+from reserveflow.terminal import amount, decimals_for, say, show_table
+from tasks.what_if import Trial
+
+_SHOWN = 20
+
+
+def show_effects(trial: Trial, form: str) -> None:
+    movements, roll = trial.tables["movements"], trial.tables["roll_forward"]
+    if form != "table":
+        ordered = movements.sort_values(["segment", "origin"], kind="stable")
+        rows = ordered.assign(origin=ordered["origin"].dt.date)
+        print_rows(list(rows.columns), list(rows.itertuples(index=False)), form)
+        return
+    version = trial.version
+    say(
+        f"Against {version.valuation_date} version {version.version}. Nothing is published.", "bold"
+    )
+    say()
+    key = "segment" if roll["segment"].nunique() > 1 else "origin"
+    table = roll.assign(
+        origin=roll["origin"].dt.strftime("%Y-%m"), change=roll["ultimate"] - roll["prior_ultimate"]
+    )
+    table = table.groupby(key)[["prior_ultimate", "ultimate", "change"]].sum()
+    shown = table[table["change"].abs().rank(ascending=False, method="first") <= _SHOWN]
+    lines = list(shown.itertuples())
+    if len(rest := table.drop(shown.index)):
+        lines.append((f"{len(rest):,} more", *rest.sum()))
+    decimals = decimals_for(table.sum())
+    show_table(
+        [key, "published ultimate", "what-if ultimate", "change"],
+        [
+            (
+                name,
+                amount(before, decimals),
+                amount(after, decimals),
+                amount(change, decimals, True),
+            )
+            for name, before, after, change in [*lines, ("total", *table.sum())]
+        ],
+        total=True,
+    )
+    say()
+    show_drivers(movements, "Change in ultimate", decimals)
+    if "findings" in trial.tables:
+        say()
+        show_findings(trial.tables["findings"].query("severity != 'info'"))
+    if not trial.same_code:
+        say("That version was made by other code, whose effect is included above.", "yellow")

@@ -1,0 +1,73 @@
+"""Trying other assumptions on a published version. It runs no flow and writes nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.assumptions.resolution import merge
+from reserving.cells import Cells
+from reserving.errors import UsageError
+from reserving.periods import parse_valuation_date
+from reserving.review import Review
+from reserving.what_if import choose_segments, effects
+from tasks.code import code_hash
+from warehouse.project import Project
+from warehouse.results import read_bases, read_table
+from warehouse.runs import RunRecord
+from warehouse.versions import Version, current_versions
+
+
+@dataclass(frozen=True)
+class Trial:
+    version: Version
+    tables: Mapping[str, pd.DataFrame]
+    same_code: bool
+
+
+def try_assumptions(
+    project: Project,
+    segments: Sequence[str],
+    as_of: str | None,
+    config: Path | None,
+    overrides: Mapping[str, Any] | None,
+) -> Trial:
+    """`overrides` lie over `config` or, without one, over the version's own assumptions."""
+    versions = current_versions(project)
+    day = parse_valuation_date(as_of).isoformat() if as_of else max(versions, default="any date")
+    if day not in versions:
+        raise UsageError(f"Nothing is published for {day} in {project.root}. Run a review first.")
+    version = versions[day]
+    record = RunRecord.load(project, version.run_id)
+    published = assumptions = Assumptions(record.assumptions, record.assumptions_name)
+    if config or (overrides is None and project.config.exists()):
+        assumptions = Assumptions.load(config or project.config)
+    if overrides:
+        assumptions = Assumptions(merge(assumptions.document, overrides), "the changes")
+    if any(
+        _restated(name, assumptions, published) for name in assumptions.document.get("data", ())
+    ):
+        raise UsageError(
+            f"[data] differs from that of {day} version {version.version}, and what-if works on "
+            "the data as it was read then. Use `reserveflow run` to read it another way."
+        )
+    cells, described = (read_table(project, version, name) for name in ("triangles", "segments"))
+    assert cells is not None and described is not None
+    data = Cells(
+        date.fromisoformat(day), cells, described.drop(columns=["step_months", "ultimate_covers"])
+    )
+    chosen = choose_segments(sorted(described["segment"]), segments)
+    tables = effects(read_bases(project, version), Review(data, assumptions), chosen)
+    return Trial(version, tables, record.code_hash == code_hash())
+
+
+def _restated(key: str, trial: Assumptions, published: Assumptions) -> bool:
+    return key != "reason" and getattr(trial.shared.data, key) != getattr(
+        published.shared.data, key
+    )
