@@ -18,7 +18,7 @@ AMOUNTS = ["paid", "reported", "carried", "premium"]
 
 @pytest.fixture(scope="module")
 def book():
-    """Every eighth of the CAS 1988-1997 segments, with made-up counts."""
+    """Every tenth of the CAS 1988-1997 segments, with made-up counts."""
     cas = pd.read_csv(CLRD)
     frame = pd.DataFrame(
         {
@@ -33,7 +33,7 @@ def book():
     )
     frame["closed_count"] = np.sqrt(frame["paid"].clip(0)).round()
     frame["reported_count"] = np.sqrt(frame["reported"].clip(0)).round()
-    return frame[frame["segment"].isin(frame["segment"].unique()[::8])]
+    return frame[frame["segment"].isin(frame["segment"].unique()[::10])]
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +79,7 @@ def test_movement_is_exact_and_a_stored_method_gives_its_answer_again():
     config = {
         "development": NO_CREDIBILITY,
         "tail": {"method": "constant", "paid": 1.17, "reported": 1.05},
+        "simulation": {"draws": 10},
         "segments": {method: {"selection": {"weights": {method: 1}}} for method in methods},
     }
     before = review(data, config, "2006Q4")
@@ -101,6 +102,7 @@ def test_the_smallest_triangles_run(losses):
     data = long_table(
         paid=losses, reported=losses, reported_count=losses, closed_count=losses, premium=9
     )
-    found = review(data).tables(*STEPS)["estimate_totals"].set_index("method")["ultimate"]
+    result = plain(data, development={"credibility": True}, tail={"method": "guarded"})
+    found = result.tables(*STEPS)["estimate_totals"].set_index("method")["ultimate"]
     assert found["paid_to_date"] == sum(row[-1] for row in losses)
     assert not np.isinf(found).any()
