@@ -58,7 +58,7 @@ class Assumptions:
         return tuple(self._blocks)
 
     def patterns_matching(self, segment: str) -> tuple[str, ...]:
-        return tuple(p for p in self._blocks if p == segment or fnmatchcase(segment, p))
+        return tuple(p for p in self._blocks if matches(segment, p))
 
     def groups(self, segments: Sequence[str]) -> Iterator[tuple[list[int], Settings]]:
         """The positions of the segments that share their settings, with those settings."""
@@ -130,6 +130,10 @@ class Assumptions:
                     f"project. Move it to a [{section}] table."
                 )
         return blocks
+
+
+def matches(segment: str, pattern: str) -> bool:
+    return pattern == segment or fnmatchcase(segment, pattern)
 
 
 def read_text(path: Path) -> str:

@@ -19,6 +19,7 @@ from reserving.assumptions.mcclenahan import McClenahanSettings
 from reserving.assumptions.pool import PoolSettings
 from reserving.assumptions.quarter_end import QuarterEndSettings
 from reserving.assumptions.ranges import RangeSettings
+from reserving.assumptions.report import ReportSettings
 from reserving.assumptions.rollups import RollupSettings
 from reserving.assumptions.section import Section
 from reserving.assumptions.selection import MovementSettings, SelectionSettings
@@ -48,13 +49,14 @@ class Settings(Section):
     rollups: RollupSettings = Field(default_factory=RollupSettings)
     covers: dict[str, Cover] = Field(default_factory=dict)
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
     compute: ComputeSettings = Field(default_factory=ComputeSettings)
 
 
 OPERATIONAL = ("compute",)
 """Sections that change no result, so changing them makes no new version."""
 
-PROJECT_WIDE = ("data", "simulation", "rollups", "covers", *OPERATIONAL)
+PROJECT_WIDE = ("data", "simulation", "rollups", "covers", "report", *OPERATIONAL)
 """Sections that cannot differ by segment."""
 
 BY_ROW = ("checks", "pool", "selection")
