@@ -20,7 +20,7 @@ from reserving.results import Result
 from reserving.steps.step import BATCH_RUNNER, BatchJob
 from tasks.code import code_hash
 
-_POLL_SECONDS = 1
+_POLL_SECONDS = 0.05
 
 
 @contextlib.contextmanager
@@ -72,15 +72,11 @@ def _run_on(
     connect: Callable[[], Any], settings: ComputeSettings, jobs: Sequence[BatchJob]
 ) -> list[Result[Any]]:
     """Dask gives a lost worker's batches to the others, since their inputs are in the graph."""
-    from distributed import wait
-
     client = connect()
     futures = [client.submit(_Parcel(job, code_hash()), pure=False) for job in jobs]
     last_seen = time.monotonic()
-    while True:
-        with contextlib.suppress(TimeoutError):
-            wait(futures, timeout=_POLL_SECONDS)
-            return client.gather(futures)
+    while not all(future.done() for future in futures):
+        time.sleep(_POLL_SECONDS)
         if client.nthreads():
             last_seen = time.monotonic()
         elif time.monotonic() - last_seen > settings.wait_seconds:
@@ -88,6 +84,7 @@ def _run_on(
                 f"The Dask cluster at {settings.dask} has had no workers for "
                 f"{settings.wait_seconds} s. Start some, then use `reserveflow rerun`."
             )
+    return client.gather(futures)
 
 
 class _Parcel:
