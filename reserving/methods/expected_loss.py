@@ -75,7 +75,7 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
     if (form, measure) == ("bf", "paid"):
         unused = [
             triangles.flag(
-                ~(triangles.present & triangles.grid.origins_in(period)).any(axis=1),
+                (triangles.present & triangles.grid.origins_in(period)).sum(axis=1) == 0,
                 "assumption_unused",
                 "warning",
                 f"expected.origins.{period} matches no origin.",
