@@ -1,0 +1,1 @@
+"""The papers' simulation studies, on simulated data throughout."""

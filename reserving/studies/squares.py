@@ -1,0 +1,34 @@
+"""Reserving many simulated squares at once. They are cumulative, shaped (draw, origin, age)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from reserving.arrays import Bools, Floats, finite, quietly
+from reserving.assumptions.development import Average
+from reserving.methods.link_ratios import fit_links
+
+_BLOCK = 500_000
+
+
+def blocks(draws: int, cells: int) -> Iterator[int]:
+    """Numbers of draws that bound memory."""
+    block = max(_BLOCK // cells, 1)
+    return (min(block, draws - start) for start in range(0, draws, block))
+
+
+def complete(squares: Floats, known: Bools, average: Average = "volume") -> Floats:
+    """The squares, with the cells that are not `known` projected from those that are.
+
+    A link that the known cells give no factor for adds nothing.
+    """
+    projected = np.where(known, squares, np.nan)
+    with quietly():
+        links = fit_links(projected, np.ones((len(squares), 1, 1)) * known[:, 1:], average)
+    factors = finite(links.factor, 1.0)
+    for link in range(known.shape[1] - 1):
+        grown = projected[..., link] * factors[:, link, None] + links.intercept[:, link, None]
+        projected[..., link + 1] = np.where(known[:, link + 1], squares[..., link + 1], grown)
+    return projected
