@@ -15,6 +15,8 @@ from reserving.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.assumptions.development import Average
 
 _POWER = {"volume": 1, "simple": 2, "geometric": 2, "least_squares": 0, "linear": 0}
+_FLAT = 1e-12
+"""The slope that stands for a level line, as a pattern cannot hold a factor of zero."""
 
 
 @dataclass(frozen=True)
@@ -103,8 +105,8 @@ def fit_links(
         slope = divide((weights * centred * y).sum(axis=1), spread)
         constant = divide((weights * y).sum(axis=1), weights.sum(axis=1)) - slope * mean_start
         # Murphy's fallback (Appendix B): least squares through the origin if either is negative.
-        has_intercept = (spread > 1e-20 * information) & (slope > 0) & (constant >= 0)
-        factor = np.where(has_intercept, slope, factor)
+        has_intercept = (spread > 1e-20 * information) & (slope > -_FLAT) & (constant >= 0)
+        factor = np.where(has_intercept, np.maximum(slope, _FLAT), factor)
         intercept = np.where(has_intercept, constant, 0.0)
         information = np.where(has_intercept, spread, information)
 

@@ -43,7 +43,9 @@ def thesis() -> Truth:
 
 def li_study(truth: Truth, draws: int, seed: int) -> pd.DataFrame:
     """A row for each design and process. All but `poisson`, the thesis's, keep the dispersion."""
-    processes: dict[str, tuple[Process, float]] = {p: (p, truth.dispersion) for p in get_args(Process)}
+    processes: dict[str, tuple[Process, float]] = {
+        p: (p, truth.dispersion) for p in get_args(Process)
+    }
     rows = []
     for name, (process, dispersion) in (processes | {"poisson": ("odp", 1.0)}).items():
         rng = generator(seed, "li", name)
