@@ -3,6 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from reserving.assumptions import Assumptions
+from reserving.cells import AMOUNTS, Cells
+from reserving.periods import parse_valuation_date
+from reserving.review import Review
+from reserving.triangles import month_ends
 from tests.helpers import long_table, rows
 from tests.paths import CLRD_2025
 
@@ -26,6 +31,26 @@ def peers(count, **options):
     return pd.concat(book(f"peer{n}", **options) for n in range(count))
 
 
+def cells(table, as_of=None):
+    """An annual long table as cells. Going round the readers keeps these many reviews quick."""
+    years = table["origin"].to_numpy() - 1970
+    origin = years.astype("datetime64[Y]").astype("datetime64[M]")
+    valued = month_ends(origin.astype(int) + table["age_months"].to_numpy() - 1)
+    frame = table.assign(origin=origin.astype("datetime64[us]"), valuation_date=valued)
+    day = parse_valuation_date(as_of) if as_of else frame["valuation_date"].max().date()
+    frame = frame[frame["valuation_date"] <= pd.Timestamp(day)]
+    frame = frame.assign(segment=frame.get("segment", "all"), line=frame.get("line"))
+    segments = frame[["segment", "line"]].drop_duplicates().astype("str")
+    frame = frame.reindex(columns=["segment", "origin", "age_months", *AMOUNTS])
+    frame = frame.astype(dict.fromkeys(AMOUNTS, float))
+    return Cells(day, frame, segments.assign(company=None, origin_months=12, basis="accident"))
+
+
+def review(table, config="", as_of=None, prior=None, **given):
+    prior = prior and prior.as_prior()
+    return Review(cells(table, as_of), Assumptions.parse(config), prior=prior, **given)
+
+
 def factors(review, segment, measure="paid"):
     """The selected factors, ending with the tail."""
     table = review.tables("tail")["factors"]
@@ -36,7 +61,19 @@ def ultimates(review, segment):
     return rows(review.tables("selection")["reserves"], segment=segment)["ultimate"].to_numpy()
 
 
-def tuning_data():
-    """Companies with an even code. What became of the others is held out."""
-    table = pd.read_csv(CLRD_2025)
-    return table[table["GRCODE"] % 2 == 0]
+def cas_table(path):
+    """A CAS file as a long table. Of the later one, companies with an odd code are held out."""
+    table = pd.read_csv(path).rename(columns={"IncurLoss": "IncurredLosses"})
+    if path == CLRD_2025:
+        table = table[table["GRCODE"] % 2 == 0]
+    columns = {
+        "segment": table["GRCODE"].astype("str") + "/" + table["LOB"],
+        "line": table["LOB"],
+        "origin": table["AccidentYear"],
+        "age_months": 12 * table["DevelopmentLag"],
+        "paid": table["CumPaidLoss"],
+        "reported": table["IncurredLosses"] - table["BulkLoss"],
+        "carried": table["IncurredLosses"],
+        "premium": table["EarnedPremNet"],
+    }
+    return pd.DataFrame(columns)

@@ -8,14 +8,16 @@ from reserving.backtest.scores import crps, ks_distance
 from reserving.errors import DataRefused
 from reserving.ranges.distributions import Lognormal
 from reserving.steps.backtest import backtest
-from tests.default.books import book, tuning_data
-from tests.helpers import PLAIN, long_table, review, rows
+from tests import helpers
+from tests.default.books import book, cas_table, cells, review
+from tests.helpers import PLAIN, long_table, rows
+from tests.paths import CLRD_2025
 
 FEW_DRAWS = "\n[simulation]\ndraws = 50\n"
 
 
-def scored(data, as_of, config=""):
-    result = review(data, config + FEW_DRAWS, as_of, later=review(data)["cells"].cells)
+def scored(data, as_of, config="", review=review):
+    result = review(data, config + FEW_DRAWS, as_of, later=cells(data).cells)
     return backtest(result.assumptions, *(result[need] for need in backtest.needs)).tables
 
 
@@ -26,7 +28,7 @@ def overall(tables, model):
 
 @pytest.fixture(scope="module")
 def cas():
-    return tuning_data()
+    return cas_table(CLRD_2025)
 
 
 @pytest.mark.parametrize("config", ["", "[pool]\nborrow = false"])
@@ -41,8 +43,8 @@ def test_the_default_meets_its_targets_on_real_run_off(cas, config):
 
 
 def test_the_plain_chain_ladder_is_the_textbook_figure(cas):
-    data = rows(cas, GRCODE=1538, LOB="ppauto")
-    square = data.pivot(index="AccidentYear", columns="DevelopmentLag", values="CumPaidLoss")
+    data = rows(cas, segment="1538/ppauto")
+    square = data.pivot(index="origin", columns="age_months", values="paid")
     filled = square.to_numpy(dtype=float, copy=True)
     for age in range(1, 10):
         factor = filled[: 10 - age, age].sum() / filled[: 10 - age, age - 1].sum()
@@ -52,15 +54,18 @@ def test_the_plain_chain_ladder_is_the_textbook_figure(cas):
         table = scored(data, "2007Q4", config)["backtests"].set_index("model")
         found = table.loc[["selected", "paid_chain_ladder", "mack", "merz_wuthrich", TEXTBOOK]]
         assert found["predicted"].to_numpy() == pytest.approx(filled[:, -1].sum())
-        assert set(table["actual"]) == {square[10].sum()} and set(table["age_months"]) == {120}
+        assert set(table["actual"]) == {square[120].sum()} and set(table["age_months"]) == {120}
 
 
 def test_later_cells_never_change_a_prediction(cas):
-    data = cas[cas["GRCODE"] < 1600]
-    amounts = ["IncurredLosses", "CumPaidLoss", "BulkLoss", "EarnedPremNet"]
+    data = cas[cas["segment"].str.startswith("15")]
     changed = data.copy()
-    changed.loc[changed["DevelopmentYear"] > 2007, amounts] *= 3
-    before, after = (scored(table, "2007Q4")["backtests"] for table in (data, changed))
+    later = data["origin"] + data["age_months"] // 12 > 2008
+    changed.loc[later, ["paid", "reported", "carried", "premium"]] *= 3
+    # Through the readers, since it is they that cut the data at the valuation date.
+    before, after = (
+        scored(table, "2007Q4", review=helpers.review)["backtests"] for table in (data, changed)
+    )
     fixed = ["segment", "model", "predicted", "p5", "p95"]
     pd.testing.assert_frame_equal(before[fixed], after[fixed], check_exact=True)
     assert after["actual"].sum() > 2 * before["actual"].sum()
@@ -84,8 +89,8 @@ def test_each_origin_is_scored_as_far_as_the_later_data_goes():
 
 
 def test_a_part_earned_origin_is_predicted_whole():
-    cells = [(year, age, age) for year in (2001, 2002, 2003) for age in range(3, 25, 3)]
-    data = pd.DataFrame(cells, columns=["origin", "age_months", "paid"])
+    steady = [(year, age, age) for year in (2001, 2002, 2003) for age in range(3, 25, 3)]
+    data = pd.DataFrame(steady, columns=["origin", "age_months", "paid"])
     table = scored(data, "2003Q2", PLAIN)["backtests"].set_index("model")
     assert table.loc[["selected", "mack"], "predicted"].tolist() == pytest.approx([72, 72])
 

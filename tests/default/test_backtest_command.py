@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 
 import reserveflow
-from tests.default.books import book, peers, ultimates
-from tests.helpers import review
+from tests.default.books import book, peers, review, ultimates
 
 pytestmark = pytest.mark.flow
 

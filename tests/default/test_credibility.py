@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from reserving.methods.pool import Calendar, Votes, consult
-from tests.default.books import PAID, book, factors, peers, ultimates
-from tests.helpers import long_table, review, rows
+from tests.default.books import PAID, book, factors, peers, review, ultimates
+from tests.helpers import long_table, rows
 
 OWN = book("own", noise=0.8)
 

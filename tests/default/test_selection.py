@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from reserving.ranges.selected import JohnsonSU
-from tests.default.books import book, factors, peers, ultimates
-from tests.helpers import long_table, review, rows
+from tests.default.books import book, cas_table, factors, peers, review, ultimates
+from tests.helpers import long_table, rows
 from tests.paths import CLRD
 
 OWN = book("own")
@@ -60,7 +60,7 @@ def test_the_paid_tail_pays_the_last_case_reserves():
 
 def test_falling_losses_come_off_the_losses_that_are_there():
     data = long_table(premium=[100, 100, 9000], reported=[[80, 40, 40], [80, 40], [10]])
-    assert ultimates(review(data, "[data]\ncumulative = true"), "all") == pytest.approx([40, 40, 5])
+    assert ultimates(review(data), "all") == pytest.approx([40, 40, 5])
 
 
 def test_movement_is_exact():
@@ -76,7 +76,7 @@ def test_movement_is_exact():
 
 @pytest.mark.parametrize(("config", "most"), [("", 3), ("[pool]\nborrow = false", 12)])
 def test_the_default_is_sane_on_every_cas_segment(config, most):
-    reserves = review(CLRD, config).tables("selection")["reserves"]
+    reserves = review(cas_table(CLRD), config).tables("selection")["reserves"]
     assert reserves["segment"].nunique() == 779 and np.isfinite(reserves["ultimate"]).all()
     assert (reserves["ultimate"] >= reserves["paid"].clip(upper=0) - 1e-6).all()
     assert (reserves["unpaid"] >= -0.25 * reserves["paid"].abs() - 5).all()
