@@ -18,7 +18,9 @@ from reserving.periods import parse_valuation_date
 from reserving.review import Review
 from reserving.what_if import choose_segments, effects
 from tasks.code import code_hash
+from tasks.run import Run
 from warehouse.project import Project
+from warehouse.reference import read_reference
 from warehouse.results import read_bases, read_table
 from warehouse.runs import RunRecord
 from warehouse.versions import Version, current_versions
@@ -63,7 +65,9 @@ def try_assumptions(
         date.fromisoformat(day), cells, described.drop(columns=["step_months", "ultimate_covers"])
     )
     chosen = choose_segments(sorted(described["segment"]), segments)
-    tables = effects(read_bases(project, version), Review(data, assumptions), chosen)
+    outside = Run(project, record).sources("reference")
+    review = Review(data, assumptions, reference=read_reference(outside, data.valuation_date).value)
+    tables = effects(read_bases(project, version), review, chosen)
     return Trial(version, tables, record.code_hash == code_hash())
 
 

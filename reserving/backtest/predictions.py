@@ -40,7 +40,7 @@ def payments_by_method(basis: Basis, ages: Ints) -> dict[str, Floats]:
 def textbook_payments(triangles: Triangles, ages: Ints) -> Floats:
     """The yardstick: the volume-weighted paid chain ladder, with no credibility or judgement."""
     cumulative, position = triangles.amounts["paid"], triangles.position
-    links = fill_gaps(fit_links(cumulative, pairs(cumulative) * 1.0, "volume"))
+    links = fill_gaps(fit_links(cumulative, pairs(cumulative).astype(float), "volume"))
     grid, paid, age = triangles.grid, position.loss["paid"], position.age["paid"]
     crossed = (grid.ahead(age) - grid.ahead(ages))[..., :-1]
     growth = (links.factor[:, None] ** crossed).prod(axis=2)

@@ -46,7 +46,7 @@ def local_cape_cod(measure: str, inputs: Inputs) -> Projection:
     # Before the first payment, paid losses say nothing of claims that are known to be there.
     silent = (losses <= 0) & (np.nansum(position.loss["reported"], axis=1, keepdims=True) > 0)
     ratio = np.where(stretched | silent, np.nan, divide(losses, used_up))
-    falling = (pattern.developed > 1 + 1e-12) * 1.0
+    falling = (pattern.developed > 1 + 1e-12).astype(float)
     terms = (
         Term(measure, "bf", pattern, ratio, "exposure", fitted=True, share=1 - falling),
         Term(measure, "chain_ladder", pattern, share=falling),

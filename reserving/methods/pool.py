@@ -57,7 +57,7 @@ class Votes:
             part = np.diff(np.clip(have, start, end)) / np.diff(have)
             drawn = part > 0
             comparable = self.calendar.origin_months == calendar.origin_months and start in have
-            comparable |= calendar.ages[link] >= calendar.origin_months and earned[drawn].all()
+            comparable |= calendar.ages[link] >= calendar.origin_months and all(earned[drawn])
             if have[0] <= start and end <= have[-1] and comparable:
                 logs[:, link] = (self.logs[:, drawn] * part[drawn]).sum(axis=1)
                 say[:, link] = self.say[:, drawn].min(axis=1)

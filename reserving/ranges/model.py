@@ -89,19 +89,6 @@ class Chosen:
 RangeModel = Callable[[RangeInputs], Ranges]
 
 
-def paid_by_age(model: RangeModel, inputs: RangeInputs) -> Distribution | None:
-    """Cumulative paid at `inputs.to_age`, an age of the grid, summed over origins.
-
-    It is None for a model that has no `ultimate` horizon.
-    """
-    assert inputs.to_age is not None and inputs.measure == "paid"
-    forecast = model(inputs).horizons.get("ultimate")
-    if forecast is None:
-        return None
-    triangles = until(inputs.triangles, inputs.to_age)
-    return forecast.total.moved(triangles.total(triangles.position.loss["paid"]))
-
-
 def until(triangles: Triangles, age: int) -> Triangles:
     """The triangles without their later ages. Older origins stand where they stood at this one."""
     position, count = triangles.position, int((triangles.grid.ages <= age).sum())

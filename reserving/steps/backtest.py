@@ -63,7 +63,7 @@ def _score(
     paid = triangles.position.loss["paid"]
     so_far, actual = (sum_where(v, np.isfinite(paid)) for v in (paid, seen.paid))
     moved = seen.ages > triangles.position.age["paid"]
-    scored = moved.any(axis=1)
+    scored = np.asarray(moved.any(axis=1))
     text = "No later paid losses at an age that the triangle had reached, so it is not scored."
     tables.add("findings", triangles.flag(~scored, "backtest_unscored", "info", text))
     if not scored.any():

@@ -34,7 +34,8 @@ def _develop(
     triangles: Triangles, assumptions: Assumptions, pooled: Pooled
 ) -> Result[LinksByMeasure]:
     settings, grid = batch_settings(triangles, assumptions), triangles.grid
-    chosen, tables, selected = settings.development, Tables(), {}
+    chosen, tables = settings.development, Tables()
+    selected: dict[str, Links] = {}
     weighed = [m for m in MEASURES if chosen.credibility and not getattr(chosen.pattern, m)]
     for measure in MEASURES:
         links = own = average_links(triangles, measure, chosen)

@@ -60,7 +60,7 @@ def pool(
         borrows = roll["borrow"].to_numpy(dtype=bool)[rows]
         names = roll["pool"].to_numpy(dtype=object, na_value=None)[rows]
         peers = {m: _only(take(p, rows), borrows) for m, p in consulted[calendar].items()}
-        pooled.append(Pooled(np.where(borrows, names, None), peers))
+        pooled.append(Pooled(np.where(borrows, names, np.array(None)), peers))
         first += len(rows)
 
     tables = Tables()
@@ -91,7 +91,8 @@ def _reference_members(outside: Book, book: Book, assumptions: Assumptions) -> p
 
 
 def _votes(batch: Triangles, assumptions: Assumptions) -> dict[str, Votes]:
-    settings, grid, cast = batch_settings(batch, assumptions).development, batch.grid, {}
+    settings, grid = batch_settings(batch, assumptions).development, batch.grid
+    cast: dict[str, Votes] = {}
     for measure in MEASURES:
         links, cumulative = average_links(batch, measure, settings), batch.amounts[measure]
         own = experience(measure, cumulative, links, grid)

@@ -93,6 +93,7 @@ def _held_curve(inputs: TailInputs) -> Candidate:
         wanted = np.where(enough, late, wanted)
     fit = curve_tail("exponential", inputs, wanted)
     assert fit.used is not None and fit.link_factors is not None
+    assert fit.factor_variance is not None
 
     logs = finite(np.log(links.growth), 0.0)
     links_left = sum_onward(links.observed.astype(float))
