@@ -74,6 +74,15 @@ def _stage(
     if not whole_history:
         cells = cells[~rolled_off(cells, readings, month)]
     cells = _dated(_with_volumes(cells[cells["origin"] != PRIOR], month, readings))
+    if (
+        not cells.loc[cells["valuation_date"] == pd.Timestamp(month_end(month)), list(LOSSES)]
+        .count()
+        .any()
+    ):
+        raise DataRefused(
+            f"{readings[0].context.place}: there are no paid, reported or carried losses at "
+            f"{month_end(month)}, only reserves or a Prior row. Add them."
+        )
     columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, *_PLACE]
     segments = segments[segments["segment"].isin(cells["segment"].unique())].reset_index(drop=True)
     notes = combine(note for _, found in files for note in found).drop_duplicates(ignore_index=True)

@@ -10,6 +10,7 @@ import pandas as pd
 from reserving.arrays import Ints
 from reserving.readers import limits
 from reserving.readers.context import Context, quote
+from reserving.readers.dates import is_period
 from reserving.readers.sheets import Labels
 
 _AGE = re.compile(
@@ -27,7 +28,7 @@ _UNITS = (
 
 
 def age_number(text: str) -> float | None:
-    found = _AGE.fullmatch(text)
+    found = None if is_period(text) else _AGE.fullmatch(text)
     number = float(found[1].replace(",", ".")) if found else None
     return number if number is not None and number <= limits.AGE_MONTHS else None
 

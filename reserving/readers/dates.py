@@ -80,7 +80,7 @@ def _parse(text: str, day_first: bool, fiscal: bool) -> Period | None:
             return Period(first, months, fiscal=fiscal)
     if (split := _split_year(text)) and (fiscal or int(text[-2:]) not in range(1, 13)):
         return split
-    if found := re.fullmatch(r"(\d{4})(?:[-/.m ](\d{1,2})|(\d\d))", text):
+    if found := re.fullmatch(r"(\d{4})(?:[-/m ](\d{1,2})|\.?(\d\d))", text):
         return Period(_month(found[1], int(found[2] or found[3])))
     if found := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):
         return Period(_month(found[2], int(found[1])))
@@ -111,6 +111,15 @@ def _split_year(text: str) -> Period | None:
     if found and str(int(found[1]) + 1).endswith(found[2]):
         return Period(_month(found[1], 1), 12, -1, fiscal=True)
     return None
+
+
+def _are_quarters(texts: Sequence[str]) -> bool:
+    """20074 and 2007.4 are quarters. 2007-04 is one only if 2007-03 and 2008-01 lie either side."""
+    if not all(re.fullmatch(r"(19|20)\d\d[-/.]?0?[1-4]", text) for text in texts):
+        return False
+    found = {(int(text[:4]), int(text[-1])) for text in texts}
+    turns = any({(year, 3), (year, 4), (year + 1, 1)} <= found for year, _ in found)
+    return turns or all(re.fullmatch(r"\d{4}\.?\d", text) for text in texts)
 
 
 def _year(text: str) -> int:
@@ -153,8 +162,7 @@ class Calendar:
         texts = labels.texts
         if len(texts) > 1 and all(split := [_split_year(text) for text in texts]):
             return split
-        quarters = all(re.fullmatch(r"(19|20)\d\d[-/.]?0?[1-4]", text) for text in texts)
-        if quarters and len({t[:4] for t in texts}) > 1 and {"2", "3"} & {t[-1] for t in texts}:
+        if texts and _are_quarters(texts):
             message = f"Labels such as {quote(texts[0])} were read as a year and a quarter."
             self.context.note("dates_inferred", message)
             return [parse_label(f"{text[:4]}Q{text[-1]}") for text in texts]

@@ -69,7 +69,7 @@ def _fill(reading: Reading, known: pd.DataFrame, spacing: int, month: int) -> Re
         dense[name], zeroed = dense[name].mask(quiet, 0.0), zeroed or quiet.any()
     if zeroed and not reading.transactions:
         message = "Periods with no incremental amount were taken to have had no movement."
-        reading.context.note("blank_as_zero", message)
+        reading.context.note("blank_as_zero", message, severity="warning")
     return replace(reading, rows=pd.concat([dense, undated], ignore_index=True))
 
 

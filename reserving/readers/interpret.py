@@ -74,6 +74,8 @@ def _accumulation(table: Table, time: Timeline) -> tuple[frozenset[str], frozens
         for name, column in table.amounts.items()
         if name in DEVELOPING
     }
+    if of_table is None and set(headed.values()) == {True, None}:
+        of_table = True
     stated = {name: of_table if own is None else own for name, own in headed.items()}
     for balance in {"case", "bulk"} & set(stated):
         if not time.by_claim and headed[balance] is None and (len(stated) > 1 or of_table is None):

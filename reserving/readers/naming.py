@@ -110,8 +110,10 @@ def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorica
 
 
 def _tidy(name: str) -> str:
-    """A code that a spreadsheet has turned into 86.0 is still 86."""
-    return re.sub(r"^(\d+)\.0+$", r"\1", name)
+    """A code that a spreadsheet has turned into 86.0 or 8.6E+01 is still 86."""
+    if re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?[eE]\+[01]?\d", name) and float(name).is_integer():
+        return str(int(float(name)))
+    return name
 
 
 def categories(codes: Ints, texts: Sequence[str | None]) -> pd.Categorical:

@@ -115,7 +115,9 @@ def _decimal_mark(columns: Sequence[Any], rows: Ints, context: Context) -> str:
         return "."
     elif context.separator == ";" and len(doubtful) == 1 and grouped:
         mark = "." if "," in grouped else ","
-    elif context.separator != ";" and "." not in grouped:
+    elif (context.separator == "," and "." not in grouped) or (
+        context.separator != ";" and "." not in doubtful
+    ):
         mark = "."
     else:
         example, row = next(iter(doubtful.values()))

@@ -167,6 +167,7 @@ def _skip_summary(block: _Block, row: Row, number: int, context: Context) -> Non
 
 
 def _table(block: _Block, context: Context) -> Table | None:
+    _check_headings(block, context)
     header, at_origin = block.header, block.origin or 0
     roles = roles_in(header, context.settings.columns)
     segment = segment_positions(roles, header, False, context.settings.columns)
@@ -176,7 +177,6 @@ def _table(block: _Block, context: Context) -> Table | None:
     cells, labels = CellList(), dict.fromkeys(names, "")
     down, top = ("development", "origin") if _is_transposed(block) else ("origin", "development")
     for number, row in block.rows:
-        _check_width(block, row, number, context)
         labels = {role: row[at] or labels[role] for role, at in names.items()}
         if any(map(is_total, labels.values())):
             context.note("rows_skipped", "A row of totals was left out.", number)
@@ -203,12 +203,20 @@ def _table(block: _Block, context: Context) -> Table | None:
     )
 
 
-def _check_width(block: _Block, row: Row, number: int, context: Context) -> None:
-    """A figure just past the last heading belongs to the triangle, which has slipped."""
-    past = max(block.across) + 1
-    if past < len(row) and not block.header[past] and _NUMBER.fullmatch(row[past]):
-        raise context.refusal(
-            f"{quote(row[past])} has no age or date above it. Give its column a heading, and put "
-            "quotes round any amount that holds a separator.",
-            number,
-        )
+def _check_headings(block: _Block, context: Context) -> None:
+    """Figures among or next to the triangle's belong to it, so their heading has gone wrong."""
+    first, last = block.across[0], block.across[-1]
+    suspects = [at for at in range(first, last) if at not in block.across]
+    suspects += [at for at in (last + 1,) if block.header[at : at + 1] == [""]]
+    ages = [age_number(block.header[at]) or 0 for at in block.across[:2]]
+    starts_late = len(ages) == 2 and ages[0] > ages[1] - ages[0] > 0
+    if block.origin is not None and first - 1 > block.origin:
+        heading = block.header[first - 1]
+        suspects += [first - 1] * (not heading or (starts_late and role_of(heading) not in VOLUMES))
+    for at, (number, row) in itertools.product(suspects, block.rows):
+        if _NUMBER.fullmatch(row[at]):
+            raise context.refusal(
+                f"{quote(row[at])} has no age or date above it. Correct the heading in row "
+                f"{block.number}, and put quotes round any amount that holds a separator.",
+                number,
+            )
