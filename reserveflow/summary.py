@@ -20,12 +20,12 @@ if TYPE_CHECKING:
 _AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
 _SEGMENTS_SHOWN = 10
 _ORIGINS_SHOWN = 20
-_VIEWS = ("reserves", "segments", "movements", "findings")
+_VIEWS = ("reserves", "segments", "movements", "findings", "prior_rows")
 
 
 def show_outcome(project: Path, outcome: Outcome) -> None:
     with connect(project) as database:
-        reserves, segments, movements, findings = (
+        reserves, segments, movements, findings, prior_rows = (
             database.execute(f"FROM history.{view} WHERE run_id = ?", [outcome.run_id]).df()
             for view in _VIEWS
         )
@@ -37,6 +37,9 @@ def show_outcome(project: Path, outcome: Outcome) -> None:
     say()
     decimals = decimals_for([reserves["ultimate"].sum()])
     _show_reserves(reserves, segments, decimals)
+    if prior_rows["carried_reserve"].notna().any():
+        held = amount(prior_rows["carried_reserve"].sum(), decimals)
+        say(f"Not in these totals: a carried reserve of {held} for the years in the Prior row.")
     if len(movements):
         say()
         since: date = movements["prior_valuation_date"].iloc[0].date()

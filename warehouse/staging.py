@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -58,7 +59,7 @@ def _stage(
     if cut is None:
         _refuse_stray_date(readings)
     month = latest if cut is None else cut
-    readings = unify_names([reading for reading in readings if len(reading.rows)])
+    readings = unify_names([r for r in (_up_to(r, month) for r in readings) if len(r.rows)])
     readings = add_up_transactions(readings, month, 1 if whole_history else None)
     readings = fill_quiet_periods(reconcile(readings), month)
     if not any(_has_losses_at(reading, month) for reading in readings):
@@ -97,6 +98,17 @@ def _latest(readings: Sequence[Reading], sources: Sequence[Source]) -> int:
         names = ", ".join(source.name for source in sources[:5])
         raise DataNotReady(f"{names}: no losses were found. Add a file of paid or reported losses.")
     return max(dates)
+
+
+def _up_to(reading: Reading, month: int) -> Reading:
+    """Premium may run on past the last losses, which set the valuation date."""
+    known = (reading.rows["origin"] <= month) & (reading.rows["valuation"] <= month)
+    if known.all():
+        return reading
+    rows = reading.rows[known]
+    return replace(
+        reading, rows=rows.assign(segment=rows["segment"].cat.remove_unused_categories())
+    )
 
 
 def _refuse_stray_date(readings: Sequence[Reading]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 from typing import Any
 
 import pandas as pd
@@ -33,6 +34,10 @@ class Context:
     @property
     def place(self) -> str:
         return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet}"
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.file).stem
 
     def within(self, sheet: str | None, separator: str | None) -> Context:
         return replace(self, sheet=sheet, separator=separator)

@@ -51,7 +51,7 @@ class _Section:
 
 def is_schedule_p(head: Sequence[Row], context: Context) -> bool:
     lines = [" ".join(row) for row in head]
-    places = [context.sheet or "", context.file]
+    places = [context.sheet or "", context.stem]
     has_part = any(map(_PART.search, lines + places)) or any(map(_banner, lines))
     return has_part and any(_SIGNS.search(words(text)) for text in lines + places)
 
@@ -91,9 +91,7 @@ def read_schedule_p(sheets: Sequence[tuple[Context, Sequence[Row]]]) -> Iterator
 
 
 def _sections(rows: Sequence[Row], context: Context) -> list[_Section]:
-    start = _section(context.sheet or "", context, None) or _section(
-        context.file.rpartition(".")[0], context, None
-    )
+    start = _section(context.sheet or "", context, None) or _section(context.stem, context, None)
     sections = [replace(start, name="") if start and not context.sheet else start] if start else []
     for number, row in enumerate(rows, 1):
         text = " ".join(filter(None, row))

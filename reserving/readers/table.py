@@ -41,8 +41,7 @@ class Table:
     @property
     def captions(self) -> list[str]:
         """Everything that describes the table, nearest first."""
-        file = self.context.file.replace("\\", "/").rpartition("/")[2]
-        return [*reversed(self.titles), self.context.sheet or "", file.rpartition(".")[0] or file]
+        return [*reversed(self.titles), self.context.sheet or "", self.context.stem]
 
     def where(self, keep: Bools) -> Table:
         if keep.all():
@@ -66,7 +65,7 @@ class CellList:
         self.labels: dict[str, list[str]] = {}
         self.amounts: dict[str, dict[int, str]] = {}
 
-    def add(self, row: int, measure: str, text: str, **labels: str) -> None:
+    def add(self, row: int, measure: str, text: str, /, **labels: str) -> None:
         if text:
             self.amounts.setdefault(measure, {})[len(self.rows)] = text
             self.rows.append(row)

@@ -28,7 +28,7 @@ SMALL_PAID = {
 
 
 def read(files, config="", as_of=None):
-    """`files` is one content or several by name: text, bytes, a path, a frame, or sheets of rows."""
+    """`files` is one content, or several by name: text, bytes, a path, a frame or sheets."""
     if not isinstance(files, dict):
         files = {files.name if isinstance(files, Path) else "data.csv": files}
     with tempfile.TemporaryDirectory() as folder:

@@ -126,7 +126,7 @@ def test_a_column_may_name_each_rows_measure():
     assert figures(read(frame)).equals(figures(read(FRAME.assign(reported=2000))))
 
 
-INCREMENTS = "origin,age_months,paid\n2001,12,1000\n2001,24,500\n2001,36,150\n2002,12,1100\n2002,24,600\n2003,12,1200\n"
+INCREMENTS = SMALL.replace("1500", "500").replace("1650", "150").replace("1700", "600")
 
 
 def test_increments_are_never_taken_for_cumulative_amounts():

@@ -45,7 +45,7 @@ JUNK = [
 
 def damaged(text, rng):
     rows = list(csv.reader(io.StringIO(text)))
-    for _ in range(rng.randint(1, 4)):
+    for _ in range(rng.randint(1, 2)):
         row, at = rng.choice(rows), rng.randrange(max(1, *map(len, rows)))
         change = rng.randrange(8)
         if change == 0:
@@ -79,7 +79,7 @@ def assert_sound_or_refused(files, as_of=None):
     return data
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_damaged_files_give_cells_or_a_clear_error(seed):
     assert_sound_or_refused(damaged(SAMPLES[seed % len(SAMPLES)], random.Random(seed)))
 

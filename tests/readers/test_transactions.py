@@ -82,7 +82,8 @@ def test_a_year_with_premium_and_no_claims_yet_is_zero():
 
 
 def test_loss_runs_say_whether_amounts_are_to_date():
-    text = "claim,loss date,as of,paid\nA,2020-03-04,2020Q4,5\nA,2020-03-04,2021Q4,7\nB,2020-05-06,2021Q4,1\n"
+    text = "claim,loss date,as of,paid\n"
+    text += "A,2020-03-04,2020Q4,5\nA,2020-03-04,2021Q4,7\nB,2020-05-06,2021Q4,1\n"
     with pytest.raises(DataRefused, match=r"data\.cumulative"):
         read(text)
     assert triangle(read(text.replace("paid", "paid to date"))) == {"2020-01": {12: 5, 24: 8}}

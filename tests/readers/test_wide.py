@@ -86,6 +86,16 @@ def test_columns_beside_the_triangle():
     assert "'Ultimate'" in notes(result, "columns_ignored")
 
 
+def test_a_column_may_name_the_measure_and_premium_may_run_ahead():
+    files = {
+        "a.csv": "measure,origin,12,24\nPaid,2001,1,2\nPaid,2002,3\nReported,2001,5,6\n",
+        "b.csv": "origin,premium\n2001,10\n2002,20\n2003,30\n",
+    }
+    result = read(files)
+    assert triangle(result, "reported") == {"2001-01": {12: 5, 24: 6}}
+    assert triangle(result, "premium") == {"2001-01": {12: 10, 24: 10}, "2002-01": {12: 20}}
+
+
 def test_the_option_names_the_measure_only_where_the_file_does_not():
     files = {"paid.csv": WIDE, "other.csv": WIDE.replace("1200", "1999")}
     result = read(files, 'data.measure = "reported"')

@@ -1,0 +1,27 @@
+from reserveflow.options import (
+    HERE,
+    AsOf,
+    Config,
+    Files,
+    FormatOption,
+    MeasureOption,
+    ProjectOption,
+    measure_override,
+)
+
+
+def validate(
+    files: Files = None,
+    as_of: AsOf = None,
+    config: Config = None,
+    measure: MeasureOption = None,
+    form: FormatOption = "table",
+    project: ProjectOption = HERE,
+) -> None:
+    """Read and check the data, without running models or writing anything."""
+    from reserveflow.validation import show_validation, validate_files
+    from reserving.findings import refuse_if_critical
+
+    data, found = validate_files(project, files, as_of, config, measure_override(measure))
+    show_validation(data, found, form)
+    refuse_if_critical(found)

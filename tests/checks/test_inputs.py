@@ -1,0 +1,205 @@
+import json
+
+import pandas as pd
+import pytest
+
+from expectations.inputs import check_inputs
+from reserving.assumptions import Assumptions
+from reserving.cells import Source
+from reserving.errors import UsageError
+from tests.helpers import long_table
+from tests.paths import CLRD, DATA, HALLIWELL
+from tests.readers.support import SMALL, read
+
+STATEMENT = (DATA / "schedule_p_2007.csv").read_text()
+PAID = [[100, 150, 170, 180], [110, 160, 185], [120, 175], [130]]
+CLEAN = long_table(paid=PAID, reported=[[2 * x for x in row] for row in PAID], premium=500)
+
+
+def check(files, config="", **given):
+    return check_inputs(read(files, config).value, Assumptions.parse(config), **given)
+
+
+def places(found, rule):
+    return found[found["rule"] == rule]["source"].tolist()
+
+
+def changed(row, **values):
+    frame = CLEAN.astype(float)
+    frame.loc[row, list(values)] = list(values.values())
+    return frame
+
+
+def test_clean_data_has_no_findings():
+    assert check(HALLIWELL).empty
+    assert check(STATEMENT).empty
+
+
+def test_the_cas_database_is_warned_about_and_not_refused():
+    found, cas = check(CLRD), pd.read_csv(CLRD)
+    counts = found.groupby("rule")["segment"].nunique()
+    assert set(found["severity"]) == {"warning"}
+    assert (counts["falling_paid"], counts["no_payments"]) == (369, 51)
+    above = cas["CumPaidLoss"] > cas["IncurLoss"] - cas["BulkLoss"]
+    assert set(places(found, "paid_above_reported")) == {
+        f"clrd.csv, row {n + 2}" for n in cas.index[above]
+    }
+
+
+ODD = {
+    "paid_above_reported": changed(3, paid=400),
+    "falling_paid": changed(3, paid=160),
+    "negative_losses": changed(9, paid=-1),
+    "gap": CLEAN.drop(5),
+    "missing_diagonal": CLEAN.drop([2, 5, 7]),
+    "missing_origin": CLEAN.drop([4, 5, 6]),
+    "stale_origin": CLEAN.drop(6),
+    "stale_segment": CLEAN.drop([3, 6, 8, 9]),
+    "early_diagonals_missing": CLEAN.drop(0),
+    "stray_origin": pd.concat([CLEAN, CLEAN.head(1).assign(origin=1901)]),
+    "losses_without_premium": changed(9, premium=0),
+    "no_payments": CLEAN.assign(paid=0),
+    "jump": changed(9, paid=130_000, reported=260_000),
+    "units_changed": CLEAN.assign(paid=CLEAN["paid"] * [1, 1, 1, 1e3, 1, 1, 1e3, 1, 1e3, 1e3]),
+    "units_differ": CLEAN.assign(premium=500_000),
+    "closed_above_reported": CLEAN.assign(reported_count=5, closed_count=6),
+    "carried_without_bulk": CLEAN.rename(columns={"reported": "carried"}),
+    "segment_without_losses": CLEAN.drop(columns=["paid", "reported"]),
+    "duplicate": pd.concat([CLEAN, CLEAN.tail(1)]),
+    "conflict": pd.concat([CLEAN, CLEAN.tail(1).assign(paid=131)]),
+}
+
+
+@pytest.fixture(scope="module")
+def oddities():
+    """A segment for each rule, made to fail it, and one that is clean."""
+    frames = {**ODD, "clean": CLEAN}
+    return check(pd.concat(frame.assign(segment=name) for name, frame in frames.items()))
+
+
+@pytest.mark.parametrize("rule", ODD)
+def test_each_oddity_is_found_in_its_segment_and_not_in_the_clean_one(oddities, rule):
+    found = oddities[oddities["rule"] == rule]
+    assert rule in set(found["segment"])
+    assert "clean" not in set(oddities["segment"])
+    assert found["source"].str.match(r"data\.csv, row \d+").all()
+    assert (set(found["severity"]) == {"critical"}) == (
+        rule in ("conflict", "stray_origin", "units_changed")
+    )
+
+
+def test_files_of_one_date_must_agree_and_a_newer_one_restates():
+    newer = SMALL.replace("1500", "1550") + "2004,12,9\n2003,24,1300\n2002,36,1800\n2001,48,1700\n"
+    conflict = check({"a.csv": SMALL, "b.csv": SMALL.replace("1700", "1701")})
+    assert places(conflict, "conflict") == ["b.csv, row 6"]
+    assert "1,701 here and 1,700 in a.csv, row 6" in conflict["message"][0]
+    restated = check({"a.csv": SMALL, "copy.csv": SMALL, "b.csv": newer})
+    assert restated["rule"].tolist() == ["restated_between_files"]
+    assert "from 1,500" in restated["message"][0]
+
+
+def test_schedule_p_must_add_up_beyond_rounding():
+    text = STATEMENT.replace('"66,903"', '"66,902"').replace('"78,660",997', '"78,660",979')
+    found = check(text, "data.scale = 1000")
+    assert places(found, "net_premium") == ["data.csv, row 6"]
+    assert places(found, "printed_development") == ["data.csv, row 24"]
+    assert check(text, "checks.rounding = 18").empty
+
+
+def test_part_2_alone_has_nothing_to_project():
+    assert "no_losses" in set(
+        check(STATEMENT.split("\n\n")[1]).query("severity == 'critical'")["rule"]
+    )
+
+
+def test_a_missing_file_of_movements_is_critical():
+    later = "origin,valuation,incremental paid\n2001,2005,1\n2002,2005,2\n2003,2005,3\n"
+    files = {"a.csv": SMALL, "2005.csv": later}
+    assert set(check(files).query("rule == 'movements_missing'")["severity"]) == {"critical"}
+
+
+def test_control_totals_are_of_the_latest_diagonal_at_their_own_date():
+    config = """
+        [[checks.control_totals]]
+        valuation_date = 2003-12-31
+        paid = 1
+        [[checks.control_totals]]
+        valuation_date = "2004Q4"
+        paid = 1340.5
+        premium = 4000
+        [[segments.a.checks.control_totals]]
+        valuation_date = 2004-12-31
+        case = 600
+    """
+    found = check(pd.concat(CLEAN.assign(segment=name) for name in "ab"), config)
+    assert found[["segment", "rule", "severity"]].to_numpy().tolist() == [
+        ["a", "control_total", "critical"]
+    ]
+    assert "totals 670.00, but the ledger has 600.00" in found["message"][0]
+
+
+def test_changes_since_the_last_valuation():
+    before = read(pd.concat(CLEAN.assign(segment=name) for name in "abcd")).value.cells
+    before = before[before["valuation_date"] < "2004"]
+    rescaled = CLEAN.assign(
+        **{name: CLEAN[name] * 1000 for name in ("paid", "reported", "premium")}
+    )
+    now = {"a": CLEAN, "b": changed(1, paid=151), "c": rescaled}
+    found = check(pd.concat(f.assign(segment=name) for name, f in now.items()), prior=before)
+    assert set(zip(found["segment"], found["rule"], strict=True)) == {
+        ("b", "restated"),
+        ("c", "restated"),
+        ("c", "units_changed"),
+        ("d", "segment_vanished"),
+    }
+
+
+def test_rules_are_regraded_for_all_segments_or_some():
+    config = """
+        checks.severity.falling_paid = "critical"
+        segments.b.checks.severity.falling_paid = "info"
+        segments.c.checks.severity.falling_paid = "off"
+    """
+    found = check(pd.concat(ODD["falling_paid"].assign(segment=name) for name in "abc"), config)
+    assert found[["segment", "severity"]].to_numpy().tolist() == [["a", "critical"], ["b", "info"]]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('faling_paid = "off"', "Did you mean 'falling_paid'"),
+        ('conflict = "warning"', "stays critical"),
+    ],
+)
+def test_bad_grades_are_refused(line, message):
+    with pytest.raises(UsageError, match=message):
+        check(SMALL, f"[checks.severity]\n{line}")
+
+
+def suite(tmp_path, text):
+    (tmp_path / "ours.json").write_text(text)
+    return [Source("ours.json", tmp_path / "ours.json")]
+
+
+def test_a_projects_own_suite(tmp_path):
+    expectations = [
+        {
+            "type": "expect_column_values_to_be_between",
+            "kwargs": {"column": "paid", "max_value": 180},
+            "severity": "warning",
+            "description": "Above {our} limit",
+            "meta": {"rule": "limit"},
+        },
+        {"type": "expect_table_row_count_to_equal", "kwargs": {"value": 9}, "severity": "info"},
+        {"type": "expect_column_values_to_not_be_null", "kwargs": {"column": "nonesuch"}},
+    ]
+    found = check(CLEAN, suites=suite(tmp_path, json.dumps({"expectations": expectations})))
+    assert found["severity"].tolist() == ["warning", "info", "critical"]
+    assert found["message"][0] == "2002-01 at 36 months: Above {our} limit (paid is 185)"
+    assert found["rule"].tolist() == ["limit", "ours", "ours"]
+
+
+@pytest.mark.parametrize("text", ["{", "[]", '{"expectations": [{"type": "expect_nonsense"}]}'])
+def test_a_broken_suite_is_named(tmp_path, text):
+    with pytest.raises(UsageError, match="ours"):
+        check(SMALL, suites=suite(tmp_path, text))
