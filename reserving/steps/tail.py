@@ -47,7 +47,7 @@ def _complete(
             triangles, measure, links, settings.tail, pooled.peers, settings.mcclenahan
         )
         candidates = {name: method(inputs) for name, method in CANDIDATES.items()}
-        done[measure] = _development(inputs, candidates, settings)
+        done[measure] = complete_pattern(inputs, candidates, settings)
         chosen = done[measure].tail
         tables.add("factors", _factors(triangles, measure, done[measure]))
         tables.add("tails", *_candidates(triangles, measure, candidates, chosen))
@@ -61,7 +61,7 @@ def _complete(
     return Result(done, tables.collect())
 
 
-def _development(
+def complete_pattern(
     inputs: TailInputs, candidates: Mapping[str, Candidate], settings: Settings
 ) -> Development:
     grid, links = inputs.triangles.grid, inputs.links

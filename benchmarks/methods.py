@@ -1,0 +1,71 @@
+"""Factors, tail, chain ladder, Cape Cod and Mack on the 779 CAS segments, warm.
+
+Both sides do paid and reported, start from triangles in memory and end with arrays.
+"""
+
+import numpy as np
+
+from benchmarks import peer
+from benchmarks.measure import at_least, fastest
+from reserving.arrays import quietly
+from reserving.assumptions.section import MEASURES
+from reserving.methods.chain_ladder import chain_ladder
+from reserving.methods.expected_loss import cape_cod
+from reserving.methods.judgement import average_links
+from reserving.methods.link_ratios import fill_gaps
+from reserving.methods.method import Inputs
+from reserving.methods.tails.candidate import TailInputs
+from reserving.methods.tails.choice import CANDIDATES
+from reserving.steps.tail import complete_pattern
+from reserving.terms import ultimate
+from tests.helpers import review
+from tests.paths import CLRD
+
+CONFIG = {"development": {"credibility": False}, "tail": {"method": "exponential"}}
+
+
+def main() -> None:
+    book = review(CLRD, CONFIG)
+    settings, batches = book.assumptions.shared, book["triangles"].batches
+    pools = book["pool"]
+
+    def ours() -> list[np.ndarray]:
+        found = []
+        with quietly():
+            for batch, pool in zip(batches, pools, strict=True):
+                links = {
+                    m: fill_gaps(average_links(batch, m, settings.development)) for m in MEASURES
+                }
+                for measure in MEASURES:
+                    given = TailInputs(batch, measure, links, settings.tail, pool.peers)
+                    tails = {name: CANDIDATES[name](given) for name in ("exponential", "guarded")}
+                    inputs = Inputs(
+                        batch, {measure: complete_pattern(given, tails, settings)}, settings
+                    )
+                    methods = chain_ladder(measure, inputs), cape_cod(measure, inputs)
+                    ultimates = [ultimate(m.terms, batch.position) for m in methods]
+                    if measure == "paid":
+                        found.append([links[measure].factor, *ultimates])
+        return [np.concatenate(parts) for parts in zip(*found, strict=True)]
+
+    data = peer.cas_data()
+    theirs = peer.triangles(data)
+    losses, premium = theirs[list(MEASURES)], theirs["premium"].latest_diagonal
+    mine, other = fastest(ours), fastest(lambda: peer.core(losses, premium))
+
+    # Where the triangle and premium are positive and every factor is above 1, both must agree.
+    names = np.concatenate([batch.segments for batch in batches]).tolist()
+    order = [names.index(name) for name in theirs.index["segment"]]
+    factors, *ultimates = (values[order] for values in ours())
+    developed, *expected, _ = peer.core(losses, premium)
+    positive = data.groupby("segment")[["paid", "premium"]].min().min(axis=1) > 0
+    alike = positive[theirs.index["segment"]].to_numpy() & (factors > 1.0001).all(axis=1)
+    np.testing.assert_allclose(factors[alike], developed.ldf_.values[alike, 0, 0, :9])
+    for own, peers in zip(ultimates, expected, strict=True):
+        np.testing.assert_allclose(own[alike], peers.values[alike, 0, :, 0], rtol=1e-6)
+    print(f"ReserveFlow {mine:.3f} s, chainladder {other:.3f} s; equal on {alike.sum()} segments")
+    at_least("times as fast as chainladder", other / mine, 10)
+
+
+if __name__ == "__main__":
+    main()
