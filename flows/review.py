@@ -4,17 +4,19 @@ from typing import Any
 
 from prefect import flow, runtime
 
+from tasks.attempt import attempt
 from tasks.check import check
 from tasks.ingest import ingest
-from tasks.inputs import find_inputs
+from tasks.inputs import Inputs, find_inputs
 from tasks.models import model
 from tasks.publish import publish
 from tasks.recall import recall
 from tasks.reference import read_references
-from tasks.run import Outcome, Run, running
+from tasks.run import Outcome, Output, Run
 from tasks.spread import spreading
 from tasks.validate import validate
 from warehouse.project import Project
+from warehouse.unfinished import begun_by, is_unfinished
 
 
 @flow(name="review", persist_result=False)
@@ -27,16 +29,41 @@ def review(
 ) -> Outcome:
     """Value the files (by default the project's inbox) at a date (by default their latest)."""
     folder = Project.at(project)
-    inputs = find_inputs(folder, files, as_of, config, overrides)
-    with running(folder, inputs, runtime.flow_run.id) as run, spreading(run.assumptions):
-        return steps(run)
+    start = retried(folder) or find_inputs(folder, files, as_of, config, overrides)
+    return carry_out(folder, start)
+
+
+@flow(name="rerun", persist_result=False)
+def rerun(project: str, run_id: str, from_step: str | None = None) -> Outcome:
+    """Finish a run with the inputs that it began with, doing `from_step` and all after it anew."""
+    return carry_out(Project.existing(project), run_id, from_step)
+
+
+def retried(project: Project) -> str | None:
+    """The run to go on with, if Prefect is retrying the flow run that began it."""
+    return begun_by(project, runtime.flow_run.id) if runtime.flow_run.run_count > 1 else None
+
+
+def carry_out(project: Project, start: Inputs | str, from_step: str | None = None) -> Outcome:
+    with attempt(project, start, runtime.flow_run.id, from_step) as run, spreading(run.assumptions):
+        outcome = steps(run)
+    if run.repeats and is_unfinished(project, run.repeats.run_id):
+        carry_out(project, run.repeats.run_id)
+    return outcome
 
 
 def steps(run: Run) -> Outcome:
+    figures = calculate(run) if run.needs_figures else ()
+    if run.repeats:
+        return run.outcome(run.repeats)
+    return publish(run, *figures)
+
+
+def calculate(run: Run) -> tuple[Output, ...]:
     cells = ingest(run)
     prior = recall(run, cells)
     if run.repeats:
-        return run.outcome(run.repeats)
+        return ()
     valid = validate(run, cells, prior)
     triangles = model("triangles")(run, cells, wait_for=[valid])
     reference = read_references(run, cells)
@@ -66,4 +93,4 @@ def steps(run: Run) -> Outcome:
         risk_transfer,
         emergence,
     )
-    return publish(run, checked, selection)
+    return checked, selection

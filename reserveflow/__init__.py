@@ -1,6 +1,16 @@
 """ReserveFlow's Python API. Importing it loads neither Prefect nor Great Expectations."""
 
-from reserveflow.api import backtest, connect, run, sql
+from reserveflow.api import backfill, backtest, connect, rerun, run, sql
 from reserving.errors import DataRefused, ReserveFlowError, UsageError
 
-__all__ = ["DataRefused", "ReserveFlowError", "UsageError", "backtest", "connect", "run", "sql"]
+__all__ = [
+    "DataRefused",
+    "ReserveFlowError",
+    "UsageError",
+    "backfill",
+    "backtest",
+    "connect",
+    "rerun",
+    "run",
+    "sql",
+]

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reserving.errors import UsageError
+from reserving.errors import DataNotReady, UsageError
 from warehouse.project import Project
 
 if TYPE_CHECKING:
@@ -50,6 +50,63 @@ def backtest(
         from flows.backtest import backtest
 
         return backtest(**parameters)
+
+
+def rerun(
+    run_id: str | None = None, *, project: str | Path = ".", from_step: str | None = None
+) -> Outcome | None:
+    """Finish a run with the inputs that it began with. Gives None if none is left to finish.
+
+    By default it is the last unfinished run or, failing that and given `from_step`, the last run.
+    """
+    from flows.server import prefect_server
+    from reserving.assumptions.section import suggestion
+    from tasks.run import STEP_NAMES
+    from warehouse.database import refresh
+    from warehouse.runs import all_runs, find_run
+    from warehouse.unfinished import worth_finishing
+
+    folder = Project.existing(project)
+    if from_step is not None and from_step not in STEP_NAMES:
+        raise UsageError(f"There is no step {from_step!r}. {suggestion(from_step, STEP_NAMES)}")
+    with folder.writing():
+        runs = all_runs(folder)
+        chosen = [find_run(runs, run_id)] if run_id else worth_finishing(folder)
+        if from_step and not chosen:
+            chosen = runs
+        if not chosen:
+            refresh(folder)
+            return None
+    with prefect_server():
+        from flows.review import rerun
+
+        return rerun(str(folder.root), chosen[-1].run_id, from_step)
+
+
+def backfill(
+    *data: str | Path | pd.DataFrame,
+    first: str | date,
+    last: str | date,
+    months: int = 3,
+    project: str | Path = ".",
+    config: str | Path | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> dict[str, Outcome | None]:
+    """Review dates `months` apart, from `first` to `last`. One that the data lacks gives None."""
+    from reserving.periods import month_end, month_number, parse_valuation_date
+
+    start, end = (month_number(parse_valuation_date(day)) for day in (first, last))
+    if start > end:
+        raise UsageError(f"{first} is after {last}. Give the earlier date first.")
+    dates = [month_end(month).isoformat() for month in (*range(start, end, months), end)]
+    with _request(data, project, None, config, overrides) as parameters:
+        from flows.backfill import backfill
+
+        del parameters["as_of"]
+        outcomes = backfill(dates=dates, **parameters)
+    if not any(outcomes.values()):
+        raise DataNotReady(f"The data has none of the dates from {dates[0]} to {dates[-1]}.")
+    return outcomes
 
 
 @contextlib.contextmanager
@@ -95,5 +152,7 @@ def connect(project: str | Path = ".") -> duckdb.DuckDBPyConnection:
 
 def sql(query: str, parameters: Sequence[Any] = (), *, project: str | Path = ".") -> pd.DataFrame:
     """The result of a query. Give values as `parameters`, with ? in their places."""
-    with connect(project) as database:
-        return database.execute(query, list(parameters)).df()
+    from warehouse.query import answering
+
+    with answering(Project.at(project), query, parameters) as result:
+        return result.df()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from reserveflow.api import connect
+from reserveflow.standing import show_standing
 from reserveflow.terminal import amount, command, decimals_for, say, show_table
 from reserving.findings import describe, summarise
 from reserving.methods.movement import DRIVERS
@@ -48,6 +49,7 @@ def show_outcome(project: Path, outcome: Outcome) -> None:
         say()
         show_findings(findings)
         say(f"All findings: {command('sql', 'FROM findings', project=project)}")
+    show_standing(project, outcome.valuation_date.isoformat(), outcome.version)
 
 
 def _show_reserves(reserves: pd.DataFrame, segments: pd.DataFrame, decimals: int) -> None:

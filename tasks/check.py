@@ -13,11 +13,15 @@ from tasks.task import task
 @task
 def check(run: Run, *last_steps: Output) -> Output:
     """`last_steps` only place this in the DAG: the rows of every step so far are gathered."""
-    with run.step("check"):
-        gathered = Tables()
-        for output in run.outputs.values():
-            gathered.extend(output.tables)
-        gathered.add("assumptions", listing(run.assumptions))
-        tables = gathered.collect()
+    gathered = Tables()
+    for output in run.outputs.values():
+        gathered.extend(output.tables)
+    gathered.add("assumptions", listing(run.assumptions))
+    tables = gathered.collect()
+
+    def work() -> Result[None]:
         refuse_if_critical(check_outputs(tables))
-        return Output("check", Result(None, tables), run.identity)
+        return Result(None)
+
+    passed = run.reusing("check", [output.key for output in run.outputs.values()], work)
+    return Output("check", Result(None, tables), passed.key)

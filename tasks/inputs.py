@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -33,7 +34,9 @@ class Inputs:
             for source in sources
         ]
         day = self.as_of.isoformat() if self.as_of else None
-        return RunRecord(files, self.assumptions.document, self.assumptions.name, day)
+        # As JSON will give it back, so that a rerun sees just what this attempt sees.
+        document = json.loads(json.dumps(self.assumptions.document, default=str))
+        return RunRecord(files, document, self.assumptions.name, day)
 
 
 def find_inputs(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import shutil
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,19 +12,19 @@ from typing import Any
 
 from reserving.assumptions import Assumptions
 from reserving.cells import Source
-from reserving.errors import DataRefused, describe_error
+from reserving.errors import describe_error
 from reserving.results import Result
-from tasks.code import code_hash, release
-from tasks.inputs import Inputs
+from reserving.review import STEPS
+from tasks.code import code_hash
 from warehouse import cache
-from warehouse.database import refresh
-from warehouse.files import hash_of, write_bytes
+from warehouse.files import hash_of
 from warehouse.project import Project
-from warehouse.runs import Role, RunRecord, StepRecord, all_runs, now
+from warehouse.runs import Role, RunRecord, StepRecord, now
 from warehouse.versions import Version
 
 PROGRESS = logging.getLogger("reserveflow.progress")
-_RUNS_CACHED = 3
+FINAL_STEPS = ("publish", "report")
+STEP_NAMES = ("ingest", "recall", "validate", "reference", *STEPS, "check", *FINAL_STEPS)
 
 
 class Output:
@@ -51,17 +50,19 @@ class Outcome:
 
 
 class Run:
-    def __init__(self, project: Project, record: RunRecord) -> None:
-        self.project, self.record = project, record
+    def __init__(self, project: Project, record: RunRecord, from_step: str | None = None) -> None:
+        self.project, self.record, self.from_step = project, record, from_step
+        self.forced = False
+        """True from `from_step` on: no saved output is used."""
+        self.version: Version | None = None
+        """What an earlier attempt published. It never changes."""
         self.assumptions = Assumptions(record.assumptions, record.assumptions_name)
         self.outputs: dict[str, Output] = {}
         self.repeats: Version | None = None
         """The published version that this run would only repeat. Such a run is not recorded."""
 
     def sources(self, role: Role) -> list[Source]:
-        """The run's own copies of its files."""
-        files = (file for file in self.record.files if file.role == role)
-        return [Source(file.name, self.project.source(file.sha256)) for file in files]
+        return self.record.sources(self.project, role)
 
     def hashes(self, role: Role) -> list[tuple[str, str]]:
         return [(file.name, file.sha256) for file in self.record.files if file.role == role]
@@ -75,6 +76,11 @@ class Run:
         hashes = (record.input_hash, record.assumptions_hash, record.code_hash)
         return hash_of(hashes, record.prior_runs, suites, reference)
 
+    @property
+    def needs_figures(self) -> bool:
+        """False once they are published, unless a step that makes them is forced."""
+        return self.version is None or self.from_step not in (None, *FINAL_STEPS)
+
     def outcome(self, version: Version) -> Outcome:
         day, new = date.fromisoformat(version.valuation_date), version.run_id == self.record.run_id
         return Outcome(day, version.version, version.run_id, new)
@@ -83,6 +89,7 @@ class Run:
     def step(self, name: str) -> Iterator[StepRecord]:
         """Record how a step goes."""
         PROGRESS.info(name)
+        self.forced |= name == self.from_step
         entry, start = StepRecord(name, self.record.attempts, now()), time.perf_counter()
         self.record.steps.append(entry)
         try:
@@ -102,7 +109,7 @@ class Run:
         key = hash_of(name, code_hash(), depends_on)
         with self.step(name) as entry:
             entry.key = key
-            result = cache.load(self.project, key)
+            result = None if self.forced else cache.load(self.project, key)
             if result is None:
                 result = work()
                 cache.save(self.project, key, result)
@@ -110,39 +117,3 @@ class Run:
                 entry.status = "reused"
         self.outputs[name] = Output(name, result, key)
         return self.outputs[name]
-
-
-@contextlib.contextmanager
-def running(project: Project, inputs: Inputs, flow_run_id: str | None) -> Iterator[Run]:
-    """Hold the project for a run, and record how it ends."""
-    with project.writing():
-        record = inputs.keep(project)
-        run = Run(project, record)
-        record.attempts += 1
-        record.flow_run_id, record.code_hash, record.release = flow_run_id, code_hash(), release()
-        record.assumptions_hash = run.assumptions.fingerprint()
-        try:
-            yield run
-        except BaseException as error:
-            # Recording a failure can fail too, as on a full disk. The first error is the news.
-            with contextlib.suppress(Exception):
-                _record_failure(run, error)
-            raise
-        if run.repeats:
-            shutil.rmtree(project.run_folder(record.run_id))
-        else:
-            record.finished_at, record.error = now(), None
-            record.save(project)
-        refresh(project)
-        recent = [*all_runs(project)[-_RUNS_CACHED:], record]
-        cache.prune(project, {step.key for earlier in recent for step in earlier.steps})
-
-
-def _record_failure(run: Run, error: BaseException) -> None:
-    run.record.error = describe_error(error)
-    run.record.save(run.project)
-    if isinstance(error, DataRefused) and error.findings is not None:
-        path = run.project.run_folder(run.record.run_id) / "findings.jsonl"
-        write_bytes(path, error.findings.to_json(orient="records", lines=True).encode())
-        error.add_note(f"All findings are in {path}")
-    refresh(run.project)

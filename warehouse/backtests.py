@@ -60,4 +60,4 @@ def keep_backtest(
 
 def all_backtests(project: Project) -> list[Backtest]:
     paths = sorted(project.store.glob("backtests/*/backtest.json"))
-    return [Backtest(**read_json(path)) for path in paths]
+    return [read_json(path, Backtest) for path in paths]

@@ -12,15 +12,17 @@ import duckdb
 import pandas as pd
 import pyarrow.parquet as pq
 
+from reserving.errors import ReserveFlowError
 from warehouse.backtests import Backtest, all_backtests
 from warehouse.files import PARTIAL, put_in_place
+from warehouse.lock import live_run
 from warehouse.project import Project
-from warehouse.query import SETTINGS
+from warehouse.query import SETTINGS, literal, write_ahead_log
 from warehouse.results import checked_file, table_file
 from warehouse.run_log import log_rows
+from warehouse.set_aside import is_as_published, seal, set_aside_changes
 from warehouse.tables import (
     backtest_tables,
-    literal,
     log_tables,
     result_tables,
     schema_hash,
@@ -34,62 +36,82 @@ _READABLE_BY = "v1.4.0"
 
 
 def refresh(project: Project, rebuild: bool = False) -> None:
-    """Add what the warehouse lacks, or build it anew if its schema is not today's. Needs the lock."""
+    """Add what the warehouse lacks, or build it anew if it cannot be added to. Needs the lock."""
     draft = project.store / f"warehouse{PARTIAL}"
-    versions = all_versions(project)
     try:
-        _discard(draft)
-        loaded = None
-        if project.database.exists() and not rebuild:
-            shutil.copyfile(project.database, draft)
-            loaded = _loaded_runs(draft)
-        if loaded is None or not loaded <= {version.run_id for version in versions}:
+        if rebuild or not _extend(project, draft):
             _discard(draft)
-            loaded = None
-        with _open(draft) as database:
-            database.execute("BEGIN")
-            if loaded is None:
-                database.execute(";".join(statements()))
-                database.execute(f"COMMENT ON TABLE record.runs IS {literal(schema_hash())}")
-            for version in versions:
-                if version.run_id not in (loaded or ()):
-                    _load(database, project, version)
-            _load_backtests(database, project)
-            _rewrite_log(database, project)
-            database.execute("COMMIT; CHECKPOINT warehouse")
-        put_in_place(draft, project.database)
-        project.database.chmod(0o444)
+            build(project, draft)
+        _replace(project, draft)
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise ReserveFlowError(
+            f"Cannot write the warehouse: {error}\nThe store has lost nothing. Free some space, "
+            "then use `reserveflow rerun` or `reserveflow verify --rebuild`."
+        ) from None
     finally:
         _discard(draft)
+
+
+def build(project: Project, path: Path) -> None:
+    """Make a warehouse from the store alone."""
+    with _open(path) as database:
+        database.execute(";".join(statements()))
+        database.execute(f"COMMENT ON TABLE record.runs IS {literal(schema_hash())}")
+        _add(database, project, all_versions(project))
+
+
+def _extend(project: Project, draft: Path) -> bool:
+    """Add to a copy of the warehouse, if it is as we left it and has today's schema."""
+    if not is_as_published(project):
+        return False
+    shutil.copyfile(project.database, draft)
+    versions = all_versions(project)
+    try:
+        with _open(draft) as database:
+            marks = database.execute("SELECT comment FROM duckdb_tables()").fetchall()
+            runs = database.execute("SELECT run_id FROM record.runs WHERE version > 0").fetchall()
+            loaded = {run_id for (run_id,) in runs}
+            if (schema_hash(),) not in marks or not loaded <= {v.run_id for v in versions}:
+                return False
+            _add(database, project, [v for v in versions if v.run_id not in loaded])
+    except duckdb.Error:
+        return False
+    return True
+
+
+def _replace(project: Project, draft: Path) -> None:
+    try:
+        set_aside_changes(project)
+        seal(project, draft)
+        put_in_place(draft, project.database, read_only=True)
+    except PermissionError:
+        raise ReserveFlowError(
+            f"Cannot replace {project.database}: another program has it open, or its folder is "
+            "read-only. The store has lost nothing. Close that program, then use "
+            "`reserveflow rerun` or `reserveflow verify --rebuild`."
+        ) from None
 
 
 def _open(path: Path) -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(config=dict(SETTINGS))
     options = f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}'"
-    database.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse")
+    database.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse; BEGIN")
     return database
 
 
 def _discard(draft: Path) -> None:
-    for path in (draft, draft.with_name(f"{draft.name}.wal")):
+    for path in (draft, write_ahead_log(draft)):
         path.unlink(missing_ok=True)
 
 
-def _loaded_runs(draft: Path) -> set[str] | None:
-    """The published runs in a warehouse, or None if it is unreadable or has another schema."""
-    try:
-        with _open(draft) as database:
-            marks = database.execute("SELECT comment FROM duckdb_tables()").fetchall()
-            runs = database.execute("SELECT run_id FROM record.runs WHERE version > 0").fetchall()
-    except duckdb.Error:
-        return None
-    return {run_id for (run_id,) in runs} if (schema_hash(),) in marks else None
-
-
-def _load(database: duckdb.DuckDBPyConnection, project: Project, version: Version) -> None:
-    for name in result_tables():
-        if table_file(name) in version.files:
-            _insert(database, name, checked_file(project, version, table_file(name)), version)
+def _add(database: duckdb.DuckDBPyConnection, project: Project, versions: list[Version]) -> None:
+    for version in versions:
+        for name in result_tables():
+            if table_file(name) in version.files:
+                _insert(database, name, checked_file(project, version, table_file(name)), version)
+    _load_backtests(database, project)
+    _rewrite_log(database, project)
+    database.execute("COMMIT; CHECKPOINT warehouse")
 
 
 def _load_backtests(database: duckdb.DuckDBPyConnection, project: Project) -> None:
@@ -118,6 +140,8 @@ def _insert(
 
 
 def _rewrite_log(database: duckdb.DuckDBPyConnection, project: Project) -> None:
-    for name, rows in log_rows(project).items():
+    for name, rows in log_rows(project, live_run(project.store)).items():
         database.register("incoming", to_arrow(stamped(log_tables()[name]), pd.DataFrame(rows)))
         database.execute(f"DELETE FROM record.{name}; INSERT INTO record.{name} FROM incoming")
+    # The one step under way is this publishing, which has succeeded if anyone reads the row.
+    database.execute("UPDATE record.run_steps SET status = 'ran' WHERE status = 'running'")

@@ -3,17 +3,43 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import hashlib
 import json
 import os
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from reserving.errors import ReserveFlowError
 
+T = TypeVar("T")
+
 PARTIAL = ".partial"
+RETRY_SECONDS = [0.2, 1.0, 4.0]
+_LASTING = {
+    *(errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS),
+    *(errno.ENOENT, errno.EEXIST, errno.ENOTDIR, errno.EISDIR),
+}
+
+
+def is_transient(error: object) -> bool:
+    """An I/O error may pass. Bad data, a wrong path and a full disk will not."""
+    return isinstance(error, OSError) and error.errno not in _LASTING
+
+
+def patiently(work: Callable[[], T]) -> T:
+    """Try again after a transient error, as when Windows or a network share holds a file."""
+    for pause in RETRY_SECONDS:
+        try:
+            return work()
+        except OSError as error:
+            if not is_transient(error):
+                raise
+        time.sleep(pause)
+    return work()
 
 
 @contextlib.contextmanager
@@ -24,15 +50,31 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield draft
         put_in_place(draft, path)
+    except OSError as error:
+        error.filename = error.filename or str(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)
 
 
-def put_in_place(draft: Path, path: Path) -> None:
-    """Rename a finished file, with its bytes on disk first."""
+def put_in_place(draft: Path, path: Path, read_only: bool = False) -> None:
+    """Rename a finished file. Its bytes are on disk before, and its new name after."""
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
-    draft.replace(path)
+    if read_only and os.name == "nt":
+        # Windows will not rename onto a read-only file.
+        with contextlib.suppress(FileNotFoundError):
+            path.chmod(0o666)
+    patiently(lambda: draft.replace(path))
+    # Windows and some network shares can do neither, and lose little by it.
+    with contextlib.suppress(OSError):
+        if read_only:
+            path.chmod(path.stat().st_mode & 0o444)
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -44,10 +86,11 @@ def write_json(path: Path, content: Any) -> None:
     write_bytes(path, json.dumps(content, indent=1, default=str).encode())
 
 
-def read_json(path: Path) -> Any:
+def read_json(path: Path, build: Callable[..., T]) -> T:
+    """What `build` makes of the file's keys."""
     try:
-        return json.loads(path.read_bytes())
-    except ValueError as error:
+        return build(**json.loads(path.read_bytes()))
+    except (ValueError, TypeError) as error:
         raise ReserveFlowError(f"{path} is damaged ({error}). Restore it from a backup.") from None
 
 

@@ -1,4 +1,4 @@
-"""A project folder, and the lock that lets one writer at a time change it."""
+"""A project folder: where things are in it, and the right to change it."""
 
 from __future__ import annotations
 
@@ -8,12 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from reserving.errors import ReserveFlowError, UsageError
-from warehouse.files import PARTIAL, file_hash, put_in_place, read_json, write_json
-
-FORMAT = 1
+from reserving.errors import UsageError
+from warehouse import migrations
+from warehouse.files import PARTIAL, file_hash, patiently, put_in_place
+from warehouse.lock import locked
 
 
 @dataclass(frozen=True)
@@ -24,15 +22,25 @@ class Project:
 
     @classmethod
     def at(cls, folder: Path | str) -> Project:
+        """A project that need not exist yet. Nothing is written."""
         project = cls(Path(folder).expanduser().absolute())
         if project.root.exists() and not project.root.is_dir():
             raise UsageError(f"{folder} is a file. Give the project's folder with --project.")
-        marker = project.store / "format.json"
-        if marker.exists() and (found := read_json(marker)["format"]) > FORMAT:
-            raise ReserveFlowError(
-                f"{project.store} has format {found}, from a newer release; this one reads up to "
-                f"{FORMAT}. Upgrade ReserveFlow."
+        migrations.pending(project.store)
+        return project
+
+    @classmethod
+    def existing(cls, folder: Path | str) -> Project:
+        """A project whose store is to be read, brought to today's format if it is older."""
+        project = cls.at(folder)
+        if not project.store.is_dir():
+            raise UsageError(
+                f"Nothing has been run in {project.root}. Use `reserveflow run` first, or give "
+                "the project's folder with --project."
             )
+        if migrations.pending(project.store):
+            with locked(project.store):
+                migrations.migrate(project.store)
         return project
 
     @property
@@ -71,28 +79,25 @@ class Project:
 
     def keep(self, path: Path) -> str:
         """Store a copy of an input file. Its hash is the copy's, so cannot go out of date."""
-        draft = self.store / "sources" / PARTIAL
+        draft = self.source(PARTIAL)
         draft.parent.mkdir(exist_ok=True)
-        shutil.copyfile(path, draft)
-        sha256 = file_hash(draft)
-        put_in_place(draft, self.source(sha256))
+        try:
+            patiently(lambda: shutil.copyfile(path, draft))
+            sha256 = file_hash(draft)
+            put_in_place(draft, self.source(sha256))
+        finally:
+            draft.unlink(missing_ok=True)
         return sha256
 
     @contextlib.contextmanager
-    def writing(self) -> Iterator[None]:
-        """Create the project if need be, and hold its lock. The system frees it on a crash."""
-        self.store.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.store / "lock", is_singleton=True)
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            raise ReserveFlowError(
-                f"Another run is working in {self.root}. Try again when it has finished."
-            ) from None
-        try:
-            if not (self.store / "format.json").exists():
-                write_json(self.store / "format.json", {"format": FORMAT})
-                self.inbox.mkdir(exist_ok=True)
+    def writing(self, wait_seconds: float = 0) -> Iterator[None]:
+        """Create the project if need be, hold its lock, and clear a crash's partial files."""
+        if not self.store.exists():
+            self.inbox.mkdir(parents=True, exist_ok=True)
+            self.store.mkdir(exist_ok=True)
+        with locked(self.store, wait_seconds) as first:
+            if first:
+                for path in list(self.store.rglob(f"*{PARTIAL}*")):
+                    path.unlink()
+                migrations.migrate(self.store)
             yield
-        finally:
-            lock.release()

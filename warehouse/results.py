@@ -16,7 +16,7 @@ from reserving.errors import ReserveFlowError
 from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, HISTORY_YEARS, Prior
 from warehouse.files import file_hash, replacing, write_bytes
 from warehouse.project import Project
-from warehouse.runs import now
+from warehouse.runs import RunRecord, now
 from warehouse.tables import Table, result_tables, to_arrow
 from warehouse.versions import Version, all_versions, current_versions, version_of
 
@@ -29,24 +29,31 @@ def table_file(table: str) -> str:
 
 def publish(
     project: Project,
-    run_id: str,
-    valuation_date: str,
+    record: RunRecord,
     identity: str,
     tables: Mapping[str, pd.DataFrame],
     bases: Sequence[Basis],
 ) -> Version:
     """Write the results, then commit them as the date's next version. Needs the lock."""
-    folder, names = project.run_folder(run_id), [_BASIS]
-    shutil.rmtree(folder / "results", ignore_errors=True)
+    folder, names, day = project.run_folder(record.run_id), [_BASIS], record.valuation_date
+    assert day is not None
+    discard_results(project, record.run_id)
     write_bytes(folder / _BASIS, basis_file.encode(bases))
     for name, frame in tables.items():
         names.append(table_file(name))
         write_table(folder / names[-1], result_tables()[name], frame)
-    earlier = [v.version for v in all_versions(project) if v.valuation_date == valuation_date]
+    earlier = [v.version for v in all_versions(project) if v.valuation_date == day]
     hashes = {name: file_hash(folder / name) for name in sorted(names)}
-    version = Version(valuation_date, max(earlier, default=0) + 1, run_id, now(), identity, hashes)
+    number = max(earlier, default=0) + 1
+    version = Version(day, number, record.run_id, now(), identity, record.provenance(), hashes)
     version.commit(project)
     return version
+
+
+def discard_results(project: Project, run_id: str) -> None:
+    """Remove what a run wrote but did not commit."""
+    if version_of(all_versions(project), run_id) is None:
+        shutil.rmtree(project.run_folder(run_id) / "results", ignore_errors=True)
 
 
 def write_table(path: Path, table: Table, frame: pd.DataFrame) -> None:
@@ -59,8 +66,8 @@ def checked_file(project: Project, version: Version, name: str) -> Path:
     path = project.run_folder(version.run_id) / name
     if not path.is_file() or file_hash(path) != version.files[name]:
         raise ReserveFlowError(
-            f"{path} is missing or has changed since {version.valuation_date} "
-            f"v{version.version} was published. Restore it from a backup."
+            f"{path} is missing or has changed since {version.name} was published. "
+            "Restore it from a backup."
         )
     return path
 

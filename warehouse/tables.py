@@ -17,6 +17,7 @@ import pandas as pd
 import pyarrow as pa
 
 from warehouse.files import hash_of
+from warehouse.query import literal
 
 _FOLDER = Path(__file__).parent / "schema"
 _COLUMN = re.compile(r'\s+"?(\w+)"?\s+([A-Z]+),?\s*(?:--\s*(.+))?')
@@ -58,6 +59,12 @@ _STAMP = tuple(
     Column(name, kind, _USUAL_COMMENTS[name])
     for name, kind in (("run_id", "VARCHAR"), ("valuation_date", "DATE"), ("version", "INTEGER"))
 )
+_SUPERSEDED = Column(
+    "prior_superseded",
+    "BOOLEAN",
+    "True if the version compared with is no longer the current one of the valuation before.",
+)
+_RESTS_ON_SUPERSEDED = "run_id IN (SELECT run_id FROM record.runs WHERE prior_superseded)"
 
 
 @functools.cache
@@ -110,22 +117,21 @@ def statements() -> Iterator[str]:
             name = table.name
             columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
             yield f"CREATE TABLE record.{name} ({columns})"
-            yield f"CREATE VIEW history.{name} AS SELECT * FROM record.{name}"
-            yield f"CREATE VIEW main.{name} AS SELECT * FROM record.{name} {where}"
+            rows, shown = f"SELECT * FROM record.{name}", table.columns
+            if any(column.name == "prior_valuation_date" for column in shown):
+                rows = f"SELECT *, {_RESTS_ON_SUPERSEDED} AS {_SUPERSEDED.name} FROM record.{name}"
+                shown += (_SUPERSEDED,)
+            yield f"CREATE VIEW history.{name} AS {rows}"
+            yield f"CREATE VIEW main.{name} AS {rows} {where}"
             for kind, schema in (("TABLE", "record"), ("VIEW", "history"), ("VIEW", "main")):
                 yield f"COMMENT ON {kind} {schema}.{name} IS {literal(table.comment)}"
-                for column in table.columns:
+                for column in table.columns if kind == "TABLE" else shown:
                     place = f'{schema}.{name}."{column.name}"'
                     yield f"COMMENT ON COLUMN {place} IS {literal(column.comment)}"
 
 
 def schema_hash() -> str:
     return hash_of(*statements())
-
-
-def literal(text: object) -> str:
-    """Text as SQL, for the statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
 
 
 def _read(folder: Path) -> dict[str, Table]:

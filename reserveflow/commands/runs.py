@@ -1,13 +1,59 @@
+from typing import Annotated, Any
+
+import typer
+
 from reserveflow.options import HERE, FormatOption, ProjectOption
 from warehouse.project import Project
 
-_COLUMNS = ("run_id", "valuation_date", "version", "status", "started_at", "error")
+_RUN = ("run_id", "valuation_date", "version", "status", "started_at")
+_STEP = ("attempt", "step", "status", "started_at", "seconds", "error")
+_NOTE_LENGTH = 70
 
 
-def runs(form: FormatOption = "table", project: ProjectOption = HERE) -> None:
-    """List the runs."""
+def runs(
+    run_id: Annotated[str | None, typer.Argument(help="Show this run's steps.")] = None,
+    form: FormatOption = "table",
+    project: ProjectOption = HERE,
+) -> None:
+    """List the runs, and the steps of the latest. It reads the store, so sees a run under way."""
     from reserveflow.rows import print_rows
+    from reserveflow.terminal import say
+    from warehouse.lock import live_run
     from warehouse.run_log import log_rows
+    from warehouse.runs import all_runs, find_run
 
-    rows = log_rows(Project.at(project))["runs"]
-    print_rows(_COLUMNS, [[row[name] for name in _COLUMNS] for row in rows], form)
+    def show(columns: Any, rows: list[dict[str, Any]]) -> None:
+        if form == "table":
+            rows = [row | {"started_at": row["started_at"][:19]} for row in rows]
+        print_rows(columns, [[row[name] for name in columns] for row in rows], form)
+
+    folder = Project.at(project)
+    if folder.store.exists() or not folder.root.exists():
+        folder = Project.existing(project)
+    log = log_rows(folder, live_run(folder.store))
+    if run_id:
+        find_run(all_runs(folder), run_id)
+        show(_STEP, [step for step in log["run_steps"] if step["run_id"] == run_id])
+    elif form != "table":
+        show(list(log["runs"][0]) if log["runs"] else _RUN, log["runs"])
+    elif not log["runs"]:
+        say(f"There are no runs in {folder.root}.")
+    else:
+        show((*_RUN, "note"), [run | {"note": _note(run)} for run in log["runs"]])
+        if log["run_steps"]:
+            last = max(log["run_steps"], key=lambda step: step["started_at"])
+            own = (last["run_id"], last["attempt"])
+            say(f"\nThe steps of {last['run_id']} (times in UTC)", "bold")
+            show(_STEP, [s for s in log["run_steps"] if (s["run_id"], s["attempt"]) == own])
+
+
+def _note(run: dict[str, Any]) -> str:
+    error = " ".join((run["error"] or "").split())
+    notes = {
+        "current": run["is_current"],
+        f"by {run['approved_by']}": run["approved_by"],
+        "prior superseded": run["prior_superseded"],
+        "unfinished": run["version"] and error,
+        error if len(error) <= _NOTE_LENGTH else f"{error[:_NOTE_LENGTH]}...": error,
+    }
+    return "; ".join(note for note, applies in notes.items() if applies)

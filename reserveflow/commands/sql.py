@@ -1,10 +1,10 @@
+import sys
 from typing import Annotated
 
 import typer
 
-from reserveflow.api import connect
 from reserveflow.options import HERE, FormatOption, ProjectOption
-from reserving.errors import UsageError
+from warehouse.project import Project
 
 
 def sql(
@@ -13,16 +13,16 @@ def sql(
     project: ProjectOption = HERE,
 ) -> None:
     """Query the warehouse, read-only. SHOW TABLES lists its views."""
-    import duckdb
-
     from reserveflow.rows import print_rows
+    from warehouse.query import answering, is_behind
 
-    with connect(project) as database:
-        try:
-            result = database.execute(query)
-            if result is None:
-                raise UsageError("The query is empty. Try: FROM reserves")
-            columns, rows = [column[0] for column in result.description], result.fetchall()
-        except duckdb.Error as error:
-            raise UsageError(f"The query failed. {error}") from None
+    folder = Project.at(project)
+    with answering(folder, query) as result:
+        columns, rows = [column[0] for column in result.description], result.fetchall()
     print_rows(columns, rows, form)
+    if is_behind(folder):
+        print(
+            "The store has a version or an approval that the warehouse does not show yet. "
+            "Unless a run is under way, use `reserveflow rerun`.",
+            file=sys.stderr,
+        )

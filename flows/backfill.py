@@ -1,0 +1,34 @@
+"""Past valuations, oldest first, so that each has the one before it to be compared with."""
+
+from typing import Any
+
+from prefect import flow
+
+from flows.review import review
+from tasks.arrival import has_date
+from tasks.inputs import find_inputs
+from tasks.run import PROGRESS, Outcome
+from warehouse.project import Project
+
+
+@flow(name="backfill", persist_result=False)
+def backfill(
+    project: str,
+    dates: list[str],
+    files: list[str] | None = None,
+    config: str | None = None,
+    overrides: dict[str, Any] | None = None,
+) -> dict[str, Outcome | None]:
+    """Review each date that the data has, stopping at a failure. The others give None."""
+    folder = Project.at(project)
+    outcomes: dict[str, Outcome | None] = dict.fromkeys(sorted(dates))
+    with folder.writing():
+        for day in outcomes:
+            PROGRESS.info(day)
+            if has_date(find_inputs(folder, files, day, config, overrides)):
+                try:
+                    outcomes[day] = review(project, files, day, config, overrides)
+                except Exception as error:
+                    error.add_note(f"The backfill stopped at {day}. Earlier dates are done.")
+                    raise
+    return outcomes

@@ -1,0 +1,73 @@
+"""Whether the data reaches a valuation date, and waiting until it does."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from datetime import date
+
+import pandas as pd
+
+from reserving.cells import LOSSES, Cells
+from reserving.errors import DataNotReady, DataRefused
+from tasks.inputs import Inputs, find_inputs
+from warehouse import staging
+from warehouse.project import Project
+
+_NAMED = 5
+
+
+def has_date(inputs: Inputs) -> bool:
+    try:
+        _read(inputs)
+    except DataNotReady:
+        return False
+    return True
+
+
+def await_inbox(
+    project: Project,
+    day: date,
+    wait_hours: float,
+    retry_minutes: float,
+    allow_stale: bool,
+    tell: Callable[[str], None],
+) -> Inputs:
+    """The inbox, once every segment in it reaches `day` or, with `allow_stale`, once any does."""
+    deadline = time.time() + 3600 * wait_hours
+    while True:
+        try:
+            inputs = find_inputs(project, as_of=day)
+            cells = _read(inputs)
+            if cells and not allow_stale:
+                _refuse_stale(cells)
+            return inputs
+        except DataNotReady as error:
+            left = deadline - time.time()
+            if left <= 0:
+                raise DataNotReady(
+                    f"The inbox did not reach {day} within {wait_hours:g} hours, so nothing was "
+                    f"published. {error} Then retry this flow run, or use `reserveflow run`."
+                ) from None
+            tell(f"Waiting for data at {day}, for up to {left / 3600:.1f} more hours. {error}")
+            time.sleep(min(60 * retry_minutes, left))
+
+
+def _read(inputs: Inputs) -> Cells | None:
+    """None if the data is bad, not late. The run itself then refuses it, and keeps the record."""
+    try:
+        return staging.ingest(inputs.files["data"], inputs.as_of, inputs.assumptions).value
+    except DataNotReady:
+        raise
+    except DataRefused:
+        return None
+
+
+def _refuse_stale(data: Cells) -> None:
+    losses = data.cells.dropna(subset=list(LOSSES), how="all")
+    last = losses.groupby("segment")["valuation_date"].max()
+    stale = last[last < pd.Timestamp(data.valuation_date)]
+    if len(stale):
+        ends = ", ".join(f"{name} ends at {end:%Y-%m-%d}" for name, end in stale[:_NAMED].items())
+        more = f", and {len(stale) - _NAMED:,} more end early" if len(stale) > _NAMED else ""
+        raise DataNotReady(f"{ends}{more}. Add the late data, or set allow_stale.")
