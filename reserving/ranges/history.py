@@ -9,8 +9,10 @@ import pandas as pd
 
 from reserving.arrays import Bools, Floats, Ints
 from reserving.basis import Basis
+from reserving.book import Book, cell_keys
+from reserving.periods import month_number
 from reserving.prior import HISTORY_YEARS, Prior
-from reserving.triangles import Grid, Triangles, earned_share, month_ends
+from reserving.triangles import Grid, Triangles, earned_share
 
 
 @dataclass(frozen=True)
@@ -47,26 +49,29 @@ def cohort(grid: Grid) -> Ints:
     return np.maximum(grid.valuation_ages - 1, 0) // 12
 
 
-def past_ultimates(triangles: Triangles, prior: Prior | None) -> Floats | None:
-    """The stored selections of whole years ago, shaped (segment, origin, year)."""
+def past_ultimates(book: Book, prior: Prior | None) -> list[Floats | None]:
+    """For each batch, the stored selections of whole years ago: (segment, origin, year)."""
     if prior is None or prior.history is None:
-        return None
-    grid, history = triangles.grid, prior.history
-    days = month_ends(grid.valuation - 12 * np.arange(1, HISTORY_YEARS + 1))
-    places = [
-        pd.Index(labels).get_indexer(column)
-        for labels, column in (
-            (triangles.segments, history["segment"]),
-            (grid.origin_dates, pd.to_datetime(history["origin"]).dt.as_unit("s")),
-            (days, pd.to_datetime(history["valuation_date"]).dt.as_unit("s")),
-        )
-    ]
-    found = np.all([place >= 0 for place in places], axis=0)
-    if not found.any():
-        return None
-    past = np.full((*triangles.present.shape, places[2][found].max() + 1), np.nan)
-    past[tuple(place[found] for place in places)] = history["ultimate"].to_numpy()[found]
-    return past
+        return [None] * len(book.batches)
+    history = prior.history
+    origin, valued = (
+        pd.to_datetime(history[name]).to_numpy().astype("datetime64[M]").astype(np.int64)
+        for name in ("origin", "valuation_date")
+    )
+    code = book.segments.index.get_indexer(history["segment"])
+    years, months = np.divmod(month_number(book.valuation_date) - valued, 12)
+    kept = (code >= 0) & (months == 0) & (years > 0) & (years <= HISTORY_YEARS)
+    if not kept.any():
+        return [None] * len(book.batches)
+    ultimates = pd.Series(history["ultimate"].to_numpy(), cell_keys(code, origin, years))[kept]
+    ago = np.arange(1, years[kept].max() + 1)
+
+    def stored(batch: Triangles) -> Floats:
+        codes = book.segments.index.get_indexer(batch.segments)[:, None, None]
+        keys = cell_keys(codes, batch.grid.origins[:, None], ago)
+        return ultimates.reindex(keys.ravel()).to_numpy().reshape(keys.shape)
+
+    return [stored(batch) for batch in book.batches]
 
 
 def read_history(

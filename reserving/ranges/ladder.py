@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -61,11 +62,12 @@ def ladder(inputs: RangeInputs) -> Ladder:
 
 def _without_tail(development: Development, triangles: Triangles) -> Development:
     links, grid, zeros = development.links, triangles.grid, np.zeros(len(triangles.segments))
-    arrays = {f.name: getattr(links, f.name) for f in fields(links)}
-    links = replace(
-        links,
-        **{k: v[..., : grid.age_count - 1] for k, v in arrays.items() if isinstance(v, np.ndarray)},
-    )
+    cut: dict[str, Any] = {
+        name: values[..., : grid.age_count - 1]
+        for name, values in vars(links).items()
+        if isinstance(values, np.ndarray)
+    }
+    links = replace(links, **cut)
     tail = replace(
         development.tail,
         factor=zeros + 1,

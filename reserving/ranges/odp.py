@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Floats, divide, finite, sum_where
+from reserving.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.ranges.ladder import ladder
 from reserving.ranges.mack import by_moments
 from reserving.ranges.model import RangeInputs, Ranges
@@ -48,11 +48,11 @@ def _parameters(triangles: Triangles, fit: OdpFit, measure: str) -> list[pd.Data
     earlier = np.cumsum(of_log_factor, axis=1) - of_log_factor
 
     def rows(
-        name: str, where: object, value: Floats, variance: Floats, **place: object
+        name: str, where: Bools | bool, value: Floats, variance: Floats, **place: object
     ) -> pd.DataFrame:
         keys = {"origin": np.array(["NaT"], "datetime64[s]"), "age_months": np.nan, **place}
         return triangles.rows(
-            np.isfinite(dispersion) & where,  # type: ignore[operator]
+            np.isfinite(dispersion) & where,
             measure=measure,
             parameter=name,
             **keys,

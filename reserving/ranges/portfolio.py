@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -60,15 +61,15 @@ class Portfolio:
             found[rows] = read(distribution, rows)
         return found
 
-    @property
+    @cached_property
     def answered(self) -> Bools:
         return np.isfinite(self.gather(lambda d, _: d.mean + d.std_error))
 
-    @property
+    @cached_property
     def mean(self) -> Floats:
         return np.where(self.answered, self.gather(lambda d, _: d.mean), self.segments["selected"])
 
-    @property
+    @cached_property
     def std_error(self) -> Floats:
         return np.where(self.answered, self.gather(lambda d, _: d.std_error), 0.0)
 
@@ -88,7 +89,7 @@ class Portfolio:
             return np.where(answered, self.gather(lambda d, r: d.quantile(at[r])[:, 0]), fixed)
 
         def sums(values: Floats) -> Floats:
-            return np.bincount(groups, values, len(targets))
+            return np.bincount(groups, values, len(targets)).astype(float)
 
         scores, reach = np.zeros(len(targets)), _FURTHEST_SCORE
         for _ in range(45):
@@ -164,14 +165,13 @@ class Copula:
         levels, block = (np.arange(draws) + 0.5) / draws, max(_BLOCK // draws, 1)
         member = (groups >= 0) & (groups < count)
         sums = np.zeros((len(portfolios), count, draws))
-        states = [(portfolio.answered, portfolio.mean) for portfolio in portfolios]
         needed = np.flatnonzero(member.any(axis=1))
         for rows in np.split(needed, range(block, len(needed), block)):
             order, wanted = np.argsort(self._scores(rows)), np.zeros(len(groups), dtype=bool)
             wanted[rows] = True
-            for total, portfolio, (answered, mean) in zip(sums, portfolios, states, strict=True):
-                ranked = np.repeat(mean[rows, None], draws, axis=1)
-                for own, distribution in portfolio.only(wanted & answered):
+            for total, portfolio in zip(sums, portfolios, strict=True):
+                ranked = np.repeat(portfolio.mean[rows, None], draws, axis=1)
+                for own, distribution in portfolio.only(wanted & portfolio.answered):
                     ranked[np.searchsorted(rows, own)] = distribution.quantile(levels)
                 outcomes = np.empty(ranked.shape)
                 np.put_along_axis(outcomes, order, ranked, axis=1)

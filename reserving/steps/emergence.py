@@ -21,6 +21,7 @@ from reserving.results import Result, Tables
 from reserving.steps.step import step
 
 _SHOWN = ("p5", "p25", "p50", "p75", "p95")
+_ROUNDING = 1e-9
 
 
 @step("ranges")
@@ -48,7 +49,11 @@ def emergence(
             expected = sum_where(then.emergence(measure, now.position.age[measure]), counted)
             predicted = unpaid.moved(expected - scale * mean, scale)
             columns = percentiles(predicted, _SHOWN)
-            place = predicted.cdf(actual) + 0 * columns.pop("mean")
+            size = sum_where(np.abs(now.position.loss[measure]), counted)
+            as_expected = np.abs(actual - expected) <= _ROUNDING * size
+            place = predicted.cdf(np.where(as_expected, predicted.mean, actual)) + 0 * columns.pop(
+                "mean"
+            )
             shown = counted.any(axis=1)
             extreme = shown & (np.abs(place - 0.5) > 0.5 - tail)
             unplaced |= shown & np.isnan(place)

@@ -36,7 +36,7 @@ def ranges(
     selection: tuple[Basis, ...],
     prior: Prior | None,
 ) -> Result[tuple[tuple[Chosen, ...], ...]]:
-    past = [past_ultimates(batch, prior) for batch in triangles.batches]
+    past = past_ultimates(triangles, prior)
     return each_batch(_spread, triangles, assumptions, past, tail, projections, joint, selection)
 
 

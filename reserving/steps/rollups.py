@@ -83,7 +83,8 @@ def rollups(
 
 
 def _group(segments: pd.DataFrame) -> _Groups:
-    labels, frames, columns = segments.assign(book="all"), [], []
+    labels, columns = segments.assign(book="all"), []
+    frames: list[pd.DataFrame] = []
     for level in _LEVELS:
         codes, names = pd.factorize(labels[level], sort=True)
         columns.append(np.where(codes < 0, -1, codes + sum(map(len, frames))))
@@ -120,9 +121,10 @@ def _by_history(
 ) -> tuple[dict[Horizon, Portfolio], list[_Total]]:
     """Rehman and Klugman, Section 7: add the histories, and analyse the sum as one line."""
     own, yearly, settled = [], [], np.zeros(len(segments))
-    for triangles, basis in zip(book.batches, bases, strict=True):
+    for triangles, basis, past in zip(
+        book.batches, bases, past_ultimates(book, prior), strict=True
+    ):
         settings = batch_settings(triangles, assumptions).ranges
-        past = past_ultimates(triangles, prior)
         history = read_history(triangles, basis, past, settings.hindsight_source)[0]
         history, rows = history.by_year(basis.grid), segments.index.get_indexer(basis.segments)
         settled[rows] = basis.total(basis.position.settled)

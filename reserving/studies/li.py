@@ -1,4 +1,4 @@
-"""Li (2017), Section 3.6: three designs that measure the chain ladder's risk when the truth is known.
+"""Li (2017), Section 3.6: three designs that measure the chain ladder's risk on a known truth.
 
 Results are on the loss side: an outcome less the opening reserve. The thesis gives the gain.
 """
@@ -46,8 +46,9 @@ def li_study(truth: Truth, draws: int, seed: int) -> pd.DataFrame:
     processes: dict[str, tuple[Process, float]] = {
         p: (p, truth.dispersion) for p in get_args(Process)
     }
+    processes["poisson"] = ("odp", 1.0)
     rows = []
-    for name, (process, dispersion) in (processes | {"poisson": ("odp", 1.0)}).items():
+    for name, (process, dispersion) in processes.items():
         rng = generator(seed, "li", name)
         reserves, losses = _designs(truth, process, dispersion, rng, draws)
         result = Simulated.of(losses)

@@ -1,14 +1,18 @@
 """Simulated books, and range models run on them without the rest of a review."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import quietly
+from reserving.arrays import quietly, take
 from reserving.methods.chain_ladder import chain_ladder
+from reserving.methods.link_ratios import fit_links, pairs
 from reserving.methods.method import Inputs
+from reserving.pattern import shares_from_factors
 from reserving.ranges.model import RangeInputs
 from reserving.ranges.registry import RANGE_MODELS
-from tests.helpers import rows
+from tests.helpers import review, rows
 
 
 def as_table(squares, origin_months=12, step=12, measure="paid", months_short=0):
@@ -27,24 +31,41 @@ def as_table(squares, origin_months=12, step=12, measure="paid", months_short=0)
     return frame[origin * origin_months + frame["age_months"] <= last]
 
 
-def run_model(name, review):
-    """A model of the paid triangle, on each batch."""
-    settings, found = review.assumptions.shared, []
-    for triangles, developments in zip(review["triangles"].batches, review["tail"], strict=True):
-        with quietly():
-            ladder = chain_ladder("paid", Inputs(triangles, developments, settings))
-            inputs = RangeInputs(
-                triangles, developments, {"paid_chain_ladder": ladder}, None, settings
-            )
-            found.append(RANGE_MODELS[name](inputs))
-    return found
+def run_model(name, squares, config):
+    """A model on many annual paid squares, (segment, origin, age), with no tail.
+
+    Only the first is read in. The rest take its place, which is much quicker than a review.
+    """
+    first = review(as_table(squares[:1]), config)
+    copies, settings = np.zeros(len(squares), dtype=int), first.assumptions.shared
+    triangles, development = take((first["triangles"].batches[0], first["tail"][0]["paid"]), copies)
+    paid = squares + 0 * triangles.amounts["paid"]
+    last = np.isfinite(paid).sum(axis=2, keepdims=True) - 1
+    loss = {**triangles.position.loss, "paid": np.take_along_axis(paid, last, axis=2)[..., 0]}
+    triangles = replace(
+        triangles,
+        segments=np.arange(len(squares)).astype(object),
+        amounts={"paid": paid},
+        position=replace(triangles.position, loss=loss),
+    )
+    with quietly():
+        pooled = np.full(paid.shape[2] - 1, settings.development.pooled_variance_from is not None)
+        links = fit_links(paid, pairs(paid) * 1.0, settings.development.average, pooled)
+        developed = shares_from_factors(links.growth, development.tail.factor)
+        pattern = replace(development.pattern, developed=developed)
+        developments = {"paid": replace(development, links=links, pattern=pattern)}
+        ladder = {
+            "paid_chain_ladder": chain_ladder("paid", Inputs(triangles, developments, settings))
+        }
+        result = RANGE_MODELS[name](RangeInputs(triangles, developments, ladder, None, settings))
+    return result.horizons["ultimate"]
 
 
-def one(review, model, horizon="ultimate", table="ranges", step="ranges", **where):
+def one(result, model, horizon="ultimate", table="ranges", step="ranges", **where):
     """The only row of a model and horizon."""
-    (row,) = rows(review.tables(step)[table], model=model, horizon=horizon, **where).itertuples()
+    (row,) = rows(result.tables(step)[table], model=model, horizon=horizon, **where).itertuples()
     return row
 
 
-def cumulative(review):
-    return review["triangles"].batches[0].amounts["paid"][0]
+def cumulative(result):
+    return result["triangles"].batches[0].amounts["paid"][0]

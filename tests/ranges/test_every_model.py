@@ -45,20 +45,30 @@ def test_all_cas_segments_have_an_answer_or_a_reason():
 
 
 @pytest.mark.parametrize(
-    "paid",
+    ("average", "model"),
     [
+        ("volume", "bootstrap"),
+        ("geometric", "murphy"),
+        ("simple", "merz_wuthrich"),
+        ("linear", "hindsight"),
+    ],
+)
+def test_degenerate_triangles_with_any_chosen_model(average, model):
+    triangles = [
         [[5]],
         [[5, 8], [4]],
         [[0, 0, 0], [0, 0], [0]],
         [[-5, -9, -10], [-4, -6], [-3]],
         [[0, 5, 6], [0, 4], [0]],
-    ],
-)
-@pytest.mark.parametrize("average", ["volume", "geometric", "linear"])
-def test_degenerate_triangles(paid, average):
-    assert len(
-        check(review(long_table(paid=paid, carried=paid), {"development": {"average": average}}))
+        [[4, 5, 6], [3, 5], [4]],
+    ]
+    data = pd.concat(
+        long_table(2004 - len(paid), paid=paid, carried=paid).assign(segment=f"s{i}")
+        for i, paid in enumerate(triangles)
     )
+    result = review(data, {"development": {"average": average}, "ranges": {"model": model}})
+    assert "s5" in set(rows(check(result), is_chosen=True)["segment"])
+    assert rows(result.tables("rollups")["rollup_ranges"], model=model)["p95"].notna().all()
 
 
 def test_a_triangle_without_noise_has_no_spread():

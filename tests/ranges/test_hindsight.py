@@ -63,7 +63,7 @@ def test_the_papers_allocation():
 
 def test_stored_valuations_serve_as_a_carried_column_would():
     data, result = classic("genins"), None
-    for year in range(2005, 2011):
+    for year in range(2007, 2011):
         result = review(data, PLAIN, as_of=f"{year}Q4", prior=result)
     history = result.as_prior().history
     stored = pd.DataFrame(

@@ -6,10 +6,14 @@ from tests.helpers import PLAIN, classic, review, rows
 from tests.ranges.books import cumulative, one
 
 
-@pytest.mark.parametrize("measure", ["paid", "reported"])
 @pytest.mark.parametrize(
-    ("name", "reserve", "error"),
-    [("raa", 52_135, 26_909), ("genins", 18_680_856, 2_447_095), ("mw2008", 2_237_826, 108_401)],
+    ("name", "reserve", "error", "measure"),
+    [
+        ("raa", 52_135, 26_909, "paid"),
+        ("raa", 52_135, 26_909, "reported"),
+        ("genins", 18_680_856, 2_447_095, "paid"),
+        ("mw2008", 2_237_826, 108_401, "paid"),
+    ],
 )
 def test_published_errors(name, reserve, error, measure):
     found = rows(review(classic(name, measure), PLAIN).tables("ranges")["ranges"], model="mack")

@@ -4,7 +4,7 @@ import pytest
 from reserving.studies.murphy import murphy_study
 from tests.helpers import PLAIN, long_table, review, rows
 from tests.paths import DATA
-from tests.ranges.books import as_table, one, run_model
+from tests.ranges.books import one, run_model
 
 FACTORS = [1.8, 1.3, 1.1, 1.05]
 POWERS = {"least_squares": 0, "linear": 0, "volume": 1, "simple": 2, "geometric": 2}
@@ -39,27 +39,19 @@ def simulate(average, rng):
 def test_errors_and_intervals_hold_when_the_model_is_true(average):
     squares = simulate(average, np.random.default_rng(1))
     config = PLAIN.replace('"volume"', f'"{average}"\npooled_variance_from = 12')
-    results = run_model("murphy", review(as_table(squares), config))
-    forecasts = [result.horizons["ultimate"] for result in results]
+    forecast = run_model("murphy", squares, config)
     latest = squares[:, np.arange(ORIGINS), np.minimum(np.arange(ORIGINS)[::-1], len(FACTORS))]
     unpaid = squares[..., -1] - latest
-    for actual, parts in (
-        (unpaid.sum(axis=1), [f.total for f in forecasts]),
-        (unpaid[:, -1], [f.by_origin for f in forecasts]),
-    ):
-        mean, error, low, high = np.concatenate(
-            [
-                np.stack([d.mean, d.std_error, *np.moveaxis(d.quantile([0.05, 0.95]), -1, 0)])
-                for d in parts
-            ],
-            axis=1,
-        ).reshape(4, SEGMENTS, -1)[..., -1]
+    for actual, predicted in ((unpaid.sum(axis=1), forecast.total), (unpaid, forecast.by_origin)):
+        inside = (np.abs(predicted.cdf(actual) - 0.5) < 0.45).reshape(SEGMENTS, -1)
+        squared, variance = (
+            (values**2).reshape(SEGMENTS, -1).mean(axis=0)
+            for values in (actual - predicted.mean, predicted.std_error)
+        )
         # Three sampling errors: 0.02 for the coverage, 5% for the standard error.
-        assert ((low < actual) & (actual < high)).mean() == pytest.approx(0.9, abs=0.02)
+        assert inside[:, -4:].mean(axis=0) == pytest.approx(0.9, abs=0.02)
         if average != "geometric":
-            assert np.sqrt(((actual - mean) ** 2).mean() / (error**2).mean()) == pytest.approx(
-                1, abs=0.05
-            )
+            assert np.sqrt(squared[-4:] / variance[-4:]) == pytest.approx(1, abs=0.05)
 
 
 def test_a_level_line_keeps_its_intercept():

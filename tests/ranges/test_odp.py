@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 import statsmodels.api as sm
 
@@ -109,8 +108,8 @@ def test_bootstrap_against_the_textbook(process):
 
 
 def test_sampling_errors_are_the_spread_between_streams():
-    copies = pd.concat(classic("genins").assign(segment=f"s{i}") for i in range(150))
-    total = run_model("bootstrap", review(copies, PLAIN))[0].horizons["ultimate"].total
+    copies = np.tile(cumulative(review(classic("genins"))), (150, 1, 1))
+    total = run_model("bootstrap", copies, PLAIN).total
     assert total.sampling_error().mean() == pytest.approx(total.mean.std(), rel=0.2)
     assert total.sampling_error(0.995).mean() == pytest.approx(
         total.quantile([0.995]).std(), rel=0.2
