@@ -1,6 +1,7 @@
 """Factors, tail, chain ladder, Cape Cod and Mack on the 779 CAS segments, warm.
 
-Both sides do paid and reported, start from triangles in memory and end with arrays.
+Both sides do paid and reported, start from triangles in memory and end with arrays. Where
+the curve does not fit, neither looks for another tail.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from reserving.methods.expected_loss import cape_cod
 from reserving.methods.judgement import average_links
 from reserving.methods.link_ratios import fill_gaps
 from reserving.methods.method import Inputs
-from reserving.methods.tails.candidate import TailInputs
+from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.choice import CANDIDATES
 from reserving.steps.tail import complete_pattern
 from reserving.terms import ultimate
@@ -33,12 +34,15 @@ def main() -> None:
         found = []
         with quietly():
             for batch, pool in zip(batches, pools, strict=True):
+                no_tail = Candidate(
+                    np.ones(len(batch.segments)), decay=np.zeros(len(batch.segments))
+                )
                 links = {
                     m: fill_gaps(average_links(batch, m, settings.development)) for m in MEASURES
                 }
                 for measure in MEASURES:
                     given = TailInputs(batch, measure, links, settings.tail, pool.peers)
-                    tails = {name: CANDIDATES[name](given) for name in ("exponential", "guarded")}
+                    tails = {"exponential": CANDIDATES["exponential"](given), "guarded": no_tail}
                     inputs = Inputs(
                         batch, {measure: complete_pattern(given, tails, settings)}, settings
                     )

@@ -34,7 +34,18 @@ def finite(values: ArrayLike, default: ArrayLike = np.nan) -> Floats:
 
 def sum_where(values: ArrayLike, mask: ArrayLike, axis: Any = 1) -> Floats:
     """The sum of the chosen values. A NaN among them makes it NaN; one outside them does not."""
-    return np.where(mask, values, 0.0).sum(axis=axis)
+    chosen = np.where(mask, values, 0.0)
+    return sum_origins(chosen) if axis == 1 and chosen.ndim == 3 else chosen.sum(axis=axis)
+
+
+def sum_origins(values: Floats) -> Floats:
+    """The sum over the middle of three axes, several times quicker than `sum` on short ones."""
+    return np.einsum("soa->sa", values)
+
+
+def alike(values: Any) -> Any:
+    """The first segment's row alone if all are the same, as their ages usually are."""
+    return values[:1] if (values == values[:1]).all() else values
 
 
 def sum_onward(values: Floats) -> Floats:

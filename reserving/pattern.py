@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reserving.arrays import Floats, Ints, divide, product_onward, quietly
+from reserving.arrays import Floats, Ints, alike, divide, product_onward, quietly
 from reserving.interpolation import interpolate
 from reserving.triangles import Grid, earned_share
 
@@ -36,6 +36,8 @@ class Pattern:
 
     def at(self, ages: Any) -> Floats:
         """The share developed at ages shaped (n,) or (segment, n); the result is (segment, n)."""
+        if np.ndim(ages) == 2 and len(alike(ages)) == 1:
+            ages = ages[0]
         distinct, where = np.unique(ages, return_inverse=True)
         with quietly():
             table = self._table(distinct)

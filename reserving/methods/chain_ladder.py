@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.arrays import Floats, divide, finite, product_onward, sum_onward, sum_where
+from reserving.arrays import Floats, alike, divide, finite, product_onward, sum_onward, sum_where
 from reserving.methods.link_ratios import Links
 from reserving.methods.method import Development, Errors, Inputs, Projection
 from reserving.pattern import shares_from_factors
@@ -44,18 +44,18 @@ def square(triangles: Triangles, measure: str, links: Links) -> Floats:
     from which each link still ahead of it starts.
     """
     grid, age = triangles.grid, triangles.position.age[measure]
-    ahead = grid.ahead(age)
+    ahead = grid.ahead(alike(age))
     # An origin younger than the first age grows, to reach it, as the exposure earns and develops.
     current = triangles.position.loss[measure] * np.maximum(grid.first_age / age, 1.0) ** 2
     columns = [current]
     for link in range(grid.age_count - 1):
-        part = ahead[..., link]
-        grown = (
-            current * links.factor[:, link, None] ** part + part * links.intercept[:, link, None]
-        )
+        part, factor = ahead[..., link], links.factor[:, link, None]
+        if (part % 1).any():
+            factor = factor**part
+        grown = current * factor + part * links.intercept[:, link, None]
         current = np.where(part > 0, grown, current)
         columns.append(current)
-    return np.stack(columns, axis=-1)
+    return np.moveaxis(np.stack(columns), 0, -1)
 
 
 @dataclass(frozen=True)
@@ -83,14 +83,12 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
     links, tail, grid = development.links, development.tail, triangles.grid
     position, pattern = triangles.position, development.pattern
     age = position.age[measure]
-    ahead = grid.ahead(age)
-    ahead[..., 0] += np.maximum(grid.first_age - age, 0) / grid.step
-    level = divide(position.loss[measure], pattern.at(age))
-    starts = np.where(
-        np.isin(age, grid.ages)[..., None],
-        square(triangles, measure, links),
-        level[..., None] * pattern.at(grid.ages)[:, None],
-    )
+    ahead = grid.ahead(alike(age))
+    ahead[..., 0] += np.maximum(grid.first_age - alike(age), 0) / grid.step
+    starts, on_grid = square(triangles, measure, links), np.isin(alike(age), grid.ages)
+    if not on_grid.all():
+        level = divide(position.loss[measure], pattern.at(age))[..., None]
+        starts = np.where(on_grid[..., None], starts, level * pattern.at(grid.ages)[:, None])
 
     # A link with no ratios has no information of its own: it takes that of the one before.
     information = links.information.copy()
@@ -114,22 +112,24 @@ def prediction_errors(
 ) -> Errors:
     """Process and parameter variance, link by link and through the tail."""
     risks = link_risks(triangles, measure, development)
-    process, parameter = np.zeros(triangles.present.shape), np.zeros(triangles.present.shape)
-    total = np.zeros((len(process), 1))
-    for link, power in enumerate(risks.powers):
-        part, x = risks.ahead[..., link], risks.starts[..., link]
-        b2, s2 = risks.factors[:, link, None] ** 2, risks.variances[:, link, None]
+    # Shaped (link, origin, segment) here, since numpy is quickest along a long last axis.
+    ahead, starts = (np.ascontiguousarray(v.T) for v in (risks.ahead, risks.starts))
+    process, parameter = np.zeros(ahead.shape[1:]), np.zeros(ahead.shape[1:])
+    total = np.zeros(ahead.shape[2])
+    for link, power in enumerate(risks.powers.tolist()):
+        part, x = ahead[link], starts[link]
+        b2, s2 = risks.factors[:, link] ** 2, risks.variances[:, link].copy()
         var_b, var_level = (
-            v[:, link, None] for v in (risks.factor_variances, risks.level_variances)
+            v[:, link].copy() for v in (risks.factor_variances, risks.level_variances)
         )
         scale = np.abs(x) ** power + (process if murphy and power == 2 else 0)
-        lever = part * (x - risks.centres[:, link, None])
+        lever = part * (x - risks.centres[:, link])
         carried = b2 + var_b if murphy else b2
         live = part > 0
         process = np.where(live, b2 * process + part * s2 * scale, process)
         grown = carried * parameter + lever**2 * var_b + part**2 * var_level
         parameter = np.where(live, grown, parameter)
-        levers, parts = sum_where(lever, live)[:, None], part.sum(axis=1, keepdims=True)
+        levers, parts = sum_where(lever, live, axis=0), part.sum(axis=0)
         grown = carried * total + levers**2 * var_b + parts**2 * var_level
         total = np.where(parts > 0, grown, total)
-    return Errors(process, parameter, triangles.total(process), total[:, 0])
+    return Errors(process.T, parameter.T, triangles.total(process.T), total)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, divide, finite, sum_where
+from reserving.arrays import Bools, Floats, divide, finite, sum_origins, sum_where
 from reserving.assumptions.development import Average
 
 _POWER = {"volume": 1, "simple": 2, "geometric": 2, "least_squares": 0, "linear": 0}
@@ -78,7 +78,7 @@ def fit_links(
     cumulative: Floats, weights: Floats, average: Average, pooled: Bools | None = None
 ) -> Links:
     """`pooled` marks the links that share one residual variance."""
-    x, y = np.nan_to_num(cumulative[..., :-1]), np.nan_to_num(cumulative[..., 1:])
+    x, y = finite(cumulative[..., :-1], 0.0), finite(cumulative[..., 1:], 0.0)
     power = _POWER[average]
     from_nothing = (sum_where(np.abs(x), weights > 0) == 0) & (sum_where(y, weights > 0) > 0)
     if power == 2:
@@ -86,16 +86,16 @@ def fit_links(
     informative = (weights > 0) & ((x > 0) if power else (x != 0) | (y != 0))
     if average == "linear":
         weights = weights * informative
-    count = informative.sum(axis=1).astype(float)
+    count = sum_origins(informative.astype(float))
     mean_start = divide(sum_where(weights * x, informative), sum_where(weights, informative))
 
-    information = (weights * x ** (2 - power)).sum(axis=1)
+    information = sum_origins(weights * x ** (2 - power))
     if average == "geometric":
         logs = np.log(np.where(informative, divide(y, x), 1.0))
         factor = np.exp(divide((weights * logs).sum(axis=1), information))
     else:
         response = divide(y, x, 0.0) if power == 2 else y * x ** (1 - power)
-        factor = divide((weights * response).sum(axis=1), information)
+        factor = divide(sum_origins(weights * response), information)
     factor = np.where((information > 0) & (factor > 0), factor, np.nan)
 
     intercept, has_intercept = np.zeros_like(factor), np.zeros(factor.shape, dtype=bool)

@@ -22,7 +22,7 @@ from reserving.results import Result, Tables
 from reserving.steps.step import step
 from reserving.triangles import Grid, Position, Triangles, earned_share
 
-_BATCH_SEGMENTS = 400
+_BATCH_SEGMENTS = 1000
 _BATCH_CELLS = 150_000
 """These bound a batch's memory, and are the unit of work that Dask spreads."""
 
