@@ -21,12 +21,12 @@ if TYPE_CHECKING:
 _AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
 _SEGMENTS_SHOWN = 10
 _ORIGINS_SHOWN = 20
-_VIEWS = ("reserves", "segments", "movements", "findings", "prior_rows")
+_VIEWS = ("reserves", "segments", "movements", "findings", "prior_rows", "rollup_ranges")
 
 
 def show_outcome(project: Path, outcome: Outcome) -> None:
     with connect(project) as database:
-        reserves, segments, movements, findings, prior_rows = (
+        reserves, segments, movements, findings, prior_rows, ranges = (
             database.execute(f"FROM history.{view} WHERE run_id = ?", [outcome.run_id]).df()
             for view in _VIEWS
         )
@@ -38,6 +38,7 @@ def show_outcome(project: Path, outcome: Outcome) -> None:
     say()
     decimals = decimals_for([reserves["ultimate"].sum()])
     _show_reserves(reserves, segments, decimals)
+    _show_range(ranges, decimals)
     if prior_rows["carried_reserve"].notna().any():
         held = amount(prior_rows["carried_reserve"].sum(), decimals)
         say(f"Not in these totals: a carried reserve of {held} for the years in the Prior row.")
@@ -74,6 +75,14 @@ def _show_reserves(reserves: pd.DataFrame, segments: pd.DataFrame, decimals: int
     for column, measure in (("unpaid", "paid"), ("ibnr", "reported")):
         if column in columns and (missing := reserves[column].isna().sum()):
             say(f"The {column} total leaves out {missing:,} origins with no {measure} losses.")
+
+
+def _show_range(ranges: pd.DataFrame, decimals: int) -> None:
+    book = ranges.query("level == 'book' and horizon == 'ultimate' and combination == 'copula'")
+    for row in book.dropna(subset=["p5", "p95"]).itertuples():
+        low, high = (amount(value, decimals) for value in (row.p5, row.p95))
+        together = f", {row.segments:,} segments correlated as in [rollups]" * (row.segments > 1)
+        say(f"90% range of the reserve: {low} to {high} ({row.model} model{together}).")
 
 
 def show_drivers(movements: pd.DataFrame, title: str, decimals: int) -> None:

@@ -25,6 +25,7 @@ from reserving.triangles import Triangles
 
 Developments = Mapping[str, Development]
 _LARGE_TAIL = 2.0
+_LIGHT_TAIL = 1.02
 
 
 @step("tail", "development", "quarter_end", "mcclenahan")
@@ -51,7 +52,7 @@ def _complete(
         chosen = done[measure].tail
         tables.add("factors", _factors(triangles, measure, done[measure]))
         tables.add("tails", *_candidates(triangles, measure, candidates, chosen))
-        tables.add("findings", *_findings(triangles, measure, candidates["guarded"], chosen))
+        tables.add("findings", *_findings(triangles, measure, candidates, chosen))
         if settings.tail.attachment_age and chosen.method in ("none", "constant", "carried"):
             text = f"tail.attachment_age has no effect on a {measure} tail of {chosen.method!r}."
             tables.add(
@@ -151,13 +152,26 @@ def _candidates(
 
 
 def _findings(
-    triangles: Triangles, measure: str, default: Candidate, chosen: Tail
+    triangles: Triangles, measure: str, candidates: Mapping[str, Candidate], chosen: Tail
 ) -> list[pd.DataFrame]:
+    default, carried = candidates["guarded"], candidates["carried"].factor
     assert default.guarded is not None
     has = triangles.has(measure)
     guarded = has & default.guarded & (chosen.failed | (chosen.method == "guarded"))
     large = has & (chosen.factor > _LARGE_TAIL) & (chosen.method in CANDIDATES)
+    light = has & (chosen.method == "guarded") & (carried > chosen.factor * _LIGHT_TAIL)
+    light &= (measure == "reported") | ~triangles.has("reported")
     return [
+        triangles.flag(
+            light,
+            "tail_below_carried",
+            "warning",
+            [
+                f"The default {measure} tail is {own:.3f}, but the oldest carried ultimates imply "
+                f"{implied:.3f}. A curve is often too light for a long line: consider [tail]."
+                for own, implied in zip(chosen.factor[light], carried[light], strict=True)
+            ],
+        ),
         triangles.flag(
             guarded,
             "tail_guarded",

@@ -159,3 +159,11 @@ def test_one_ultimate_cannot_cover_several_origins():
     )
     with pytest.raises(UsageError, match=r"covers 2 origins.*2001Q1"):
         review(data, {"selection": {"origins": {"2001": {"ultimate": 9}}}})["selection"]
+
+
+@pytest.mark.parametrize(("held", "warnings"), [(1.0, 0), (1.1, 1)])
+def test_a_default_tail_lighter_than_the_carried_one_is_a_warning(held, warnings):
+    reported = [[100, 120, 120, 120], [100, 120, 120], [100, 120], [100]]
+    carried = [[120 * held] * len(row) for row in reported]
+    found = review(long_table(reported=reported, carried=carried)).tables("tail")["findings"]
+    assert len(rows(found, rule="tail_below_carried")) == warnings
