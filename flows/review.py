@@ -12,6 +12,7 @@ from tasks.models import model
 from tasks.publish import publish
 from tasks.recall import recall
 from tasks.reference import read_references
+from tasks.report import report
 from tasks.run import Outcome, Output, Run
 from tasks.spread import spreading
 from tasks.validate import validate
@@ -54,9 +55,8 @@ def carry_out(project: Project, start: Inputs | str, from_step: str | None = Non
 
 def steps(run: Run) -> Outcome:
     figures = calculate(run) if run.needs_figures else ()
-    if run.repeats:
-        return run.outcome(run.repeats)
-    return publish(run, *figures)
+    outcome = run.outcome(run.repeats) if run.repeats else publish(run, *figures)
+    return report(run, outcome)
 
 
 def calculate(run: Run) -> tuple[Output, ...]:

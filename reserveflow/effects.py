@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from reserveflow.rows import print_rows
+from reserveflow.selections import show_selections
 from reserveflow.summary import show_drivers, show_findings
 from reserveflow.terminal import amount, decimals_for, say, show_table
 from tasks.what_if import Trial
@@ -17,6 +18,8 @@ def show_effects(trial: Trial, form: str) -> None:
         rows = ordered.assign(origin=ordered["origin"].dt.date)
         print_rows(list(rows.columns), list(rows.itertuples(index=False)), form)
         return
+    if trial.selections:
+        show_selections(trial.selections)
     version = trial.version
     say(
         f"Against {version.valuation_date} version {version.version}. Nothing is published.", "bold"

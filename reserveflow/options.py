@@ -29,6 +29,18 @@ MeasureOption = Annotated[
     Literal["paid", "reported", "carried"] | None,
     typer.Option("--measure", help="What a triangle holds, where its file does not say."),
 ]
+Segments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--segment", metavar="PATTERN", help="A segment, or a pattern such as '*/wkcomp'."
+    ),
+]
+SelectionsOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--selections", metavar="FILE", help="A review's workbook, with its selections edited."
+    ),
+]
 FormatOption = Annotated[
     Literal["table", "csv", "json"], typer.Option("--format", help="How to print the rows.")
 ]

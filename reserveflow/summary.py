@@ -14,6 +14,8 @@ from reserveflow.terminal import amount, command, decimals_for, say, show_table
 from reserving.findings import describe, summarise
 from reserving.methods.movement import DRIVERS
 from reserving.periods import origin_label
+from warehouse.packs import PAGE, WORKBOOK, pack_folder
+from warehouse.project import Project
 
 if TYPE_CHECKING:
     from tasks.run import Outcome
@@ -51,6 +53,8 @@ def show_outcome(project: Path, outcome: Outcome) -> None:
         show_findings(findings)
         say(f"All findings: {command('sql', 'FROM findings', project=project)}")
     show_standing(project, outcome.valuation_date.isoformat(), outcome.version)
+    folder = pack_folder(Project.at(project), outcome.valuation_date, outcome.version)
+    say(f"\nReport:   {folder / PAGE}\nWorkbook: {folder / WORKBOOK}")
 
 
 def _show_reserves(reserves: pd.DataFrame, segments: pd.DataFrame, decimals: int) -> None:

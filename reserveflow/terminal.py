@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import math
 import re
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +13,9 @@ from typing import Any
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
+
+from reserving.amounts import amount as amount
+from reserving.amounts import decimals_for as decimals_for
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[-+]?[\d,.]*(e[-+]\d+)?%?")
@@ -25,19 +27,6 @@ def plain(value: object) -> str:
 
 def say(text: str = "", style: str = "") -> None:
     Console(soft_wrap=True).print(Text("\n".join(map(plain, text.split("\n"))), style))
-
-
-def amount(value: float | None, decimals: int = 0, signed: bool = False) -> str:
-    """Blank for a missing amount, and never "-0"."""
-    if value is None or math.isnan(value):
-        return ""
-    return f"{value:{'+' if signed and round(value, decimals) else ''}z,.{decimals}f}"
-
-
-def decimals_for(values: Iterable[float | None]) -> int:
-    """Enough decimals to give the largest amount four figures, as for a book in millions."""
-    largest = max((abs(v) for v in values if v is not None and math.isfinite(v)), default=0)
-    return min(max(3 - math.floor(math.log10(largest)), 0), 4) if largest else 0
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]], total: bool = False) -> None:

@@ -48,8 +48,7 @@ def find_inputs(
 ) -> Inputs:
     """`overrides` are assumptions laid over those of the file. Nothing is written."""
     day = parse_valuation_date(as_of) if as_of else None
-    path = Path(config) if config else project.config if project.config.exists() else None
-    assumptions = Assumptions.load(path) if path else Assumptions()
+    path, assumptions = find_assumptions(project, config)
     if overrides:
         assumptions = Assumptions(merge(assumptions.document, overrides), assumptions.name)
     paths = _expand(files) if files else data_files(project.inbox)
@@ -62,6 +61,14 @@ def find_inputs(
         "suite": named(sorted(project.suites.glob("*.json"))),
     }
     return Inputs(found, assumptions, day)
+
+
+def find_assumptions(
+    project: Project, config: str | Path | None
+) -> tuple[Path | None, Assumptions]:
+    """The file given or else the project's own, if there is one, and what it states."""
+    path = Path(config) if config else project.config if project.config.exists() else None
+    return path, Assumptions.load(path) if path else Assumptions()
 
 
 def named(paths: Sequence[Path]) -> list[Source]:

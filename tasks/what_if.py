@@ -19,6 +19,7 @@ from reserving.review import Review
 from reserving.what_if import choose_segments, effects
 from tasks.code import code_hash
 from tasks.run import Run
+from tasks.selections import Selections, read_selections
 from warehouse.project import Project
 from warehouse.reference import read_reference
 from warehouse.results import read_bases, read_table
@@ -31,6 +32,7 @@ class Trial:
     version: Version
     tables: Mapping[str, pd.DataFrame]
     same_code: bool
+    selections: Selections | None
 
 
 def try_assumptions(
@@ -39,6 +41,7 @@ def try_assumptions(
     as_of: str | None,
     config: Path | None,
     overrides: Mapping[str, Any] | None,
+    workbook: Path | None = None,
 ) -> Trial:
     """`overrides` lie over `config` or, without one, over the version's own assumptions."""
     versions = current_versions(project)
@@ -48,8 +51,10 @@ def try_assumptions(
     version = versions[day]
     record = RunRecord.load(project, version.run_id)
     published = assumptions = Assumptions(record.assumptions, record.assumptions_name)
-    if config or (overrides is None and project.config.exists()):
+    if config or (overrides is None and workbook is None and project.config.exists()):
         assumptions = Assumptions.load(config or project.config)
+    selections = read_selections(project, workbook, assumptions) if workbook else None
+    overrides = merge(selections.overrides if selections else {}, overrides or {})
     if overrides:
         assumptions = Assumptions(merge(assumptions.document, overrides), "the changes")
     if any(
@@ -68,7 +73,7 @@ def try_assumptions(
     outside = Run(project, record).sources("reference")
     review = Review(data, assumptions, reference=read_reference(outside, data.valuation_date).value)
     tables = effects(read_bases(project, version), review, chosen)
-    return Trial(version, tables, record.code_hash == code_hash())
+    return Trial(version, tables, record.code_hash == code_hash(), selections)
 
 
 def _restated(key: str, trial: Assumptions, published: Assumptions) -> bool:

@@ -6,6 +6,7 @@ from reserveflow.options import (
     Files,
     MeasureOption,
     ProjectOption,
+    SelectionsOption,
     measure_override,
 )
 
@@ -15,18 +16,24 @@ def run(
     as_of: AsOf = None,
     config: Config = None,
     measure: MeasureOption = None,
+    selections: SelectionsOption = None,
     project: ProjectOption = HERE,
 ) -> None:
     """Review the data and publish a version for its valuation date."""
     from reserveflow.summary import show_outcome
     from reserveflow.terminal import progress
 
+    overrides = measure_override(measure)
+    if selections:
+        from reserveflow.selections import for_run
+
+        overrides |= for_run(project, config, selections)
     with progress("Review"):
         outcome = api.run(
             *(files or ()),
             project=project,
             as_of=as_of,
             config=config,
-            overrides=measure_override(measure),
+            overrides=overrides,
         )
     show_outcome(project, outcome)

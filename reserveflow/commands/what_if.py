@@ -3,15 +3,12 @@ from typing import Annotated
 
 import typer
 
-from reserveflow.options import HERE, AsOf, FormatOption, ProjectOption
+from reserveflow.options import HERE, AsOf, FormatOption, ProjectOption, Segments, SelectionsOption
 from warehouse.project import Project
 
 
 def what_if(
-    segment: Annotated[
-        list[str] | None,
-        typer.Option(metavar="PATTERN", help="A segment, or a pattern such as '*/wkcomp'."),
-    ] = None,
+    segment: Segments = None,
     changes: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A change, such as tail.paid=1.05."),
@@ -20,18 +17,21 @@ def what_if(
         Path | None,
         typer.Option(metavar="FILE", help="A whole set of assumptions to try."),
     ] = None,
+    selections: SelectionsOption = None,
     as_of: AsOf = None,
     form: FormatOption = "table",
     project: ProjectOption = HERE,
 ) -> None:
     """Show the effect of other assumptions by driver, publishing nothing.
 
-    With no --set or --config, it tries reserveflow.toml as it now stands.
+    With no --set, --config or --selections, it tries reserveflow.toml as it now stands.
     """
     from reserveflow.effects import show_effects
     from reserving.what_if import parse_changes
     from tasks.what_if import try_assumptions
 
     overrides = parse_changes(changes) if changes else None
-    trial = try_assumptions(Project.at(project), segment or [], as_of, config, overrides)
+    trial = try_assumptions(
+        Project.at(project), segment or [], as_of, config, overrides, selections
+    )
     show_effects(trial, form)

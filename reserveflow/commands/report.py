@@ -1,0 +1,35 @@
+from typing import Annotated
+
+import typer
+
+from reserveflow.options import HERE, AsOf, ProjectOption, Segments
+from reserving.errors import UsageError
+from warehouse.project import Project
+
+
+def report(
+    version: Annotated[
+        str | None,
+        typer.Argument(
+            help="2007Q4/v2, a run's id, or a date for its current version. By default, the latest."
+        ),
+    ] = None,
+    as_of: AsOf = None,
+    segment: Segments = None,
+    project: ProjectOption = HERE,
+) -> None:
+    """Write a version's HTML report and Excel workbook again, whole or for some segments."""
+    from reserveflow.terminal import say
+    from warehouse.editions import edition
+    from warehouse.packs import WORKBOOK, write_pack
+    from warehouse.versions import find_version
+
+    if version and as_of:
+        raise UsageError("Give a version or --as-of, not both.")
+    folder = Project.existing(project)
+    with edition(folder, find_version(folder, version or as_of).run_id, segment or ()) as published:
+        pack = write_pack(folder, published)
+    say(f"Report:   {pack.page}")
+    say(f"Workbook: {pack.workbook}")
+    if pack.workbook.name != WORKBOOK:
+        say(f"{WORKBOOK} has been edited or is open, so it was left as it is.")

@@ -1,0 +1,167 @@
+"""Writing tables to Excel in one style. Text is always written as text."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.utility import xl_range
+
+HEADER_ROW = 4
+"""Above it are the title, the version, a note and the totals, which so stay in view."""
+MOST_ROWS = 1_048_576 - HEADER_ROW - 1
+NAVY = "#17365D"
+
+Kind = Literal["text", "amount", "change", "factor", "percent", "whole"]
+_LONGEST_TEXT = 32_767
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    values: pd.Series
+    kind: Kind = "text"
+    total: bool = False
+    hidden: bool = False
+
+
+def columns_of(frame: pd.DataFrame, kind: Kind, total: bool = False) -> list[Column]:
+    return [Column(str(name), values, kind, total) for name, values in frame.items()]
+
+
+@dataclass
+class Spreadsheet:
+    """Rows go to disk as they are written, so each sheet is written from the top down."""
+
+    path: Path
+    subtitle: str
+    decimals: int
+    created: datetime
+    _formats: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        options = {"constant_memory": True, "tmpdir": str(self.path.parent), "use_zip64": True}
+        self.book = xlsxwriter.Workbook(self.path, options)
+        self.book.set_properties({"created": self.created})
+
+    def close(self) -> None:
+        try:
+            self.book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+
+    def style(self, kind: Kind = "text", **more: Any) -> Any:
+        number = f"#,##0{'.' + '0' * self.decimals if self.decimals else ''}"
+        base: Mapping[str, Any] = {
+            # The prefix keeps text from becoming a formula when its cell is edited.
+            "text": {"quote_prefix": True},
+            "amount": {"num_format": f"{number};-{number}"},
+            "change": {"num_format": f"+{number};-{number};0"},
+            "factor": {"num_format": "0.0000"},
+            "percent": {"num_format": "0.0%"},
+            "whole": {"num_format": "0"},
+        }[kind]  # type: ignore[assignment]
+        key = repr((kind, more))
+        if key not in self._formats:
+            self._formats[key] = self.book.add_format({**base, **more})
+        return self._formats[key]
+
+    def sheet(self, name: str, title: str) -> Any:
+        sheet = self.book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        self.text(sheet, 0, 0, title, self.style(bold=True, font_size=14, font_color=NAVY))
+        self.text(sheet, 1, 0, self.subtitle, self.style(font_color="#5D6875"))
+        return sheet
+
+    def text(self, sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+        text = text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"
+        if text.startswith("<r>"):
+            # XlsxWriter would take this for its own markup, unless it comes in pieces.
+            pieces = [text[0], text[1], text[2:], *([style] if style else [])]
+            sheet.write_rich_string(row, column, *pieces)
+        else:
+            sheet.write_string(row, column, text, style)
+
+    def table(
+        self, name: str, title: str, note: str, columns: Sequence[Column], frozen: int = 1
+    ) -> Any:
+        """A sheet with a frozen, filterable header, and totals that follow the filter."""
+        sheet, height = self.sheet(name, title), len(columns[0].values)
+        if height > MOST_ROWS:
+            note = f"Excel holds only the first {MOST_ROWS:,} of {height:,} rows. {note}"
+        last = HEADER_ROW + min(height, MOST_ROWS)
+        widths = [self._width(column) for column in columns]
+        for n, column in enumerate(columns):
+            sheet.set_column(n, n, widths[n], self.style(column.kind), {"hidden": column.hidden})
+        self._note(sheet, note, [w for w, c in zip(widths, columns, strict=True) if not c.hidden])
+        if height and any(column.total for column in columns):
+            self._totals(sheet, columns, last)
+        sheet.set_row(HEADER_ROW, 46 if max(len(c.heading) for c in columns) > 24 else 32)
+        for n, column in enumerate(columns):
+            align = "left" if column.kind == "text" else "right"
+            look = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True}
+            self.text(
+                sheet, HEADER_ROW, n, column.heading, self.style(align=align, valign="top", **look)
+            )
+        self._rows(sheet, columns)
+        sheet.freeze_panes(HEADER_ROW + 1, frozen)
+        sheet.repeat_rows(HEADER_ROW)
+        sheet.autofilter(HEADER_ROW, 0, last, len(columns) - 1)
+        sheet.ignore_errors({"number_stored_as_text": "A:XFD"})
+        return sheet
+
+    def _note(self, sheet: Any, note: str, widths: Sequence[float]) -> None:
+        across = max(int(np.searchsorted(np.cumsum(widths), 150)), 2)
+        sheet.set_row(2, 15 * (1 + len(note) // int(sum(widths[:across]))) + 4)
+        look = self.style(font_color="#5D6875", text_wrap=True, valign="top")
+        sheet.merge_range(2, 0, 2, across - 1, "", look)
+        self.text(sheet, 2, 0, note, look)
+
+    def _totals(self, sheet: Any, columns: Sequence[Column], last: int) -> None:
+        row = HEADER_ROW - 1
+        self.text(sheet, row, 0, "Total", self.style(bold=True))
+        for n, column in enumerate(columns):
+            if column.total and column.values.notna().any():
+                formula = f"=SUBTOTAL(109,{xl_range(HEADER_ROW + 1, n, last, n)})"
+                total = float(column.values.iloc[:MOST_ROWS].sum())
+                sheet.write_formula(row, n, formula, self.style(column.kind, bold=True), total)
+
+    def _rows(self, sheet: Any, columns: Sequence[Column]) -> None:
+        """Only the cells that hold something are visited."""
+        styles = [self.style(column.kind) for column in columns]
+        is_text, write_number = [c.kind == "text" for c in columns], sheet.write_number
+        block = 1 + 200_000 // len(columns)
+        for start in range(0, min(len(columns[0].values), MOST_ROWS), block):
+            parts = [c.values.iloc[start : min(start + block, MOST_ROWS)] for c in columns]
+            filled = [
+                part.notna() if text else np.isfinite(part.astype(float))
+                for part, text in zip(parts, is_text, strict=True)
+            ]
+            values = [part.tolist() for part in parts]
+            rows, places = np.nonzero(np.column_stack(filled))
+            top = HEADER_ROW + 1 + start
+            for row, n in zip(rows.tolist(), places.tolist(), strict=True):
+                if is_text[n]:
+                    self.text(sheet, top + row, n, values[n][row], styles[n])
+                else:
+                    write_number(top + row, n, values[n][row], styles[n])
+
+    def _width(self, column: Column) -> float:
+        values = column.values.dropna()
+        heading = max(map(len, column.heading.split()), default=0) + 4
+        if values.empty:
+            return max(heading, 10)
+        if column.kind == "text":
+            return max(heading, min(values.astype("str").str.len().max() + 2, 110))
+        sizes = values.astype(float).abs()
+        largest = sizes.sum() if column.total else sizes.max()
+        decimals = {"factor": 4, "percent": 4, "whole": 0}.get(column.kind, self.decimals)
+        return max(heading, 10, min(len(f"{largest:,.{decimals}f}") + 3, 30))
