@@ -92,7 +92,7 @@ def _show_range(ranges: pd.DataFrame, decimals: int) -> None:
 def show_drivers(movements: pd.DataFrame, title: str, decimals: int) -> None:
     """The drivers that moved anything, and their total."""
     sums = movements.groupby("driver")["amount"].sum()
-    moved = set(movements.loc[movements["amount"] != 0, "driver"])
+    moved = set(movements.loc[movements["amount"].round(decimals) != 0, "driver"])
     rows = [(driver, sums[driver]) for driver in DRIVERS if driver in moved]
     texts = [
         (label, amount(value, decimals, True)) for label, value in [*rows, ("total", sums.sum())]

@@ -55,3 +55,10 @@ def test_without_paid_losses_there_are_no_cash_flows_and_a_finding_says_why():
     tables = review(DATA / "staudt_2014.csv", DATA / "staudt_2014.toml").tables("cashflows")
     assert "cashflows" not in tables
     assert len(rows(tables["findings"], rule="no_paid_losses")) == 1
+
+
+def test_a_large_tail_follows_on_from_the_last_year_of_payments():
+    config = PLAIN.replace('"none"', '"constant"\npaid = 1.2')
+    found = review(long_table(paid=[[50, 95, 100]]), config).tables("cashflows")["cashflows"]
+    # 5 was paid last year and 20 is left: 5 * (0.8 + 0.8 ** 2 + ...) = 20.
+    assert found["amount"][:3].tolist() == pytest.approx([4, 3.2, 2.56])

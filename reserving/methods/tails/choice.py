@@ -69,6 +69,7 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
 
     factor = pick("factor")
     decay = finite(pick("decay"), DEFAULT_DECAY if default.decay is None else default.decay)
+    decay = np.fmax(decay, _least_decay(inputs, factor))
     variance, factor_variance = _like_late_links(links, factor, inputs.links_a_year * _LATE_YEARS)
     factor_variance = finite(pick("factor_variance"), factor_variance)
     if settings.std_error is not None:
@@ -85,6 +86,14 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
     attached = inputs.triangles.grid.ages[:-1] >= (settings.attachment_age or np.inf)
     unobserved = (sum_onward(links.observed.astype(float)) == 0) & (links.factor == 1)
     return tail, np.where(attached | unobserved, pick("link_factors", links.factor.shape), np.nan)
+
+
+def _least_decay(inputs: TailInputs, tail: Floats) -> Floats:
+    """The yearly ratio at which the triangle's last year of development, repeated, adds to the
+    tail. A large tail that ran off any faster would start with a jump.
+    """
+    last_year = 1 - 1 / inputs.links.growth[:, -inputs.links_a_year :].prod(axis=1)
+    return np.where((tail > 1) & (last_year > 0), divide(tail - 1, tail - 1 + last_year), np.nan)
 
 
 def _like_late_links(links: Links, tail: Floats, count: int) -> tuple[Floats, Floats]:
