@@ -48,10 +48,10 @@ def _holes(cells: pd.DataFrame) -> Check:
         found.append(cells[known][at].assign(measure=measure, holes=holes[at], skipped=skipped[at]))
     rows = pd.concat(found).drop_duplicates(["segment", "origin", "age_months"])
     hole = f"{CELL}: {{measure}} is missing at {{holes}} earlier date(s), whose links are not used."
-    skipped = "A whole diagonal seems to be missing before {valuation_date:%Y-%m-%d}."
+    diagonal = "A whole diagonal seems to be missing before {valuation_date:%Y-%m-%d}."
     return rows, [
         between("gap", "warning", hole, "holes", high=0),
-        never("missing_diagonal", "warning", skipped, "skipped"),
+        never("missing_diagonal", "warning", diagonal, "skipped"),
     ]
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import duckdb
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from reserving.periods import month_end
 from reserving.readers.context import Reading
@@ -36,6 +37,7 @@ def add_up_transactions(readings: Sequence[Reading], month: int, step: int | Non
     files = _through_quiet_months([r for r in readings if r.transactions], month)
     if not files:
         return list(readings)
+    pa.default_memory_pool().release_unused()
     files.sort(key=lambda r: (r.dated > month, abs(r.dated - month)))
     amounts = [name for name in DEVELOPING if any(name in r.rows for r in files)]
     with scratch_database() as database:

@@ -77,10 +77,10 @@ def _periods(reading: Reading, given: Ints, spacing: int, month: int) -> tuple[I
     """The ends of a table's periods, and the first month of the first."""
     if reading.valuations is not None and reading.began is not None:
         return reading.valuations, reading.began
-    step = reading.context.settings.development_months
+    stated = reading.context.settings.development_months
     if len(given) == 1:
-        return given, int(given[0]) - (step or spacing) + 1
-    step = step or grain_of(given[:-1] if len(given) > 2 else given)
+        return given, int(given[0]) - (stated or spacing) + 1
+    step = stated or grain_of(given[:-1] if len(given) > 2 else given)
     regular = np.arange(given[0], min(reading.dated, month) + 1, step)
     return np.union1d(regular, given), int(given[0]) - step + 1
 

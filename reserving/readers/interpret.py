@@ -34,9 +34,10 @@ def interpret(table: Table) -> Reading:
     _check_order(table, origin, valuation)
     amounts = read_amounts(table.amounts, table.rows, context)
     if "closed_part" in amounts:
-        amounts["closed_count"] = amounts["closed_count"] + amounts.pop("closed_part")
+        np.nan_to_num(amounts["closed_count"], copy=False)
+        amounts["closed_count"] += np.nan_to_num(amounts.pop("closed_part"), copy=False)
     for name in set(amounts) & {*MONEY, *vocabulary.PRINTED}:
-        amounts[name] = amounts[name] * (context.settings.scale or 1.0)
+        amounts[name] *= context.settings.scale or 1.0
     columns = {
         **name_segments(table, () if time.by_claim else (origin, valuation)),
         "origin": origin,
@@ -175,7 +176,7 @@ def _claim_columns(table: Table, time: Timeline) -> dict[str, object]:
         shut = labels.spread([any(map(str.isdigit, text)) for text in labels.texts], bool)
         periods = time.calendar.periods(labels.where(shut), table.rows[shut])
         months = np.zeros(len(shut), np.int32)
-        months[shut] = labels.where(shut).spread([period.month for period in periods])
+        months[shut] = labels.where(shut).spread([period.month for period in periods], np.int32)
         columns["closed"] = pd.arrays.IntegerArray(months, ~shut)
     return columns
 

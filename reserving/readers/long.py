@@ -41,9 +41,12 @@ def roles_in(header: Row, columns: Columns) -> Roles:
             off |= set(family)
     off |= {"incurred"} if "reported" in roles else set()
     for at, heading in enumerate(header):
-        if (role := role_of(heading)) and at not in mapped and role not in off:
-            roles.setdefault(role, []).append(at)
-    for family, spelling in ((ORIGINS, "year"), (("valuation_date", *TIMES), "date")):
+        role = role_of(heading) or ""
+        if role and at not in mapped and role not in off:
+            # A payment year labels a triangle's diagonal, whose amounts may well be cumulative.
+            by_period = role == "transaction_date" and not re.search("date|dt", spellings[at])
+            roles.setdefault("development" if by_period else role, []).append(at)
+    for family, spelling in zip((ORIGINS, TIMES), ("year", "date"), strict=True):
         if not set(family) & set(roles) and spelling in spellings:
             roles[family[0]] = [spellings.index(spelling)]
     return roles
@@ -74,14 +77,17 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
     if unused:
         names = listing((header[at] for at in unused), 30)
         context.note("columns_ignored", f"Not used: {names}. To use one, set data.columns.")
-    other_roles = {at for role, found in roles.items() if role not in _NAME_ROLES for at in found}
+    other_roles = {
+        at for r, found in roles.items() if r not in (*_NAME_ROLES, "measure") for at in found
+    }
     others = [] if by_claim else [at for at in unused if at not in other_roles][:20]
     positions = sorted({*used, *others})
     columns = dict(zip(positions, sheet.columns(len(above) + 1, header, positions), strict=True))
     labels = {at: columns[at].labels() for at in {*keys.values(), *segment}}
+    count = len(labels[keys["origin"]].codes)
     table = Table(
         context,
-        np.arange(len(columns[keys["origin"]].values), dtype=np.int32) + len(above) + 2,
+        np.arange(len(above) + 2, len(above) + 2 + count, dtype=np.int32),
         {role: labels[at] for role, at in keys.items()},
         {name: columns[at] for name, at in amounts.items()},
         [labels[at] for at in segment],
@@ -229,7 +235,7 @@ def _data_rows(table: Table) -> Table:
     remark[odd] = ~figures
     if total.any():
         message = f"Rows of totals were left out: {int(total.sum()):,}."
-        context.note("rows_skipped", message, table.rows[total.argmax()])
+        context.note("rows_skipped", message, table.rows[total.argmax()], "warning")
     worded = remark & ~total & origins.spread([text != "" for text in origins.texts], bool)
     if worded.any():
         message = f"Rows with no origin and no amounts were left out: {int(worded.sum()):,}."

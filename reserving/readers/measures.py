@@ -28,7 +28,7 @@ def reconcile(readings: Sequence[Reading]) -> list[Reading]:
 
 def derive(cells: pd.DataFrame) -> pd.DataFrame:
     """Blanks filled in from other measures: reported is paid plus case, or carried less bulk."""
-    filled = {}
+    filled: dict[str, pd.Series] = {}
     for name, left, sign, right in (
         ("reported", "paid", 1, "case"),
         ("reported", "carried", -1, "bulk"),
@@ -49,6 +49,9 @@ def _with_implied(reading: Reading) -> Reading:
         message = "Gross premium is used, as there is no other. The losses should be gross too."
         reading.context.note("measure_inferred", message, severity="warning")
         rows = rows.rename(columns={"premium_direct": "premium"})
+    if "case" in rows and "reported" not in rows:
+        message = "Reserves were read as case reserves, without IBNR, and added to paid losses."
+        reading.context.note("measure_inferred", message)
     return replace(reading, rows=rows if reading.incremental else derive(rows))
 
 

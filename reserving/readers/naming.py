@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -47,7 +48,8 @@ def _measure_of(table: Table, value: Column) -> str:
             overruled = settings.measure not in (None, measure) and measure != "incurred"
             if overruled:
                 message += f" To read them as {settings.measure}, say so under [data.files]."
-            context.note("measure_inferred", message, severity="warning" if overruled else "info")
+            doubt = overruled or measure_in(context.sheet or "") not in (None, measure)
+            context.note("measure_inferred", message, severity="warning" if doubt else "info")
             return settings.measure or measure if measure == "incurred" else measure
     if settings.measure:
         return settings.measure
@@ -74,7 +76,7 @@ def _by_row(table: Table, value: Column) -> dict[str, Column]:
     for text, measure in zip(labels.texts, measures, strict=True):
         if measure and measure not in columns:
             chosen = pa.array(labels.spread([other == measure for other in measures]))
-            columns[measure] = Column(text, pc.if_else(chosen, value.values, None))
+            columns[measure] = Column(text, pc.if_else(chosen, value.values, None).chunks)
     return columns
 
 
@@ -92,18 +94,22 @@ def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorica
     if cell and context.settings.columns.segment is None:
         parts += _telling_columns(table, parts, cell)
     if context.settings.segment:
-        parts.insert(0, Labels("", np.zeros(count, np.int32), [context.settings.segment]))
-    codes, names = np.zeros(count, np.int32), [NO_SEGMENT]
+        parts.insert(0, Labels("", np.zeros(count, np.int8), [context.settings.segment]))
+    codes: Any = np.zeros(count, np.int8)
+    names = [NO_SEGMENT]
     for position, labels in enumerate(parts):
         size = len(labels.texts)
-        codes, pairs = pd.factorize(codes.astype(np.int64) * size + labels.codes)
+        if position:
+            codes, pairs = pd.factorize(codes.astype(np.int64) * size + labels.codes)
+        else:
+            codes, pairs = labels.codes, range(size)
         fix = "List fewer columns in data.columns.segment."
         limits.enforce(context.place, len(pairs), limits.SEGMENTS, "segments", fix)
         before = [f"{name}/" if position else "" for name in names]
         names = [before[pair // size] + _tidy(labels.texts[pair % size]) for pair in pairs]
     named = {"segment": categories(codes, names)}
     for role in ("company", "line"):
-        known = table.keys.get(role) or Labels("", np.zeros(count, np.int32), [""])
+        known = table.keys.get(role) or Labels("", np.zeros(count, np.int8), [""])
         texts = [text or table.name if role == "line" else text for text in known.texts]
         named[role] = categories(known.codes, texts)
     return named
@@ -118,7 +124,9 @@ def _tidy(name: str) -> str:
 
 def categories(codes: Ints, texts: Sequence[str | None]) -> pd.Categorical:
     renumbered, distinct = pd.factorize(pd.array([text or None for text in texts], dtype="str"))
-    return pd.Categorical.from_codes(renumbered.astype(np.int32)[codes], distinct)
+    return pd.Categorical.from_codes(
+        renumbered.astype(np.int16 if len(texts) < 2**15 else np.int32)[codes], distinct
+    )
 
 
 def _telling_columns(table: Table, parts: Sequence[Labels], cell: Sequence[Ints]) -> list[Labels]:

@@ -46,25 +46,27 @@ def read_amounts(columns: Mapping[str, Column], rows: Ints, context: Context) ->
         for name, text in texts.items():
             amounts[name] = _convert(text, mark, columns[name], rows, context)
     for name, values in amounts.items():
-        if (huge := np.abs(values) > limits.AMOUNT).any():
+        if (huge := (values > limits.AMOUNT) | (values < -limits.AMOUNT)).any():
             raise _not_a_number(columns[name], int(huge.argmax()), rows, context, "")
     return {name: amounts[name] for name in columns}
 
 
 def _plain(column: Column, context: Context) -> Floats | None:
     """The values of a column that a program wrote, which need none of the care below."""
-    values = column.values
-    if not column.is_numeric:
-        points = pc.match_substring(values, ".")
-        if pc.any(points).as_py() and (
-            context.settings.decimal == ","
-            or context.separator != ","
-            or _all(values.filter(points), _ONE_GROUP % ".")
-        ):
+    if pa.types.is_string(next(column.parts()).type):
+        points = column.each(lambda part: pc.match_substring(part, ".").fill_null(False), bool)
+        doubtful = (_where(part, _ONE_GROUP % ".").all() for part in column.where(points).parts())
+        in_doubt = context.settings.decimal == "," or context.separator != "," or all(doubtful)
+        if points.any() and in_doubt:
             return None
-        values = pc.if_else(pc.equal(values, ""), None, values)
+
+    def number(part: pa.Array) -> pa.Array:
+        if pa.types.is_string(part.type):
+            part = pc.if_else(pc.equal(part, ""), None, part)
+        return part.cast(pa.float64(), safe=False)
+
     try:
-        return np.asarray(values.cast(pa.float64(), safe=False).to_numpy())
+        return np.asarray(column.each(number, np.float64))
     except pa.ArrowInvalid:
         return None
 
@@ -158,8 +160,4 @@ def _not_a_number(column: Column, at: int, rows: Ints, context: Context, hint: s
 
 
 def _where(text: Any, pattern: str) -> Bools:
-    return np.asarray(pc.match_substring_regex(text, pattern).to_numpy())
-
-
-def _all(text: Any, pattern: str) -> bool:
-    return bool(_where(text.slice(0, 100), pattern).all() and _where(text, pattern).all())
+    return np.asarray(pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False))

@@ -13,7 +13,7 @@ from pyarrow import parquet
 
 from reserving.readers import limits
 from reserving.readers.context import Context
-from reserving.readers.sheets import Column, Row, Sheet, cell_text
+from reserving.readers.sheets import Column, Row, Sheet, cell_text, compact
 
 
 class ParquetSheet(Sheet):
@@ -37,7 +37,16 @@ class ParquetSheet(Sheet):
         if header_row > 1:
             return super().columns(header_row, header, positions)
         with self._open() as file:
-            return [Column(header[at], _plain(file.read([self.names[at]])[0])) for at in positions]
+            return [
+                Column(
+                    header[at],
+                    [
+                        compact(_plain(batch[0]))
+                        for batch in file.iter_batches(columns=[self.names[at]])
+                    ],
+                )
+                for at in positions
+            ]
 
     @contextmanager
     def _open(self) -> Iterator[parquet.ParquetFile]:
@@ -50,7 +59,7 @@ class ParquetSheet(Sheet):
             ) from None
 
 
-def _plain(values: Any) -> Any:
+def _plain(values: pa.Array) -> pa.Array:
     """Numbers as they are, and everything else as text."""
     if pa.types.is_dictionary(values.type):
         values = values.cast(values.type.value_type)
@@ -62,8 +71,7 @@ def _plain(values: Any) -> Any:
     if pa.types.is_timestamp(kind):
         values = values.cast(pa.date32())
     if isinstance(kind, pa.BaseExtensionType) or pa.types.is_nested(kind):
-        texts = pa.array(map(cell_text, values.to_pandas()), pa.string())
-        return pa.chunked_array([texts]) if isinstance(values, pa.ChunkedArray) else texts
+        return pa.array(map(cell_text, values.to_pandas()), pa.string())
     return values.cast(pa.string())
 
 

@@ -14,7 +14,7 @@ from reserving.readers.context import Context, quote
 from reserving.readers.dates import is_period
 from reserving.readers.sheets import Row
 from reserving.readers.table import CellList, Table
-from reserving.readers.vocabulary import is_prior, is_total, words
+from reserving.readers.vocabulary import is_prior, is_total, measure_in, name_in, words
 from reserving.readers.wide import across
 
 _PART = re.compile(
@@ -28,7 +28,7 @@ _BANNERS = {
     4: "bulk and ibnr reserves on net losses",
 }
 _PREMIUMS = {"premium_direct": "direct", "premium_ceded": "ceded", "premium": r"\bnet\b"}
-_PRINTED = {"one_year": r"\b(one|1) y(ea)?r", "two_year": r"\b(two|2) y(ea)?r"}
+_PRINTED = {"one_year": r"\b(one|1) y(ea)?r\b", "two_year": r"\b(two|2) y(ea)?r(s(?! in))?\b"}
 _SUMMARY = "summary"
 
 
@@ -66,8 +66,11 @@ def read_schedule_p(sheets: Sequence[tuple[Context, Sequence[Row]]]) -> Iterator
     names = {s.code: s.name for s in reversed(sections) if s.name and s.code}
     lines: dict[tuple[str | None, str], list[_Section]] = {}
     for section in sections:
+        sheet = section.context.sheet
+        stacked = any(s.context.sheet == sheet and s.part != section.part for s in sections)
         name = names.get(section.code) or section.name or section.code.upper()
-        lines.setdefault((section.context.sheet, name), []).append(section)
+        name = name or (name_in(sheet or "") if stacked else "")
+        lines.setdefault((sheet, name), []).append(section)
     itemised = any(name.lower() != _SUMMARY for _, name in lines)
     for (_, name), parts in lines.items():
         context, cells = parts[0].context, CellList()
@@ -82,6 +85,9 @@ def read_schedule_p(sheets: Sequence[tuple[Context, Sequence[Row]]]) -> Iterator
                 _triangle(section, cells)
             else:
                 context.note("table_skipped", f"Part {section.part} is not read.", section.number)
+        if any(s.part == 1 for s in parts) and not set(_PREMIUMS) & set(cells.amounts):
+            message = "Part 1 was left out: it has no columns headed Premiums Earned."
+            context.note("table_skipped", message, parts[0].number, "warning")
         if cells.rows:
             above = [" ".join(row) for section in parts for row in section.above]
             titles = [text for text in above if re.search(r"(?i)omitted|thousands|000s", text)]
@@ -124,12 +130,14 @@ def _section(title: str, context: Context, number: int | None) -> _Section | Non
     found = _PART.search(title)
     if not found or re.match(r"(?i)\W*(note|see|source)", title):
         return None
-    name = re.sub(r"(?i)\(?\$?0+s? omitted\)?|\(continued\)", "", found[4]).strip(
-        " -_:\u2013\u2014"
+    after = re.sub(r"(?i)\(?\$?0+s? omitted\)?|\(continued\)", "", found[4])
+    pieces = [piece.strip(" -_:") for piece in re.split(r" [-\u2013\u2014] ", after)]
+    name = " - ".join(
+        p for p in pieces if p and not measure_in(p) and "analysis of" not in words(p)
     )
+    if number is None and context.sheet:
+        name = name or name_in(re.sub(r"(?i)sched(ule)?[ _]?p\b", "", title[: found.start()]))
     section = re.search(r"(?i)section (\d)", name)
-    if re.fullmatch(r"(?i)(net |cumulative )*(incurred|paid|bulk.*|premiums?)( losses)?", name):
-        name = ""
     code = (found[2] or found[3] or "").lower() + (section[1] if section else "")
     return _Section(context, int(found[1]), code, name, number)
 
@@ -147,8 +155,6 @@ def _label(row: Row) -> str | None:
         numbered = text != label or text in cells[:2]
         if is_prior(label) or is_total(label) or (numbered and _is_year(label)):
             return label
-        if text is cells[0] and not re.fullmatch(r"\d{1,2}\.?|[^\d]*", text) and len(cells) < 3:
-            break
     return None
 
 
@@ -171,13 +177,17 @@ def _check_not_data(section: _Section, row: Row, number: int) -> None:
 def _premiums(section: _Section, cells: CellList) -> None:
     """Premiums earned are the first columns headed direct, ceded and net; losses follow."""
     headings = section.headings()
-    if not any("premiums earned" in text or "earned premium" in text for text in headings):
+    headings = [
+        "" if re.search("incurred|percentage|schedule", text) else text for text in headings
+    ]
+    if not any("premium" in text for text in headings):
         return
     positions = {}
     for name, pattern in _PREMIUMS.items():
         found = [at for at, text in enumerate(headings) if re.search(pattern, text)]
-        found = [at for at in found if "schedule" not in headings[at]]
         positions[name] = [at for at in found if "premium" in headings[at]] or found
+    if not any(positions.values()):
+        positions["premium"] = [at for at, text in enumerate(headings) if "premium" in text]
     for number, label, row in section.rows:
         for name, found in positions.items():
             if found and not is_prior(label):

@@ -72,9 +72,8 @@ def describe_segments(readings: Sequence[Reading], month: int) -> pd.DataFrame:
     shown = by_segment["origin"].nunique().to_numpy() > 2
     inferred = np.where(shown, own, grain_of(np.unique(origin)))
     months = segments["origin_months"].fillna(pd.Series(inferred, segments.index)).astype("int64")
-    for row in rows[
-        (origin - np.repeat(first, sizes)) % np.repeat(months, sizes).to_numpy() > 0
-    ].itertuples():
+    out_of_step = (origin - np.repeat(first, sizes)) % np.repeat(months.to_numpy(), sizes) > 0
+    for row in rows[out_of_step].itertuples():
         raise DataRefused(
             f"{row.file}, row {row.row}: the origin {month_start(row.origin)} is out of step with "
             f"{row.segment}'s other {months[row.segment]}-month origins. Correct it, or check "

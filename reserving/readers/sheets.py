@@ -6,7 +6,7 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -42,33 +42,72 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def compact(chunk: pa.Array) -> pa.Array:
+    """Text that repeats, as dates and names do, is kept once."""
+    if pa.types.is_string(chunk.type) and len(chunk) > 1000:
+        encoded = chunk.dictionary_encode()
+        if len(encoded.dictionary) < min(len(chunk) // 4, 2**15):
+            return encoded.cast(pa.dictionary(pa.int16(), pa.string()))
+    return chunk
+
+
 @dataclass(frozen=True)
 class Column:
-    """A heading and the values under it, as text or as the file typed them."""
+    """A heading and the values under it, as text or as the file typed them.
+
+    Ten million rows are too many to copy, so they stay in the chunks that they were read in,
+    and `kept` marks those that are wanted.
+    """
 
     heading: str
-    values: pa.ChunkedArray
+    chunks: Sequence[pa.Array]
+    kept: Bools | None = None
 
     @classmethod
     def of(cls, heading: str, texts: Sequence[str]) -> Column:
-        return cls(heading, pa.chunked_array([pa.array(texts, pa.string())]))
+        return cls(heading, [pa.array(texts, pa.string())])
+
+    def parts(self) -> Iterator[pa.Array]:
+        """The wanted values, a chunk at a time. There is always one chunk."""
+        start = 0
+        for chunk in self.chunks or [pa.array([], pa.string())]:
+            end = start + len(chunk)
+            part = chunk if self.kept is None else chunk.filter(pa.array(self.kept[start:end]))
+            yield part.dictionary_decode() if pa.types.is_dictionary(part.type) else part
+            start = end
 
     @property
-    def is_numeric(self) -> bool:
-        return bool(pa.types.is_integer(self.values.type) or pa.types.is_floating(self.values.type))
+    def values(self) -> pa.ChunkedArray:
+        return pa.chunked_array(self.parts())
+
+    def each(self, function: Callable[[pa.Array], pa.Array], dtype: Any) -> Any:
+        """A function of the values, worked out a chunk at a time."""
+        count = sum(map(len, self.chunks)) if self.kept is None else int(self.kept.sum())
+        result, start = np.empty(count, dtype), 0
+        for part in self.parts():
+            result[start : start + len(part)] = function(part).to_numpy(zero_copy_only=False)
+            start += len(part)
+        return result
 
     def where(self, keep: Bools) -> Column:
-        return self if keep.all() else Column(self.heading, self.values.filter(pa.array(keep)))
+        if self.kept is None:
+            return Column(self.heading, self.chunks, keep)
+        kept = self.kept.copy()
+        kept[self.kept] = keep
+        return Column(self.heading, self.chunks, kept)
 
     def labels(self) -> Labels:
         """For a column of few distinct values, which are then each looked at once."""
-        distinct = pc.unique(self.values)
-        codes = pc.index_in(self.values, value_set=distinct).to_numpy()
+        distinct = pc.unique(pa.chunked_array(pc.unique(part) for part in self.parts()))
+        size = np.int16 if len(distinct) < 2**15 else np.int32
+        codes = self.each(lambda part: pc.index_in(part, value_set=distinct), size)
         return Labels(self.heading, codes, [cell_text(value) for value in distinct.to_pylist()])
 
     def matches(self, pattern: str) -> Bools:
-        found = pc.match_substring_regex(self.values.cast(pa.string()), pattern)
-        return np.asarray(found.fill_null(False).to_numpy())
+        def match(part: pa.Array) -> pa.Array:
+            return pc.match_substring_regex(part.cast(pa.string()), pattern).fill_null(False)
+
+        return np.asarray(self.each(match, bool))
 
 
 @dataclass(frozen=True)
@@ -87,8 +126,9 @@ class Labels:
         if keep.all():
             return self
         codes = self.codes[keep]
-        used = np.bincount(codes, minlength=len(self.texts)) > 0
-        renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        used = np.zeros(len(self.texts), bool)
+        used[codes] = True
+        renumbered = (np.cumsum(used) - 1).astype(codes.dtype)[codes]
         return Labels(self.heading, renumbered, list(itertools.compress(self.texts, used)))
 
     def first(self, code: int) -> int:
@@ -135,11 +175,8 @@ class Sheet:
             limits.enforce(self.context.place, number, limits.ROWS, "rows", "Split the file.")
             for chunk, at in zip(chunks, positions, strict=True):
                 texts = [cell_text(row[at]) if at < len(row) else "" for row in rows]
-                chunk.append(pa.array(texts, pa.string()))
-        return [
-            Column(header[at], pa.chunked_array(chunk, pa.string()))
-            for at, chunk in zip(positions, chunks, strict=True)
-        ]
+                chunk.append(compact(pa.array(texts, pa.string())))
+        return [Column(header[at], chunk) for at, chunk in zip(positions, chunks, strict=True)]
 
     def check_width(self, row: Sequence[Any], width: int, number: int) -> None:
         """In a text file, a value past the last heading means that the row has slipped."""

@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from reserving.readers import limits
 from reserving.readers.context import Context
-from reserving.readers.sheets import Column, Row, Sheet
+from reserving.readers.sheets import Column, Row, Sheet, compact
 
 _SAMPLE = 1 << 16
 _BLOCK = 1 << 22
@@ -53,16 +53,14 @@ class TextSheet(Sheet):
                 ) from None
 
     def columns(self, header_row: int, header: Row, positions: Sequence[int]) -> list[Column]:
-        table = self._read_regular(header_row, header, positions)
-        if table is None:
-            return super().columns(header_row, header, positions)
-        return [Column(header[at], table[str(at)]) for at in positions]
+        regular = self._read_regular(header_row, header, positions)
+        return regular or super().columns(header_row, header, positions)
 
-    def _read_regular(self, header_row: int, header: Row, positions: Sequence[int]) -> pa.Table:
-        """Arrow's fast parser, for a file whose every line is one whole row; otherwise None."""
+    def _read_regular(self, header_row: int, header: Row, positions: Sequence[int]) -> list[Column]:
+        """Arrow's fast parser, for a file whose every line is one whole row."""
         width = len(next(itertools.islice(self.raw_rows(), header_row - 1, None)))
         if width != len(header) or f'{self.separator} "' in self.sample:
-            return None
+            return []
         limits.enforce(self.context.place, self.line_count, limits.ROWS, "rows", "Split the file.")
         names = [str(at) for at in range(width)]
         try:
@@ -77,13 +75,17 @@ class TextSheet(Sheet):
                 arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(
                     column_types=dict.fromkeys(names, pa.string()),
-                    include_columns=[names[at] for at in dict.fromkeys(positions)],
+                    include_columns=[names[at] for at in positions],
                 ),
             )
-            table = batches.read_all()
+            chunks = [[compact(column) for column in batch.columns] for batch in batches]
         except pa.ArrowException:
-            return None
-        return table if header_row + len(table) == self.line_count else None
+            return []
+        if header_row + sum(len(batch[0]) for batch in chunks) != self.line_count:
+            return []
+        return [
+            Column(header[at], [batch[n] for batch in chunks]) for n, at in enumerate(positions)
+        ]
 
 
 def _scan(path: Path, context: Context) -> tuple[str, int]:

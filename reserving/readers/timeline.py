@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Timeline:
 
 def read_timeline(table: Table) -> Timeline:
     role = table.time_role
-    dates = [table.keys[key] for key in ("origin", role, "close_date") if key in table.keys]
+    dates = [table.keys[key] for key in ("origin", role or "", "close_date") if key in table.keys]
     calendar = Calendar(dates, table.rows, table.context)
     origin, origin_months, by_claim = _origins(table, calendar)
     if role is None:
@@ -65,7 +66,9 @@ def read_timeline(table: Table) -> Timeline:
         periods = calendar.periods(labels, rows)
         exact = all(period.months != 12 for period in periods)
         if role == "transaction_date":
-            valuation[dated] = labels.spread([p.month + max(p.months, 1) - 1 for p in periods])
+            valuation[dated] = labels.spread(
+                [p.month + max(p.months, 1) - 1 for p in periods], np.int32
+            )
         else:
             valuation[dated] = _valuations(table, labels, periods, origins, rows)
     return Timeline(origin, valuation, origin_months, by_claim, exact, calendar)
@@ -77,7 +80,7 @@ def _origins(table: Table, calendar: Calendar) -> tuple[Ints, int, bool]:
     labels, rows = table.keys["origin"].where(real), table.rows[real]
     periods = calendar.periods(labels, rows)
     lengths = {period.months for period in periods} - {0}
-    starts = np.array([period.month for period in periods], np.int32)
+    starts = np.array([period.month for period in periods], np.int64)
     at_starts = all(period.day <= 1 for period in periods)
     at_ends = bool(periods) and all(period.ends_month for period in periods)
     by_claim = (
@@ -105,8 +108,8 @@ def _origins(table: Table, calendar: Calendar) -> tuple[Ints, int, bool]:
         starts -= length - 1
         message = f"{quote(labels.heading)} was read as the ends of {length}-month origins."
         context.note("origins_inferred", message)
-    origin = np.full(len(real), PRIOR, np.int32)
-    origin[real] = labels.spread(starts)
+    origin: Any = np.full(len(real), PRIOR, np.int32)
+    origin[real] = labels.spread(starts, np.int32)
     return origin, months, by_claim
 
 

@@ -48,10 +48,10 @@ _KEYS = {
     "line": r"lob|line(ofbusiness|name)?|class(ofbusiness)?|businessline",
     "division": r"state|region|country|territory|coverage|cover|peril|product|subline|portfolio"
     r"|program(me)?|division|branch|channel|businessunit|currency|scenario",
-    "measure": r"measure|metric|variable|(value|amount|data|transaction|trans|txn)type",
+    "measure": r"measure|type|metric|variable|(value|amount|data|transaction|trans|txn)type",
 }
 _FILLER = (
-    "loss losses claim claims amount amounts amt total net to date todate ytd itd and of in the "
+    "loss losses claim claims amount amounts amt total net to date todate period itd and of in the "
     "cum cumulative cumul incremental incr inc change movement alae dcc lae triangle usd eur gbp "
     "cad aud chf k m dollars thousands millions omitted s 000 000s on"
 )
@@ -186,7 +186,9 @@ def name_in(title: str) -> str:
 
 def stated_cumulative(text: str) -> bool | None:
     spaced = words(text)
-    incremental = re.search(r"\b(incr|change|movements?|non cumulative)\b|incremental", spaced)
+    incremental = re.search(
+        r"\b(incr|change|movements?|in (the )?period|non cumulative)\b|incremental", spaced
+    )
     cumulative = re.search(r"\b(cum|cumul|to date|itd)\b|(?<!non )cumulative|^cumpaid", spaced)
     return None if bool(incremental) == bool(cumulative) else bool(cumulative)
 

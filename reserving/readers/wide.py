@@ -73,15 +73,14 @@ def across(row: Row) -> list[int]:
 def read_wide(rows: Sequence[Row], context: Context) -> Iterator[Table]:
     """Each triangle of a sheet, top to bottom."""
     for block in _blocks(rows, context):
-        corner = [text for at, text in enumerate(block.header) if text and not role_of(text)]
-        described = [text for text in block.titles[-2:] if vocabulary.measure_in(text)][-1:]
-        nearest = [*corner[:1], *(described or block.titles[-1:])]
-        if not described and not any(map(vocabulary.measure_in, corner[:1])):
-            nearest.append(context.sheet or "")
-        if block.titles[-1:] and vocabulary.is_derived(block.titles[-1]):
-            nearest.append(block.titles[-1])
-        if derived := next(filter(vocabulary.is_derived, nearest[bool(corner) :]), None):
-            message = f"{quote(derived)} was left out: it is not a triangle of losses or counts."
+        captions = [block.header[block.origin or 0], *reversed(block.titles), context.sheet or ""]
+        telling = (c for c in captions if vocabulary.measure_in(c) or vocabulary.is_derived(c))
+        caption = next(telling, "")
+        if vocabulary.is_derived(caption) and not context.settings.measure_is_by_name:
+            message = (
+                f"{quote(caption)} was left out, as it does not seem to be losses or counts. "
+                "To read it, give the file's measure under [data.files]."
+            )
             context.note("table_skipped", message, block.number, "warning")
         elif table := _table(block, context):
             yield table

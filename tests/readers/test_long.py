@@ -137,6 +137,11 @@ def test_increments_are_never_taken_for_cumulative_amounts():
     assert "cumulative" in notes(read(SMALL), "cumulative_inferred")
 
 
+def test_a_payment_year_does_not_make_amounts_incremental():
+    frame = FRAME.assign(payment_year=FRAME["origin"] + FRAME["age_months"] // 12 - 1)
+    assert triangle(read(frame.drop(columns="age_months"))) == SMALL_PAID
+
+
 def test_a_case_reserve_beside_increments_is_a_balance():
     frame = pd.read_csv(io.StringIO(INCREMENTS)).assign(case=[900, 400, 100, 800, 300, 700])
     reported = triangle(read(frame, "data.cumulative = false"), "reported")

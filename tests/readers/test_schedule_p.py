@@ -38,7 +38,7 @@ FULL_PART_1 = "\n".join(
         ",1,2,3,4,5",
         ",Direct and Assumed,Ceded,Net (Cols. 1 - 2),Direct and Assumed,Ceded",
         *(f"{line},77,88" for line in PARTS[0].splitlines()[3:]),
-        ",Total Losses Incurred,,",
+        ",Total Losses Incurred,,,Percentage (Incurred/Premiums Earned)",
         ",Direct and Assumed,Ceded,Net",
         "2. 1998,5,2,3",
     ]
@@ -90,6 +90,14 @@ def test_several_lines_are_segments_and_the_summary_is_not(twin):
     assert segments(result) == [others[0][4:], others[1][4:], "WORKERS' COMPENSATION"]
     assert result.value.cells["reported"].sum() == 3 * twin["reported"].sum()
     assert len(result.tables["prior_rows"]) == 3
+
+
+def test_sheets_name_the_lines_where_titles_do_not():
+    untitled = re.sub(r"(PART \d)D.*", r"\1", STATEMENT)
+    by_line = {line: rows(untitled) for line in ("Auto", "Home")}
+    by_part = {f"{line} Part {n}": rows(PARTS[n - 1])[1:] for line in by_line for n in (2, 3)}
+    for book in (by_line, by_part):
+        assert segments(read({"p.xlsx": book})) == ["Auto", "Home"]
 
 
 def test_a_mistyped_year_is_refused():

@@ -89,6 +89,19 @@ def test_loss_runs_say_whether_amounts_are_to_date():
     assert triangle(read(text.replace("paid", "paid to date"))) == {"2020-01": {12: 5, 24: 8}}
 
 
+def test_a_column_may_give_each_transactions_type():
+    text = "loss date,transaction date,type,amount\n2020-03-04,2020-12-01,Payment,5\n"
+    text += "2020-03-04,2020-04-01,Reserve,7\n"
+    assert triangle(read(text), "reported") == {"2020-01": {12: 12}}
+    with pytest.raises(DataRefused, match="row 3: 'Recovery'"):
+        read(text.replace("Reserve", "Recovery"))
+
+
+def test_a_large_file_reads_the_same_whichever_parser_it_needs():
+    text = "".join((PEER_DATA / "prism.csv").read_text().splitlines(True)[:3000])
+    assert figures(read(text + "End of report\n")).equals(figures(read(text)))
+
+
 def test_a_reserve_that_may_be_a_balance_is_not_added_up():
     with pytest.raises(DataRefused, match=r"data\.columns\.case"):
         read(CLAIMS.replace("reserve change", "outstanding"))
