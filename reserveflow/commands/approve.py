@@ -23,7 +23,7 @@ def approve(
 ) -> None:
     """Sign off a version. It stays current for its date until another is approved."""
     from reserveflow.standing import show_standing
-    from reserveflow.terminal import say
+    from reserveflow.terminal import command, say
     from warehouse import versions
     from warehouse.database import refresh
     from warehouse.results import checked_file
@@ -41,6 +41,7 @@ def approve(
         say(f"Approved {chosen.name} (run {chosen.run_id}) as {name}.", "bold green")
         refresh(folder)
     show_standing(project, chosen.valuation_date, chosen.version)
+    say(f"To put the approval on its report: {command('report', chosen.name, project=project)}")
 
 
 def _login() -> str:

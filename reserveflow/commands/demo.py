@@ -20,6 +20,8 @@ def demo(project: ProjectOption = HERE) -> None:
     book = simulate(DEMO_LINES, first_year=2018, months=93, origin_months=12, step=3)
     _prepare(project, _INDUSTRY.name, _INDUSTRY.read_bytes())
     _prepare(quarterly, _SIMULATED, book.to_csv(index=False, lineterminator="\n").encode())
+    _name(project, "US industry workers' compensation", "$ thousands")
+    _name(quarterly, "A simulated book of three lines", "dollars")
     say("A simulated book of three lines, in dollars.", "bold")
     _review(quarterly, "2025Q2", "2025Q3")
     say("US industry workers' compensation, in $ thousands (Halliwell, 2009).", "bold")
@@ -41,6 +43,11 @@ def _prepare(folder: Path, name: str, content: bytes) -> None:
     if not (project.inbox / name).exists():
         project.inbox.mkdir(parents=True, exist_ok=True)
         (project.inbox / name).write_bytes(content)
+
+
+def _name(folder: Path, title: str, units: str) -> None:
+    if not (config := Project.at(folder).config).exists():
+        config.write_text(f'[report]\ntitle = "{title}"\nunits = "{units}"\n', encoding="utf-8")
 
 
 def _review(project: Path, *dates: str) -> None:

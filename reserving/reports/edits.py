@@ -99,7 +99,7 @@ class _Row:
     cells: Sequence[Any]
 
     def edit(self) -> Iterator[Edit]:
-        factors = {m: v for m, name in FACTORS.items() if (v := self._changed(name)) is not None}
+        factors: dict[str, float] = {m: v for m, name in FACTORS.items() if (v := self._changed(name)) is not None}
         loss_ratio, ultimate = self._changed(LOSS_RATIO), self._changed(ULTIMATE)
         weights, before = self._weights(WEIGHT), self._weights(PUBLISHED + WEIGHT)
         reweighted = set(weights) != set(before) or not all(

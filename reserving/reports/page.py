@@ -104,6 +104,7 @@ def _rules(figures: Figures) -> list[dict[str, Any]]:
     ]
 
 
+@functools.cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE / "templates"),
