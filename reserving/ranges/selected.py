@@ -89,14 +89,16 @@ def selected(inputs: RangeInputs) -> Ranges:
 def _disagreement(basis: Basis) -> Floats:
     """The root mean square distance of the default's four methods from the selection.
 
-    A method counts for the origins that it has an answer for.
+    A method counts for the origins that it has an answer for. One that is further off than the
+    whole ultimate has broken down, as on negative losses, and counts as that far and no more.
     """
     gaps, ones = [], np.ones(basis.present.shape)
     for name in (*DEFAULT_WEIGHTS, *WITHOUT_EXPOSURE):
         gap = replace(basis, weights={name: ones}).calculated() - basis.ultimate
         known = basis.present & np.isfinite(gap)
         gaps.append(np.where(known.any(axis=1), sum_where(gap, known), np.nan))
-    return np.sqrt(_mean_of_known(np.square(gaps), 0.0))
+    furthest = basis.total(np.fmax(np.abs(basis.ultimate), np.abs(basis.position.settled)))
+    return np.sqrt(_mean_of_known(np.minimum(np.abs(gaps), furthest) ** 2, 0.0))
 
 
 def _noise(inputs: RangeInputs) -> Floats:

@@ -114,3 +114,10 @@ def test_cells_after_the_valuation_date_change_nothing():
     others = second.tables()
     for name, frame in first.tables().items():
         pd.testing.assert_frame_equal(frame, others[name], check_exact=True)
+
+
+def test_a_method_that_breaks_down_does_not_blow_up_the_range(tables):
+    # Negative payments give this segment a paid chain ladder of minus five million.
+    name = "33499/othliab"
+    found = rows(tables["ranges"], segment=name, model="selected", horizon="ultimate")
+    assert found["std_error"].item() < rows(tables["reserves"], segment=name)["ultimate"].sum()
