@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from reserveflow.terminal import say
+from reserving.reports.edits import read_edits
 from reserving.reports.overrides import as_toml
 from tasks.inputs import find_assumptions
 from tasks.selections import Selections, read_selections
 from warehouse.project import Project
 
 
-def for_run(project: Path, config: Path | None, workbook: Path) -> dict[str, Any]:
+def for_run(project: Path, config: Path | None, workbook: Path) -> Selections:
     folder = Project.at(project)
-    selections = read_selections(folder, workbook, find_assumptions(folder, config)[1])
+    selections = read_selections(folder, read_edits(workbook), find_assumptions(folder, config)[1])
     show_selections(selections)
-    return selections.overrides
+    return selections
 
 
 def show_selections(selections: Selections) -> None:

@@ -15,11 +15,12 @@ from reserving.assumptions.resolution import merge
 from reserving.cells import Cells
 from reserving.errors import UsageError
 from reserving.periods import parse_valuation_date
+from reserving.reports.edits import read_edits
 from reserving.review import Review
 from reserving.what_if import choose_segments, effects
 from tasks.code import code_hash
 from tasks.run import Run
-from tasks.selections import Selections, read_selections
+from tasks.selections import Selections, read_selections, workbook_run
 from warehouse.project import Project
 from warehouse.reference import read_reference
 from warehouse.results import read_bases, read_table
@@ -44,6 +45,9 @@ def try_assumptions(
     workbook: Path | None = None,
 ) -> Trial:
     """`overrides` lie over `config` or, without one, over the version's own assumptions."""
+    edits = read_edits(workbook) if workbook else None
+    if edits and (source := workbook_run(project, edits)):
+        as_of = as_of or source.valuation_date
     versions = current_versions(project)
     day = parse_valuation_date(as_of).isoformat() if as_of else max(versions, default="any date")
     if day not in versions:
@@ -53,7 +57,7 @@ def try_assumptions(
     published = assumptions = Assumptions(record.assumptions, record.assumptions_name)
     if config or (overrides is None and workbook is None and project.config.exists()):
         assumptions = Assumptions.load(config or project.config)
-    selections = read_selections(project, workbook, assumptions) if workbook else None
+    selections = read_selections(project, edits, assumptions) if edits else None
     overrides = merge(selections.overrides if selections else {}, overrides or {})
     if overrides:
         assumptions = Assumptions(merge(assumptions.document, overrides), "the changes")

@@ -27,7 +27,8 @@ def run(
     if selections:
         from reserveflow.selections import for_run
 
-        overrides |= for_run(project, config, selections)
+        sheet = for_run(project, config, selections)
+        overrides, as_of = overrides | sheet.overrides, as_of or sheet.valuation_date
     with progress("Review"):
         outcome = api.run(
             *(files or ()),

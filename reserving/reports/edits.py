@@ -55,6 +55,7 @@ class Edit:
 
 @dataclass(frozen=True)
 class Edits:
+    file: str
     run_id: str | None
     rows: Sequence[Edit]
 
@@ -71,7 +72,9 @@ def read_edits(path: Path) -> Edits:
             raise UsageError(f"{path.name}: the {SHEET} sheet needs one column {name!r}. {_AGAIN}")
     stamp = re.search(r"\(run ([\w-]+)\)", " ".join(str(c) for row in cells[:top] for c in row))
     rows = (_Row(path.name, n, headings, cells[n]) for n in range(top + 1, len(cells)))
-    return Edits(stamp and stamp[1], [edit for row in rows for edit in row.edit()])
+    return Edits(
+        path.name, stamp[1] if stamp else None, [edit for row in rows for edit in row.edit()]
+    )
 
 
 def _cells(path: Path) -> list[list[Any]]:
@@ -99,7 +102,9 @@ class _Row:
     cells: Sequence[Any]
 
     def edit(self) -> Iterator[Edit]:
-        factors: dict[str, float] = {m: v for m, name in FACTORS.items() if (v := self._changed(name)) is not None}
+        factors: dict[str, float] = {
+            m: v for m, name in FACTORS.items() if (v := self._changed(name)) is not None
+        }
         loss_ratio, ultimate = self._changed(LOSS_RATIO), self._changed(ULTIMATE)
         weights, before = self._weights(WEIGHT), self._weights(PUBLISHED + WEIGHT)
         reweighted = set(weights) != set(before) or not all(

@@ -18,7 +18,7 @@ from reserving.reports.spreadsheet import HEADER_ROW, Column, Kind, Spreadsheet
 
 SHEET = "Selections"
 SEGMENT, KIND, PLACE = "Segment", "Row", "Age or origin"
-FACTORS = {measure: f"{measure.capitalize()} factor" for measure in MEASURES}
+FACTORS: dict[str, str] = {measure: f"{measure.capitalize()} factor" for measure in MEASURES}
 LOSS_RATIO, ULTIMATE, REASON = "Expected loss ratio", "Ultimate", "Reason"
 WEIGHT = "Weight on "
 PUBLISHED = "Published: "
@@ -96,7 +96,7 @@ def _mark_inputs(book: Spreadsheet, sheet: Any, first: int, count: int, height: 
     kind, split = xl_rowcol_to_cell(top, 1, col_abs=True), first + len(FACTORS)
     changed = f"={xl_rowcol_to_cell(top, first)}<>{xl_rowcol_to_cell(top, first + count)}"
     orange = book.book.add_format({"bg_color": "#F8C98A", "bold": True})
-    yellow = book.book.add_format({"bg_color": "#FFFBE0"})
+    yellow = book.book.add_format({"bg_color": "#FFFBE0", "border": 1, "border_color": "#E4DFBF"})
     edited = {"type": "formula", "criteria": changed, "format": orange, "stop_if_true": True}
     usable = (
         f'=OR(COLUMN()=COLUMN({xl_rowcol_to_cell(top, reason, col_abs=True)}),({kind}="Origin")'

@@ -18,7 +18,9 @@ HEADER_ROW = 4
 MOST_ROWS = 1_048_576 - HEADER_ROW - 1
 NAVY = "#17365D"
 
-Kind = Literal["text", "amount", "change", "factor", "percent", "whole"]
+Kind = Literal["text", "amount", "change", "factor", "percent"]
+_PAGE_WIDTH = 250
+"""The characters that can be read across a printed page."""
 _LONGEST_TEXT = 32_767
 
 
@@ -58,24 +60,22 @@ class Spreadsheet:
 
     def style(self, kind: Kind = "text", **more: Any) -> Any:
         number = f"#,##0{'.' + '0' * self.decimals if self.decimals else ''}"
-        base: Mapping[str, Any] = {
+        bases: Mapping[Kind, Mapping[str, Any]] = {
             # The prefix keeps text from becoming a formula when its cell is edited.
-            "text": {"quote_prefix": True},
+            "text": {"quote_prefix": True, "align": "left", "indent": 1},
             "amount": {"num_format": f"{number};-{number}"},
             "change": {"num_format": f"+{number};-{number};0"},
             "factor": {"num_format": "0.0000"},
             "percent": {"num_format": "0.0%"},
-            "whole": {"num_format": "0"},
-        }[kind]  # type: ignore[assignment]
+        }
         key = repr((kind, more))
         if key not in self._formats:
-            self._formats[key] = self.book.add_format({**base, **more})
+            self._formats[key] = self.book.add_format({**bases[kind], **more})
         return self._formats[key]
 
     def sheet(self, name: str, title: str) -> Any:
         sheet = self.book.add_worksheet(name)
         sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
         sheet.set_footer("&L&A&RPage &P of &N")
         self.text(sheet, 0, 0, title, self.style(bold=True, font_size=14, font_color=NAVY))
         self.text(sheet, 1, 0, self.subtitle, self.style(font_color="#5D6875"))
@@ -101,13 +101,21 @@ class Spreadsheet:
         widths = [self._width(column) for column in columns]
         for n, column in enumerate(columns):
             sheet.set_column(n, n, widths[n], self.style(column.kind), {"hidden": column.hidden})
-        self._note(sheet, note, [w for w, c in zip(widths, columns, strict=True) if not c.hidden])
+        visible = [w for w, c in zip(widths, columns, strict=True) if not c.hidden]
+        sheet.fit_to_pages(1 + int(sum(visible) // _PAGE_WIDTH), 0)
+        sheet.repeat_columns(0, frozen - 1)
+        self._note(sheet, note, visible)
         if height and any(column.total for column in columns):
             self._totals(sheet, columns, last)
-        sheet.set_row(HEADER_ROW, 46 if max(len(c.heading) for c in columns) > 24 else 32)
+        sheet.set_row(HEADER_ROW, 62 if max(len(c.heading) for c in columns) > 24 else 32)
         for n, column in enumerate(columns):
             align = "left" if column.kind == "text" else "right"
-            look = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True}
+            look: dict[str, Any] = {
+                "bold": True,
+                "font_color": "white",
+                "bg_color": NAVY,
+                "text_wrap": True,
+            }
             self.text(
                 sheet, HEADER_ROW, n, column.heading, self.style(align=align, valign="top", **look)
             )
@@ -160,8 +168,8 @@ class Spreadsheet:
         if values.empty:
             return max(heading, 10)
         if column.kind == "text":
-            return max(heading, min(values.astype("str").str.len().max() + 2, 110))
+            return max(heading, min(values.astype("str").str.len().max() + 3, 90))
         sizes = values.astype(float).abs()
         largest = sizes.sum() if column.total else sizes.max()
-        decimals = {"factor": 4, "percent": 4, "whole": 0}.get(column.kind, self.decimals)
+        decimals = {"factor": 4, "percent": 4}.get(column.kind, self.decimals)
         return max(heading, 10, min(len(f"{largest:,.{decimals}f}") + 3, 30))

@@ -10,7 +10,7 @@ import pandas as pd
 from reserving.reports import cash, disclosure, narrative
 from reserving.reports.figures import Figures
 from reserving.reports.selections import write_selections
-from reserving.reports.spreadsheet import NAVY, Column, Kind, Spreadsheet, columns_of
+from reserving.reports.spreadsheet import HEADER_ROW, NAVY, Column, Kind, Spreadsheet, columns_of
 from reserving.reports.wording import DRIVER_NAMES, count, long_date, origin_labels
 
 _TRIANGLE_CELLS = 45_000
@@ -58,6 +58,8 @@ def write_workbook(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
 def _summary(book: Spreadsheet, figures: Figures) -> None:
     sheet, total, row = book.sheet("Summary", figures.title), figures.total, 2
     sheet.hide_gridlines(2)
+    sheet.set_portrait()
+    sheet.fit_to_pages(1, 0)
     sheet.set_column(0, 0, 44)
     sheet.set_column(1, 1, 20)
     sheet.set_column(2, 2, 64)
@@ -209,7 +211,10 @@ def _factors(book: Spreadsheet, figures: Figures) -> None:
         *columns_of(rows[wide.columns], "factor"),
         Column("Tail", tails.where(rows["row"].to_numpy() == "Selected"), "factor"),
     ]
-    book.table("Factors", "Development factors", note, columns, frozen=3)
+    sheet = book.table("Factors", "Development factors", note, columns, frozen=3)
+    look = book.book.add_format({"bold": True, "bg_color": "#E6ECF5"})
+    rule = {"type": "formula", "criteria": f'=$C{HEADER_ROW + 2}="Selected"', "format": look}
+    sheet.conditional_format(HEADER_ROW + 1, 0, HEADER_ROW + 1 + len(rows), len(columns) - 1, rule)
 
 
 def _cash_flows(book: Spreadsheet, figures: Figures) -> None:

@@ -41,7 +41,7 @@ async function drawCharts() {
 /** Amounts are never shortened to k or M, since the data may itself be in thousands. */
 const amountAxis = (more = {}) => ({ tickformat: ",~r", hoverformat: `,.${facts.decimals}f`, ...more });
 const shareAxis = (more = {}) => ({ tickformat: ",.1~%", hoverformat: ".1%", ...more });
-const categories = (count, more = {}) => ({ type: "category", nticks: Math.min(Math.floor(count), 12) + 1, ...more });
+const categories = (count, more = {}) => ({ type: "category", nticks: Math.min(Math.floor(count), 10) + 1, ...more });
 const pluck = (rows, key) => rows.map((r) => r[key]);
 
 function marker(x, text, colour, side) {

@@ -62,6 +62,6 @@ function panels(heading, columns, name, lines, preview = lines) {
   if (columns.length <= 2 * AGES_ACROSS && preview.length === lines.length) return all();
   const holder = element("div", panel(0, preview));
   const whole = button("Show the whole table", () => holder.replaceChildren(...all()));
-  holder.append(note("This is part of the table. The workbook has more. ", whole));
+  holder.append(note("This is part of the table. ", whole));
   return holder;
 }
