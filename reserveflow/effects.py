@@ -34,6 +34,7 @@ def show_effects(trial: Trial, form: str) -> None:
     lines = list(shown.itertuples())
     if len(rest := table.drop(shown.index)):
         lines.append((f"{len(rest):,} more", *rest.sum()))
+    lines.append(("total", *table.sum()))
     decimals = decimals_for(table.sum())
     show_table(
         [key, "published ultimate", "what-if ultimate", "change"],
@@ -44,7 +45,7 @@ def show_effects(trial: Trial, form: str) -> None:
                 amount(after, decimals),
                 amount(change, decimals, True),
             )
-            for name, before, after, change in [*lines, ("total", *table.sum())]
+            for name, before, after, change in lines
         ],
         total=True,
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -73,7 +73,7 @@ def _show_reserves(reserves: pd.DataFrame, segments: pd.DataFrame, decimals: int
         table, rest = table.iloc[:_SEGMENTS_SHOWN], table.iloc[_SEGMENTS_SHOWN:]
         if len(rest):
             table = pd.concat([table, rest.sum(min_count=1).to_frame(f"{len(rest):,} more").T])
-    rows = [*table.itertuples(), ("total", *reserves[columns].sum())]
+    rows: list[Any] = [*table.itertuples(), ("total", *reserves[columns].sum())]
     texts = [[label, *(amount(value, decimals) for value in values)] for label, *values in rows]
     show_table([key, *columns], texts, total=True)
     for column, measure in (("unpaid", "paid"), ("ibnr", "reported")):

@@ -55,7 +55,7 @@ def sum_onward(values: Floats) -> Floats:
 
 def product_onward(values: Floats) -> Floats:
     """For each position on the last axis, the product from there to the end."""
-    return np.cumprod(values[..., ::-1], axis=-1)[..., ::-1]
+    return np.cumprod(values[..., ::-1], axis=-1, dtype=np.float64)[..., ::-1]
 
 
 def increments(cumulative: Floats) -> Floats:

@@ -159,7 +159,7 @@ class Batch:
     def _flag_listing(
         self, where: Bools, labels: Sequence[str], rule: str, severity: Severity, text: str
     ) -> pd.DataFrame:
-        marked = where.any(axis=1)
+        marked = np.asarray(where.any(axis=1))
         kinds, kind = np.unique(where[marked], axis=0, return_inverse=True)
         texts = [text.replace("{}", _spans(np.flatnonzero(row), labels)) for row in kinds]
         return self.flag(marked, rule, severity, np.array(texts, dtype=object)[kind.ravel()])

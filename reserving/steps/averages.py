@@ -59,7 +59,7 @@ def _compare(
             used = latest(pairs(cumulative), periods)
             if name == "ex_high_low":
                 used = without_extremes(cumulative, used)
-            links = fit_links(cumulative, used * 1.0, average)
+            links = fit_links(cumulative, used.astype(np.float64), average)
             factors[name], filled[name] = finite(links.factor), fill_gaps(links).factor
         filled["selected"] = development.links.growth
         factors["selected"] = finite(filled["selected"])

@@ -30,7 +30,7 @@ def _pay_out(triangles: Triangles, assumptions: Assumptions, basis: Basis) -> Re
     unpaid = basis.ultimate - basis.position.loss["paid"]
     known = basis.present & np.isfinite(unpaid)
     amounts = unpaid[..., None] * shares
-    middles = months - period / 2
+    middles = months.astype(np.float64) - period / 2
     discount = discount_factors(settings, middles)
     inflation = (1 + settings.inflation_stress) ** (middles / 12)
 

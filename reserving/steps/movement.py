@@ -48,7 +48,9 @@ def compare(
     kept = [before[_KEYS].iloc[:0]]
     for then, now in common(prior, current):
         both, origins = then.present & now.present, now.grid.origins
-        restated = {m: cell(m, now.segments, origins, then.position.age[m]) for m in MEASURES}
+        restated: dict[str, Floats] = {
+            m: cell(m, now.segments, origins, then.position.age[m]) for m in MEASURES
+        }
         orders = np.array([assumptions.for_segment(s).movement.order for s in now.segments])
         for order in set(ORDERS) & set(orders):
             own = both & (orders == order)[:, None]
