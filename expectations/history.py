@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from expectations.reconciliations import on_extra
 from expectations.rules import Check, between, cell_names, never
 from expectations.triangle_values import JUMP, is_jump
 from reserving.cells import LOSSES, Cells
@@ -18,7 +19,7 @@ _MEASURES = [*LOSSES, "premium"]
 def checks(cells: pd.DataFrame, data: Cells, prior: pd.DataFrame | None) -> Iterator[Check]:
     prior = cells.head(0) if prior is None else prior
     prior = prior[[*_KEYS, *_MEASURES]].astype({key: cells[key].dtype for key in _KEYS})
-    yield _between_files(data.extras["overlaps"])
+    yield _between_files(data)
     yield _since_last_valuation(cells, prior)
     gone = ~prior["segment"].drop_duplicates().isin(data.segments["segment"])
     message = "This segment was in the last valuation but is not in this one. Was it renamed?"
@@ -37,8 +38,8 @@ def _largest(changes: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(cell=cell_names(rows))
 
 
-def _between_files(overlaps: pd.DataFrame) -> Check:
-    rows = _largest(overlaps[overlaps["kind"] == "restated"])
+def _between_files(data: Cells) -> Check:
+    rows = on_extra(data, "overlaps", lambda rows: _largest(rows[rows["kind"] == "restated"]))
     message = (
         "{count:,} amount(s) replace those of earlier files. The largest change is to {measure} "
         "for {cell}: from {amount:,.12g} in {file} to {used:,.12g}."

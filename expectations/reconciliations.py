@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,53 +16,86 @@ from reserving.assumptions.checks import LEDGER_AMOUNTS
 from reserving.cells import Cells
 
 _SLACK = 1e-6
+_OVERLAPS = [
+    never(
+        "conflict",
+        "critical",
+        "{cell}: {measure} is {amount:,.12g} here and {used:,.12g} in {other}, which has the same "
+        "date. Keep one. If they are different segments, set data.columns.segment, or a segment "
+        "for each file under [data.files].",
+        "conflict",
+    ),
+    never("duplicate", "warning", "{cell} repeats {other}, and was counted once.", "duplicate"),
+]
+_MOVEMENTS = [
+    never(
+        "movements_missing",
+        "critical",
+        "{cell}: movements for {months:.0f} months before this one are missing, so the total to "
+        "date is unknown. Add them, or an earlier cumulative file, or correct the dates.",
+        "missing",
+    ),
+    never(
+        "movements_overlap",
+        "critical",
+        "{cell}: this movement overlaps an earlier cumulative amount. Remove one of them.",
+        "overlap",
+    ),
+    never(
+        "movements_start_late",
+        "warning",
+        "{cell}: nothing is known of the first {months:.0f} months, which were taken as nil.",
+        "late",
+    ),
+]
+_NET_PREMIUM = between(
+    "net_premium",
+    "warning",
+    "{origin:%Y-%m}: direct premium of {premium_direct:,.12g} less {premium_ceded:,.12g} ceded "
+    "is not the net premium of {premium:,.12g}, which was used.",
+    "excess",
+    high=_SLACK,
+)
+_PRINTED = between(
+    "printed_development",
+    "warning",
+    "{cell}: Part 2 prints {span}-year development of {shown:,.12g}, but its columns give "
+    "{actual:,.12g}. One of the figures may be mistyped.",
+    "excess",
+    high=_SLACK,
+)
 
 
 def checks(data: Cells, assumptions: Assumptions) -> Iterator[Check]:
-    yield _overlaps(data.extras["overlaps"])
-    yield _increments(data.extras["incremental_gaps"])
-    yield _premiums(data.extras["premiums"], assumptions)
-    yield _printed(data.extras["printed_development"], assumptions)
+    yield on_extra(data, "overlaps", _overlaps), _OVERLAPS
+    yield on_extra(data, "incremental_gaps", _movements), _MOVEMENTS
+    yield on_extra(data, "premiums", partial(_premiums, assumptions)), [_NET_PREMIUM]
+    yield on_extra(data, "printed_development", partial(_printed, assumptions)), [_PRINTED]
     yield _control_totals(data, assumptions)
 
 
-def _overlaps(overlaps: pd.DataFrame) -> Check:
+def on_extra(data: Cells, name: str, prepare: Callable[[pd.DataFrame], Any]) -> pd.DataFrame:
+    """The rows to check from something that only some data has."""
+    return prepare(data.extras[name]) if name in data.extras else pd.DataFrame()
+
+
+def _overlaps(overlaps: pd.DataFrame) -> pd.DataFrame:
     rows = overlaps[overlaps["kind"] != "restated"].rename(columns={"source": "other"})
     rows = rows.drop_duplicates(["kind", "segment", "origin", "age_months", "file", "row"])
-    rows = rows.assign(
+    return rows.assign(
         cell=cell_names(rows),
         conflict=rows["kind"] == "conflict",
         duplicate=rows["kind"] == "duplicate",
     )
-    conflict = (
-        "{cell}: {measure} is {amount:,.12g} here and {used:,.12g} in {other}, which has the same "
-        "date. Keep one. If they are different segments, set data.columns.segment, or a segment "
-        "for each file under [data.files]."
-    )
-    return rows, [
-        never("conflict", "critical", conflict, "conflict"),
-        never("duplicate", "warning", "{cell} repeats {other}, and was counted once.", "duplicate"),
-    ]
 
 
-def _increments(gaps: pd.DataFrame) -> Check:
-    rows = gaps.assign(
+def _movements(gaps: pd.DataFrame) -> pd.DataFrame:
+    return gaps.assign(
         cell=cell_names(gaps),
         missing=gaps["certain"] & (gaps["months"] > 0),
         overlap=gaps["months"] < 0,
         late=~gaps["certain"],
     )
-    missing = (
-        "{cell}: movements for {months:.0f} months before this one are missing, so the total to "
-        "date is unknown. Add them, or an earlier cumulative file, or correct the dates."
-    )
-    overlap = "{cell}: this movement overlaps an earlier cumulative amount. Remove one of them."
-    late = "{cell}: nothing is known of the first {months:.0f} months, which were taken as nil."
-    return rows, [
-        never("movements_missing", "critical", missing, "missing"),
-        never("movements_overlap", "critical", overlap, "overlap"),
-        never("movements_start_late", "warning", late, "late"),
-    ]
 
 
 def _beyond_rounding(rows: pd.DataFrame, gap: pd.Series, assumptions: Assumptions) -> pd.Series:
@@ -70,33 +105,21 @@ def _beyond_rounding(rows: pd.DataFrame, gap: pd.Series, assumptions: Assumption
     return gap.abs() / rows["scale"] - rounding
 
 
-def _premiums(premiums: pd.DataFrame, assumptions: Assumptions) -> Check:
+def _premiums(assumptions: Assumptions, premiums: pd.DataFrame) -> pd.DataFrame:
     gap = premiums["premium_direct"] - premiums["premium_ceded"] - premiums["premium"]
-    message = (
-        "{origin:%Y-%m}: direct premium of {premium_direct:,.12g} less {premium_ceded:,.12g} ceded "
-        "is not the net premium of {premium:,.12g}, which was used."
-    )
-    rows = premiums.assign(excess=_beyond_rounding(premiums, gap, assumptions))
-    return rows, [between("net_premium", "warning", message, "excess", high=_SLACK)]
+    return premiums.assign(excess=_beyond_rounding(premiums, gap, assumptions))
 
 
-def _printed(printed: pd.DataFrame, assumptions: Assumptions) -> Check:
+def _printed(assumptions: Assumptions, printed: pd.DataFrame) -> pd.DataFrame:
     rows = pd.concat(
         printed.assign(span=span, shown=printed[name], actual=printed["carried"] - printed[before])
         for span, name, before in (
             ("one", "one_year", "one_year_before"),
             ("two", "two_year", "two_years_before"),
         )
-    ).dropna(subset=["shown", "actual"])
-    rows = rows.assign(
-        cell=cell_names(rows),
-        excess=_beyond_rounding(rows, rows["shown"] - rows["actual"], assumptions),
-    )
-    message = (
-        "{cell}: Part 2 prints {span}-year development of {shown:,.12g}, but its columns give "
-        "{actual:,.12g}. One of the figures may be mistyped."
-    )
-    return rows, [between("printed_development", "warning", message, "excess", high=_SLACK)]
+    ).dropna(subset=["shown", "actual"], ignore_index=True)
+    gap = rows["shown"] - rows["actual"]
+    return rows.assign(cell=cell_names(rows), excess=_beyond_rounding(rows, gap, assumptions))
 
 
 def _control_totals(data: Cells, assumptions: Assumptions) -> Check:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.cells import AMOUNTS, LOSSES, Cells, Source
+from reserving.cells import AMOUNTS, LOSSES, VOLUMES, Cells, Source
 from reserving.errors import DataNotReady, DataRefused
 from reserving.findings import combine
 from reserving.periods import month_end, month_number
@@ -34,14 +34,15 @@ def ingest(
 ) -> Result[Cells]:
     """The data as known at `as_of`, which defaults to its latest date."""
     data, notes = _stage(sources, as_of, assumptions, whole_history=False)
-    tables = {"findings": notes, "prior_rows": data.extras["prior_rows"]}
-    return Result(data, tables, data.content_hash())
+    tables = {name: frame for name, frame in data.extras.items() if name == "prior_rows"}
+    return Result(data, {"findings": notes, **tables}, data.content_hash())
 
 
 def all_cells(sources: Sequence[Source], assumptions: Assumptions) -> pd.DataFrame:
     """Every cell, however late: what a backtest is scored against."""
     data, _ = _stage(sources, None, assumptions, whole_history=True)
-    for clash in data.extras["overlaps"].query("kind == 'conflict'").itertuples():
+    overlaps = data.extras.get("overlaps", pd.DataFrame({"kind": []}))
+    for clash in overlaps[overlaps["kind"] == "conflict"].itertuples():
         raise DataRefused(
             f"{clash.file}, row {clash.row}: {clash.measure} disagrees with {clash.source}, which "
             "has the same date. Correct or remove one of them."
@@ -71,10 +72,11 @@ def _stage(
     if sum(bool(reading.assumed) for reading in readings) > 1:
         assumed = frozenset.intersection(*(r.assumed for r in readings if has_losses(r)))
         confirm_cumulative(cells, assumed, "The files taken together")
-    extras = {**_workings(cells, merged, month), "incremental_gaps": _dated(gaps)}
+    extras = _workings(cells, merged, gaps, month)
     if not whole_history:
         cells = cells[~rolled_off(cells, readings, month)]
-    cells = _dated(_with_volumes(cells[cells["origin"] != PRIOR], month, readings))
+    cells = _with_volumes(cells[cells["origin"] != PRIOR], month, readings)
+    cells = _dated(cells.dropna(subset=list(AMOUNTS), how="all"))
     if (
         not cells.loc[cells["valuation_date"] == pd.Timestamp(month_end(month)), list(LOSSES)]
         .count()
@@ -144,48 +146,47 @@ def _not_ready(readings: Sequence[Reading], month: int, latest: int) -> DataNotR
     )
 
 
-def _workings(cells: pd.DataFrame, merged: Merged, month: int) -> dict[str, pd.DataFrame]:
-    """What the checks and the warehouse need besides the cells."""
-    keys = ["segment", "origin", "valuation"]
-    is_prior = cells["origin"] == PRIOR
-    prior = cells[is_prior & (cells["valuation"] == month)]
-    prior = prior[["segment", *LOSSES]].assign(carried_reserve=prior["carried"] - prior["paid"])
-    parts = ["premium", "premium_direct", "premium_ceded"]
-    premiums = merged.placed("premium_direct")[[*keys, *parts, "scale", *_PLACE]].dropna()
-    printed = merged.placed("one_year")[
-        [*keys, "carried", "one_year", "two_year", "scale", *_PLACE]
-    ]
-    for name, months in (("one_year_before", 12), ("two_years_before", 24)):
-        before = cells[keys].assign(
-            valuation=cells["valuation"] + months, **{name: cells["carried"]}
-        )
-        printed = printed.merge(before[before["valuation"] == month], on=keys, how="left")
-    return {
-        "prior_rows": prior.reset_index(drop=True),
-        "premiums": _dated(premiums.drop_duplicates(["segment", "origin", *parts])),
-        "printed_development": _dated(printed[printed["valuation"] == month]),
-        "overlaps": _dated(merged.overlaps),
-    }
+def _workings(
+    cells: pd.DataFrame, merged: Merged, gaps: pd.DataFrame, month: int
+) -> dict[str, pd.DataFrame]:
+    """What the checks and the warehouse need besides the cells, where there is any of it."""
+    keys, source = ["segment", "origin", "valuation"], ["scale", *_PLACE]
+    found = {"overlaps": merged.overlaps, "incremental_gaps": gaps}
+    if "premium_ceded" in merged.staged:
+        parts = ["premium", "premium_direct", "premium_ceded"]
+        premiums = merged.placed("premium_ceded")[[*keys, *parts, *source]].dropna()
+        found["premiums"] = premiums.drop_duplicates(["segment", "origin", *parts])
+    if "one_year" in merged.staged:
+        printed = merged.placed("one_year")[[*keys, "carried", "one_year", "two_year", *source]]
+        for name, months in (("one_year_before", 12), ("two_years_before", 24)):
+            before = cells[keys].assign(valuation=cells["valuation"] + months)
+            printed = printed.merge(before.assign(**{name: cells["carried"]}), on=keys, how="left")
+        found["printed_development"] = printed[printed["valuation"] == month]
+    extras = {name: _dated(frame) for name, frame in found.items() if len(frame)}
+    prior = cells[(cells["origin"] == PRIOR) & (cells["valuation"] == month)]
+    if len(prior):
+        prior = prior[["segment", *LOSSES]].reset_index(drop=True)
+        extras["prior_rows"] = prior.assign(carried_reserve=prior["carried"] - prior["paid"])
+    return extras
 
 
 def _with_volumes(cells: pd.DataFrame, month: int, readings: Sequence[Reading]) -> pd.DataFrame:
     """Premium and exposure that were given by origin alone, laid along each origin's cells."""
     undated, keys = cells["valuation"] == UNDATED, ["segment", "origin"]
+    if not undated.any():
+        return cells
     volumes, cells = cells[undated].set_index(keys), cells[~undated].set_index(keys)
-    if len(volumes):
-        known = volumes.reindex(cells.index)
-        for name in ("premium", "exposure"):
-            cells[name] = np.where(cells[name].isna(), known[name], cells[name])
-        first = cells.reset_index().groupby("segment")["origin"].min()
-        lossless = volumes[~volumes.index.isin(cells.index)].reset_index()
-        within = lossless["origin"] > lossless["segment"].map(first).astype(float)
-        for volume in lossless[~within].drop_duplicates("segment").itertuples():
-            context = next(r.context for r in readings if r.context.place == volume.file)
-            message = f"Premium was left out where {volume.segment!r} has no losses yet."
-            context.note("premium_unmatched", message, volume.row, "warning")
-        later = lossless[within]
-        cells = pd.concat([cells, later.assign(valuation=month).set_index(keys)])
-    cells = cells.reset_index().dropna(subset=list(AMOUNTS), how="all")
+    known = volumes.reindex(cells.index)
+    for name in VOLUMES:
+        cells[name] = np.where(cells[name].isna(), known[name], cells[name])
+    first = cells.reset_index().groupby("segment")["origin"].min()
+    lossless = volumes[~volumes.index.isin(cells.index)].reset_index()
+    within = lossless["origin"] > lossless["segment"].map(first).astype(float)
+    for volume in lossless[~within].drop_duplicates("segment").itertuples():
+        context = next(r.context for r in readings if r.context.place == volume.file)
+        message = f"Premium was left out where {volume.segment!r} has no losses yet."
+        context.note("premium_unmatched", message, volume.row, "warning")
+    cells = pd.concat([cells.reset_index(), lossless[within].assign(valuation=month)])
     return cells.sort_values([*keys, "valuation"])
 
 

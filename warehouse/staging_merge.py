@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import duckdb
@@ -31,19 +30,10 @@ ORDER BY segment, origin, valuation, measure, id
 """
 
 
-@contextmanager
-def scratch_database() -> Iterator[duckdb.DuckDBPyConnection]:
-    """One thread, so that sums come out the same every time. Large work spills to disk."""
-    with tempfile.TemporaryDirectory(prefix="reserveflow-") as folder:
-        config: dict[str, str | bool | int | float | list[str]] = {
-            "threads": 1,
-            "memory_limit": "500MB",
-            "temp_directory": folder,
-            "autoinstall_known_extensions": False,
-        }
-        with duckdb.connect(config=config) as database:
-            database.execute("SET enable_progress_bar = false")
-            yield database
+@functools.cache
+def _database() -> duckdb.DuckDBPyConnection:
+    """Opening one costs more than a small merge. Each merge's cursor has its own views."""
+    return duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
 
 
 @dataclass(frozen=True)
@@ -75,29 +65,34 @@ def merge(readings: Sequence[Reading], month: int) -> Merged:
     staged = pd.concat([_staged(r, rank) for rank, r in enumerate(ranked)], ignore_index=True)
     given = [name for name in _MEASURES if name in staged]
     firsts = ", ".join(f'coalesce(min(id) FILTER ("{m}" NOT NULL), -1) AS "{m}"' for m in given)
-    with scratch_database() as database:
+    with _database().cursor() as database:
+        database.execute("SET enable_progress_bar = false")
         database.register("staged", staged[[*_KEYS, *given]].rename_axis("id").reset_index())
         query = f"SELECT min(id) AS id, {firsts} FROM staged GROUP BY {', '.join(_KEYS)}"
         chosen = database.execute(f"{query} ORDER BY {', '.join(_KEYS)}").df()
-        overlaps = _OVERLAPS.format(measures=", ".join(f'"{m}"' for m in given))
-        shared = database.execute(overlaps + "LIMIT 0" * (len(chosen) == len(staged))).df()
+        overlaps = pd.DataFrame()
+        if len(chosen) < len(staged):
+            query = _OVERLAPS.format(measures=", ".join(f'"{name}"' for name in given))
+            overlaps = _overlaps(database.execute(query).df(), staged, ranked, month)
     chosen = chosen.reindex(columns=["id", *_MEASURES], fill_value=-1)
     place = chosen["id"]
     for measure in ("carried", "reported", "paid"):
         place = place.mask(chosen[measure] >= 0, chosen[measure])
     cells = staged.iloc[place][[*_KEYS, "file", "row"]].reset_index(drop=True)
-    since = pd.DataFrame(index=cells.index)
+    since, amounts = pd.DataFrame(index=cells.index), {}
     table = staged["table"].to_numpy()
     for measure in _MEASURES:
         at = chosen[measure].to_numpy()
         values = staged[measure].to_numpy()[at] if measure in given else np.nan
-        cells[measure] = np.where(at >= 0, values, np.nan) + 0.0
+        amounts[measure] = np.where(at >= 0, values, np.nan) + 0.0
         moves = np.array([measure in reading.incremental for reading in ranked])
         if moves.any():
             since[measure] = np.where(
                 moves[table[at]] & (at >= 0), staged["since"].to_numpy()[at], np.nan
             )
-    return Merged(cells, since, _overlaps(shared, staged, ranked, month), staged, chosen)
+    return Merged(
+        pd.concat([cells, pd.DataFrame(amounts)], axis=1), since, overlaps, staged, chosen
+    )
 
 
 def _staged(reading: Reading, rank: int) -> pd.DataFrame:

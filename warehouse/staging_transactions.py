@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import duckdb
 import numpy as np
@@ -13,7 +16,6 @@ import pyarrow as pa
 from reserving.periods import month_end
 from reserving.readers.context import Reading
 from reserving.readers.vocabulary import DEVELOPING
-from warehouse.staging_merge import scratch_database
 
 _CLAIMS = """
 WITH claims AS (
@@ -40,7 +42,7 @@ def add_up_transactions(readings: Sequence[Reading], month: int, step: int | Non
     pa.default_memory_pool().release_unused()
     files.sort(key=lambda r: (r.dated > month, abs(r.dated - month)))
     amounts = [name for name in DEVELOPING if any(name in r.rows for r in files)]
-    with scratch_database() as database:
+    with _spilling_database() as database:
         for at, reading in enumerate(files):
             database.register(f"file_{at}", reading.rows)
         _define(database, "offered", files, amounts)
@@ -69,6 +71,21 @@ def add_up_transactions(readings: Sequence[Reading], month: int, step: int | Non
             amounts.append(name)
     summed = _by_period(moves.astype({"valuation": "int64"}), files, amounts, month, step)
     return [r for r in readings if not r.transactions] + summed
+
+
+@contextmanager
+def _spilling_database() -> Iterator[duckdb.DuckDBPyConnection]:
+    """One thread, so that sums come out the same every time. Large work spills to disk."""
+    with tempfile.TemporaryDirectory(prefix="reserveflow-") as folder:
+        config: dict[str, Any] = {
+            "threads": 1,
+            "memory_limit": "500MB",
+            "temp_directory": folder,
+            "autoinstall_known_extensions": False,
+        }
+        with duckdb.connect(config=config) as database:
+            database.execute("SET enable_progress_bar = false")
+            yield database
 
 
 def _through_quiet_months(files: list[Reading], month: int) -> list[Reading]:

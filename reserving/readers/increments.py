@@ -124,5 +124,4 @@ def accumulate(cells: pd.DataFrame, since: pd.DataFrame) -> tuple[pd.DataFrame, 
         months = (start - before).fillna((start + 1 - given["origin"]).clip(0).where(before.isna()))
         found = given.assign(months=months, certain=before.notna() | (months > 12))
         gaps.append(found[(months.abs() > 0) & (given["origin"] != PRIOR)][_GAP_COLUMNS])
-    empty = cells.head(0).assign(months=0.0, certain=False)[_GAP_COLUMNS]
-    return cells, pd.concat([empty, *gaps]).drop_duplicates(_ORIGIN)
+    return cells, pd.concat(gaps).drop_duplicates(_ORIGIN) if gaps else pd.DataFrame()

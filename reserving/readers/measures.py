@@ -28,7 +28,6 @@ def reconcile(readings: Sequence[Reading]) -> list[Reading]:
 
 def derive(cells: pd.DataFrame) -> pd.DataFrame:
     """Blanks filled in from other measures: reported is paid plus case, or carried less bulk."""
-    filled: dict[str, pd.Series] = {}
     for name, left, sign, right in (
         ("reported", "paid", 1, "case"),
         ("reported", "carried", -1, "bulk"),
@@ -36,11 +35,12 @@ def derive(cells: pd.DataFrame) -> pd.DataFrame:
         ("paid", "reported", -1, "case"),
         ("premium", "premium_direct", -1, "premium_ceded"),
     ):
-        known = {**dict(cells.items()), **filled}
-        if left in known and right in known:
-            implied = known[left] + sign * known[right]
-            filled[name] = known[name].fillna(implied) if name in known else implied
-    return cells.assign(**filled)
+        if left in cells and right in cells and cells[right].notna().any():
+            implied = cells[left] + sign * cells[right]
+            cells = cells.assign(
+                **{name: cells[name].fillna(implied) if name in cells else implied}
+            )
+    return cells
 
 
 def _with_implied(reading: Reading) -> Reading:

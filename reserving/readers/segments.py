@@ -123,9 +123,11 @@ def rolled_off(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> 
     Each year's Schedule P, for one, folds its oldest year into the Prior row.
     """
     dropped = np.zeros(len(cells), bool)
+    with_losses = [reading for reading in readings if has_losses(reading)]
+    if all(reading.dated >= month for reading in with_losses):
+        return dropped
     last = cells.groupby(["segment", "origin"])["valuation"].transform("max")
-    earlier = [r for r in readings if has_losses(r) and r.dated < month]
-    for reading in readings if earlier else ():
+    for reading in with_losses:
         rows = reading.rows[
             (reading.rows["origin"] != PRIOR) & (reading.rows["valuation"] != UNDATED)
         ]
@@ -136,7 +138,7 @@ def rolled_off(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> 
         whole = whole[whole["last"] >= min(reading.dated, month)]
         older = cells["origin"] < cells["segment"].map(whole["origin"]).astype(float)
         gone = (older & (last < min(reading.dated, month)) & (cells["origin"] != PRIOR)).to_numpy()
-        if has_losses(reading) and (new := cells[gone & ~dropped]).size:
+        if (new := cells[gone & ~dropped]).size:
             origins = new.drop_duplicates(["segment", "origin"])
             messages = [
                 f"The origin {month_start(int(origin))} is in earlier files only, so it has been "

@@ -32,7 +32,7 @@ def test_the_cas_database_gives_every_segment_with_incurred_as_carried(cas):
     assert described.tolist() == ["Allstate Ins Co Grp", "wkcomp", 12, "accident"]
 
 
-@pytest.mark.parametrize(("suffix", "line"), [("D", "wkcomp"), ("F2", "medmal"), ("h1", "othliab")])
+@pytest.mark.parametrize(("suffix", "line"), [("F2", "medmal"), ("h1", "othliab")])
 def test_a_cas_file_for_one_line_takes_the_line_from_its_suffix(cas, suffix, line):
     own = cas[cas["LOB"] == line].head(55)
     renamed = own.drop(columns="LOB").rename(

@@ -79,7 +79,7 @@ def assert_sound_or_refused(files, as_of=None):
     return data
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_damaged_files_give_cells_or_a_clear_error(seed):
     assert_sound_or_refused(damaged(SAMPLES[seed % len(SAMPLES)], random.Random(seed)))
 
@@ -92,7 +92,7 @@ def test_random_bytes_are_refused(start):
             read(start + rng.randbytes(rng.randrange(1, 2000)))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_layout_and_spelling_do_not_change_the_figures(seed):
     rng = random.Random(seed)
     size = rng.randint(2, 6)

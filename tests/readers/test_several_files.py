@@ -25,7 +25,7 @@ def test_a_new_diagonal_extends_the_history():
 def test_the_newest_file_not_later_than_the_date_wins_else_the_earliest(as_of, paid):
     result = read({"z.csv": SMALL, "a.csv": RESTATED}, as_of=as_of)
     assert triangle(result)["2002-01"][12] == paid
-    assert result.value.extras["overlaps"]["kind"].tolist() == ["restated"] * (paid == 1111)
+    assert ("overlaps" in result.value.extras) == (paid == 1111)
 
 
 def test_neither_a_later_file_nor_a_new_name_changes_a_past_valuation():
@@ -42,7 +42,7 @@ def test_incremental_diagonals_add_to_the_history_and_quiet_origins_carry_on():
     result = read(files)
     assert triangle(result)["2001-01"] == {12: 1000, 24: 1500, 36: 1650, 48: 1650, 60: 1651}
     assert triangle(result)["2003-01"] == {12: 1200, 24: 1250, 36: 1250}
-    assert result.value.extras["incremental_gaps"].empty
+    assert "incremental_gaps" not in result.value.extras
 
 
 def test_increments_in_separate_diagonals_are_not_taken_for_cumulative():

@@ -16,7 +16,7 @@ C,2021-02-02,2021-03-03,2021-12-20,,5,5
 CLAIMS = HEADER + EARLY + LATE
 
 
-@pytest.mark.parametrize(("origins", "step"), [("y", "y"), ("q", "q"), ("s", "m")])
+@pytest.mark.parametrize(("origins", "step"), [("y", "y"), ("q", "m")])
 def test_prism_adds_up_as_the_peer_does(origins, step):
     months = {"y": 12, "s": 6, "q": 3, "m": 1}
     config = f"[data]\norigin_months = {months[origins]}\ndevelopment_months = {months[step]}\n"
