@@ -82,6 +82,11 @@ def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
         -below > material * reserve.abs(),
         lambda row: f"Origins with negative reserves come to {money(row.size)}.",
     )
+    weights = view("selections")
+    projected = weights.loc[~weights["method"].str.endswith("_to_date"), "segment"]
+    blind = ~table.index.isin(projected) & paid.isna() & reported.isna()
+    text = "No method has a projection, so losses are taken as they stand."
+    yield _failed(table, table["ultimate"], blind, lambda _: text)
     yield _failed(table, reserve, table["p5"].isna(), lambda _: "The reserve has no range.")
     if figures.edition.earlier:
         new = table["prior_reserve"].isna()

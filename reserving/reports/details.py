@@ -38,7 +38,7 @@ _COLUMNS = {
 }
 _ORIGINS = (
     "origin label age_months premium paid reported ultimate ibnr unpaid carried_reserve override "
-    "recoveries reason"
+    "recoveries earned_share reason"
 )
 
 

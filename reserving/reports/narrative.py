@@ -47,6 +47,8 @@ def notes(figures: Figures) -> list[str]:
             f"The reserve leaves out {count(reserve.isna().sum(), 'origin')} with neither paid nor "
             "reported losses."
         )
+    if (figures.origins["earned_share"] < 1).any():
+        found.append("For an origin that is still earning, only the part earned so far is reserved.")
     if pd.notna(total["prior_rows"]):
         found.append(
             f"Schedule P's Prior rows carry a further {money(total['prior_rows'])}. They are not "
@@ -87,6 +89,7 @@ def carried_comparison(figures: Figures) -> str | None:
 def effects(figures: Figures) -> str:
     """What each change of method or parameter did to prior origins, for the disclosure."""
     sums = figures.development.sum().drop(list(_FROM_DATA), errors="ignore")
+    sums = sums[sums.round(figures.decimals) != 0]
     parts = [f"{DRIVER_NAMES[name][1]} ({figures.money(v, True)})" for name, v in sums.items()]
     return series(parts) if parts else ""
 

@@ -98,12 +98,14 @@ def _mark_inputs(book: Spreadsheet, sheet: Any, first: int, count: int, height: 
     orange = book.book.add_format({"bg_color": "#F8C98A", "bold": True})
     yellow = book.book.add_format({"bg_color": "#FFFBE0", "border": 1, "border_color": "#E4DFBF"})
     edited = {"type": "formula", "criteria": changed, "format": orange, "stop_if_true": True}
-    usable = (
-        f'=OR(COLUMN()=COLUMN({xl_rowcol_to_cell(top, reason, col_abs=True)}),({kind}="Origin")'
-        f"=(COLUMN()>=COLUMN({xl_rowcol_to_cell(top, split, col_abs=True)})))"
-    )
-    for rule in (edited, {"type": "formula", "criteria": usable, "format": yellow}):
-        sheet.conditional_format(top, first, bottom, reason, rule)
+    sheet.conditional_format(top, first, bottom, reason, edited)
+    for left, right, rows in (
+        (first, split - 1, f'={kind}<>"Origin"'),
+        (split, reason - 1, f'={kind}="Origin"'),
+        (reason, reason, f'={kind}<>""'),
+    ):
+        rule = {"type": "formula", "criteria": rows, "format": yellow}
+        sheet.conditional_format(top, left, bottom, right, rule)
     sheet.set_column(reason, reason, 48, book.style())
     above_zero = {"validate": "decimal", "criteria": ">", "value": 0}
     sheet.data_validation(top, first, bottom, split - 1, above_zero)

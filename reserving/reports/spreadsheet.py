@@ -19,6 +19,7 @@ MOST_ROWS = 1_048_576 - HEADER_ROW - 1
 NAVY = "#17365D"
 
 Kind = Literal["text", "amount", "change", "factor", "percent"]
+_FROZEN_WIDTH = 44
 _PAGE_WIDTH = 250
 """The characters that can be read across a printed page."""
 _LONGEST_TEXT = 32_767
@@ -99,6 +100,7 @@ class Spreadsheet:
             note = f"Excel holds only the first {MOST_ROWS:,} of {height:,} rows. {note}"
         last = HEADER_ROW + min(height, MOST_ROWS)
         widths = [self._width(column) for column in columns]
+        widths[:frozen] = [min(width, _FROZEN_WIDTH) for width in widths[:frozen]]
         for n, column in enumerate(columns):
             sheet.set_column(n, n, widths[n], self.style(column.kind), {"hidden": column.hidden})
         visible = [w for w, c in zip(widths, columns, strict=True) if not c.hidden]

@@ -60,7 +60,7 @@ function reserveMarks(segment) {
 }
 
 function waterfall(drivers) {
-  const moved = drivers.filter((d) => d.amount), total = sum(drivers, "amount") ?? 0;
+  const moved = drivers.filter((d) => tone(d.amount)), total = sum(drivers, "amount") ?? 0;
   const amounts = [...pluck(moved, "amount"), total];
   let level = 0;
   const levels = [0, ...moved.map((d) => (level += d.amount))];
@@ -83,7 +83,7 @@ function waterfall(drivers) {
       totals: { marker: { color: COLOURS.navy } },
       connector: { line: { color: "#9aa3ae", width: 1 } },
     }],
-    x: { type: "category", tickangle: 0 },
+    x: { type: "category", tickangle: moved.length > 7 ? -35 : 0 },
     y: amountAxis({ range: [low - room, high + room] }),
   };
 }

@@ -14,7 +14,7 @@ function developmentSection(segment, data, measure) {
   if (!factors.length) return null;
   const ages = pluck(factors, "age_months"), cell = lookup(data.triangles, "origin", "age_months");
   const loss = (origin, age) => cell(origin, age)[measure];
-  const recent = (lines) => lines.slice(-ORIGINS_PREVIEWED);
+  const recent = (lines) => (lines.length > 2 * ORIGINS_PREVIEWED ? lines.slice(-ORIGINS_PREVIEWED) : lines);
 
   const amounts = data.reserves.map(({ origin, label }) => ({
     label, cell: (age) => (known(loss(origin, age)) ? money(loss(origin, age)) : null),

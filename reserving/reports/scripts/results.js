@@ -20,6 +20,7 @@ function reservesSection(segment, data) {
   return [
     element("h3", "Reserves by origin"),
     recordTable("Origin", columns, [...origins, total], (r) => (r === total ? "total" : "")),
+    data.reserves.some((r) => r.earned_share < 1) && note("Where an origin is still earning, its premium and ultimate are for the part earned so far, and its change leaves out the exposure earned since the prior valuation."),
     known(segment.prior_rows) && note(`Schedule P’s Prior row carries a further ${money(segment.prior_rows)}, which is not projected.`),
   ];
 }

@@ -1,6 +1,7 @@
 // Building the page. Text only ever becomes a text node, so a name cannot be read as markup.
 
 const AGES_ACROSS = 12;
+const AGES_SHOWN_WHOLE = 48;
 
 /** `element("td.text", {title: "…"}, ...children)`. Children that are null or false are left out. */
 function element(name, ...children) {
@@ -59,7 +60,7 @@ function panels(heading, columns, name, lines, preview = lines) {
     return table([heading, ...own.map(name), ...spare], body, "dense.grid");
   };
   const all = () => columns.filter((_, i) => i % across === 0).map((_, n) => panel(n * across, lines));
-  if (columns.length <= 2 * AGES_ACROSS && preview.length === lines.length) return all();
+  if (columns.length <= AGES_SHOWN_WHOLE && preview.length === lines.length) return all();
   const holder = element("div", panel(0, preview));
   const whole = button("Show the whole table", () => holder.replaceChildren(...all()));
   holder.append(note("This is part of the table. ", whole));
