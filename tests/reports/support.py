@@ -41,7 +41,7 @@ def publish(folder, data, dates=(None,), config=""):
             prior = review(data, text, day, prior)
             tables, stated = Tables(), prior.assumptions
             tables.extend(prior.tables())
-            tables.add("prior_rows", prior["cells"].extras["prior_rows"])
+            tables.add("prior_rows", prior["cells"].extras.get("prior_rows", []))
             tables.add("assumptions", listing(stated))
             record = RunRecord([], stated.document, stated.name, None, prior_runs=earlier)
             record.valuation_date = prior["cells"].valuation_date.isoformat()

@@ -108,6 +108,17 @@ def test_a_file_that_is_no_workbook_is_refused(cli, bare):
         assert message in cli("what-if", selections=path, project=bare[0].root, code=2).err
 
 
+def test_a_sheet_is_tried_at_its_own_date_and_says_if_the_assumptions_have_moved(
+    cli, book, tmp_path
+):
+    cli("report", "2006Q4", project=book[0].root)
+    old = book[0].reports / "2006-12-31" / "v1" / "workbook.xlsx"
+    (tmp_path / "other.toml").write_text("tail.paid = 1.2")
+    out = cli("what-if", selections=old, config=tmp_path / "other.toml", project=book[0].root).out
+    assert "Against 2006-12-31" in out
+    assert "written under other assumptions" in out
+
+
 @pytest.mark.flow
 def test_a_quarter_with_a_failed_report_and_a_sheet_fed_back(cli, tmp_path, monkeypatch):
     (tmp_path / "inbox").mkdir()
