@@ -42,7 +42,8 @@ def _measure_of(table: Table, value: Column) -> str:
     context, settings = table.context, table.context.settings
     if settings.measure and settings.measure_is_by_name:
         return settings.measure
-    for caption in table.captions:
+    dated_by = table.keys.get("transaction_date")
+    for caption in [*table.captions, *([dated_by.heading] if dated_by else [])]:
         if (measure := measure_in(caption)) and not is_derived(caption):
             message = f"The amounts were read as {measure}, from {quote(caption)}."
             overruled = settings.measure not in (None, measure) and measure != "incurred"
@@ -137,7 +138,10 @@ def _telling_columns(table: Table, parts: Sequence[Labels], cell: Sequence[Ints]
         keys = [*cell, *measure, *(labels.codes for labels in columns)]
         return float(pd.DataFrame(dict(enumerate(keys))).duplicated(keep=False).mean())
 
-    others = [labels for labels in table.others if len(labels.texts) > 1 and all(labels.texts)]
+    spare = [table.keys[role] for role in ("company", "line") if role in table.keys]
+    others = [
+        labels for labels in [*spare, *table.others] if len(labels.texts) > 1 and all(labels.texts)
+    ]
     if not others or (share := repeats(parts)) < 0.5:
         return []
     chosen: list[Labels] = []

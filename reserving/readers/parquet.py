@@ -77,6 +77,8 @@ def _plain(values: pa.Array) -> pa.Array:
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
     """Save a DataFrame as Parquet that reads as the table it prints as."""
+    if frame.columns.nlevels > 1 and frame.columns.names[-1]:
+        frame = frame.stack()
     names = [name or "" for name in frame.index.names]
     index = [frame.index.get_level_values(level) for level in range(len(names))]
     counts_rows = names == [""] and frame.index.dtype.kind == "i" and not _are_years(frame.index)

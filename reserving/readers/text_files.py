@@ -108,7 +108,8 @@ def _scan(path: Path, context: Context) -> tuple[str, int]:
             continue
         if not stated and encoding == "cp1252":
             message = "Not UTF-8, so read as Windows-1252. If names look wrong, set data.encoding."
-            context.note("encoding_inferred", message)
+            garbled = re.search(rb"[\x80-\xff]{3}|\xc3[\x80-\xbf]", start)
+            context.note("encoding_inferred", message, severity="warning" if garbled else "info")
         return encoding, lines + (last != "\n")
     raise context.refusal(
         f"this is not text in {stated or 'UTF-8 or Windows-1252'}. Save it as CSV in UTF-8, "

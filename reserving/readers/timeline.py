@@ -103,7 +103,7 @@ def _origins(table: Table, calendar: Calendar) -> tuple[Ints, int, bool]:
         )
     if by_claim:
         starts -= (starts - (settings.year_end_month or 0)) % months
-    elif at_ends or _are_last_months(starts, months, table):
+    elif at_ends or (not any(p.day for p in periods) and _are_last_months(starts, months, table)):
         length = months or grain_of(starts)
         starts -= length - 1
         message = f"{quote(labels.heading)} was read as the ends of {length}-month origins."
@@ -114,7 +114,7 @@ def _origins(table: Table, calendar: Calendar) -> tuple[Ints, int, bool]:
 
 
 def _are_last_months(starts: Ints, months: int, table: Table) -> bool:
-    """Mar-07, Jun-07 and Sep-07 name quarters by their last month: no year starts in those."""
+    """Mar-07, Jun-07 and Sep-07 name quarters by their last month, unless the year starts so."""
     length = months or grain_of(starts)
     end = table.context.settings.year_end_month or 12
     return len(starts) > 1 and length > 1 and not ((starts + 1 - end) % length).any()

@@ -64,6 +64,11 @@ def test_fiscal_years(labels, config):
     assert found == {"2019-07": {12: 1, 24: 2}, "2020-07": {12: 3}}
 
 
+def test_a_date_is_an_origins_first_day_whatever_its_month():
+    text = "origin,age_months,paid\n2019-12-01,12,1\n2019-12-01,24,2\n2020-12-01,12,3\n"
+    assert triangle(read(text)) == {"2019-12": {12: 1, 24: 2}, "2020-12": {12: 3}}
+
+
 @pytest.mark.parametrize(
     ("text", "config", "setting"),
     [

@@ -118,6 +118,8 @@ def test_an_unknown_column_names_segments_only_if_cells_repeat_without_it():
     result = read(pd.concat(FRAME.assign(Book=name) for name in ("old", "new")))
     assert segments(result) == ["new", "old"]
     assert "'Book'" in notes(result, "segments_inferred")
+    by_line = pd.concat(FRAME.assign(segment="US", line=name) for name in ("auto", "home"))
+    assert segments(read(by_line)) == ["US/auto", "US/home"]
     assert segments(read(FRAME.assign(Remark=["ok", "checked"] * 3))) == ["all"]
 
 

@@ -7,7 +7,7 @@ import pytest
 from reserving.errors import DataRefused
 from tests.helpers import review
 from tests.paths import DATA
-from tests.readers.support import SMALL_PAID, notes, read, segments, triangle
+from tests.readers.support import SMALL, SMALL_PAID, notes, read, segments, triangle
 
 BODY = "2001,1000,1500,1650\n2002,1100,1700,\n2003,1200,,\n"
 WIDE = "origin,12,24,36\n" + BODY
@@ -48,6 +48,8 @@ def test_layouts(text):
 def test_a_dataframe_with_origins_as_its_index():
     frame = pd.read_csv(io.StringIO(WIDE), index_col=0).rename_axis(None).rename(columns=int)
     assert triangle(read(frame, 'data.measure = "paid"')) == SMALL_PAID
+    pivoted = pd.read_csv(io.StringIO(SMALL)).pivot(index="origin", columns="age_months")
+    assert triangle(read(pivoted)) == SMALL_PAID
 
 
 def test_a_sheet_a_measure_with_premium_and_workings():
