@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from reserveflow.rows import print_rows
 from reserveflow.selections import show_selections
 from reserveflow.summary import show_drivers, show_findings
@@ -25,6 +27,19 @@ def show_effects(trial: Trial, form: str) -> None:
         f"Against {version.valuation_date} version {version.version}. Nothing is published.", "bold"
     )
     say()
+    decimals = decimals_for(roll[["prior_ultimate", "ultimate"]].sum())
+    show_changes(roll, ["published ultimate", "what-if ultimate"], decimals)
+    say()
+    show_drivers(movements, "Change in ultimate", decimals)
+    if "findings" in trial.tables:
+        say()
+        show_findings(trial.tables["findings"].query("severity != 'info'"))
+    if not trial.same_code:
+        say("That version was made by other code, whose effect is included above.", "yellow")
+
+
+def show_changes(roll: pd.DataFrame, headings: list[str], decimals: int) -> None:
+    """`prior_ultimate` beside `ultimate`, where they differ most."""
     key = "segment" if roll["segment"].nunique() > 1 else "origin"
     table = roll.assign(
         origin=roll["origin"].dt.strftime("%Y-%m"), change=roll["ultimate"] - roll["prior_ultimate"]
@@ -35,9 +50,8 @@ def show_effects(trial: Trial, form: str) -> None:
     if len(rest := table.drop(shown.index)):
         lines.append((f"{len(rest):,} more", *rest.sum()))
     lines.append(("total", *table.sum()))
-    decimals = decimals_for(table.sum())
     show_table(
-        [key, "published ultimate", "what-if ultimate", "change"],
+        [key, *headings, "change"],
         [
             (
                 name,
@@ -49,10 +63,3 @@ def show_effects(trial: Trial, form: str) -> None:
         ],
         total=True,
     )
-    say()
-    show_drivers(movements, "Change in ultimate", decimals)
-    if "findings" in trial.tables:
-        say()
-        show_findings(trial.tables["findings"].query("severity != 'info'"))
-    if not trial.same_code:
-        say("That version was made by other code, whose effect is included above.", "yellow")

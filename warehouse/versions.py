@@ -117,5 +117,16 @@ def find_version(project: Project, name: str | None, newest: bool = False) -> Ve
     return wanted[-1] if match[2] or newest else current_versions(project).get(day, wanted[-1])
 
 
+def version_before(project: Project, version: Version) -> Version:
+    """The same date's previous version, or else the current one of the date before."""
+    day = version.valuation_date
+    own = [v for v in all_versions(project) if v.valuation_date == day]
+    earlier = [v for v in current_versions(project).values() if v.valuation_date < day]
+    earlier += own[: own.index(version)]
+    if not earlier:
+        raise UsageError(f"Nothing comes before {version.name}. Name two versions to compare.")
+    return earlier[-1]
+
+
 def _approval_files(project: Project) -> list[Path]:
     return sorted(project.store.glob(f"approvals/{'[0-9]' * 6}.json"))
