@@ -11,7 +11,7 @@ from tasks.inputs import Inputs, find_inputs
 from tasks.models import model
 from tasks.publish import publish
 from tasks.recall import recall
-from tasks.reference import read_references
+from tasks.reference import reference
 from tasks.report import report
 from tasks.run import Outcome, Output, Run
 from tasks.spread import spreading
@@ -66,8 +66,8 @@ def calculate(run: Run) -> tuple[Output, ...]:
         return ()
     valid = validate(run, cells, prior)
     triangles = model("triangles")(run, cells, wait_for=[valid])
-    reference = read_references(run, cells)
-    pool = model("pool")(run, triangles, reference)
+    peers = reference(run, cells)
+    pool = model("pool")(run, triangles, peers)
     development = model("development")(run, triangles, pool)
     tail = model("tail")(run, triangles, development, pool)
     averages = model("averages")(run, triangles, tail)

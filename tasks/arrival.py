@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from datetime import date
+from time import sleep, time
 
 import pandas as pd
 
@@ -34,7 +34,7 @@ def await_inbox(
     tell: Callable[[str], None],
 ) -> Inputs:
     """The inbox, once every segment in it reaches `day` or, with `allow_stale`, once any does."""
-    deadline = time.time() + 3600 * wait_hours
+    deadline = time() + 3600 * wait_hours
     while True:
         try:
             inputs = find_inputs(project, as_of=day)
@@ -43,14 +43,14 @@ def await_inbox(
                 _refuse_stale(cells)
             return inputs
         except DataNotReady as error:
-            left = deadline - time.time()
+            left = deadline - time()
             if left <= 0:
                 raise DataNotReady(
                     f"The inbox did not reach {day} within {wait_hours:g} hours, so nothing was "
                     f"published. {error} Then retry this flow run, or use `reserveflow run`."
                 ) from None
             tell(f"Waiting for data at {day}, for up to {left / 3600:.1f} more hours. {error}")
-            time.sleep(min(60 * retry_minutes, left))
+            sleep(min(60 * retry_minutes, left))
 
 
 def _read(inputs: Inputs) -> Cells | None:

@@ -8,7 +8,7 @@ from warehouse.reference import read_reference
 
 
 @task
-def read_references(run: Run, cells: Output) -> Output:
+def reference(run: Run, cells: Output) -> Output:
     day = cells.value.valuation_date
     return run.reusing(
         "reference",

@@ -17,7 +17,7 @@ from warehouse.backtests import Backtest, all_backtests
 from warehouse.files import PARTIAL, put_in_place
 from warehouse.lock import live_run
 from warehouse.project import Project
-from warehouse.query import SETTINGS, literal, write_ahead_log
+from warehouse.query import SETTINGS, literal
 from warehouse.results import checked_file, table_file
 from warehouse.run_log import log_rows
 from warehouse.set_aside import is_as_published, seal, set_aside_changes
@@ -40,7 +40,7 @@ def refresh(project: Project, rebuild: bool = False) -> None:
     draft = project.store / f"warehouse{PARTIAL}"
     try:
         if rebuild or not _extend(project, draft):
-            _discard(draft)
+            draft.unlink(missing_ok=True)
             build(project, draft)
         _replace(project, draft)
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
@@ -49,7 +49,7 @@ def refresh(project: Project, rebuild: bool = False) -> None:
             "then use `reserveflow rerun` or `reserveflow verify --rebuild`."
         ) from None
     finally:
-        _discard(draft)
+        draft.unlink(missing_ok=True)
 
 
 def build(project: Project, path: Path) -> None:
@@ -94,14 +94,10 @@ def _replace(project: Project, draft: Path) -> None:
 
 def _open(path: Path) -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(config=dict(SETTINGS))
-    options = f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}'"
+    # A draft needs no log, and DuckDB misplaces the log of a path that has a question mark.
+    options = f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}', RECOVERY_MODE 'no_wal_writes'"
     database.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse; BEGIN")
     return database
-
-
-def _discard(draft: Path) -> None:
-    for path in (draft, write_ahead_log(draft)):
-        path.unlink(missing_ok=True)
 
 
 def _add(database: duckdb.DuckDBPyConnection, project: Project, versions: list[Version]) -> None:

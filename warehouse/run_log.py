@@ -25,7 +25,7 @@ def log_rows(project: Project, live: str | None = None) -> dict[str, Rows]:
     rows["approvals"] = [asdict(a) | {"stands": a is standing[a.valuation_date]} for a in approvals]
     for run in all_runs(project):
         version, approval = versions.get(run.run_id), approved.get(run.run_id)
-        is_live = run.run_id == live
+        is_live = run.run_id == live and not (run.finished_at or run.error)
         stamp = {
             "run_id": run.run_id,
             "valuation_date": run.valuation_date or run.as_of,
