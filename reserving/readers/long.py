@@ -46,9 +46,9 @@ def roles_in(header: Row, columns: Columns) -> Roles:
             # A payment year labels a triangle's diagonal, whose amounts may well be cumulative.
             by_period = role == "transaction_date" and not re.search("date|dt", spellings[at])
             roles.setdefault("development" if by_period else role, []).append(at)
-    for family, spelling in zip((ORIGINS, TIMES), ("year", "date"), strict=True):
-        if not set(family) & set(roles) and spelling in spellings:
-            roles[family[0]] = [spellings.index(spelling)]
+    for spelling, kinds in {"year": ORIGINS, "date": TIMES}.items():
+        if not set(kinds) & set(roles) and spelling in spellings:
+            roles[kinds[0]] = [spellings.index(spelling)]
     return roles
 
 
