@@ -32,8 +32,9 @@ def prefect_server(start: Callable[[], str] | None = None) -> Iterator[str]:
 
     if url := PREFECT_API_URL.value():
         _require_answer(url)
-    else:
-        url = _scheduling_server() or (start or temporary_server)()
+        yield url
+        return
+    url = _scheduling_server() or (start or temporary_server)()
     with temporary_settings({PREFECT_API_URL: url}):
         yield url
 

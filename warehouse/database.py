@@ -5,7 +5,10 @@ A DuckDB reader blocks a writer, so the work is done on a copy, which is then re
 
 from __future__ import annotations
 
+import contextlib
 import shutil
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import duckdb
@@ -39,9 +42,10 @@ def refresh(project: Project, rebuild: bool = False) -> None:
     """Add what the warehouse lacks, or build it anew if it cannot be added to. Needs the lock."""
     draft = project.store / f"warehouse{PARTIAL}"
     try:
-        if rebuild or not _extend(project, draft):
-            draft.unlink(missing_ok=True)
-            build(project, draft)
+        with _workplace(draft) as path:
+            if rebuild or not _extend(project, path):
+                path.unlink(missing_ok=True)
+                build(project, path)
         _replace(project, draft)
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise ReserveFlowError(
@@ -58,6 +62,17 @@ def build(project: Project, path: Path) -> None:
         database.execute(";".join(statements()))
         database.execute(f"COMMENT ON TABLE record.runs IS {literal(schema_hash())}")
         _add(database, project, all_versions(project))
+
+
+@contextlib.contextmanager
+def _workplace(draft: Path) -> Iterator[Path]:
+    """DuckDB cannot write to a path with a question mark, so such a draft is made elsewhere."""
+    if "?" not in str(draft):
+        yield draft
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder) / draft.name
+        shutil.move(Path(folder) / draft.name, draft)
 
 
 def _extend(project: Project, draft: Path) -> bool:
@@ -94,7 +109,7 @@ def _replace(project: Project, draft: Path) -> None:
 
 def _open(path: Path) -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(config=dict(SETTINGS))
-    # A draft needs no log, and DuckDB misplaces the log of a path that has a question mark.
+    # A draft is thrown away after a crash, so needs no log.
     options = f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}', RECOVERY_MODE 'no_wal_writes'"
     database.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse; BEGIN")
     return database
@@ -139,5 +154,6 @@ def _rewrite_log(database: duckdb.DuckDBPyConnection, project: Project) -> None:
     for name, rows in log_rows(project, live_run(project.store)).items():
         database.register("incoming", to_arrow(stamped(log_tables()[name]), pd.DataFrame(rows)))
         database.execute(f"DELETE FROM record.{name}; INSERT INTO record.{name} FROM incoming")
-    # The one step under way is this publishing, which has succeeded if anyone reads the row.
+    # The file outlasts the run, so shows how things stand if the run stops after writing it.
+    database.execute("UPDATE record.runs SET status = 'failed' WHERE status = 'running'")
     database.execute("UPDATE record.run_steps SET status = 'ran' WHERE status = 'running'")

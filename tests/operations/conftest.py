@@ -42,3 +42,15 @@ def project(one_year, tmp_path):
 @pytest.fixture
 def governed(revised, tmp_path):
     return copy_of(revised, tmp_path / "project")
+
+
+@pytest.fixture(autouse=True)
+def no_packs(request, monkeypatch):
+    """A review pack is half the cost of a small run, so only tests that use `packs` write one."""
+    if "packs" not in request.fixturenames:
+        monkeypatch.setattr("tasks.report.write_pack", lambda project, edition: None)
+
+
+@pytest.fixture
+def packs():
+    """Lets the test's runs write their review packs."""

@@ -74,7 +74,7 @@ def client(project):
         process.communicate()
 
 
-def test_a_kill_in_every_step(cli, project, two_years):
+def test_a_kill_in_every_step(cli, project, two_years, packs):
     """Each attempt gets a step further than the last, and publishing is killed at each file."""
     steps = list(last_steps(two_years))
     cut = steps.index("publish")
@@ -92,6 +92,7 @@ def test_a_kill_in_every_step(cli, project, two_years):
         assert published(project) == AFTER
     cli("rerun", project=project)
     assert_as_if_uninterrupted(project, two_years)
+    assert (project / "reports" / "2007-12-31" / "v1" / "report.html").exists()
     assert query(project, "SELECT count(*) FROM runs") == [(2,)]
     killed = query(project, "SELECT DISTINCT step FROM run_steps WHERE status = 'failed'")
     assert {step for (step,) in killed} == set(steps)
@@ -196,7 +197,7 @@ def test_a_rename_that_windows_refuses(cli, project, two_years, monkeypatch):
     cli("verify", "--files-only", project=project)
 
 
-def test_a_project_moved_in_mid_run(cli, one_year, two_years, tmp_path):
+def test_a_project_moved_in_mid_run(cli, one_year, two_years, tmp_path, packs):
     project = copy_of(one_year, tmp_path / "here")
     kill(cli, "run", project, "triangles")
     moved = project.rename(tmp_path / "Réserves d'été [2007] 100% ?#")
