@@ -48,7 +48,9 @@ def notes(figures: Figures) -> list[str]:
             "reported losses."
         )
     if (figures.origins["earned_share"] < 1).any():
-        found.append("For an origin that is still earning, only the part earned so far is reserved.")
+        found.append(
+            "For an origin that is still earning, only the part earned so far is reserved."
+        )
     if pd.notna(total["prior_rows"]):
         found.append(
             f"Schedule P's Prior rows carry a further {money(total['prior_rows'])}. They are not "
