@@ -15,7 +15,7 @@ from reserving.triangles import Batch, Position
 
 def net(term: Term, position: Position, gross: Floats, recovery_rate: Floats) -> Floats:
     """Staudt (Section 3.3.1): reinsurers bear a share of what has yet to emerge."""
-    return gross - recovery_rate * (gross - position.loss[term.measure])
+    return gross - recovery_rate * (gross - finite(position.loss[term.measure], 0.0))
 
 
 @dataclass(frozen=True)

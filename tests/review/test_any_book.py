@@ -1,0 +1,49 @@
+"""Seeded books of every grain, with holes, zeros and negatives, through every step."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from expectations.outputs import check_outputs
+from reserving.simulated import DEMO_LINES, simulate
+from tests.helpers import review
+from warehouse.tables import result_tables, to_arrow
+
+GRAINS = [(12, 12), (12, 3), (6, 6), (3, 3), (3, 1), (1, 1)]
+
+
+def ugly_book(random):
+    origin_months, step = GRAINS[random.integers(len(GRAINS))]
+    months = step * int(random.integers(2, 12))
+    data = simulate(DEMO_LINES, 2010, months, origin_months, step, seed=int(random.integers(999)))
+    for column in ("paid", "reported", "premium"):
+        for value in (np.nan, 0.0, -1000.0):
+            if random.random() < 0.25:
+                data.loc[random.random(len(data)) < random.choice([0.05, 0.5]), column] = value
+    if random.random() < 0.4:
+        data = data.drop(columns=random.choice(["paid", "reported", "premium"]))
+    dates = sorted(data["valuation_date"].unique())
+    if random.random() < 0.3:
+        data = data[data["valuation_date"] >= dates[-random.integers(2, len(dates) + 1)]]
+    if random.random() < 0.3:
+        data = data[(data["segment"] != "simulated auto") | (data["valuation_date"] < dates[-1])]
+    config = {
+        "data": {"cumulative": True, "origin_months": origin_months},
+        "development": {
+            "average": str(random.choice(["volume", "simple", "geometric", "linear"])),
+            "credibility": bool(random.integers(2)),
+        },
+        "tail": {"method": str(random.choice(["guarded", "none", "inverse_power", "bondy"]))},
+        "simulation": {"draws": 20},
+    }
+    return data, config, f"{pd.Timestamp(dates[-2]):%Y-%m-%d}"
+
+
+@pytest.mark.parametrize("seed", [*range(5), 88, 95, 107])
+def test_any_book_gives_results_that_pass_their_checks(seed):
+    data, config, earlier = ugly_book(np.random.default_rng(seed))
+    tables = review(data, config, prior=review(data, config, earlier)).tables()
+    assert check_outputs(tables).to_dict("records") == []
+    for name, frame in tables.items():
+        assert to_arrow(result_tables()[name], frame).num_rows == len(frame)
+        assert not np.isinf(frame.select_dtypes("float")).any().any(), name
