@@ -15,6 +15,8 @@ from reserving.reports.wording import DRIVER_NAMES, OTHER_ORIGINS, figure, origi
 
 AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
 _CELLS_READ = 50_000
+_DETAILED = 200
+"""The most segments whose triangles, factors and selections go in one workbook."""
 _KEYS = ["segment", "origin"]
 _RANGE = ["model", "p5", "p95", "selected_percentile", "carried_percentile"]
 
@@ -190,7 +192,7 @@ class Figures:
     def largest(self, cells: pd.Series, budget: int) -> list[str]:
         """The segments, from the largest reserve down, whose `cells` fit a budget. At least one."""
         running = cells.reindex(self.segments.index, fill_value=0).cumsum()
-        return running.index[: max((running <= budget).sum(), 1)].tolist()
+        return running.index[: np.clip((running <= budget).sum(), 1, _DETAILED)].tolist()
 
     def left_out(self, shown: list[str]) -> str:
         """What a sheet says if it has only these segments."""
