@@ -79,11 +79,17 @@ def selected(inputs: RangeInputs) -> Ranges:
         inputs.triangles.has("paid") & inputs.triangles.has("reported"), 1, _ONE_MEASURE
     )
 
+    # Losses with no pattern at all are held as they stand, which says nothing of their spread.
+    patterns = np.column_stack([pattern.developed for pattern in basis.patterns.values()])
+    blind = np.isnan(patterns).all(axis=1) & (basis.total(np.abs(basis.ultimate)) > 0)
+    mean, error = (np.where(blind, np.nan, values) for values in (mean, error))
+
     def forecast(error: Floats) -> Forecast:
         return Forecast(JohnsonSU(mean, error, _SKEW * divide(error, error + size, 0.0)))
 
     one_year = error * np.sqrt(_share_due_in_a_year(basis))
-    return Ranges({"ultimate": forecast(error), "one_year": forecast(one_year)}, "a selection")
+    horizons = {"ultimate": forecast(error), "one_year": forecast(one_year)}
+    return Ranges(horizons, "a development pattern")
 
 
 def _disagreement(basis: Basis) -> Floats:

@@ -6,7 +6,7 @@ import pytest
 
 from expectations.outputs import check_outputs
 from reserving.simulated import DEMO_LINES, simulate
-from tests.helpers import review
+from tests.helpers import long_table, review, rows
 from warehouse.tables import result_tables, to_arrow
 
 GRAINS = [(12, 12), (12, 3), (6, 6), (3, 3), (3, 1), (1, 1)]
@@ -47,3 +47,11 @@ def test_any_book_gives_results_that_pass_their_checks(seed):
     for name, frame in tables.items():
         assert to_arrow(result_tables()[name], frame).num_rows == len(frame)
         assert not np.isinf(frame.select_dtypes("float")).any().any(), name
+
+
+def test_one_cell_with_no_pattern_has_no_range_and_says_so():
+    tables = review(long_table(paid=[[100]])).tables()
+    assert rows(tables["ranges"], model="selected")["p95"].isna().all()
+    assert "No range from selected. That needs a development pattern." in set(
+        tables["findings"]["message"]
+    )
