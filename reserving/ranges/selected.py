@@ -88,8 +88,8 @@ def selected(inputs: RangeInputs) -> Ranges:
         return Forecast(JohnsonSU(mean, error, _SKEW * divide(error, error + size, 0.0)))
 
     one_year = error * np.sqrt(_share_due_in_a_year(basis))
-    horizons = {"ultimate": forecast(error), "one_year": forecast(one_year)}
-    return Ranges(horizons, "a development pattern")
+    needs = "a development pattern"
+    return Ranges({"ultimate": forecast(error), "one_year": forecast(one_year)}, needs)
 
 
 def _disagreement(basis: Basis) -> Floats:
