@@ -10,6 +10,7 @@ import pandas as pd
 
 from reserving.cells import LOSSES, Cells
 from reserving.errors import DataNotReady, DataRefused
+from reserving.results import Result
 from tasks.inputs import Inputs, find_inputs
 from warehouse import staging
 from warehouse.project import Project
@@ -38,9 +39,9 @@ def await_inbox(
     while True:
         try:
             inputs = find_inputs(project, as_of=day)
-            cells = _read(inputs)
-            if cells and not allow_stale:
-                _refuse_stale(cells)
+            read = _read(inputs)
+            if read and not allow_stale:
+                _refuse_stale(read)
             return inputs
         except DataNotReady as error:
             left = deadline - time()
@@ -53,17 +54,24 @@ def await_inbox(
             sleep(min(60 * retry_minutes, left))
 
 
-def _read(inputs: Inputs) -> Cells | None:
+def _read(inputs: Inputs) -> Result[Cells] | None:
     """None if the data is bad, not late. The run itself then refuses it, and keeps the record."""
     try:
-        return staging.ingest(inputs.files["data"], inputs.as_of, inputs.assumptions).value
+        return staging.ingest(inputs.files["data"], inputs.as_of, inputs.assumptions)
     except DataNotReady:
         raise
     except DataRefused:
         return None
 
 
-def _refuse_stale(data: Cells) -> None:
+def _refuse_stale(read: Result[Cells]) -> None:
+    """What a person at the terminal is warned of, an unattended run must not assume."""
+    data, notes = read.value, read.tables["findings"]
+    for source in notes.loc[notes["rule"] == "extract_ends_early", "source"]:
+        raise DataNotReady(
+            f"{source} has no transaction in the last month. Add a newer extract, date it with "
+            "data.valuation_date, or set allow_stale."
+        )
     losses = data.cells.dropna(subset=list(LOSSES), how="all")
     last = losses.groupby("segment")["valuation_date"].max()
     stale = last[last < pd.Timestamp(data.valuation_date)]

@@ -44,7 +44,7 @@ def refresh(project: Project, rebuild: bool = False) -> None:
     try:
         with _workplace(draft) as path:
             if rebuild or not _extend(project, path):
-                path.unlink(missing_ok=True)
+                _discard(path)
                 build(project, path)
         _replace(project, draft)
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
@@ -53,7 +53,7 @@ def refresh(project: Project, rebuild: bool = False) -> None:
             "then use `reserveflow rerun` or `reserveflow verify --rebuild`."
         ) from None
     finally:
-        draft.unlink(missing_ok=True)
+        _discard(draft)
 
 
 def build(project: Project, path: Path) -> None:
@@ -113,6 +113,12 @@ def _open(path: Path) -> duckdb.DuckDBPyConnection:
     options = f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}', RECOVERY_MODE 'no_wal_writes'"
     database.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse; BEGIN")
     return database
+
+
+def _discard(draft: Path) -> None:
+    """With the files that DuckDB leaves beside it when a write fails."""
+    for path in list(draft.parent.glob(f"{draft.name}*")):
+        path.unlink()
 
 
 def _add(database: duckdb.DuckDBPyConnection, project: Project, versions: list[Version]) -> None:

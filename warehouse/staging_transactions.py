@@ -96,7 +96,7 @@ def _through_quiet_months(files: list[Reading], month: int) -> list[Reading]:
         quiet = 0 < month - reading.dated < np.diff(months).max(initial=0)
         if newest and quiet and not reading.context.settings.valuation_date:
             reading.context.note(
-                "dates_inferred",
+                "extract_ends_early",
                 f"The last transaction is in {month_end(reading.dated):%Y-%m}. The book has been "
                 f"as quiet before, so it was taken as complete to {month_end(month)}.",
                 severity="warning",

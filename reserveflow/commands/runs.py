@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -22,9 +23,9 @@ def runs(
     from warehouse.run_log import log_rows
     from warehouse.runs import all_runs, find_run
 
-    def show(columns: Any, rows: list[dict[str, Any]]) -> None:
+    def show(columns: Sequence[str], rows: list[dict[str, Any]]) -> None:
         if form == "table":
-            rows = [row | {"started_at": row["started_at"][:19]} for row in rows]
+            rows = [row | _rounded(row) for row in rows]
         print_rows(columns, [[row[name] for name in columns] for row in rows], form)
 
     folder = Project.at(project)
@@ -45,6 +46,14 @@ def runs(
             own = (last["run_id"], last["attempt"])
             say(f"\nThe steps of {last['run_id']} (times in UTC)", "bold")
             show(_STEP, [s for s in log["run_steps"] if (s["run_id"], s["attempt"]) == own])
+
+
+def _rounded(row: dict[str, Any]) -> dict[str, str | None]:
+    seconds = row.get("seconds")
+    return {
+        "started_at": row["started_at"][:19],
+        "seconds": None if seconds is None else f"{seconds:.2f}",
+    }
 
 
 def _note(run: dict[str, Any]) -> str:

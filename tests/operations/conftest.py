@@ -21,7 +21,7 @@ def one_year(cli, tmp_path_factory):
 def two_years(cli, one_year, tmp_path_factory):
     """The same after an uninterrupted run for 2007."""
     folder = copy_of(one_year, tmp_path_factory.mktemp("two_years") / "project")
-    cli("run", project=folder)
+    cli("run", as_of="2007Q4", project=folder)
     return folder
 
 
@@ -37,6 +37,12 @@ def revised(cli, two_years, tmp_path_factory):
 @pytest.fixture
 def project(one_year, tmp_path):
     return copy_of(one_year, tmp_path / "project")
+
+
+@pytest.fixture
+def saved_steps(project, two_years):
+    """For a test that is not about the figures: a run for 2007 finds its steps done."""
+    shutil.copytree(two_years / "store" / "cache", project / "store" / "cache", dirs_exist_ok=True)
 
 
 @pytest.fixture

@@ -107,7 +107,7 @@ def test_verify_recomputes_from_the_store_alone(cli, governed):
     (governed / "reserveflow.toml").write_bytes((DATA / "plain.toml").read_bytes())
     for path in [*(governed / "inbox").iterdir(), *(governed / "store" / "cache").iterdir()]:
         path.unlink()
-    assert cli("verify", "--all", project=governed).out.count("figures agree") == 3
+    assert "2007-12-31/v1 recomputed with the same code" in cli("verify", project=governed).out
 
 
 def test_verify_finds_a_figure_that_the_code_no_longer_gives(cli, revised, monkeypatch):

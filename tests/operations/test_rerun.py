@@ -119,6 +119,7 @@ def test_new_data_in_a_file_of_the_same_name_is_read_again(cli, project):
     assert reused == {"recall", "reference"}
     totals = query(project, "SELECT sum(paid) FROM history.reserves GROUP BY version ORDER BY 1")
     assert totals[1][0] - totals[0][0] == 1000
+    assert cli("verify", "--all", project=project).out.count("figures agree") == 2
 
 
 def test_a_transient_error_is_retried(cli, failed, tmp_path, monkeypatch):

@@ -7,8 +7,10 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from datetime import UTC, date, datetime
+from unittest import mock
 from uuid import UUID
 
 import httpx
@@ -20,11 +22,19 @@ from reserveflow.commands.schedule import CRON
 from reserving.errors import DataNotReady, DataRefused
 from tests.operations.support import BAD_DATA, fail_in, figures, last_steps, published, query
 from tests.paths import HALLIWELL, ROOT
+from warehouse.project import Project
 
 pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations")]
 
 DEPLOYMENTS = ROOT / "deployments" / "prefect.yaml"
 JANUARY_2008 = datetime(2008, 1, 10, 6, tzinfo=UTC)
+
+
+@pytest.fixture(autouse=True)
+def own_environment(prefect_api):
+    """`schedule` sets variables for the runs that it will start."""
+    with mock.patch.dict(os.environ):
+        yield
 
 
 def eventually(found, seconds=180):
@@ -91,6 +101,7 @@ def test_the_quarter_end_before(moment, zone, expected):
     assert quarter_end_before(datetime.fromisoformat(moment), zone) == expected
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_schedule_starts_a_server_that_serves_the_deployment(cli, project, process_env, tmp_path):
     log = tmp_path / "log"
     env = process_env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
@@ -136,6 +147,7 @@ def test_schedule_starts_a_server_that_serves_the_deployment(cli, project, proce
     client.delete_deployment(deployment.id)
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_a_teams_worker_runs_the_deployment_file(project, two_years, process_env):
     from prefect.client.schemas.actions import WorkPoolCreate
     from prefect.workers.process import ProcessWorker
@@ -173,6 +185,7 @@ def test_both_ways_to_deploy_have_the_flows_defaults():
         )
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_late_data_is_awaited(scheduled, project, monkeypatch):
     data = pd.read_csv(HALLIWELL)
     (path,) = (project / "inbox").iterdir()
@@ -197,6 +210,29 @@ def test_one_late_segment_holds_the_run_back(scheduled, project):
     with pytest.raises(DataNotReady, match="late ends at 2006-12-31"):
         scheduled(JANUARY_2008)()
     assert published(project) == ["2006-12-31/v1"]
+
+
+def test_an_old_extract_of_a_quiet_book_is_not_taken_as_new(scheduled, project):
+    next((project / "inbox").iterdir()).write_text(
+        "claim_id,accident_date,transaction_date,paid\n"
+        "1,2006-02-01,2006-03-01,5\n1,2006-02-01,2007-03-01,5\n2,2007-02-01,2007-08-20,7\n"
+    )
+    with pytest.raises(DataNotReady, match="no transaction in the last month"):
+        scheduled(JANUARY_2008)()
+
+
+def test_a_scheduled_run_waits_for_another(scheduled, project):
+    holding = threading.Event()
+
+    def hold():
+        with Project.at(project).writing():
+            holding.set()
+            time.sleep(2)
+
+    attempt = scheduled(datetime(2007, 1, 10, tzinfo=UTC), wait_hours=1)
+    threading.Thread(target=hold).start()
+    holding.wait()
+    assert attempt().valuation_date == date(2006, 12, 31)
 
 
 def test_a_retry_from_prefect(scheduled, project, two_years, monkeypatch):
@@ -254,6 +290,5 @@ def test_a_server_that_does_not_answer(cli, project):
     ("options", "message"),
     [({"cron": "often"}, "not a schedule"), ({"timezone": "Mars"}, "not a time zone")],
 )
-def test_a_wrong_schedule_is_refused(cli, tmp_path, options, message, monkeypatch):
-    monkeypatch.setattr(os, "environ", os.environ.copy())
+def test_a_wrong_schedule_is_refused(cli, tmp_path, options, message):
     assert message in cli("schedule", project=tmp_path, code=2, **options).err

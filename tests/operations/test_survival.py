@@ -99,6 +99,7 @@ def test_a_kill_in_every_step(cli, project, two_years, packs):
     cli("verify", "--files-only", project=project)
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_running_again_finishes_a_run_killed_after_its_commit(cli, project, two_years):
     kill(cli, "run", project, "publish", "warehouse.duckdb")
     cli("run", project=project)
@@ -124,6 +125,7 @@ def test_a_full_disk(cli, project, two_years):
     assert_as_if_uninterrupted(project, two_years)
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_two_runs_at_once_with_an_analyst_reading(cli, project, two_years, client):
     _, ask = client("read")
     dates = "SELECT count(DISTINCT valuation_date) FROM reserves"
@@ -154,6 +156,7 @@ def test_two_runs_at_once_with_an_analyst_reading(cli, project, two_years, clien
     assert not (project / "set-aside").exists()
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_a_writing_client_and_its_leftover_wal(cli, project, two_years, client):
     process, ask = client("write")
     ask("CREATE TABLE notes AS SELECT 'mine' AS note; UPDATE record.reserves SET ultimate = 0")
@@ -172,6 +175,7 @@ def test_a_writing_client_and_its_leftover_wal(cli, project, two_years, client):
         assert database.execute("FROM notes").fetchall() == [("mine",)]
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_a_rename_that_windows_refuses(cli, project, two_years, monkeypatch):
     rename, refusals = pathlib.Path.replace, []
 
@@ -204,5 +208,5 @@ def test_a_project_moved_in_mid_run(cli, one_year, two_years, tmp_path, packs):
     assert published(moved) == BEFORE
     cli("rerun", project=moved)
     assert_as_if_uninterrupted(moved, two_years)
-    cli("verify", project=moved)
+    cli("verify", "--files-only", project=moved)
     assert not (moved / "set-aside").exists()

@@ -69,7 +69,7 @@ def test_one_backdated_payment_does_not_replace_the_history():
 
 
 def test_an_extract_that_stops_early_is_not_ready_unless_the_book_is_that_quiet():
-    assert "complete to 2022-06-30" in notes(read(CLAIMS, as_of="2022Q2"), "dates_inferred")
+    assert "complete to 2022-06-30" in notes(read(CLAIMS, as_of="2022Q2"), "extract_ends_early")
     with pytest.raises(DataNotReady):
         read(CLAIMS, as_of="2024Q4")
     assert triangle(read(CLAIMS, "data.valuation_date = 2024-12-31"))["2021-01"][48] == 5
