@@ -48,8 +48,6 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
-    # Prefect's log goes to its UI. On the terminal it would bury our own messages.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
