@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,9 +40,11 @@ class Pattern:
         if np.ndim(ages) == 2 and len(alike(ages)) == 1:
             ages = ages[0]
         distinct, where = np.unique(ages, return_inverse=True)
-        with quietly():
-            table = self._table(distinct)
-        return _gather(table, where.reshape(np.shape(ages)))
+        key = tuple(distinct.tolist())
+        if key not in self._tables:
+            with quietly():
+                self._tables[key] = self._table(distinct)
+        return _gather(self._tables[key], where.reshape(np.shape(ages)))
 
     def along(self, values: Floats, ages: Ints) -> Floats:
         """Any other quantity known at this pattern's ages, on a straight line between them."""
@@ -52,6 +55,11 @@ class Pattern:
     @property
     def tail(self) -> Floats:
         return divide(1.0, self.at([self.tail_age])[:, 0])
+
+    @cached_property
+    def _tables(self) -> dict[tuple[int, ...], Floats]:
+        """Interpolating is slow, and every method and driver asks for the same ages."""
+        return {}
 
     def _table(self, ages: Ints) -> Floats:
         knots = np.array(self.ages)
