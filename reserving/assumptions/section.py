@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -53,6 +53,13 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:
         if isinstance(table, dict):
+            field = cls.model_fields.get("origins")
+            by_origin = field is not None and get_origin(field.annotation) is dict
+            if isinstance(table.get("origins"), dict) and not by_origin:
+                raise ValueError(
+                    "this cannot differ by origin. For one origin, use selection.origins, "
+                    "expected.origins or development.exclude."
+                )
             for key in table:
                 if key not in cls.model_fields:
                     raise ValueError(f"unknown key {key!r}. {suggestion(key, cls.model_fields)}")

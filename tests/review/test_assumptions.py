@@ -18,6 +18,7 @@ from reserving.errors import UsageError
         ("[selection.origins.last]\nultimate = 1", "'last' is not a period"),
         ("[segments.'a*'.tail]\npaid = -1", r'\[segments."a\*"\]: tail.paid'),
         ("[segments.a.simulation]\ndraws = 10", "applies to the whole project"),
+        ("[tail.origins.2003]\npaid = 1.1", "tail: this cannot differ by origin"),
         ("[tail\n", "not valid TOML.*line 1"),
     ],
 )
