@@ -9,7 +9,8 @@ import pandas as pd
 from reserveflow.effects import show_changes
 from reserveflow.rows import print_rows
 from reserveflow.summary import show_drivers
-from reserveflow.terminal import amount, decimals_for, say, show_table
+from reserveflow.terminal import say, show_table
+from reserving.amounts import amount, decimals_for
 from reserving.what_if import choose_segments
 from warehouse.comparison import Comparison
 

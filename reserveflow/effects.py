@@ -7,7 +7,8 @@ import pandas as pd
 from reserveflow.rows import print_rows
 from reserveflow.selections import show_selections
 from reserveflow.summary import show_drivers, show_findings
-from reserveflow.terminal import amount, decimals_for, say, show_table
+from reserveflow.terminal import say, show_table
+from reserving.amounts import amount, decimals_for
 from tasks.what_if import Trial
 
 _SHOWN = 20

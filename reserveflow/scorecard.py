@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from reserveflow.api import connect
-from reserveflow.terminal import amount, command, say, show_table
+from reserveflow.terminal import command, say, show_table
+from reserving.amounts import amount
 from reserving.backtest.predictions import SELECTED, TEXTBOOK
 from tasks.run import Outcome
 

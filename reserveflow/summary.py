@@ -10,7 +10,8 @@ import pandas as pd
 
 from reserveflow.api import connect
 from reserveflow.standing import show_standing
-from reserveflow.terminal import amount, command, decimals_for, say, show_table
+from reserveflow.terminal import command, say, show_table
+from reserving.amounts import amount, decimals_for
 from reserving.findings import describe, summarise
 from reserving.methods.movement import DRIVERS
 from reserving.periods import origin_label

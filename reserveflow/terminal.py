@@ -14,9 +14,6 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from reserving.amounts import amount as amount
-from reserving.amounts import decimals_for as decimals_for
-
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[-+]?[\d,.]*(e[-+]\d+)?%?")
 

@@ -14,7 +14,6 @@ from reserving.assumptions import Assumptions
 from reserving.assumptions.resolution import merge
 from reserving.cells import Cells
 from reserving.errors import UsageError
-from reserving.periods import parse_valuation_date
 from reserving.reports.edits import read_edits
 from reserving.review import Review
 from reserving.what_if import choose_segments, effects
@@ -25,7 +24,7 @@ from warehouse.project import Project
 from warehouse.reference import read_reference
 from warehouse.results import read_bases, read_table
 from warehouse.runs import RunRecord
-from warehouse.versions import Version, current_versions
+from warehouse.versions import Version, find_version
 
 
 @dataclass(frozen=True)
@@ -48,11 +47,8 @@ def try_assumptions(
     edits = read_edits(workbook) if workbook else None
     if edits and (source := workbook_run(project, edits)):
         as_of = as_of or source.valuation_date
-    versions = current_versions(project)
-    day = parse_valuation_date(as_of).isoformat() if as_of else max(versions, default="any date")
-    if day not in versions:
-        raise UsageError(f"Nothing is published for {day} in {project.root}. Run a review first.")
-    version = versions[day]
+    version = find_version(project, as_of)
+    day = version.valuation_date
     record = RunRecord.load(project, version.run_id)
     published = assumptions = Assumptions(record.assumptions, record.assumptions_name)
     if config or (overrides is None and workbook is None and project.config.exists()):

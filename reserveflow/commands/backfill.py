@@ -22,7 +22,8 @@ def backfill(
 ) -> None:
     """Review past dates in order, each as known at the time. Dates without data are passed over."""
     from reserveflow.standing import show_standing
-    from reserveflow.terminal import amount, decimals_for, progress, say, show_table
+    from reserveflow.terminal import progress, say, show_table
+    from reserving.amounts import amount, decimals_for
 
     with progress("Backfill"):
         outcomes = api.backfill(

@@ -94,7 +94,7 @@ def test_refused_data_names_the_row_and_publishes_nothing(cli, tmp_path):
         (["run", HALLIWELL, "--as-of", "2007-12-30"], "use 2007-12-31"),
         (["run", HALLIWELL, "--config", HALLIWELL], "not valid TOML"),
         (["sql", "FROM reserves"], "no warehouse"),
-        (["what-if"], "Run a review first"),
+        (["what-if"], "Use `reserveflow run` first"),
     ],
 )
 def test_a_bad_request_exits_2_and_writes_nothing(cli, tmp_path, words, message):
