@@ -36,6 +36,8 @@ from warehouse.tables import (
 from warehouse.versions import Version, all_versions
 
 _READABLE_BY = "v1.4.0"
+_BLOCK_BYTES = 65_536
+"""Every table takes a block at least. At the default size, one triangle's results take 20 MB."""
 
 
 def refresh(project: Project, rebuild: bool = False) -> None:
@@ -110,7 +112,10 @@ def _replace(project: Project, draft: Path) -> None:
 def _open(path: Path) -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(config=dict(SETTINGS))
     # A draft is thrown away after a crash, so needs no log.
-    options = f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}', RECOVERY_MODE 'no_wal_writes'"
+    options = (
+        f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}', BLOCK_SIZE {_BLOCK_BYTES}, "
+        "RECOVERY_MODE 'no_wal_writes'"
+    )
     database.execute(f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse; BEGIN")
     return database
 
