@@ -51,7 +51,8 @@ def show_outcome(project: Path, outcome: Outcome) -> None:
         show_drivers(movements, f"Change in ultimate since {since}", decimals)
     if len(findings):
         say()
-        show_findings(findings)
+        size = findings["segment"].map(reserves.groupby("segment")["ultimate"].sum())
+        show_findings(findings.loc[size.sort_values(ascending=False, kind="stable").index])
         say(f"All findings: {command('sql', 'FROM findings', project=project)}")
     show_standing(project, outcome.valuation_date.isoformat(), outcome.version)
     folder = pack_folder(Project.at(project), outcome.valuation_date, outcome.version)
