@@ -1,26 +1,22 @@
-"""Ingest: peak memory on ten million simulated transactions, and time on the CAS database."""
+"""Peak memory in reading ten million simulated transactions."""
 
 from __future__ import annotations
 
 import multiprocessing
 import re
-import sys
 import tempfile
 import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import duckdb
-import pandas as pd
 
+from benchmarks.measure import at_most
 from reserving.assumptions import Assumptions
 from reserving.cells import Source
-from tests.paths import CLRD
 from warehouse.staging import ingest
 
 TRANSACTIONS = 10_000_000
-MEMORY_LIMIT = 2e9
 
 _SIMULATED = """
 SELECT 'CL' || lpad(claim::VARCHAR, 10, '0') AS claim_id,
@@ -57,39 +53,12 @@ def _ingest_alone(path: Path) -> tuple[float, float, int]:
     return paid, time.process_time() - start, _peak_bytes()
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def main(rows: int = TRANSACTIONS) -> bool:
-    """Whether the transactions stayed under the memory limit and added up."""
-    from expectations.inputs import check_inputs
-
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "simulated.csv"
-        expected = _write(path, rows)
+        expected = _write(path, TRANSACTIONS)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             paid, seconds, peak = process.submit(_ingest_alone, path).result()
-        print(
-            f"{rows:,} simulated transactions ({path.stat().st_size / 1e6:,.0f} MB): "
-            f"peak memory {peak / 1e9:.2f} GB, {seconds:.1f} s of CPU, "
-            f"paid differs from the file's by {paid - expected:z.2f}"
-        )
-    sources, assumptions = [Source(CLRD.name, CLRD)], Assumptions()
-    data = ingest(sources, None, assumptions).value
-    parsing = _seconds(lambda: pd.read_csv(CLRD))
-    for name, seconds in (
-        ("ingest", _seconds(lambda: ingest(sources, None, assumptions))),
-        ("validate", _seconds(lambda: check_inputs(data, assumptions))),
-    ):
-        print(f"779 CAS segments, {name}: {seconds:.2f} s, {seconds / parsing:.0f} x read_csv")
-    return peak < MEMORY_LIMIT and abs(paid - expected) < 0.01
-
-
-if __name__ == "__main__":
-    sys.exit(0 if main() else 1)
+        print(f"{path.stat().st_size / 1e6:,.0f} MB of CSV in {seconds:.1f} s of CPU")
+    assert abs(paid - expected) < 0.01, "Paid losses do not add up to the file's."
+    at_most("memory in GB", peak / 1e9, 2)

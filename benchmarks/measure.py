@@ -14,6 +14,7 @@ import psutil
 
 from tests.paths import ROOT
 
+MISSED: list[str] = []
 _SAMPLE_SECONDS = 0.1
 
 
@@ -81,4 +82,6 @@ def at_most(what: str, figure: float, target: float) -> None:
 
 
 def _show(what: str, figure: float, target: str, met: bool) -> None:
+    if not met:
+        MISSED.append(what)
     print(f"{'met   ' if met else 'MISSED'} {what}: {figure:.2f} (target {target})", flush=True)

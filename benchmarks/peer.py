@@ -1,15 +1,19 @@
 """The part of a review that chainladder can do. Run as a script, it does it on the CAS file."""
 
+import contextlib
 import sys
 import warnings
 from pathlib import Path
 
 import chainladder as cl
+import numpy as np
 import pandas as pd
 
 from tests.paths import CLRD
 
 warnings.simplefilter("ignore")
+
+DRAWS = 1000
 
 
 def cas_data() -> pd.DataFrame:
@@ -35,6 +39,12 @@ def core(losses: cl.Triangle, premium: cl.Triangle) -> tuple[cl.Triangle, ...]:
     return developed, mack.ultimate_, cape_cod.ultimate_, mack.total_mack_std_err_
 
 
+def bootstrap(paid: cl.Triangle) -> np.ndarray:
+    """Draws of one segment's reserve."""
+    samples = cl.BootstrapODPSample(DRAWS, random_state=0).fit_transform(paid)
+    return cl.Chainladder().fit(samples).ibnr_.sum("origin").values.ravel()
+
+
 def review(folder: Path) -> None:
     book = triangles(cas_data())
     premium = book["premium"].latest_diagonal
@@ -47,15 +57,9 @@ def review(folder: Path) -> None:
         errors.to_csv(folder / f"{measure}-errors.csv")
     drawn = {}
     for row, name in enumerate(book.index["segment"]):
-        try:
-            samples = cl.BootstrapODPSample(1000, random_state=0).fit_transform(
-                book["paid"].iloc[row]
-            )
-            drawn[name] = cl.Chainladder().fit(samples).ibnr_.sum("origin").values.std()
-        except (
-            Exception
-        ):  # It cannot resample some of the triangles, and is charged little for those.
-            continue
+        # It cannot resample some of the triangles, and is charged little for those.
+        with contextlib.suppress(Exception):
+            drawn[name] = bootstrap(book["paid"].iloc[row]).std()
     pd.Series(drawn).to_csv(folder / "bootstrap.csv")
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.measure import at_least, at_most, python, reserveflow, scratch
+from reserveflow import sql
 from reserving.simulated import DEMO_LINES, simulate
 from tests.paths import CLRD
 
@@ -30,7 +31,7 @@ def main() -> None:
         at_most("its memory in GB, server included", cas.gigabytes, 1.5)
         _quick_commands(folder / "cas")
 
-        tenfold = reserveflow("run", _ten_times(folder), "--project", folder / "tenfold")
+        tenfold = reserveflow("run", ten_times(folder), "--project", folder / "tenfold")
         print(f"7,790 segments: {tenfold}")
         at_most("ten times the segments over the CAS review", tenfold.seconds / cas.seconds, 11)
         at_most("its memory in GB", tenfold.gigabytes, 4)
@@ -39,6 +40,8 @@ def main() -> None:
         print(f"20 monthly segments: {monthly}")
         at_most("20 monthly segments over the CAS review", monthly.seconds / cas.seconds, 2)
         at_most("its memory in GB", monthly.gigabytes, 2)
+        joint = "FROM estimate_totals WHERE method = 'joint' AND std_error > 0"
+        assert len(sql(joint, project=folder / "monthly")) == 20
 
         script = python("-m", "benchmarks.peer", folder)
         print(f"chainladder script: {script}")
@@ -57,7 +60,7 @@ def _quick_commands(project: Path) -> None:
         at_most(f"{words[0]} over a bare import", seconds / bare, 2)
 
 
-def _ten_times(folder: Path) -> Path:
+def ten_times(folder: Path) -> Path:
     data = pd.read_csv(CLRD)
     copies = (data.assign(GRCODE=data["GRCODE"] + 100_000 * copy) for copy in range(10))
     pd.concat(copies).to_csv(folder / "tenfold.csv", index=False)
@@ -68,7 +71,3 @@ def _monthly(folder: Path) -> Path:
     lines = [replace(DEMO_LINES[n % 3], name=f"simulated {n}") for n in range(20)]
     simulate(lines, 2015, 120, origin_months=1, step=1).to_csv(folder / "monthly.csv", index=False)
     return folder / "monthly.csv"
-
-
-if __name__ == "__main__":
-    main()
