@@ -64,12 +64,14 @@ def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
     totals = view("estimate_totals").pivot(index="segment", columns="method", values="ultimate")
     paid, reported = (totals.reindex(index=table.index, columns=_LADDERS)[m] for m in _LADDERS)
     apart = (paid - reported).abs()
+    # A gap beyond the whole ultimate says only that one of the two has broken down.
+    whole = table["ultimate"].abs()
     yield _failed(
-        table,
-        apart,
+        table.assign(apart=apart),
+        apart.clip(upper=whole.where(whole > 0)),
         (apart > table["p95"] - table["p5"]) & (apart > material * reserve.abs()),
         lambda row: (
-            f"The paid and reported chain ladders are {money(row.size)} apart, more than the "
+            f"The paid and reported chain ladders are {money(row.apart)} apart, more than the "
             "width of the range."
         ),
     )

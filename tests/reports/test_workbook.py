@@ -12,7 +12,7 @@ from reserving.reports import spreadsheet, workbook
 from reserving.reports.attention import attention
 from reserving.reports.figures import Figures
 from reserving.reports.narrative import notes, story
-from tests.helpers import long_table
+from tests.helpers import PLAIN, long_table
 from tests.paths import DATA, ROOT
 from tests.reports.support import AWKWARD, REPORTED, edited, pack_of, publish, sheet_rows, small
 from warehouse.editions import edition
@@ -98,6 +98,15 @@ def test_attention_goes_to_the_surprise_and_totals_say_what_they_cover(tmp_path)
         names, amounts = zip(*figures.roll_forward, strict=True)
         assert names[0].startswith("Ultimate")
         assert sum(amounts[:-1]) == pytest.approx(amounts[-1])
+
+
+def test_a_chain_ladder_that_breaks_down_counts_for_no_more_than_the_ultimate(tmp_path):
+    data = long_table(paid=[[1, 100], [50]], reported=[[100, 100], [100]])
+    config = PLAIN.replace("paid_chain", "reported_chain")
+    with latest(publish(tmp_path, data, config=config)) as published:
+        found = attention(Figures(published)).loc["all"]
+    assert found["amount"] == 200
+    assert "chain ladders are 4,900" in found["reasons"][0]
 
 
 def test_schedule_p_prior_rows_are_beside_the_totals(tmp_path):
