@@ -32,9 +32,10 @@ def show_effects(trial: Trial, form: str) -> None:
     show_changes(roll, ["published ultimate", "what-if ultimate"], decimals)
     say()
     show_drivers(movements, "Change in ultimate", decimals)
-    if "findings" in trial.tables:
+    findings = trial.tables.get("findings")
+    if findings is not None and len(warnings := findings.query("severity != 'info'")):
         say()
-        show_findings(trial.tables["findings"].query("severity != 'info'"))
+        show_findings(warnings)
     if not trial.same_code:
         say("That version was made by other code, whose effect is included above.", "yellow")
 
@@ -42,8 +43,10 @@ def show_effects(trial: Trial, form: str) -> None:
 def show_changes(roll: pd.DataFrame, headings: list[str], decimals: int) -> None:
     """`prior_ultimate` beside `ultimate`, where they differ most."""
     key = "segment" if roll["segment"].nunique() > 1 else "origin"
+    years = roll["origin"].nunique() > 1 and (roll["origin"].dt.month == 1).all()
     table = roll.assign(
-        origin=roll["origin"].dt.strftime("%Y-%m"), change=roll["ultimate"] - roll["prior_ultimate"]
+        origin=roll["origin"].dt.strftime("%Y" if years else "%Y-%m"),
+        change=roll["ultimate"] - roll["prior_ultimate"],
     )
     table = table.groupby(key)[["prior_ultimate", "ultimate", "change"]].sum()
     shown = table[table["change"].abs().rank(ascending=False, method="first") <= _SHOWN]
