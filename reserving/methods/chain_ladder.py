@@ -58,6 +58,16 @@ def square(triangles: Triangles, measure: str, links: Links) -> Floats:
     return np.moveaxis(np.stack(columns), 0, -1)
 
 
+def at_last_age(triangles: Triangles, measure: str, links: Links) -> Floats:
+    """Each origin's losses where the tail begins, seen or projected, (segment, origin).
+
+    Between year-ends the oldest origin has gone further, and the youngest has no link to start on.
+    """
+    grid, age = triangles.grid, triangles.position.age[measure]
+    projected = np.where(age < grid.first_age, np.nan, square(triangles, measure, links)[..., -1])
+    return finite(triangles.amounts[measure][..., -1], projected)
+
+
 @dataclass(frozen=True)
 class LinkRisks:
     """Each link's regression, with the tail as one more.

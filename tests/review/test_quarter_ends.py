@@ -132,3 +132,21 @@ def test_a_part_earned_origin_pays_out_as_its_own_claims_do(exact):
     assert flows["amount"].iloc[0] / flows["amount"].sum() == pytest.approx(
         (a_year_on - now) / (1 - now), abs=0.02
     )
+
+
+@pytest.mark.parametrize("method", ["guarded", "carried"])
+def test_a_long_tail_does_not_shrink_between_year_ends(method):
+    line = replace(LINE, payment_delay=55)
+    data = annual_history(line).assign(carried=lambda cells: 0.7 * cells["premium"])
+    factors = review(data, {"tail": {"method": method}}, "2021Q3").tables("tail")["factors"]
+    tail = rows(factors, measure="paid", is_tail=True)["factor"].item()
+    truth = 1 / line.developed("paid", np.arange(121.0, 133)).mean()
+    assert tail == pytest.approx(truth, abs=0.001)
+
+
+def test_a_part_earned_origin_does_not_dilute_the_carried_tail():
+    data = simulate([LINE], 2010, 42, origin_months=12, step=3)
+    data = data.assign(carried=0.7 * data["premium"])
+    done = review(data, PLAIN.replace('"none"', '"carried"'))
+    reserves = table(done, "reserves")
+    assert reserves["ultimate"].tolist() == pytest.approx(reserves["carried"].tolist(), rel=1e-4)

@@ -9,13 +9,14 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.arrays import divide, sum_where
-from reserving.methods.chain_ladder import square
+from reserving.methods.chain_ladder import at_last_age
 from reserving.methods.tails.candidate import Candidate, TailInputs
 
 
 def carried_tail(inputs: TailInputs) -> Candidate:
-    x = square(inputs.triangles, inputs.measure, inputs.links)[..., -1]
-    y = inputs.triangles.position.loss["carried"]
+    position = inputs.triangles.position
+    x = at_last_age(inputs.triangles, inputs.measure, inputs.links)
+    y = position.loss["carried"] / position.earned
     known = (x > 0) & np.isfinite(x) & np.isfinite(y)
     used = known & (np.cumsum(known, axis=1) <= inputs.settings.origins)
     volume, points = sum_where(x, used), used.sum(axis=1).astype(float)

@@ -17,7 +17,7 @@ import numpy as np
 
 from reserving.arrays import Floats, divide, finite, sum_onward, sum_where
 from reserving.assumptions.section import MEASURES
-from reserving.methods.chain_ladder import square
+from reserving.methods.chain_ladder import at_last_age
 from reserving.methods.experience import experience, year_starts
 from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.fitted_curve import curve_tail
@@ -70,7 +70,7 @@ def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
     reported_tail = (
         inputs.settings.reported or guarded_tail(replace(inputs, measure="reported")).factor
     )
-    paid, reported = (square(triangles, m, links[m])[..., -1] for m in MEASURES)
+    paid, reported = (at_last_age(triangles, m, links[m]) for m in MEASURES)
     known = np.isfinite(paid + reported) & (reported > 0)
     oldest = known & (grid.origins < grid.first_origin + 12 * _OLDEST_YEARS)
     ratio = divide(sum_where(paid, oldest), sum_where(reported, oldest))
