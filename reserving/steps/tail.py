@@ -11,6 +11,7 @@ import pandas as pd
 from reserving.arrays import Floats, divide, finite
 from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.section import MEASURES
+from reserving.assumptions.tail import TailSettings
 from reserving.book import Book
 from reserving.methods.judgement import manual_factors
 from reserving.methods.method import Development
@@ -21,7 +22,7 @@ from reserving.results import Result, Tables
 from reserving.steps.development import LinksByMeasure
 from reserving.steps.pool import Pooled
 from reserving.steps.step import batch_settings, each_batch, step
-from reserving.triangles import Triangles
+from reserving.triangles import Grid, Triangles
 
 Developments = Mapping[str, Development]
 _LARGE_TAIL = 2.0
@@ -43,10 +44,9 @@ def _complete(
 ) -> Result[Developments]:
     settings, tables = batch_settings(triangles, assumptions), Tables()
     done: dict[str, Development] = {}
+    stated = _with_supplied_tails(settings, triangles.grid)
     for measure in MEASURES:
-        inputs = TailInputs(
-            triangles, measure, links, settings.tail, pooled.peers, settings.mcclenahan
-        )
+        inputs = TailInputs(triangles, measure, links, stated, pooled.peers, settings.mcclenahan)
         candidates = {name: method(inputs) for name, method in CANDIDATES.items()}
         done[measure] = complete_pattern(inputs, candidates, settings)
         chosen = done[measure].tail
@@ -60,6 +60,16 @@ def _complete(
                 triangles.flag(triangles.has(measure), "assumption_unused", "warning", text),
             )
     return Result(done, tables.collect())
+
+
+def _with_supplied_tails(settings: Settings, grid: Grid) -> TailSettings:
+    """A supplied pattern states its measure's tail, which the other measure's may follow."""
+    tails = {
+        measure: supplied_pattern(shares, 1, grid, settings.quarter_end.interpolation).tail.item()
+        for measure in MEASURES
+        if (shares := getattr(settings.development.pattern, measure))
+    }
+    return settings.tail.model_copy(update=tails)
 
 
 def complete_pattern(

@@ -94,3 +94,11 @@ def test_the_tails_error_reaches_the_chain_ladder():
 def test_an_attachment_age_that_does_nothing_is_reported():
     result = plain(GENINS, tail={"method": "constant", "paid": 1.05, "attachment_age": 60})
     assert "attachment_age" in messages(result, "tail", "assumption_unused")[0]
+
+
+def test_the_guarded_paid_tail_follows_a_supplied_reported_pattern():
+    data = long_table(paid=from_factors([2, 1.2], 300), reported=from_factors([1.5, 1.2], 500))
+    pattern = {"reported": {12: 0.5, 24: 0.75, 36: 0.9}}
+    result = plain(data, development={"pattern": pattern}, tail={"method": "guarded"})
+    for method in ("paid_chain_ladder", "reported_chain_ladder"):
+        assert total(result, method)["ultimate"] == pytest.approx(3 * 900 / 0.9)
