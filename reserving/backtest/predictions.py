@@ -16,6 +16,8 @@ from reserving.triangles import Triangles
 
 SELECTED = "selected"
 TEXTBOOK = "textbook_chain_ladder"
+_END_IN_REPORTED = ("reported_munich", "case_development")
+"""Their term on paid losses is scaled to the reported tail, so is no pattern of payments."""
 
 
 def whole_periods(inputs: RangeInputs) -> RangeInputs:
@@ -74,7 +76,8 @@ def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution
 def _alone(basis: Basis, method: str) -> Basis:
     """One method with all the weight. It pays by its own paid pattern, where it has one."""
     patterns = dict(basis.patterns)
-    patterns |= {term.measure: term.pattern for term in basis.terms[method]}
+    if method not in _END_IN_REPORTED:
+        patterns |= {term.measure: term.pattern for term in basis.terms[method]}
     zeros = np.zeros(basis.present.shape)
     return replace(
         basis,

@@ -106,3 +106,11 @@ def test_scores_against_closed_forms():
     assert crps(normal, np.array([-5 + 2 * z])) == pytest.approx(exact, rel=1e-3)
     sample = np.random.default_rng(0).beta(2, 3, 40)
     assert ks_distance(sample) == pytest.approx(stats.kstest(sample, "uniform").statistic)
+
+
+def test_methods_on_both_measures_predict_a_book_that_is_on_pattern():
+    paid, reported = [100, 200, 260, 280], [200, 300, 340, 350]
+    data = long_table(paid=[paid] * 4, reported=[reported] * 4, premium=500)
+    found = scored(data, "2004Q4")["backtests"].set_index("model")["predicted"]
+    methods = ["paid_munich", "reported_munich", "case_development", "joint"]
+    assert found[methods].tolist() == pytest.approx([4 * 280] * 4)
