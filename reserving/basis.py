@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -83,8 +84,8 @@ class Basis(Batch):
         part = take(self, rows)
         origin = int(self.grid.origins[columns[0]])
 
-        def cut(value: Floats) -> Floats:
-            return value[:, columns]
+        def cut(value: Any) -> Any:
+            return value[:, columns] if isinstance(value, np.ndarray) else value
 
         position = part.position
         return replace(
@@ -100,8 +101,7 @@ class Basis(Batch):
             ),
             terms={
                 name: tuple(
-                    t if t.loss_ratio is None else replace(t, loss_ratio=cut(t.loss_ratio))
-                    for t in terms
+                    replace(t, loss_ratio=cut(t.loss_ratio), fitted=cut(t.fitted)) for t in terms
                 )
                 for name, terms in part.terms.items()
             },

@@ -18,7 +18,7 @@ from typing import Literal
 
 import numpy as np
 
-from reserving.arrays import Floats, divide, finite, quietly
+from reserving.arrays import Bools, Floats, divide, finite, quietly
 from reserving.pattern import Pattern
 from reserving.triangles import Position
 
@@ -30,8 +30,8 @@ Base = Literal["premium", "exposure", "unit"]
 class Term:
     """`loss_ratio` is (segment, origin), per unit of `base`. `share` (the term's weight in its
     method) and `intercept` (an amount still to emerge before the tail) are (segment, age), at the
-    pattern's ages. `fitted` marks a loss ratio estimated from the losses, which therefore moves
-    in proportion to the tail.
+    pattern's ages. `fitted` marks the loss ratios, all or by (segment, origin), that are estimated
+    from the losses, and therefore move in proportion to the tail.
     """
 
     measure: str
@@ -39,7 +39,7 @@ class Term:
     pattern: Pattern
     loss_ratio: Floats | None = None
     base: Base = "premium"
-    fitted: bool = False
+    fitted: Bools | bool = False
     share: Floats | None = None
     intercept: Floats | None = None
 

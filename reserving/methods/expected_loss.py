@@ -60,9 +60,8 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
     missing = np.isnan(given)
     derived = cape_cod_ratio(measure, inputs, "premium", expected.trend, expected.decay)
     ratio = np.where(missing, derived, given)
-    term = Term(
-        measure, form, inputs.development[measure].pattern, ratio, fitted=bool(missing.all())
-    )
+    fitted = np.tile(missing, (len(ratio), 1))
+    term = Term(measure, form, inputs.development[measure].pattern, ratio, fitted=fitted)
     tables = {}
     if form == "bf":
         tables["findings"] = triangles.flag_origins(

@@ -115,8 +115,9 @@ def _mix(old: Term, new: Term, done: Sequence[str]) -> tuple[Term, Floats | floa
     ratio = np.where(ratio > 0, finite(ratio, 1.0), 1.0)[:, None]
     source = new if "loss_ratio" in done else old
     loss_ratio = source.loss_ratio
-    if loss_ratio is not None and source.fitted:
-        loss_ratio = loss_ratio * ratio ** (("tail" in done) - ("loss_ratio" in done))
+    if loss_ratio is not None:
+        follows = ratio ** (("tail" in done) - ("loss_ratio" in done))
+        loss_ratio = loss_ratio * np.where(source.fitted, follows, 1.0)
     term = replace(new if "pattern" in done else old, loss_ratio=loss_ratio)
     return term, ratio if "pattern" in done and "tail" not in done else 1.0
 

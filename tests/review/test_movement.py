@@ -151,6 +151,12 @@ def test_a_new_tail_is_all_tail_even_where_the_loss_ratio_is_fitted(method):
     assert found.columns[(found != 0).any()].tolist() == ["tail"]
 
 
+def test_a_new_tail_is_all_tail_where_only_some_loss_ratios_are_stated():
+    partly = {"expected": {"origins": {"2007": {"loss_ratio": 0.7}}}}
+    found = same_date(BASE | partly, BASE | partly | {"tail": {"paid": 1.15, "reported": 1.1}})
+    assert found.columns[(found != 0).any()].tolist() == ["tail"]
+
+
 def test_an_override_that_stands_moves_nothing():
     config = changed(["override"])
     done = review(HALLIWELL, config, prior=review(HALLIWELL, config, "2006"))
