@@ -72,11 +72,13 @@ def at_last_age(triangles: Triangles, measure: str, links: Links) -> Floats:
 class LinkRisks:
     """Each link's regression, with the tail as one more.
 
-    `ahead` (the part still to come) and `starts` (the losses that the whole link grows from) are
-    shaped (segment, origin, link), `powers` is (link,) and the rest are (segment, link).
+    `ahead` (the part still to come), `exposed` (the part of its process variance that the ultimate
+    bears) and `starts` (the losses that the whole link grows from) are shaped (segment, origin,
+    link), `powers` is (link,) and the rest are (segment, link).
     """
 
     ahead: Floats
+    exposed: Floats
     starts: Floats
     powers: Floats
     factors: Floats
@@ -105,8 +107,10 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
     for link in range(1, information.shape[1]):
         information[:, link] = finite(information[:, link], information[:, link - 1])
     pad = ((0, 0), (0, 1))
+    ahead = ahead * triangles.present[..., None]
     return LinkRisks(
-        ahead=ahead * triangles.present[..., None],
+        ahead=ahead,
+        exposed=_exposed(triangles, measure, development, ahead),
         starts=starts * position.earned[..., None],
         powers=np.append(np.full(grid.age_count - 1, float(links.power)), 1.0),
         factors=np.column_stack([links.factor, tail.factor]),
@@ -117,6 +121,23 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
     )
 
 
+def _exposed(triangles: Triangles, measure: str, development: Development, ahead: Floats) -> Floats:
+    """Links inside the origin period mostly bring new accidents, which an earned ultimate omits.
+
+    With e earned, and the share g of the period's closing losses seen, independent increments
+    leave the earned part e * (e - g) / (1 - g) of those links' process variance.
+    """
+    grid, position, pattern = triangles.grid, triangles.position, development.pattern
+    inside = grid.ages[:-1] + grid.step <= grid.origin_months
+    if not inside.any() or (position.earned == 1).all():
+        return ahead
+    earned = position.earned
+    seen = divide(pattern.at(position.age[measure]), pattern.at([grid.origin_months]))
+    share = np.where(seen < earned, divide(earned - seen, 1 - seen), 0.0)
+    share = np.where(earned < 1, share * earned ** (1 - development.links.power), 1.0)
+    return ahead * np.where(np.append(inside, False), share[..., None], 1.0)
+
+
 def prediction_errors(
     triangles: Triangles, measure: str, development: Development, murphy: bool = False
 ) -> Errors:
@@ -124,6 +145,7 @@ def prediction_errors(
     risks = link_risks(triangles, measure, development)
     # Shaped (link, origin, segment) here, since numpy is quickest along a long last axis.
     ahead, starts = (np.ascontiguousarray(v.T) for v in (risks.ahead, risks.starts))
+    exposed = ahead if risks.exposed is risks.ahead else risks.exposed.T
     process, parameter = np.zeros(ahead.shape[1:]), np.zeros(ahead.shape[1:])
     total = np.zeros(ahead.shape[2])
     for link, power in enumerate(risks.powers.tolist()):
@@ -136,7 +158,7 @@ def prediction_errors(
         lever = part * (x - risks.centres[:, link])
         carried = b2 + var_b if murphy else b2
         live = part > 0
-        process = np.where(live, b2 * process + part * s2 * scale, process)
+        process = np.where(live, b2 * process + exposed[link] * s2 * scale, process)
         grown = carried * parameter + lever**2 * var_b + part**2 * var_level
         parameter = np.where(live, grown, parameter)
         levers, parts = sum_where(lever, live, axis=0), part.sum(axis=0)

@@ -46,6 +46,7 @@ def _one_year_errors(chain: Ladder, old: Floats, new: Floats) -> Errors:
     onward = product_onward(np.pad(risks.factors[:, 1:], ((0, 0), (0, 1)), constant_values=1))
     onward = np.where(live, onward[:, None], 0.0)
     noise = np.where(now > 0, now * risks.variances[:, None] * np.abs(x) ** risks.powers, 0.0)
+    noise *= divide(risks.exposed, risks.ahead, 1.0)
     exposed = later * x * onward
     through_factor = (pull**2 * noise).sum(axis=1, keepdims=True)
     process = onward**2 * noise + exposed**2 * through_factor

@@ -42,7 +42,7 @@ def _logged(chain: Ladder, freedom: Floats) -> Forecast:
     live = (risks.ahead > 0) & (median > 0)[..., None]
     scale = np.abs(risks.starts) ** (risks.powers - 2)
     relative = (risks.variances / risks.factors**2)[:, None]
-    process = sum_where(risks.ahead * scale * relative, live, axis=2)
+    process = sum_where(risks.exposed * scale * relative, live, axis=2)
     spread = (np.sqrt(risks.factor_variances) / risks.factors)[:, None]
     loads = np.where(live, risks.ahead * spread, 0.0)
     covariance = loads @ loads.transpose(0, 2, 1) + process[..., None] * np.eye(median.shape[1])

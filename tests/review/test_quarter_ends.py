@@ -150,3 +150,17 @@ def test_a_part_earned_origin_does_not_dilute_the_carried_tail():
     done = review(data, PLAIN.replace('"none"', '"carried"'))
     reserves = table(done, "reserves")
     assert reserves["ultimate"].tolist() == pytest.approx(reserves["carried"].tolist(), rel=1e-4)
+
+
+def test_macks_error_on_a_part_earned_origin_is_that_of_the_earned_part():
+    lines = [replace(LINE, name=f"book {n}", claim_size=5) for n in range(20)]
+    done = review(simulate(lines, 2010, 123, origin_months=12, step=3), PLAIN)
+    newest = rows(
+        done.tables("projections")["estimates"],
+        method="reported_chain_ladder",
+        origin=pd.Timestamp("2020"),
+    )
+    # Independent increments with a dispersion of 5, of which this share has been seen.
+    seen = LINE.developed("reported", np.arange(1.0, 4)).mean()
+    variance = 5 * 3 * 0.7 * LINE.premium(123)[-1] * (1 / seen - 1)
+    assert newest["process_variance"].mean() == pytest.approx(variance, rel=0.25)
