@@ -61,11 +61,14 @@ def square(triangles: Triangles, measure: str, links: Links) -> Floats:
 def at_last_age(triangles: Triangles, measure: str, links: Links) -> Floats:
     """Each origin's losses where the tail begins, seen or projected, (segment, origin).
 
-    Between year-ends the oldest origin has gone further, and the youngest has no link to start on.
+    They come from its last cell on the grid: between year-ends, the oldest is already in the tail.
     """
-    grid, age = triangles.grid, triangles.position.age[measure]
-    projected = np.where(age < grid.first_age, np.nan, square(triangles, measure, links)[..., -1])
-    return finite(triangles.amounts[measure][..., -1], projected)
+    cumulative = triangles.amounts[measure]
+    losses = cumulative[..., 0]
+    for link in range(triangles.grid.age_count - 1):
+        grown = losses * links.factor[:, link, None] + links.intercept[:, link, None]
+        losses = finite(cumulative[..., link + 1], grown)
+    return losses
 
 
 @dataclass(frozen=True)
