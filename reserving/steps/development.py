@@ -128,4 +128,8 @@ def _unused(triangles: Triangles, settings: DevelopmentSettings) -> list[pd.Data
         for age in sorted(set(getattr(settings.factors, measure)) - set(grid.ages[:-1])):
             text = f"development.factors.{measure} is set at age {age}, where no link starts."
             found.append(triangles.flag(everyone, "assumption_unused", "warning", text))
+    for key in ("smooth_from", "pooled_variance_from"):
+        if (age := getattr(settings, key)) and age >= grid.last_age:
+            text = f"development.{key} is {age}, and no link starts that late."
+            found.append(triangles.flag(everyone, "assumption_unused", "warning", text))
     return found

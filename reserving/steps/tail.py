@@ -59,7 +59,23 @@ def _complete(
                 "findings",
                 triangles.flag(triangles.has(measure), "assumption_unused", "warning", text),
             )
+    tables.add("findings", *_overruled(triangles, settings.tail))
     return Result(done, tables.collect())
+
+
+def _overruled(triangles: Triangles, settings: TailSettings) -> list[pd.DataFrame]:
+    """A stated factor wins over any method but "none", even one set for the segment alone."""
+    stated = [measure for measure in MEASURES if getattr(settings, measure) is not None]
+    if not stated or settings.method in ("guarded", "constant"):
+        return []
+    keys = " and ".join(f"tail.{measure}" for measure in stated)
+    if settings.method == "none":
+        unused = np.any([triangles.has(measure) for measure in stated], axis=0)
+        text = f"With tail.method = 'none' there is no tail, whatever is in {keys}."
+    else:
+        unused = ~np.any([triangles.has(m) & (m not in stated) for m in MEASURES], axis=0)
+        text = f"tail.method = {settings.method!r} has no effect beside {keys}."
+    return [triangles.flag(np.asarray(unused), "assumption_unused", "warning", text)]
 
 
 def _with_supplied_tails(settings: Settings, grid: Grid) -> TailSettings:

@@ -146,10 +146,14 @@ def test_a_selection_with_no_answer_falls_back_and_says_so():
         {"selection": {"origins": {"1901": {"ultimate": 1}}}},
         {"expected": {"origins": {"1901": {"loss_ratio": 0.5}}}},
         {"segments": {"auto": {"tail": {"paid": 1.1}}}},
+        {"development": {"smooth_from": 60}},
+        {"development": {"pooled_variance_from": 60}},
+        {"tail": {"method": "none", "paid": 1.1}},
+        {"tail": {"paid": 1.1}, "segments": {"all": {"tail": {"method": "weibull"}}}},
     ],
 )
 def test_an_assumption_that_matches_nothing_is_a_warning(changes):
-    tables = small(**changes).tables("triangles", "development", "projections", "selection")
+    tables = small(**changes).tables("triangles", "development", "tail", "projections", "selection")
     assert rows(tables["findings"], rule="assumption_unused")["severity"].tolist() == ["warning"]
 
 
