@@ -93,7 +93,23 @@ def _select(
     negative = selected - paid < -_ROUNDING * np.abs(paid)
     text = "The selected ultimate of {} is below the amount paid, so the reserve is negative."
     tables.add("findings", basis.flag_origins(negative, "negative_reserve", "warning", text))
+    text = (
+        "The recovery rate of {} comes off a reserve that is estimated from the losses, which are "
+        "taken as net. If they already reflect it, it counts twice: weigh bf methods with a gross "
+        "expected.loss_ratio, or remove it."
+    )
+    twice = _follows_losses(basis) & (basis.recovery_rate > 0) & np.isnan(basis.override)
+    tables.add("findings", basis.flag_origins(twice, "recoveries_on_net", "warning", text))
     return Result(basis, tables.collect())
+
+
+def _follows_losses(basis: Basis) -> Bools:
+    """Where a weighted method's reserve is in proportion to the losses in the data."""
+    follows = np.zeros(basis.present.shape, dtype=bool)
+    for name, weight in basis.weights.items():
+        for term in basis.terms[name]:
+            follows |= (weight > 0) & (term.fitted | (term.form in ("chain_ladder", "benktander")))
+    return follows
 
 
 def _wishes(triangles: Triangles, assumptions: Assumptions, tables: Tables) -> _Wishes:

@@ -69,6 +69,23 @@ def test_table_10_nets_the_reserve_of_reinsurance():
     assert reserves["recoveries"] == pytest.approx(0.7 * 9000 * 0.2 * 0.3)
 
 
+@pytest.mark.parametrize(
+    ("method", "expected", "warned"),
+    [
+        ("paid_bf", {"loss_ratio": 0.7}, False),
+        ("paid_bf", {}, True),
+        ("paid_chain_ladder", {}, True),
+    ],
+)
+def test_a_recovery_rate_that_may_count_twice_is_a_warning(method, expected, warned):
+    net_of_half = long_table(paid=[[175, 350], [175]], premium=1000)
+    selection = {"weights": {method: 1}, "recovery_rate": 0.5}
+    config = {"tail": {"method": "none"}, "expected": expected, "selection": selection}
+    tables = review(net_of_half, config).tables("triangles", "development", "selection")
+    assert (tables["reserves"]["ultimate"].iloc[-1] != pytest.approx(350)) == warned
+    assert ("recoveries_on_net" in set(tables["findings"]["rule"])) == warned
+
+
 def test_table_9_actual_against_expected():
     found = staudt().tables("movement")["actual_vs_expected"]
     assert found["actual"].tolist() == [182, 1213, 1624]
