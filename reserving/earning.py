@@ -7,7 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving.arrays import Bools, Floats, Ints, divide, sum_where
-from reserving.triangles import earned_share
+from reserving.triangles import Grid, earned_share
+
+_POLICY_MONTHS = 12
+_SHORTFALL = 0.8
 
 
 @dataclass(frozen=True)
@@ -44,3 +47,14 @@ def _growth(early: Floats, late: Floats, early_share: Floats, late_share: Floats
     known = (early > 0) & (late > 0) & (early_share < late_share)
     power = divide(np.log(divide(early, late)), np.log(early_share / late_share))
     return divide(sum_where(power > 0.5, known), known.sum(axis=1))
+
+
+def still_earning(volume: Floats, grid: Grid) -> Bools:
+    """Policy periods whose whole-period volume looks earned and not written, (segment, origin).
+
+    They have policies in force, and far less volume than the newest period that has none.
+    """
+    in_force = grid.valuation_ages < grid.origin_months + _POLICY_MONTHS
+    if in_force.all():
+        return np.zeros(volume.shape, dtype=bool)
+    return in_force & (volume < _SHORTFALL * volume[:, ~in_force][:, -1:])

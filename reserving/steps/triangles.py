@@ -14,7 +14,7 @@ from reserving.assumptions import Assumptions
 from reserving.assumptions.quarter_end import QuarterEndSettings
 from reserving.book import Book, cell_keys
 from reserving.cells import AMOUNTS, COUNTS, LOSSES, Cells
-from reserving.earning import Volume
+from reserving.earning import Volume, still_earning
 from reserving.findings import findings
 from reserving.grids import choose_grid
 from reserving.periods import month_number
@@ -47,6 +47,7 @@ def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
         settings = assumptions.for_segment(names[members[0]]).quarter_end
         batches.append(_lay_out(grid, names[members], own, settings, tables))
         described = segments.iloc[members].reset_index()
+        tables.add("findings", _unearned_policies(batches[-1], described))
         tables.add(
             "segments",
             described.assign(step_months=grid.step, ultimate_covers=settings.ultimate),
@@ -143,6 +144,17 @@ def _lay_out(
             marked = part & where[:, None]
             tables.add("findings", batch.flag_origins(marked, "premium_basis", severity, text))  # type: ignore[arg-type]
     return batch
+
+
+def _unearned_policies(batch: Triangles, described: pd.DataFrame) -> pd.DataFrame:
+    policies = (described["basis"] == "policy").to_numpy()[:, None]
+    short = still_earning(batch.position.exposure, batch.grid)
+    text = (
+        "The premium or exposure of policy period {} looks like the part earned so far. Ultimates "
+        "cover all its policies, so methods on a loss ratio, the default included, will be too "
+        "low. Give the written amount."
+    )
+    return batch.flag_origins(policies & short, "policy_premium_earned", "warning", text)
 
 
 def _unmatched_patterns(assumptions: Assumptions, names: Names) -> pd.DataFrame:

@@ -164,3 +164,13 @@ def test_macks_error_on_a_part_earned_origin_is_that_of_the_earned_part():
     seen = LINE.developed("reported", np.arange(1.0, 4)).mean()
     variance = 5 * 3 * 0.7 * LINE.premium(123)[-1] * (1 / seen - 1)
     assert newest["process_variance"].mean() == pytest.approx(variance, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("origin", "premium", "warned"),
+    [("Policy Year", 500, True), ("Policy Year", 1000, False), ("Accident Year", 500, False)],
+)
+def test_earned_premium_on_a_policy_year_is_a_warning(origin, premium, warned):
+    data = long_table(paid=[[70, 400, 700], [70, 400], [70]], premium=[1000, 1000, premium])
+    found = review(data.rename(columns={"origin": origin})).tables("triangles", "development")
+    assert ("policy_premium_earned" in set(found["findings"]["rule"])) == warned
