@@ -80,7 +80,7 @@ def _overruled(triangles: Triangles, settings: TailSettings) -> list[pd.DataFram
 
 def _with_supplied_tails(settings: Settings, grid: Grid) -> TailSettings:
     """A supplied pattern states its measure's tail, which the other measure's may follow."""
-    tails = {
+    tails: dict[str, float] = {
         measure: supplied_pattern(shares, 1, grid, settings.quarter_end.interpolation).tail.item()
         for measure in MEASURES
         if (shares := getattr(settings.development.pattern, measure))
