@@ -156,6 +156,11 @@ def _workings(
         parts = ["premium", "premium_direct", "premium_ceded"]
         premiums = merged.placed("premium_ceded")[[*keys, *parts, *source]].dropna()
         found["premiums"] = premiums.drop_duplicates(["segment", "origin", *parts])
+    if "case" in merged.staged:
+        parts = ["paid", "case", "reported"]
+        given = merged.placed("case").assign(**{name: cells[name] for name in parts})
+        apart = ~np.isclose(given["paid"] + given["case"], given["reported"], rtol=1e-9)
+        found["reported_parts"] = given[apart][[*keys, *parts, *source]].dropna()
     if "one_year" in merged.staged:
         printed = merged.placed("one_year")[[*keys, "carried", "one_year", "two_year", *source]]
         for name, months in (("one_year_before", 12), ("two_years_before", 24)):

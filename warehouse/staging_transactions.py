@@ -15,6 +15,7 @@ import pyarrow as pa
 
 from reserving.periods import month_end
 from reserving.readers.context import Reading
+from reserving.readers.measures import has_losses
 from reserving.readers.vocabulary import DEVELOPING
 
 _CLAIMS = """
@@ -26,6 +27,14 @@ WITH claims AS (
 SELECT segment, origin, opened, CASE WHEN closed NOT NULL THEN greatest(closed, opened) END AS shut,
     min(place) AS place, count(*)::DOUBLE AS claims
 FROM claims GROUP BY ALL ORDER BY ALL
+"""
+_BALANCES = """
+SELECT count(*), count(*) FILTER (balance), min(place) FILTER (balance) FROM (
+    SELECT bool_and("{name}" >= paid) AND max("{name}") >= 0.999 * sum(paid) AS balance,
+        min(place) AS place
+    FROM transactions WHERE claim <> '' AND paid > 0 GROUP BY segment, origin, claim
+    HAVING count(*) > 1
+)
 """
 _ROWS = 10**9
 """A row's place is its file's position times this, plus its number."""
@@ -61,6 +70,11 @@ def add_up_transactions(readings: Sequence[Reading], month: int, step: int | Non
             "GROUP BY ALL ORDER BY ALL"
         ).df()
         claims = database.execute(_CLAIMS, {"month": month}).df()
+        _refuse_balances(database, files, amounts)
+    if any(has_losses(r) and not r.transactions and r.dated < files[0].dated for r in readings):
+        # Claims that the earlier triangles hold are unknown, so those since cannot be counted.
+        began = claims.groupby("segment")["opened"].transform("min")
+        claims = claims[began <= claims.groupby("segment")["origin"].transform("min") + 12]
     for name, when, given in (
         ("reported_count", "opened", "claim"),
         ("closed_count", "shut", "closed"),
@@ -86,6 +100,23 @@ def _spilling_database() -> Iterator[duckdb.DuckDBPyConnection]:
         with duckdb.connect(config=config) as database:
             database.execute("SET enable_progress_bar = false")
             yield database
+
+
+def _refuse_balances(
+    database: duckdb.DuckDBPyConnection, files: Sequence[Reading], amounts: Sequence[str]
+) -> None:
+    """Beside each of a claim's payments, only a balance would always cover them all."""
+    if "paid" not in amounts or any(r.context.settings.columns.reported for r in files):
+        return
+    for name in (name for name in ("reported", "incurred") if name in amounts):
+        [(claims, balances, place)] = database.execute(_BALANCES.format(name=name)).fetchall()
+        if balances > max(1, 0.8 * claims):
+            raise files[place // _ROWS].context.refusal(
+                f"the {name} amounts look like each claim's total, repeated beside its payments, "
+                'so they cannot be added up. To leave them out, set data.columns.reported = "". '
+                "If they are movements, name their column there.",
+                place % _ROWS,
+            )
 
 
 def _through_quiet_months(files: list[Reading], month: int) -> list[Reading]:

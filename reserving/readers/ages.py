@@ -14,9 +14,13 @@ from reserving.readers.dates import is_period
 from reserving.readers.sheets import Labels
 
 _AGE = re.compile(
-    r"(?:(?:dev(?:elopment)?|lag|age|year|yr|period|months?|quarter|qtr|dy|[dmqxy])[ _.]*){0,2}"
+    r"(?:(?:dev(?:elopment)?|lag|age|year|yr|period|months?|quarter|qtr|dy|[dmqvxy])[ _.]*){0,2}"
     r"(\d{1,4}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)[ -]*(m|mo|mos|mths?|months?|y|yrs?|years?)?\.?",
     re.IGNORECASE,
+)
+_COUNTING = "zero|one|two|three|four|five|six|seven|eight|nine|ten"
+_YEARS_LATER = re.compile(
+    rf"(?ai)(?:at )?(?:the )?end of (?:the )?(?:[a-z]+ )?year|(\d\d?|{_COUNTING}) years? later"
 )
 _GRAINS = (12, 6, 3, 1)
 _UNITS = (
@@ -28,6 +32,9 @@ _UNITS = (
 
 
 def age_number(text: str) -> float | None:
+    if later := _YEARS_LATER.fullmatch(text):
+        word = (later[1] or "zero").lower()
+        return float(word) if word.isdigit() else _COUNTING.split("|").index(word)
     found = None if is_period(text) else _AGE.fullmatch(text)
     number = float(found[1].replace(",", ".")) if found else None
     return number if number is not None and number <= limits.AGE_MONTHS else None
@@ -56,7 +63,9 @@ def read_ages(
     unit = next((u for u, pattern in _UNITS if any(re.search(pattern, s) for s in said)), None)
     distinct = np.unique(numbers)
     step = np.diff(distinct).min() if len(distinct) > 1 else distinct[0]
-    if role == "age_months" or unit == 1 or (step >= 3 and role != "lag") or step in (3, 6, 12):
+    in_quarters = len(distinct) > 1 and (np.diff(distinct) == 4).all()
+    spaced = (step >= 3 and role != "lag" and not in_quarters) or step in (3, 6, 12)
+    if role == "age_months" or unit == 1 or spaced:
         ages = numbers + (context.settings.first_lag == 0) * max(step, 1)
         if role != "age_months":
             context.note("ages_inferred", f"{quote(labels.heading)} was read as months.")
@@ -64,7 +73,8 @@ def read_ages(
         ages = numbers * 12
         context.note("ages_inferred", f"{quote(labels.heading)} was read as years.")
     else:
-        first = _first_lag(distinct[0], labels, context)
+        year_ends = in_quarters and distinct[0] == 4 and context.settings.first_lag is None
+        first = 1 if year_ends else _first_lag(distinct[0], labels, context)
         unit = unit or context.settings.development_months
         unit = unit or _lag_length(labels, numbers, origins, origin_months, context)
         ages = (numbers - first + 1) * unit

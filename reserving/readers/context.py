@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -78,6 +79,8 @@ class Reading:
     valuations: Ints | None = None
     began: int | None = None
     """Of transactions once added up: the ends of their periods, and the first one's month."""
+    reinsurance: Mapping[str, str] = field(default_factory=dict)
+    """`gross` or `net`, for the amounts that are said to be."""
 
 
 def quote(text: Any) -> str:

@@ -17,11 +17,13 @@ from reserving.readers.sheets import Labels
 
 _MONTHS = "january february march april may june july august september october november december"
 _PREFIX = re.compile(
-    r"^(?:(?:accident|policy|underwriting|report|calendar) (?:year|quarter)|as (?:of|at)|[apurc]y)"
-    r"[ :_-]*"
+    r"^(?:(?:accident|policy|underwriting|report|calendar) (?:year|quarter)|as (?:of|at)|[apurc]y"
+    r"|(?:ye(?:ar[ -]end)?|@|at|x(?=\d{4}))(?= ?\d))[ :_-]*"
 )
 _TIME = re.compile(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?$")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
+_DAY = r"(\d{1,2}[/.]\d{1,2}[/.]\d{2,4}|\d{4}-\d\d-\d\d)"
+_DATE_RANGE = re.compile(rf"{_DAY} ?(?:-|\u2013|to) ?{_DAY}")
 _SPLIT_YEAR = re.compile(r"(?:fy ?)?(\d{4}) ?[-/] ?(\d{4}|\d\d)")
 _SERIAL_ZERO = date(1899, 12, 30)
 
@@ -89,7 +91,16 @@ def _parse(text: str, day_first: bool, fiscal: bool) -> Period | None:
     if found := _NUMERIC_DATE.fullmatch(text):
         day, month = (found[1], found[2]) if day_first else (found[2], found[1])
         return _day(date(_year(found[3]), int(month), int(day)))
+    if found := _DATE_RANGE.fullmatch(text):
+        return _range_start(*(parse_label(day, day_first) for day in found.groups()))
     return _split_year(text) or _with_month_name(text)
+
+
+def _range_start(first: Period | None, last: Period | None) -> Period | None:
+    """7/1/2020-6/30/2021, or -7/1/2021, is the origin that starts on its first day."""
+    if not (first and last and first.day == 1 and (last.ends_month or last.day == 1)):
+        return None
+    return first if last.month + last.ends_month - first.month in (3, 6, 12) else None
 
 
 def _with_month_name(text: str) -> Period | None:
@@ -221,11 +232,12 @@ class Calendar:
 def date_in(text: str) -> Period | None:
     """A month-end or a quarter in a title or a file name, where it can be read only one way."""
     spelled = (
-        r"\d{4}-\d\d-\d\d|\d{8}|\d{1,2}[/.]\d{1,2}[/.]\d{4}|\d{4}[-_ ]?q[1-4]|q[1-4][-_ ]?\d{4}"
-        r"|\d{1,2} [a-z]{3,9},? \d{4}|[a-z]{3,9}\.? \d{1,2},? \d{4}"
+        r"\d{4}-\d\d-\d\d|\d{8}|\d{1,2}[-/.]\d{1,2}[-/.](?:\d{4}|\d\d)|\d{4}[-_ ]?q[1-4]"
+        r"|q[1-4][-_ ]?\d{4}|[1-4]q(?:\d{4}|\d\d)|\d{1,2}(?:st|th)?[- ][a-z]{3,9},?[- ]\d{4}"
+        r"|[a-z]{3,9}\.? \d{1,2}(?:st|th)?,? \d{4}|(?<=as of |as at )[a-z]{3,9}\.? \d{4}"
     )
     for label in re.findall(rf"(?<!\d)(?:{spelled})(?!\d)", text.lower()):
         period = parse_label(label) or parse_label(label, True)
-        if period and (period.months or period.ends_month):
+        if period and (period.ends_month or not period.day):
             return Period(period.month + max(period.months, 1) - 1)
     return None

@@ -79,6 +79,12 @@ def _periods(reading: Reading, given: Ints, spacing: int, month: int) -> tuple[I
         return reading.valuations, reading.began
     stated = reading.context.settings.development_months
     if len(given) == 1:
+        if not stated and spacing not in (1, 3, 12):
+            message = (
+                f"The movements were taken to cover all {spacing} months since the date before. "
+                "If they cover less, set data.development_months and add the missing files."
+            )
+            reading.context.note("movements_inferred", message, severity="warning")
         return given, int(given[0]) - (stated or spacing) + 1
     step = stated or grain_of(given[:-1] if len(given) > 2 else given)
     regular = np.arange(given[0], min(reading.dated, month) + 1, step)
@@ -88,7 +94,7 @@ def _periods(reading: Reading, given: Ints, spacing: int, month: int) -> tuple[I
 def _origins(rows: pd.DataFrame, known: pd.DataFrame, began: int, every: bool) -> pd.DataFrame:
     """A table's origins, those with premium but no losses, and those of files it follows on from.
 
-    `every` adds the origins in between, which had no claims.
+    `every` adds the origins in between, which had no claims, but leaves a stray one to be noticed.
     """
     own = rows[_ORIGIN].drop_duplicates()
     first = own[own["origin"] != PRIOR].groupby("segment")["origin"].min()
@@ -100,7 +106,10 @@ def _origins(rows: pd.DataFrame, known: pd.DataFrame, began: int, every: bool) -
     origins = pd.concat([own, earlier[_ORIGIN], premium_only[_ORIGIN]])
     if every:
         months = int(rows["origin_months"].iloc[0])
-        ends = own.groupby("segment")["origin"].agg(["min", "max"]).reset_index()
+        own = own.sort_values(_ORIGIN)
+        alone = own.groupby("segment")["origin"].diff(-1) < -limits.STRAY_MONTHS
+        usual = own[~(alone & ~own["segment"].duplicated())]
+        ends = usual.groupby("segment")["origin"].agg(["min", "max"]).reset_index()
         offsets = pd.DataFrame({"offset": np.arange(0, (ends["max"] - ends["min"]).max(), months)})
         between = ends.merge(offsets, how="cross").eval("origin = min + offset")
         origins = pd.concat([origins, between[between["origin"] < between["max"]][_ORIGIN]])

@@ -13,9 +13,12 @@ from reserving.readers.context import PRIOR, UNDATED, Reading, listing, quote
 from reserving.readers.cumulative import confirm_cumulative
 from reserving.readers.naming import name_measures, name_segments
 from reserving.readers.numbers import has_figure, read_amounts
+from reserving.readers.reinsurance import stated_bases
 from reserving.readers.table import Table
 from reserving.readers.timeline import Timeline, last_diagonal, read_timeline, stated_date
+from reserving.readers.transactions import check_kinds, note_part_month
 from reserving.readers.vocabulary import DEVELOPING, MONEY, VOLUMES
+from reserving.readers.volumes import settle_volumes
 
 _UNIT_NAMES = {1.0: "whole units", 1e3: "thousands", 1e6: "millions"}
 
@@ -23,7 +26,7 @@ _UNIT_NAMES = {1.0: "whole units", 1e3: "thousands", 1e6: "millions"}
 def interpret(table: Table) -> Reading:
     """Dates are read on every row. Amounts and names are read only up to the valuation date."""
     context = table.context
-    table = name_measures(table)
+    spelled, table = table, name_measures(table)
     time = read_timeline(table)
     incremental, assumed = _accumulation(table, time)
     transactions = time.by_claim and bool(incremental)
@@ -32,6 +35,9 @@ def interpret(table: Table) -> Reading:
         keep &= (valuation <= context.as_of) & (time.origin <= context.as_of)
     table, origin, valuation = table.where(keep), time.origin[keep], valuation[keep]
     _check_order(table, origin, valuation)
+    if transactions:
+        check_kinds(table, "value" in spelled.amounts)
+        note_part_month(table, time.calendar, dated)
     amounts = read_amounts(table.amounts, table.rows, context)
     if "closed_part" in amounts:
         np.nan_to_num(amounts["closed_count"], copy=False)
@@ -52,6 +58,9 @@ def interpret(table: Table) -> Reading:
     if not transactions:
         rows = rows.dropna(subset=list(amounts), how="all")
         rows = _add_up_claims(rows, list(amounts)) if time.by_claim else rows
+    if not time.by_claim:
+        rows, moving = settle_volumes(rows, table, incremental)
+        incremental |= moving
     if assumed and len(rows):
         plainly = confirm_cumulative(rows, assumed, context.place)
         message = "The amounts were read as cumulative. If not, set data.cumulative = false."
@@ -59,7 +68,16 @@ def interpret(table: Table) -> Reading:
     basis = context.settings.basis or table.basis
     units = _units(table)
     return Reading(
-        context, rows, dated, basis, incremental, assumed, units, transactions, table.name
+        context,
+        rows,
+        dated,
+        basis,
+        incremental,
+        assumed,
+        units,
+        transactions,
+        table.name,
+        reinsurance=stated_bases(table),
     )
 
 
@@ -130,12 +148,28 @@ def _dating(
         if dated < months[-1] and (context.as_of is None or context.as_of > dated):
             message = f"Cells after {month_end(dated)} are all zero, so were taken as blank."
             context.note("zeros_as_blank", message, severity="warning")
+    if (
+        square
+        and context.as_of is None
+        and len(np.unique(origin[figures & (valuation == dated)])) == 1
+    ):
+        _note_square(table, origin[figures], valuation[figures], dated)
     keep &= valuation <= dated
     if not time.exact:
         previous = int(months[months < dated].max(initial=dated - 12))
         true = last_diagonal(table, dated, previous)
         valuation, dated = np.where(valuation == dated, true, valuation), true
     return valuation, dated, keep
+
+
+def _note_square(table: Table, origin: Ints, valuation: Ints, dated: int) -> None:
+    diagonal = int(valuation[origin == origin.max()].min())
+    if diagonal < dated and len(np.unique(origin)) > 2:
+        message = (
+            f"Every origin runs to the same age, so the data is dated {month_end(dated)}. If the "
+            f"lower half is projected or hindsight, give --as-of {month_end(diagonal)}."
+        )
+        table.context.note("square_triangle", message, severity="warning")
 
 
 def _check_order(table: Table, origin: Ints, valuation: Ints) -> None:

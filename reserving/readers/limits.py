@@ -18,6 +18,8 @@ GRID_CELLS = 50_000_000
 """Segments times origins times ages."""
 YEARS = range(1900, 2200)
 AMOUNT = 1e18
+STRAY_MONTHS = 240
+"""An origin this long before the next is more likely mistyped than real."""
 
 
 def enforce(place: str, found: float, limit: int, what: str, fix: str) -> None:

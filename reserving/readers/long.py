@@ -10,14 +10,17 @@ import numpy as np
 
 from reserving.assumptions.data import Columns
 from reserving.readers import vocabulary
-from reserving.readers.context import Context, listing, quote
+from reserving.readers.amount_columns import AMOUNT_ROLES, Roles, amount_positions
+from reserving.readers.context import Context, listing
 from reserving.readers.dates import is_period
-from reserving.readers.sheets import Labels, Row, Sheet
+from reserving.readers.sheets import Column, Labels, Row, Sheet
+from reserving.readers.split_periods import joined, year_and_part
 from reserving.readers.table import Table
-from reserving.readers.vocabulary import AMOUNTS, LOSSES, ORIGINS, TIMES, role_of, words
+from reserving.readers.transactions import DESCRIBES_ROWS
+from reserving.readers.vocabulary import ORIGINS, TIMES, role_of, words
 
-Roles = dict[str, list[int]]
-_AMOUNT_ROLES = (*AMOUNTS, "closed_part", "value")
+_DATED = ("valuation_date", "transaction_date")
+_IDENTIFIER = re.compile(r"\b(code|id|no|number)$")
 _NAME_ROLES = ("segment", "company_code", "company", "line", "division")
 
 
@@ -39,21 +42,26 @@ def roles_in(header: Row, columns: Columns) -> Roles:
     for family in (ORIGINS, TIMES):
         if set(family) & set(roles):
             off |= set(family)
-    off |= {"incurred"} if "reported" in roles else set()
+    off |= {"incurred"} if "reported" in off else set()
     for at, heading in enumerate(header):
         role = role_of(heading) or ""
         if role and at not in mapped and role not in off:
             # A payment year labels a triangle's diagonal, whose amounts may well be cumulative.
             by_period = role == "transaction_date" and not re.search("date|dt", spellings[at])
             roles.setdefault("development" if by_period else role, []).append(at)
-    for spelling, kinds in {"year": ORIGINS, "date": TIMES}.items():
+    fiscal = [at for at in roles.get("origin", []) if spellings[at] in ("fiscalyear", "fy")]
+    if fiscal == roles.get("origin") and not columns.origin and set(ORIGINS[1:]) & set(roles):
+        # Beside an accident year, a fiscal year is when the amounts were booked.
+        del roles["origin"]
+        roles |= {} if set(TIMES) & set(roles) else {"valuation_date": fiscal}
+    for spelling, kinds in {"year": ORIGINS, "periodstart": ORIGINS, "date": TIMES}.items():
         if not set(kinds) & set(roles) and spelling in spellings:
             roles[kinds[0]] = [spellings.index(spelling)]
     return roles
 
 
 def is_header(roles: Roles) -> bool:
-    return bool(set(roles) & set(ORIGINS) and set(roles) & set(_AMOUNT_ROLES))
+    return bool(set(roles) & set(ORIGINS) and set(roles) & set(AMOUNT_ROLES))
 
 
 def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
@@ -67,12 +75,17 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
     wanted += ["close_date"] if by_claim else ["age_months"] * (time == "valuation_date")
     keys = {role: _finest(roles[role], header) for role in wanted if role and role in roles}
     keys["origin"] = _finest(roles[origin], header)
-    amounts = _amount_positions(roles, header, by_claim, context)
+    amounts = amount_positions(roles, header, by_claim, context)
     if "value" not in amounts:
         keys.pop("measure", None)
     segment = segment_positions(roles, header, by_claim, settings.columns)
     claim = roles.get("claim", [])[:1]
-    used = {*keys.values(), *amounts.values(), *segment, *claim}
+    dates = {"origin": origin} | ({time: time} if time in _DATED else {})
+    split = {
+        key: pair for key, role in dates.items() if (pair := year_and_part(roles[role], header))
+    }
+    halves = {at for pair in split.values() for at in pair}
+    used = {*keys.values(), *amounts.values(), *segment, *claim, *halves}
     unused = [at for at, heading in enumerate(header) if heading and at not in used]
     if unused:
         names = listing((header[at] for at in unused), 30)
@@ -80,10 +93,18 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
     other_roles = {
         at for r, found in roles.items() if r not in (*_NAME_ROLES, "measure") for at in found
     }
-    others = [] if by_claim else [at for at in unused if at not in other_roles][:20]
+    others = [
+        at
+        for at in unused
+        if at not in other_roles and (not by_claim or DESCRIBES_ROWS.search(words(header[at])))
+    ][:20]
     positions = sorted({*used, *others})
     columns = dict(zip(positions, sheet.columns(len(above) + 1, header, positions), strict=True))
     labels = {at: columns[at].labels() for at in {*keys.values(), *segment}}
+    for key, (year, part) in split.items():
+        labels[keys[key]] = (
+            joined(columns[year].labels(), columns[part].labels()) or labels[keys[key]]
+        )
     count = len(labels[keys["origin"]].codes)
     table = Table(
         context,
@@ -94,9 +115,14 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
         columns[claim[0]] if claim else None,
         [" ".join(filter(None, row)) for row in above if any(row)],
         origin if origin != "origin" else None,
-        others=[columns[at].labels() for at in others if columns[at].matches(r"\pL\pL").any()],
+        others=[columns[at].labels() for at in others if _holds_names(columns[at], by_claim)],
     )
     return _data_rows(_with_cas_line(table))
+
+
+def _holds_names(column: Column, by_claim: bool) -> bool:
+    named = by_claim or _IDENTIFIER.search(words(column.heading))
+    return bool(named or column.matches(r"\pL\pL").any())
 
 
 def _check_mapping(header: Row, roles: Roles, context: Context) -> None:
@@ -125,72 +151,6 @@ def _finest(positions: Sequence[int], header: Row) -> int:
     """Of an accident year and an accident date, the date."""
     order = ("date", "month", "quarter|qtr", "half", "")
     return next(at for word in order for at in positions if re.search(word, header[at].lower()))
-
-
-def _amount_positions(
-    roles: Roles, header: Row, by_claim: bool, context: Context
-) -> dict[str, int]:
-    found = {role: roles[role] for role in _AMOUNT_ROLES if role in roles}
-    parts = found.pop("closed_part", [])[:2]
-    if parts and "closed_count" not in found:
-        found |= {
-            role: [at] for role, at in zip(("closed_count", "closed_part"), parts, strict=False)
-        }
-    if {"incurred", "reported"} <= set(found) and "bulk" not in found:
-        closed = [words(header[at]) for at in found.get("closed_count", [])]
-        if closed == ["closed"] and "reported_count" not in found:
-            found["reported_count"] = found.pop("reported")
-            context.note("measure_inferred", "'Reported', beside 'Closed', was read as a count.")
-        elif "carried" in found:
-            del found["incurred"]
-        else:
-            found["reported"] += found.pop("incurred")
-    if "grcode" in map(str.lower, header) and "incurred" in found and "carried" not in found:
-        found["carried"] = found.pop("incurred")
-    if set(found) & set(LOSSES):
-        found.pop("value", None)
-    if by_claim:
-        for name in vocabulary.VOLUMES:
-            found.pop(name, None)
-        _check_case_movements(found, header, context)
-    if not found:
-        raise context.refusal("no column holds losses. Name one in data.columns.paid.")
-    return {role: _only(role, positions, header, context) for role, positions in found.items()}
-
-
-def _check_case_movements(found: Roles, header: Row, context: Context) -> None:
-    """Beside a payment, a case reserve may be the change in it or what is left of it."""
-    heading = header[found["case"][0]] if "case" in found else None
-    if heading is None or context.settings.columns.case or context.settings.cumulative:
-        return
-    if {"reported", "incurred"} & set(found):
-        del found["case"]
-    elif vocabulary.stated_cumulative(heading) is not False and any(
-        role_of(other) == "transaction_date" for other in header
-    ):
-        raise context.refusal(
-            f"{quote(heading)} could be a balance or a movement. If it is the movement, name it in "
-            'data.columns.case. To leave it out, set data.columns.case = "".'
-        )
-
-
-def _only(role: str, positions: list[int], header: Row, context: Context) -> int:
-    """Of several columns for one measure: the plainest name, else net, else cumulative."""
-    for prefer in (
-        lambda heading: words(heading) == words(role) and role != "reported",
-        lambda heading: not re.fullmatch(r"\w+ (a?lae|dcc)|(a?lae|dcc) \w+", words(heading)),
-        lambda heading: "net" in words(heading).split(),
-        lambda heading: vocabulary.stated_cumulative(heading) is True,
-        lambda heading: vocabulary.stated_cumulative(heading) is not False,
-    ):
-        positions = [at for at in positions if prefer(header[at])] or positions
-    if len(positions) > 1:
-        key = {"incurred": "reported"}.get(role, role)
-        raise context.refusal(
-            f"{listing(header[at] for at in positions)} could each be {role}. "
-            f"Name the right one in data.columns.{key}."
-        )
-    return positions[0]
 
 
 def segment_positions(roles: Roles, header: Row, by_claim: bool, columns: Columns) -> list[int]:
@@ -231,6 +191,9 @@ def _data_rows(table: Table) -> Table:
         units = [vocabulary.stated_unit(text) is not None for text in cells.texts]
         titles += [text for text, unit in zip(cells.texts, units, strict=True) if unit]
         figures |= column.matches(r"^[^\pL]*[1-9]") & ~cells.spread(units, bool)
+    if table.claim and odd.any():
+        claims = table.claim.where(odd).labels()
+        total[odd] |= claims.spread([vocabulary.is_total(text) for text in claims.texts], bool)
     remark = odd.copy()
     remark[odd] = ~figures
     if total.any():

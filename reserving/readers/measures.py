@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from reserving.readers.context import Reading
+from reserving.readers.reinsurance import note_mixed_bases
 from reserving.readers.vocabulary import LOSSES, MONEY
 
 
@@ -23,6 +24,7 @@ def has_losses(reading: Reading, where: Any = None) -> bool:
 def reconcile(readings: Sequence[Reading]) -> list[Reading]:
     """Tables in one unit, with "incurred" named as what it is and implied measures added."""
     _refuse_mixed_units(readings)
+    note_mixed_bases(readings)
     return [_with_implied(_name_incurred(reading, readings)) for reading in readings]
 
 
@@ -49,6 +51,8 @@ def _with_implied(reading: Reading) -> Reading:
         message = "Gross premium is used, as there is no other. The losses should be gross too."
         reading.context.note("measure_inferred", message, severity="warning")
         rows = rows.rename(columns={"premium_direct": "premium"})
+        if "premium_direct" in reading.incremental:
+            reading = replace(reading, incremental=reading.incremental | {"premium"})
     if "case" in rows and "reported" not in rows:
         message = "Reserves were read as case reserves, without IBNR, and added to paid losses."
         reading.context.note("measure_inferred", message)

@@ -14,8 +14,8 @@ from reserving.readers.context import Context, quote
 from reserving.readers.dates import is_period
 from reserving.readers.sheets import Row
 from reserving.readers.table import CellList, Table
+from reserving.readers.top_row import across
 from reserving.readers.vocabulary import is_prior, is_total, measure_in, name_in, words
-from reserving.readers.wide import across
 
 _PART = re.compile(
     r"(?i)(?<![a-z])(?:part|pt)[ _.-]*([1-7])(?:([a-z])|[ -]([a-z])(?= -|$))?(?![a-z\d])(.*)"
@@ -99,7 +99,7 @@ def read_schedule_p(sheets: Sequence[tuple[Context, Sequence[Row]]]) -> Iterator
 def _sections(rows: Sequence[Row], context: Context) -> list[_Section]:
     start = _section(context.sheet or "", context, None) or _section(context.stem, context, None)
     sections = [replace(start, name="") if start and not context.sheet else start] if start else []
-    for number, row in enumerate(rows, 1):
+    for number, row in enumerate(map(_without_leaders, rows), 1):
         text = " ".join(filter(None, row))
         current = sections[-1] if sections else None
         label = None if across(_years(row)) else _label(row)
@@ -140,6 +140,11 @@ def _section(title: str, context: Context, number: int | None) -> _Section | Non
     section = re.search(r"(?i)section (\d)", name)
     code = (found[2] or found[3] or "").lower() + (section[1] if section else "")
     return _Section(context, int(found[1]), code, name, number)
+
+
+def _without_leaders(row: Row) -> Row:
+    """A statement fills each cell out with dots."""
+    return [re.sub(r"^(\. ?){2,}|( ?\.){2,}$", "", text).strip() for text in row]
 
 
 def _years(row: Row) -> Row:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -12,12 +11,16 @@ from reserving.assumptions.data import DataSettings
 from reserving.cells import Source
 from reserving.errors import DataRefused
 from reserving.readers import long, vocabulary, wide
-from reserving.readers.context import NO_SEGMENT, Context, Reading, listing
+from reserving.readers.context import Context, Reading, listing
 from reserving.readers.files import open_sheets
+from reserving.readers.interleaved import columns_by_measure
 from reserving.readers.interpret import interpret
+from reserving.readers.panels import panel_starts
 from reserving.readers.schedule_p import is_schedule_p, read_schedule_p
+from reserving.readers.sheet_segments import tell_apart
 from reserving.readers.sheets import Row, Sheet
 from reserving.readers.table import Table
+from reserving.readers.top_row import across, is_origin
 from reserving.readers.vocabulary import AMOUNTS, ORIGINS, TIMES
 
 _HEAD = 100
@@ -52,7 +55,7 @@ def read_source(
         reason = "there are no amounts to read. Export it again, or remove it." + "".join(skipped)
         raise unread[0] if unread else context.refusal(reason)
     readings = [interpret(table) for table in tables]
-    return _tell_apart(tables, readings), context.notes
+    return tell_apart(tables, readings), context.notes
 
 
 def _shape(head: Sequence[Row], context: Context) -> tuple[str | None, int]:
@@ -60,21 +63,29 @@ def _shape(head: Sequence[Row], context: Context) -> tuple[str | None, int]:
     for at, row in enumerate(head):
         roles = long.roles_in(row, context.settings.columns)
         timed = long.is_header(roles) and bool(set(roles) & set(TIMES))
-        if not timed and wide.across(row) and _has_origins(head[at + 1 :]):
+        if not timed and not statement and columns_by_measure(head[at - 1] if at else [], row):
+            return "wide", at
+        if not timed and _heads_triangle(row) and _has_origins(head[at + 1 :]):
             return "schedule_p" if statement else "wide", at
         if timed or (long.is_header(roles) and not statement):
             return "long", at
     return "schedule_p" if statement else None, 0
 
 
+def _heads_triangle(row: Row) -> bool:
+    return bool(across(row) or panel_starts(row))
+
+
 def _has_origins(rows: Sequence[Row]) -> bool:
     """A numbered row or a date above a long table's header is not a triangle's top."""
     below = [row for row in rows if any(row)][:1]
     return not any(
-        vocabulary.role_of(text) in AMOUNTS and not wide.across(row) and len(row) > 1
+        vocabulary.role_of(text) in AMOUNTS
+        and not (across(row) or panel_starts(row))
+        and len(row) > 1
         for row in below
         for text in row
-        if not any(map(wide.is_origin, row))
+        if not any(map(is_origin, row))
     )
 
 
@@ -86,45 +97,7 @@ def _unrecognised(head: Sequence[Row], sheet: Sheet) -> DataRefused:
     what = "origins" if missing == "origin" else "losses"
     return sheet.context.refusal(
         f"no column of {what} was recognised among {listing(filter(None, head[at]))}. Name it in "
-        f"data.columns.{missing}, or lay out one triangle with origins down the side and ages "
+        f"data.columns.{missing}, or lay out a triangle with origins down the side and ages "
         "across the top. To pass over a file, set ignore = true under [data.files].",
         at + 1,
     )
-
-
-def _tell_apart(tables: Sequence[Table], readings: list[Reading]) -> list[Reading]:
-    """Where a file has the same triangle twice, its sheets or titles name the segments."""
-    unnamed = [
-        at
-        for at, reading in enumerate(readings)
-        if not reading.name and set(reading.rows["segment"].cat.categories) == {NO_SEGMENT}
-    ]
-
-    def clash(names: Sequence[str]) -> bool:
-        keys = [
-            (name.casefold(), measure, readings[at].dated)
-            for at, name in zip(unnamed, names, strict=True)
-            for measure in set(vocabulary.LOSSES) & set(readings[at].rows)
-        ]
-        return len(set(keys)) < len(keys)
-
-    by_sheet = [vocabulary.name_in(tables[at].context.sheet or "") for at in unnamed]
-    if not clash([""] * len(unnamed)):
-        if len({name.casefold() for name in by_sheet if name}) > 1:
-            message = f"The sheets for {listing(dict.fromkeys(by_sheet))} were read as one segment."
-            readings[unnamed[0]].context.note("segments_inferred", message, severity="warning")
-        return readings
-    by_title: list[str] = []
-    for at in unnamed:
-        found = [vocabulary.name_in(title) for title in reversed(tables[at].titles)]
-        by_title.append(next(filter(None, found + by_title[-1:]), ""))
-    both = [f"{sheet}/{title}" for sheet, title in zip(by_sheet, by_title, strict=True)]
-    for names in (by_sheet, by_title, both):
-        if not clash(names) and all(name.strip("/") for name in names):
-            for at, name in zip(unnamed, names, strict=True):
-                rows = readings[at].rows
-                named = rows.assign(segment=rows["segment"].cat.rename_categories([name]))
-                readings[at] = replace(readings[at], rows=named)
-                readings[at].context.note("segments_inferred", f"Read as the segment {name!r}.")
-            break
-    return readings

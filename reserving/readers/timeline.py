@@ -205,13 +205,7 @@ def last_diagonal(table: Table, dated: int, previous: int) -> int:
     """The true date of a last diagonal that is labelled with a year or an age, yet stops short."""
     context, stated = table.context, table.context.settings.valuation_date
     if stated is None:
-        for title in _as_of_titles(table):
-            if (period := date_in(title)) and period.month < dated:
-                raise context.refusal(
-                    f"the title says {quote(title)}, but by its labels the last diagonal is at "
-                    f"{month_end(dated)}. If only that diagonal is short, set data.valuation_date. "
-                    "If all are, head the columns with their true ages, such as 9, 21, 33."
-                )
+        _check_captions(table, dated, previous)
         return dated
     if month_number(stated) <= previous:
         raise context.refusal(
@@ -221,3 +215,21 @@ def last_diagonal(table: Table, dated: int, previous: int) -> int:
     if month_number(stated) < dated:
         context.note("dates_inferred", f"The last diagonal was taken as valued at {stated}.")
     return min(dated, month_number(stated))
+
+
+def _check_captions(table: Table, dated: int, previous: int) -> None:
+    """No file is named or titled for a date within its last period unless it stops there."""
+    context, as_of_titles = table.context, _as_of_titles(table)
+    for caption in table.captions:
+        if not (period := date_in(caption)):
+            continue
+        clash = f"{quote(caption)} gives {month_end(period.month)}, but by its labels the last "
+        clash += f"diagonal is at {month_end(dated)}."
+        if period.month < dated and (period.month > previous or caption in as_of_titles):
+            raise context.refusal(
+                f"{clash} Give that diagonal's date in data.valuation_date or, if all diagonals "
+                "are short, head the columns with their true ages, such as 9, 21, 33."
+            )
+        if period.month > dated and caption in as_of_titles:
+            message = f"{clash} Check the ages and, for fiscal years, data.year_end_month."
+            context.note("dates_inferred", message, severity="warning")

@@ -26,7 +26,7 @@ CAS_LINES = {
 
 _PERIOD = r"(year|yr|halfyear|half|quarter|qtr|month|period|date|dt)"
 _KEYS = {
-    "origin": rf"origin{_PERIOD}?(start)?|cohort|fiscalyear|fy",
+    "origin": rf"origin{_PERIOD}?(start)?|cohort|fiscalyear|fy|(program(me)?|fund)year",
     "accident": rf"(fiscal)?(accident|acc|loss|occurrence|incident|injury){_PERIOD}|a[yqm]|dol"
     r"|dateof(loss|accident|occurrence|injury)|yearsinwhich.*",
     "policy": rf"(policy|pol|underwriting|uw|inception|treaty)(effective)?{_PERIOD}|py|uw?y|yoa"
@@ -35,7 +35,7 @@ _KEYS = {
     "valuation_date": rf"(valuation|val|evaluation|eval|asof|asat){_PERIOD}?|cy|yearend"
     rf"|(calendar|cal|statement|accounting|reporting){_PERIOD}|(period|quarter|month)end(ing)?",
     "transaction_date": rf"(transaction|trans|txn|payment|pay|paid|booking|posting){_PERIOD}"
-    r"|datepaid|dateof(payment|transaction)",
+    r"|(check|cheque)date|datepaid|dateof(payment|transaction)",
     "age_months": r"(age|maturity|lag|(development|dev)(age|lag)?)(in)?(months|mos|mths)|months"
     r"|monthsof(development|maturity)",
     "lag": rf"(development|dev)?lag(in)?{_PERIOD}?s?",
@@ -55,12 +55,19 @@ _FILLER = (
     "cum cumulative cumul incremental incr inc change movement alae dcc lae triangle usd eur gbp "
     "cad aud chf k m dollars thousands millions omitted s 000 000s on"
 )
+_NOT_NAMES = "sheet data development reserves earned as at valued evaluated exhibit table page"
+_TITLE_DATE = re.compile(
+    r"(?i)\b(\d\d?(st|th)?[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+    r"(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?[- ](\d\d?(st|th)?,? )?\d{2,4}\b"
+    r"|\b\d+([-/.]\d+){2}\b"
+)
 _AMOUNT_WORDS = {
-    "paid": r"paid|payments?|pd",
+    "paid": r"paid|payments?|pd|check|cheque",
     "reported": r"reported|rptd|(case|reported) incurred|incurred (case|reported)",
     "incurred": r"incurred|incur|incd",
     "carried": r"(carried|booked)( ultimates?)?|ultimates?",
-    "case": r"case( reserves?| outstanding| os)?|outstanding( case)?( reserves?)?|os|reserves?",
+    "case": r"case( reserves?| outstanding| os)?|outstanding( case)?( reserves?)?|reserves?"
+    r"|(os|oslr|rbns)( reserves?)?",
     "bulk": r"bulk( ibnr)?( reserves?)?",
     "reported_count": r"(reported )?(counts?|number)( reported)?",
     "closed_count": r"closed( counts?| number)?|(counts?|number) closed",
@@ -80,19 +87,27 @@ _UNITS = (
 _TITLES = {
     "closed_count": r"closed\b.*\b(counts?|claims|number)|(counts?|claims|number)\b.*\bclosed",
     "reported_count": r"counts?|number of",
+    "carried": r"carried|booked|(?<!to )ultimates?"
+    r"|(incurred|reported)\b.*\b(including|incl|with|plus) (bulk|ibnr)",
     "bulk": r"bulk",
-    "carried": r"carried|booked|ultimates?|incurred\b.*\b(including|incl|with) ibnr",
-    "reported": r"case incurred|paid (plus|and) (case|outstanding)|reported(?! (at|as|in)\b)",
+    "reported": r"case incurred|paid (plus |and )?(case|outstanding|o ?s)"
+    r"|reported(?! (at|as|in|but)\b)",
     "incurred": r"incurred",
-    "case": r"case|outstanding",
+    "case": r"case|outstanding|o ?s|oslr|rbns|reported but not settled",
     "paid": r"paid|payments?",
     "premium": r"premiums?",
     "exposure": r"exposures?",
 }
 _DERIVED = (
     r"factors?|ratios?|ldfs?|ata|age to age|link|averages?|severity|severities|frequency|percent"
-    r"|projected|projection|expected|open|salvage|subrogation|ceded|(?<!including )(?<!incl )"
-    r"(?<!with )(?<!excluding )(?<!excl )(?<!bulk and )(?<!bulk )ibnr"
+    r"|projected|projection|expected|open|salvage|subrogation|recoveries|ceded|on closed"
+    r"|fitted|forecast|inflation adjusted|discounted"
+    r"|(paid|closed) to (reported|incurred)|but not (enough )?reported"
+    r"|(?<!including )(?<!incl )(?<!with )(?<!plus )(?<!bulk and )(?<!bulk )ibnr"
+)
+_LEAVING_OUT = re.compile(
+    r"\b((net|gross) of|excl|excluding|without|before|after)"
+    r"( (and|bulk|ibnr|reserves?|salvage|subrogation|recoveries|ceded|reinsurance))+"
 )
 _SUMMARY = re.compile(
     r"(\d+\.? )?(grand |sub-? ?)?(totals?|sum)\b[ :.]*(all years|of .*)?$|all years$|.* totals?:?$",
@@ -130,7 +145,7 @@ def role_of(heading: str) -> str | None:
 def _amount_role(heading: str) -> str | None:
     """Spaces are not relied on, since CUMPAIDLOSS has none."""
     text = words(re.sub(rf"(?i)_({'|'.join(CAS_LINES)})$", "", heading))
-    filler = _FILLER.split()
+    text, filler = re.sub(r"\bo s\b", "os", text), _FILLER.split()
     kept = " ".join(word for word in text.split() if word not in filler)
     for role, pattern in _AMOUNT_WORDS.items():
         if re.fullmatch(pattern, kept) and (kept or re.search("loss|amount|amt|claims", text)):
@@ -152,7 +167,7 @@ def cas_line(heading: str) -> str | None:
 
 def measure_in(title: str) -> str | None:
     """The one measure that a title, a sheet name or a file name speaks of."""
-    text = re.sub(r"years? in which .*?incurred", "", words(title))
+    text = re.sub(r"years? in which .*?incurred", "", _LEAVING_OUT.sub("", words(title)))
     found = []
     for measure, pattern in _TITLES.items():
         text, hits = re.subn(rf"\b({pattern})\b", "", text)
@@ -167,20 +182,24 @@ def measure_in(title: str) -> str | None:
 
 def is_derived(title: str) -> bool:
     """Whether a title is that of an exhibit worked out from the data, such as link ratios."""
-    text = re.sub(r"net of .*", "", words(title))
+    text = _LEAVING_OUT.sub("", re.sub(r"net of .*", "", words(title)))
     return "%" in title or bool(re.search(rf"\b({_DERIVED})\b", text))
 
 
 def name_in(title: str) -> str:
     """What is left of a title such as `Auto paid ($000)` to name a segment by."""
-    generic = {*_FILLER.split(), "sheet", "data", "development", "reserves", "earned", "as", "at"}
-    kept = [
-        word
-        for word in re.findall(r"[^\W_]+(?:['&][^\W_]+)?", title)
-        if word.lower() not in generic
-        and not re.fullmatch(r"(?i)(sheet)?\d+([qh]\d)?|[qh]\d|closed", word)
-        and not measure_in(word)
-    ]
+    generic = {*_FILLER.split(), *_NOT_NAMES.split()}
+    undated = _TITLE_DATE.sub(" ", title)
+    kept: list[str] = []
+    after_name = False
+    for word in re.findall(r"[^\W_]+(?:['&][^\W_]+)?", undated):
+        numbers_it = after_name and bool(re.fullmatch(r"[1-9]\d{0,2}", word))
+        after_name = not (
+            word.lower() in generic
+            or re.fullmatch(r"(?i)(sheet)?\d+([qh]\d)?|[qh]\d|closed", word)
+            or measure_in(word)
+        )
+        kept += [word] * (after_name or numbers_it)
     return " ".join(kept)
 
 
@@ -191,6 +210,12 @@ def stated_cumulative(text: str) -> bool | None:
     )
     cumulative = re.search(r"\b(cum|cumul|to date|itd)\b|(?<!non )cumulative|^cumpaid", spaced)
     return None if bool(incremental) == bool(cumulative) else bool(cumulative)
+
+
+def reinsurance_basis(text: str) -> str | None:
+    """`gross` or `net`, unless that is said of something else, such as salvage."""
+    found = set(re.findall(r"\b(gross|net)\b(?! of (?!reins))", words(text)))
+    return found.pop() if len(found) == 1 else None
 
 
 def stated_unit(text: str) -> float | None:

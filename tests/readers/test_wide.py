@@ -123,7 +123,6 @@ def test_a_short_last_diagonal_is_dated_by_the_setting_and_never_missed():
         (WIDE.replace("1650", "1,650"), "row 2: '650' has no age"),
         (WIDE.replace("2002", "202"), "row 3: '202' is not an origin"),
         (WIDE.replace("2003", "2OO3"), "row 4: '2OO3' is not an origin"),
-        ("origin,12,24,,origin,12,24\n2001,1,2,,2001,3,4\n", "one triangle"),
     ],
 )
 def test_no_column_or_row_is_lost_to_a_slip(text, message):
