@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from expectations import history, reconciliations, triangle_shape, triangle_values
+from expectations import double_counting, history, reconciliations, triangle_shape, triangle_values
 from expectations.rules import Rule
 from expectations.runner import run_rules
 from expectations.user_suites import read_suite
@@ -34,6 +34,7 @@ def check_inputs(
         *reconciliations.checks(data, assumptions),
         *triangle_shape.checks(cells, data),
         *triangle_values.checks(cells),
+        *double_counting.checks(cells),
         *history.checks(cells, data, prior),
         (described, own_rules),
     ]

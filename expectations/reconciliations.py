@@ -22,7 +22,7 @@ _OVERLAPS = [
         "critical",
         "{cell}: {measure} is {amount:,.12g} here and {used:,.12g} in {other}, which has the same "
         "date. Keep one. If they are different segments, set data.columns.segment, or a segment "
-        "for each file under [data.files].",
+        "for each file under [data.files]. To choose among sheets, set data.sheets.",
         "conflict",
     ),
     never("duplicate", "warning", "{cell} repeats {other}, and was counted once.", "duplicate"),
@@ -56,6 +56,14 @@ _NET_PREMIUM = between(
     "excess",
     high=_SLACK,
 )
+_REPORTED_PARTS = between(
+    "reported_parts",
+    "warning",
+    "{cell}: paid of {paid:,.12g} plus case of {case:,.12g} is not the reported amount of "
+    "{reported:,.12g}, which was used.",
+    "excess",
+    high=_SLACK,
+)
 _PRINTED = between(
     "printed_development",
     "warning",
@@ -71,6 +79,7 @@ def checks(data: Cells, assumptions: Assumptions) -> Iterator[Check]:
     yield on_extra(data, "incremental_gaps", _movements), _MOVEMENTS
     yield on_extra(data, "premiums", partial(_premiums, assumptions)), [_NET_PREMIUM]
     yield on_extra(data, "printed_development", partial(_printed, assumptions)), [_PRINTED]
+    yield on_extra(data, "reported_parts", partial(_parts, assumptions)), [_REPORTED_PARTS]
     yield _control_totals(data, assumptions)
 
 
@@ -108,6 +117,11 @@ def _beyond_rounding(rows: pd.DataFrame, gap: pd.Series, assumptions: Assumption
 def _premiums(assumptions: Assumptions, premiums: pd.DataFrame) -> pd.DataFrame:
     gap = premiums["premium_direct"] - premiums["premium_ceded"] - premiums["premium"]
     return premiums.assign(excess=_beyond_rounding(premiums, gap, assumptions))
+
+
+def _parts(assumptions: Assumptions, parts: pd.DataFrame) -> pd.DataFrame:
+    gap = parts["paid"] + parts["case"] - parts["reported"]
+    return parts.assign(cell=cell_names(parts), excess=_beyond_rounding(parts, gap, assumptions))
 
 
 def _printed(assumptions: Assumptions, printed: pd.DataFrame) -> pd.DataFrame:

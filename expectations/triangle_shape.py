@@ -10,9 +10,7 @@ import pandas as pd
 from expectations.rules import CELL, Check, between, never
 from reserving.assumptions.section import MEASURES
 from reserving.cells import Cells
-
-_STRAY_MONTHS = 240
-"""An origin this long before the next is more likely mistyped than real."""
+from reserving.readers.limits import STRAY_MONTHS
 
 
 def checks(cells: pd.DataFrame, data: Cells) -> Iterator[Check]:
@@ -68,17 +66,25 @@ def _origins(cells: pd.DataFrame, segments: pd.DataFrame, day: pd.Timestamp) -> 
         stale=behind.any(axis=1),
         measure=behind.idxmax(axis=1),
         missing=(month.diff() / length - 1).fillna(0),
+        unwritten=(_months(pd.Series([day]))[0] - _months(rows["origin"]))
+        .floordiv(length)
+        .where(month.diff(-1).isna() & (latest == day).any(axis=1), 0),
         alone=(-month.diff(-1)).where(month.cumcount() == 0).fillna(0),
     )
     stale = (
         "{origin:%Y-%m} has no {measure} amount at the valuation date. Its last is used, if any."
     )
     missing = "{missing:.0f} origin(s) before {origin:%Y-%m} have no rows, and so get no reserve."
+    unwritten = (
+        "The last origin is {origin:%Y-%m}, so {unwritten:.0f} later one(s) get no reserve. "
+        "Unless the business has ceased, add them, with their premium if they have no losses."
+    )
     stray = "The origin {origin:%Y-%m} is {alone:.0f} months before the next. Correct its year."
     return rows, [
         never("stale_origin", "warning", stale, "stale"),
         between("missing_origin", "warning", missing, "missing", high=0),
-        between("stray_origin", "critical", stray, "alone", high=_STRAY_MONTHS),
+        between("no_recent_origin", "warning", unwritten, "unwritten", high=0),
+        between("stray_origin", "critical", stray, "alone", high=STRAY_MONTHS),
     ]
 
 

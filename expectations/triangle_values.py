@@ -12,6 +12,7 @@ from reserving.assumptions.section import MEASURES
 
 JUMP = 300.0
 """A ratio beyond this, or below its inverse, is nearer to a change of units than to development."""
+_CENTS = 50.0
 _NOISE = 1e-9
 
 
@@ -65,13 +66,22 @@ def _diagonals(cells: pd.DataFrame, ratios: pd.DataFrame) -> Check:
     keys = [cells["segment"], cells["valuation_date"]]
     jumped, compared = is_jump(ratios).groupby(keys).sum(), ratios.groupby(keys).count()
     changed = (jumped >= 2) & (jumped > 0.75 * compared)
-    rows = cells.groupby(keys)[["file", "row"]].first()
+    leapt = ((ratios > _CENTS) | (ratios < 1 / _CENTS)).groupby(keys).sum()
+    cents = ((leapt >= 3) & (leapt > 0.75 * compared)).any(axis=1) & ~changed.any(axis=1)
+    rows = cells.groupby(keys)[["file", "row"]].first().assign(cents=cents)
     rows = rows.assign(changed=changed.any(axis=1), measure=changed.idxmax(axis=1)).reset_index()
     message = (
         f"At {{valuation_date:%Y-%m-%d}}, {{measure}} changes more than {JUMP:.0f}-fold in nearly "
         "every origin, like a change of units. Convert it, or set scale under [data.files]."
     )
-    return rows, [never("units_changed", "critical", message, "changed")]
+    hundredfold = (
+        f"At {{valuation_date:%Y-%m-%d}}, amounts change more than {_CENTS:.0f}-fold in nearly "
+        "every origin. Check their units: are they cents?"
+    )
+    return rows, [
+        never("units_changed", "critical", message, "changed"),
+        never("jump", "warning", hundredfold, "cents"),
+    ]
 
 
 def _latest(cells: pd.DataFrame, origin: pd.Series) -> Check:

@@ -41,5 +41,18 @@ def _rule(entry: Any, suite: str, place: str) -> Rule:
         message = "{origin:%Y-%m} at {age_months} months: " + message
         message += f" ({column} is {{{column}:,.10g}})" if column in (*AMOUNTS, "case") else ""
     return Rule(
-        str(meta.get("rule") or suite), severity, message, [{"type": kind, "kwargs": kwargs}]
+        str(meta.get("rule") or suite),
+        severity,
+        message,
+        [{"type": kind, "kwargs": _dated(kwargs)}],
     )
+
+
+def _dated(kwargs: dict[str, Any]) -> dict[str, Any]:
+    """The table's dates are timestamps, which a bare date cannot be compared with."""
+    if kwargs.get("column") not in ("origin", "valuation_date"):
+        return kwargs
+    return {
+        key: f"{value}T00:00:00" if re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)) else value
+        for key, value in kwargs.items()
+    }

@@ -13,6 +13,7 @@ from reserveflow.rows import print_rows
 from reserveflow.terminal import say
 from reserving.cells import AMOUNTS, Cells
 from reserving.findings import combine, describe, summarise
+from reserving.readers.context import listing
 from tasks.inputs import find_inputs
 from warehouse.project import Project
 from warehouse.results import choose_prior_runs, published, read_table
@@ -49,7 +50,9 @@ def show_validation(data: Cells, found: pd.DataFrame, form: str) -> None:
         f"{cells['origin'].max():%Y-%m}.",
         "bold",
     )
-    say(f"Amounts: {', '.join(name for name in AMOUNTS if cells[name].notna().any())}.")
+    latest = cells.groupby(["segment", "origin"])[list(AMOUNTS)].last().sum(min_count=1).dropna()
+    say(f"Segments: {listing(data.segments['segment'], 8)}.")
+    say(f"Amounts to date: {'; '.join(f'{name} {total:,.0f}' for name, total in latest.items())}.")
     summary = summarise(found)
     for row in summary[summary["severity"] != "critical"].itertuples():
         where = f" in {row.segments:,} segments" if row.segments > 1 else ""

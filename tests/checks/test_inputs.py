@@ -203,3 +203,46 @@ def test_a_projects_own_suite(tmp_path):
 def test_a_broken_suite_is_named(tmp_path, text):
     with pytest.raises(UsageError, match="ours"):
         check(SMALL, suites=suite(tmp_path, text))
+
+
+def test_a_total_among_the_segments_stops_the_run():
+    def book(**shares):
+        return pd.concat(CLEAN.assign(segment=s, paid=CLEAN["paid"] * k) for s, k in shares.items())
+
+    found = check(book(Auto=0.25, Home=0.75, Combined=1))
+    assert found[["rule", "severity", "segment"]].to_numpy().tolist() == [
+        ["total_segment", "critical", "Combined"]
+    ]
+    assert check(book(Auto=0.25, Home=0.5, Combined=1)).empty
+
+
+def test_paid_plus_case_is_held_to_reported():
+    text = "origin,age_months,paid,case,reported\n2001,12,10,20,31\n2001,24,15,20,75\n"
+    assert places(check(text), "reported_parts") == ["data.csv, row 3"]
+
+
+def test_a_placeholder_loss_date_is_a_stray_origin():
+    text = "loss date,payment date,paid\n1900-01-01,2020-12-31,5\n2020-03-04,2020-12-31,7\n"
+    assert places(check(text), "stray_origin") == ["data.csv, row 2"]
+
+
+def test_a_quarters_transactions_may_follow_a_triangle():
+    text = "claim,loss date,payment date,paid\nA,2001-05-05,2004-01-15,7\n"
+    files = {"history.csv": SMALL, "new.csv": text + "B,2004-01-05,2004-03-31,8\n"}
+    assert "critical" not in set(check(files)["severity"])
+
+
+def test_the_newest_origin_is_missed_when_it_is_absent():
+    assert places(check(CLEAN[CLEAN["origin"] < 2004]), "no_recent_origin") == ["data.csv, row 10"]
+
+
+def test_a_diagonal_in_cents():
+    last = CLEAN["origin"] + CLEAN["age_months"] // 12 == 2005
+    assert places(check(CLEAN.assign(paid=CLEAN["paid"] * (1 + 99 * last))), "jump")
+
+
+def test_a_suite_may_bound_dates(tmp_path):
+    kwargs = {"column": "origin", "max_value": "2003-01-01"}
+    suite = {"expectations": [{"type": "expect_column_values_to_be_between", "kwargs": kwargs}]}
+    (path := tmp_path / "old.json").write_text(json.dumps(suite))
+    assert places(check(CLEAN, suites=[Source("old.json", path)]), "old") == ["data.csv, row 11"]

@@ -1,0 +1,49 @@
+"""Whether a segment is the total of others, which every sum would then count twice."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from expectations.rules import Check, never
+
+_TOTAL = re.compile(
+    r"(?i)\b(all|totals?|combined|consolidated|overall|aggregate|summary|gross|countrywide)\b"
+)
+_ROUNDING = 1e-3
+
+
+def checks(cells: pd.DataFrame) -> Iterator[Check]:
+    rows = cells.drop_duplicates("segment")[["segment", "file", "row"]]
+    totals = _totals(cells) if any(map(_TOTAL.search, rows["segment"])) else set()
+    message = (
+        "This segment is the sum of others, so totals would count them twice. Remove its rows, "
+        "or leave its sheet out of data.sheets."
+    )
+    rows = rows.assign(total=rows["segment"].isin(totals))
+    yield rows, [never("total_segment", "critical", message, "total")]
+
+
+def _totals(cells: pd.DataFrame) -> set[str]:
+    """Those named like a total that equal, in every origin, the segments named otherwise alike."""
+    latest = cells.groupby(["segment", "origin"])[["paid", "reported"]].last()
+    losses = latest["paid"].fillna(latest["reported"]).unstack().fillna(0)
+    families: dict[tuple[int, str, str], dict[str, str]] = {}
+    for segment in losses.index:
+        parts = segment.split("/")
+        for at, part in enumerate(parts):
+            key = (at, "/".join(parts[:at]), "/".join(parts[at + 1 :]))
+            families.setdefault(key, {})[segment] = part
+        families.setdefault((-1, "", ""), {})[segment] = segment if len(parts) == 1 else ""
+    found = set()
+    for family in families.values():
+        if named := [segment for segment, part in family.items() if _TOTAL.search(part)]:
+            amounts = losses.loc[list(family)]
+            whole, count = amounts.sum(), amounts.any(axis=1).sum()
+            for segment in named if count > 2 else ():
+                if np.allclose(2 * amounts.loc[segment], whole, rtol=_ROUNDING):
+                    found.add(segment)
+    return found
