@@ -35,8 +35,11 @@ class Calendar:
         return np.log(ages - np.minimum(ages, self.origin_months) / 2)
 
     def reaching(self, age: int) -> Calendar:
-        """With further whole years, up to this age."""
-        further = range(self.ages[-1] + 12, age + 1, 12)
+        """With the end of the origin period and further whole years, up to this age."""
+        last = self.ages[-1]
+        further = range(
+            last + 12 if last >= self.origin_months else self.origin_months, age + 1, 12
+        )
         return Calendar(self.origin_months, (*self.ages, *further))
 
 

@@ -17,6 +17,7 @@ from reserving.methods.judgement import manual_factors
 from reserving.methods.method import Development
 from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.choice import CANDIDATES, Tail, choose_tail
+from reserving.methods.tails.guarded import later_peers
 from reserving.pattern import Pattern, shares_from_factors, supplied_pattern
 from reserving.results import Result, Tables
 from reserving.steps.development import LinksByMeasure
@@ -27,6 +28,7 @@ from reserving.triangles import Grid, Triangles
 Developments = Mapping[str, Development]
 _LARGE_TAIL = 2.0
 _LIGHT_TAIL = 1.02
+_YOUNG_MONTHS = 36
 
 
 @step("tail", "development", "quarter_end", "mcclenahan")
@@ -53,6 +55,7 @@ def _complete(
         tables.add("factors", _factors(triangles, measure, done[measure]))
         tables.add("tails", *_candidates(triangles, measure, candidates, chosen))
         tables.add("findings", *_findings(triangles, measure, candidates, chosen))
+        tables.add("findings", _immature(inputs, chosen))
         if settings.tail.attachment_age and chosen.method in ("none", "constant", "carried"):
             text = f"tail.attachment_age has no effect on a {measure} tail of {chosen.method!r}."
             tables.add(
@@ -61,6 +64,17 @@ def _complete(
             )
     tables.add("findings", *_overruled(triangles, settings.tail))
     return Result(done, tables.collect())
+
+
+def _immature(inputs: TailInputs, chosen: Tail) -> pd.DataFrame:
+    triangles, age = inputs.triangles, inputs.triangles.grid.last_age
+    alone = triangles.has(inputs.measure) & (later_peers(inputs)[1] == 0)
+    guessed = (chosen.failed | (chosen.method == "guarded")) & (age < _YOUNG_MONTHS)
+    text = (
+        f"The {inputs.measure} triangle ends at {age} months and no peer goes further, so the "
+        "default tail may be far too low. Supply a pattern, a tail or reference data."
+    )
+    return triangles.flag(alone & guessed, "tail_immature", "warning", text)
 
 
 def _overruled(triangles: Triangles, settings: TailSettings) -> list[pd.DataFrame]:
@@ -119,7 +133,7 @@ def complete_pattern(
         developed=shares_from_factors(links.growth, chosen.factor),
         tail_decay=chosen.decay,
         tail_age=grid.last_age,
-        tail_stated=chosen.stated,
+        tail_stated=chosen.stated and grid.last_age >= grid.origin_months,
         origin_months=grid.origin_months,
         interpolation=interpolation,
     )

@@ -128,7 +128,7 @@ def test_a_short_triangle_takes_its_tail_from_longer_peers(years):
     reference = review(peers(27, noise=0))["cells"]
     tail = factors(review(own, reference=reference), "own")[-1]
     alone = factors(review(own), "own")[-1] if years > 1 else 1.0
-    pooled, trust = np.prod(PAID[years - 1 :]) * PAID[-1], 27 / (27 + 3)
+    pooled, trust = np.prod(PAID[years - 1 :]) * PAID[-1], 27 / (27 + 3) if years > 1 else 1
     assert tail == pytest.approx(pooled**trust * alone ** (1 - trust))
 
 

@@ -174,3 +174,19 @@ def test_earned_premium_on_a_policy_year_is_a_warning(origin, premium, warned):
     data = long_table(paid=[[70, 400, 700], [70, 400], [70]], premium=[1000, 1000, premium])
     found = review(data.rename(columns={"origin": origin})).tables("triangles", "development")
     assert ("policy_premium_earned" in set(found["findings"]["rule"])) == warned
+
+
+@pytest.mark.parametrize("day", DATES[1:])
+def test_a_line_in_its_first_year_takes_its_peers_pattern(day):
+    new = simulate([replace(LINE, name="new")], 2021, 12, origin_months=12, step=3)
+    done = review(pd.concat([annual_history(), new]).assign(line="motor"), "", day)
+    reserves = rows(table(done, "reserves"), segment="new").iloc[0]
+    assert reserves["ultimate"] == pytest.approx(0.7 * reserves["premium"], rel=0.05)
+    assert "tail_immature" not in set(done.tables("development", "tail")["findings"]["rule"])
+
+
+def test_a_line_in_its_first_year_with_no_peers_keeps_what_it_has_paid():
+    new = pd.DataFrame({"origin": 2021, "age_months": [3, 6], "paid": [40, 100]})
+    stated = review(new, {"tail": {"paid": 1.5}})
+    assert table(stated, "reserves")["ultimate"].item() == pytest.approx(150)
+    assert len(rows(review(new).tables("tail")["findings"], rule="tail_immature")) == 1

@@ -67,7 +67,11 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
         mine, fallback = (np.full(shape, np.nan) if v is None else v for v in (mine, fallback))
         return np.where(failed.reshape(-1, *[1] * (len(shape) - 1)), fallback, mine)
 
-    factor = pick("factor")
+    factor, grid = pick("factor"), inputs.triangles.grid
+    if grid.last_age < grid.origin_months:
+        # The triangle ends inside its first origin period, whose other accidents are yet to come.
+        earning = grid.origin_months / grid.last_age
+        factor = np.maximum(factor, earning) if stated is None else factor * earning
     decay = finite(pick("decay"), DEFAULT_DECAY if default.decay is None else default.decay)
     decay = np.fmax(decay, _least_decay(inputs, factor))
     variance, factor_variance = _like_late_links(links, factor, inputs.links_a_year * _LATE_YEARS)
@@ -83,7 +87,7 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
         degrees_of_freedom=finite(pick("degrees_of_freedom"), 0.0),
         failed=failed,
     )
-    attached = inputs.triangles.grid.ages[:-1] >= (settings.attachment_age or np.inf)
+    attached = grid.ages[:-1] >= (settings.attachment_age or np.inf)
     unobserved = (sum_onward(links.observed.astype(float)) == 0) & (links.factor == 1)
     return tail, np.where(attached | unobserved, pick("link_factors", links.factor.shape), np.nan)
 

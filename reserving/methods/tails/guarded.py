@@ -21,6 +21,7 @@ from reserving.methods.chain_ladder import at_last_age
 from reserving.methods.experience import experience, year_starts
 from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.fitted_curve import curve_tail
+from reserving.pattern import Pattern, shares_from_factors
 
 _YEARS = 3
 _LARGEST = 2.0
@@ -47,17 +48,39 @@ def guarded_tail(inputs: TailInputs) -> Candidate:
     )
 
 
+def later_peers(inputs: TailInputs) -> tuple[Floats, Floats]:
+    """The pool's yearly log factors past the triangle and its origin period, and its trust."""
+    peers, grid = inputs.peers[inputs.measure], inputs.triangles.grid
+    first = len(year_starts(grid)) + (grid.last_age < grid.origin_months)
+    return np.log(peers.factor[:, first:]), peers.trust[:, first : first + 1].sum(axis=1)
+
+
 def _with_peers(inputs: TailInputs, factor: Floats) -> Floats:
-    """The pool's development past the triangle, with its last year's growth repeated once."""
-    peers = inputs.peers[inputs.measure]
-    first = len(year_starts(inputs.triangles.grid))
-    logs, trust = np.log(peers.factor[:, first:]), peers.trust[:, first:]
+    """The pool's development past the triangle, with its last year's growth repeated once.
+
+    A segment with no links, or none past its first origin period, has no view of its own.
+    """
+    grid, (logs, trust) = inputs.triangles.grid, later_peers(inputs)
     if not logs.size:
         return factor
     seen = np.isfinite(logs)
     last = seen & (sum_onward(seen.astype(float)) == 1)
-    pooled = sum_where(logs, seen) + np.maximum(sum_where(logs, last), 0)
-    return np.exp(trust[:, 0] * pooled + (1 - trust[:, 0]) * np.log(factor))
+    beyond = np.maximum(sum_where(logs, last), 0)
+    pooled = sum_where(logs, seen) + beyond
+    if grid.last_age < grid.origin_months:
+        pattern = Pattern(
+            ages=tuple(grid.origin_months + 12 * year for year in range(logs.shape[1] + 1)),
+            developed=shares_from_factors(np.exp(finite(logs, 0.0)), np.exp(beyond)),
+            tail_decay=np.zeros(len(logs)),
+            tail_age=grid.last_age,
+            tail_stated=False,
+            origin_months=grid.origin_months,
+            interpolation="weibull",
+        )
+        pooled = np.log(pattern.tail)
+    unseen = ~inputs.links.observed.any(axis=1) | (grid.last_age <= grid.origin_months)
+    trust = np.where(unseen, trust > 0, trust)
+    return np.exp(trust * pooled + (1 - trust) * np.log(factor))
 
 
 def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
