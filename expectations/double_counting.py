@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from expectations.rules import Check, never
+from reserving.readers.context import NO_SEGMENT
 
 _TOTAL = re.compile(
     r"(?i)\b(all|totals?|combined|consolidated|overall|aggregate|summary|gross|countrywide)\b"
@@ -23,8 +24,21 @@ def checks(cells: pd.DataFrame) -> Iterator[Check]:
         "This segment is the sum of others, so totals would count them twice. Remove its rows, "
         "or leave its sheet out of data.sheets."
     )
-    rows = rows.assign(total=rows["segment"].isin(totals))
-    yield rows, [never("total_segment", "critical", message, "total")]
+    unnamed = (
+        "This table names no segment while others do, so it is a segment of its own and adds to "
+        "their total. Name it under [data.files], or leave it out."
+    )
+    total = rows["segment"].isin(totals)
+    rows = rows.assign(
+        total=total, unnamed=(rows["segment"] == NO_SEGMENT) & ~total & (len(rows) > 1)
+    )
+    yield (
+        rows,
+        [
+            never("total_segment", "critical", message, "total"),
+            never("unnamed_segment", "warning", unnamed, "unnamed"),
+        ],
+    )
 
 
 def _totals(cells: pd.DataFrame) -> set[str]:

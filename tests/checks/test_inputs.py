@@ -246,3 +246,8 @@ def test_a_suite_may_bound_dates(tmp_path):
     suite = {"expectations": [{"type": "expect_column_values_to_be_between", "kwargs": kwargs}]}
     (path := tmp_path / "old.json").write_text(json.dumps(suite))
     assert places(check(CLEAN, suites=[Source("old.json", path)]), "old") == ["data.csv, row 11"]
+
+
+def test_a_table_without_segments_beside_one_with_them():
+    found = check({"data.csv": CLEAN.assign(segment="Auto"), "pivot.csv": CLEAN})
+    assert places(found, "unnamed_segment") == ["pivot.csv, row 2"]
