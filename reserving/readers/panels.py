@@ -6,10 +6,10 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from reserving.readers.ages import age_number
-from reserving.readers.dates import is_period
+from reserving.readers.dates import is_period, parse_label
 from reserving.readers.sheets import Row
-from reserving.readers.top_row import LINK, NUMBER, across, heads_volumes, is_origin
-from reserving.readers.vocabulary import is_derived, measure_in
+from reserving.readers.top_row import LINK, NUMBER, STATISTIC, across, heads_volumes, is_origin
+from reserving.readers.vocabulary import is_derived, is_total, measure_in
 
 Numbered = tuple[int, Row]
 
@@ -19,7 +19,8 @@ def panel_starts(row: Row) -> list[int]:
     first = next((at for at, text in enumerate(row) if is_top_label(text)), 0)
     if not first:
         return []
-    again = [at for at in range(first, len(row)) if row[at] == row[first]]
+    labels = [(age_number(text), parse_label(text), parse_label(text, True)) for text in row]
+    again = [at for at in range(first, len(row)) if labels[at] == labels[first]]
     others = [
         at
         for at in range(first + 2, len(row))
@@ -71,7 +72,7 @@ def _panels(
     edges = [(0, True), *(_edge(rows, *pair, starts[0]) for pair in itertools.pairwise(starts))]
     cuts = [*(cut for cut, _ in edges), len(rows[0])]
     shared = _shared_titles(titles, cuts[1])
-    for (cut, has_origins), end in zip(edges, cuts[1:], strict=True):
+    for (cut, has_origins), start, end in zip(edges, starts, cuts[1:], strict=True):
         lead = 0 if has_origins else starts[0]
         for number, row in titles:
             own = row if number in shared else row[cut:end]
@@ -79,7 +80,14 @@ def _panels(
         for number, row in body:
             if has_origins or any(row[cut:end]):
                 own = [*row[:lead], *row[cut:end]]
+                if has_origins and any(own) and not any(row[cut:start]):
+                    own[0] = _summary_label(row[: starts[0]])
                 yield number, own + [""] * (len(row) - len(own))
+
+
+def _summary_label(lead: Row) -> str:
+    """A row of totals or averages is often labelled on the far left only."""
+    return next((text for text in lead if is_total(text) or STATISTIC.search(text)), "")
 
 
 def _edge(rows: Sequence[Row], before: int, start: int, first: int) -> tuple[int, bool]:
