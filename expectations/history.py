@@ -14,6 +14,7 @@ from reserving.cells import LOSSES, Cells
 
 _KEYS = ["segment", "origin", "age_months"]
 _MEASURES = [*LOSSES, "premium"]
+_FAR = 0.1
 
 
 def checks(cells: pd.DataFrame, data: Cells, prior: pd.DataFrame | None) -> Iterator[Check]:
@@ -39,12 +40,25 @@ def _largest(changes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _between_files(data: Cells) -> Check:
-    rows = on_extra(data, "overlaps", lambda rows: _largest(rows[rows["kind"] == "restated"]))
+    def replaced(overlaps: pd.DataFrame) -> pd.DataFrame:
+        rows = overlaps[overlaps["kind"] == "restated"]
+        far = (rows["used"] - rows["amount"]).abs() > _FAR * rows["amount"].abs()
+        origins = rows["origin"].where(far).groupby(rows["segment"]).transform("nunique")
+        return _largest(rows.assign(far_origins=origins))
+
+    rows = on_extra(data, "overlaps", replaced)
     message = (
         "{count:,} amount(s) replace those of earlier files. The largest change is to {measure} "
         "for {cell}: from {amount:,.12g} in {file} to {used:,.12g}."
     )
-    return rows, [between("restated_between_files", "info", message, "count", high=0)]
+    other_book = (
+        f"Amounts of {{far_origins}} origins in {{file}} are replaced by ones over {_FAR:.0%} "
+        "away. If the files are of different books, give each a segment under [data.files]."
+    )
+    return rows, [
+        between("restated_between_files", "info", message, "count", high=0),
+        between("history_replaced", "warning", other_book, "far_origins", high=1),
+    ]
 
 
 def _since_last_valuation(cells: pd.DataFrame, prior: pd.DataFrame) -> Check:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,9 +15,10 @@ from reserving.findings import findings
 from reserving.periods import month_end, month_start
 from reserving.readers import limits
 from reserving.readers.ages import grain_of
-from reserving.readers.context import NO_SEGMENT, PRIOR, UNDATED, Reading
+from reserving.readers.context import NO_SEGMENT, PRIOR, UNDATED, Context, Reading
 from reserving.readers.measures import has_losses
 from reserving.readers.naming import categories
+from reserving.readers.vocabulary import measure_in, name_in, words
 
 
 def unify_names(readings: Sequence[Reading]) -> list[Reading]:
@@ -37,7 +39,24 @@ def unify_names(readings: Sequence[Reading]) -> list[Reading]:
         unified.append(replace(reading, rows=reading.rows.assign(segment=named)))
     fix = "Review fewer at a time, or list fewer columns in data.columns.segment."
     limits.enforce("The data", len(spellings), limits.SEGMENTS, "segments", fix)
+    _note_unlike_files(unified)
     return unified
+
+
+def _note_unlike_files(readings: Sequence[Reading]) -> None:
+    """A file's name never names a segment, so auto_paid.csv and home_incurred.csv make one."""
+    books: dict[str, Context] = {}
+    for reading in readings:
+        stem = reading.context.stem
+        if NO_SEGMENT in reading.rows["segment"].cat.categories and measure_in(stem):
+            books.setdefault(name_in(words(stem)), reading.context)
+    books.pop("", None)
+    for first, context in itertools.pairwise(books.values()):
+        message = (
+            f"This was read as the same segment as {first.file}. If they are different books, "
+            "give each a segment under [data.files]."
+        )
+        context.note("files_combined", message, severity="warning")
 
 
 def describe_segments(readings: Sequence[Reading], month: int) -> pd.DataFrame:

@@ -23,13 +23,16 @@ from reserving.readers.context import Context
 Row = list[str]
 _CHUNK = 50_000
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\x00]")
+_LOOKALIKES = re.compile("[\u2024-\u2026\ufb00-\ufb06\ufe50-\ufe6b\uff01-\uff5e\uffe0-\uffe6]")
+"""Dot leaders, ligatures, and small or full-width forms. Other characters stay as typed."""
 
 
 def cell_text(value: Any) -> str:
     """A cell as tidy text. A stored fraction gets an exponent, so its point is never in doubt."""
     if isinstance(value, str):
         if not value.isascii() or "\x00" in value:
-            value = unicodedata.normalize("NFKC", _INVISIBLE.sub("", value))
+            value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
+            value = _LOOKALIKES.sub(lambda match: unicodedata.normalize("NFKC", match[0]), value)
         return " ".join(value.split())
     if isinstance(value, float | Decimal):
         number = float(value)

@@ -98,6 +98,13 @@ def test_files_of_one_date_must_agree_and_a_newer_one_restates():
     assert "from 1,500" in restated["message"][0]
 
 
+def test_a_newer_file_of_another_book_is_warned_of():
+    files = {"auto.csv": SMALL, "home.csv": long_table(paid=PAID)}
+    found = check(files).set_index("rule").loc["history_replaced"]
+    assert found["severity"] == "warning"
+    assert "3 origins in auto.csv" in found["message"]
+
+
 def test_schedule_p_must_add_up_beyond_rounding():
     text = STATEMENT.replace('"66,903"', '"66,902"').replace('"78,660",997', '"78,660",979')
     found = check(text, "data.scale = 1000")

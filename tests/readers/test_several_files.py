@@ -88,3 +88,18 @@ def test_a_backtest_sees_every_cell_but_no_conflict(tmp_path):
     sources[1].path.write_text(SMALL.replace("1100", "1111"))
     with pytest.raises(DataRefused, match=r"b\.csv, row 5.*a\.csv, row 5"):
         all_cells(sources, Assumptions())
+
+
+@pytest.mark.parametrize(
+    ("name", "warned"),
+    [("home_incurred.csv", True), ("AutoIncurred2003.csv", False), ("incurred.csv", False)],
+)
+def test_files_named_for_different_books_are_not_combined_silently(name, warned):
+    result = read({"auto_paid.csv": SMALL, name: SMALL.replace("paid", "incurred")})
+    assert ("same segment" in notes(result, "files_combined")) == warned
+
+
+def test_a_segments_name_stays_as_typed():
+    name = "Lot \N{NUMERO SIGN}2 m\N{SUPERSCRIPT TWO} \N{TRADE MARK SIGN}"
+    result = read(f"segment,origin,age_months,paid\n{name},2001,\uff11\uff12,5\n")
+    assert triangle(result, segment=name) == {"2001-01": {12: 5}}
