@@ -13,6 +13,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from reserving.assumptions.section import MEASURES
 from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
 from reserving.errors import UsageError
 
@@ -155,7 +156,10 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
     for key, value in changes.items():
         old = merged.get(key)
         nested = isinstance(old, dict) and isinstance(value, dict)
-        if nested and key in _REPLACED_WHOLE and set(value) <= {"paid", "reported"}:
+        if nested and key == "tail" and value.get("method", "constant") != "constant":
+            # A stated factor wins over a method, so one stated earlier would undo this choice.
+            merged[key] = {k: v for k, v in merged[key].items() if k not in MEASURES} | value
+        elif nested and key in _REPLACED_WHOLE and set(value) <= set(MEASURES):
             merged[key] = {**merged[key], **value}
         elif nested and key not in _REPLACED_WHOLE:
             merged[key] = merge(merged[key], value)

@@ -132,4 +132,10 @@ def _unused(triangles: Triangles, settings: DevelopmentSettings) -> list[pd.Data
         if (age := getattr(settings, key)) and age >= grid.last_age:
             text = f"development.{key} is {age}, and no link starts that late."
             found.append(triangles.flag(everyone, "assumption_unused", "warning", text))
+    default = DevelopmentSettings()
+    for key, needs in (("smooth_curve", "smooth_from"), ("benchmark_weight", "benchmark")):
+        changed, given = (getattr(settings, k) != getattr(default, k) for k in (key, needs))
+        if changed and not given:
+            text = f"development.{key} has no effect without development.{needs}."
+            found.append(triangles.flag(everyone, "assumption_unused", "warning", text))
     return found

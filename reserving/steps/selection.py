@@ -18,7 +18,7 @@ from reserving.methods.default import DEFAULT_WEIGHTS, FALLBACKS, WITHOUT_EXPOSU
 from reserving.periods import parse_period
 from reserving.results import Result, Tables
 from reserving.steps.projections import Projections
-from reserving.steps.step import each_batch, step
+from reserving.steps.step import batch_settings, each_batch, step
 from reserving.steps.tail import Developments
 from reserving.terms import ultimate
 from reserving.triangles import Triangles
@@ -37,7 +37,7 @@ class _Wishes:
     reason: np.ndarray
 
 
-@step("selection")
+@step("selection", "expected")
 def selection(
     assumptions: Assumptions,
     triangles: Book,
@@ -100,6 +100,14 @@ def _select(
     )
     twice = _follows_losses(basis) & (basis.recovery_rate > 0) & np.isnan(basis.override)
     tables.add("findings", basis.flag_origins(twice, "recoveries_on_net", "warning", text))
+    expected = batch_settings(triangles, assumptions).expected
+    if expected.loss_ratio is not None or expected.origins:
+        text = (
+            "The default selection ignores the stated loss ratio. To use it, give a bf, benktander "
+            "or expected_loss method a weight under [selection]."
+        )
+        ignored = np.asarray(~wishes.stated.any(axis=1))
+        tables.add("findings", basis.flag(ignored, "assumption_unused", "warning", text))
     return Result(basis, tables.collect())
 
 

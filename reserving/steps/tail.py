@@ -63,6 +63,10 @@ def _complete(
                 triangles.flag(triangles.has(measure), "assumption_unused", "warning", text),
             )
     tables.add("findings", *_overruled(triangles, settings.tail))
+    if (age := settings.tail.attachment_age) and age > triangles.grid.last_age:
+        text = f"tail.attachment_age is {age}, past the triangle. The tail attaches at its end."
+        everyone = np.ones(len(triangles.segments), dtype=bool)
+        tables.add("findings", triangles.flag(everyone, "assumption_unused", "warning", text))
     return Result(done, tables.collect())
 
 

@@ -2,6 +2,8 @@ import pytest
 
 from reserving.assumptions import Assumptions
 from reserving.errors import UsageError
+from tests.helpers import review, rows
+from tests.paths import HALLIWELL
 
 
 @pytest.mark.parametrize(
@@ -43,6 +45,34 @@ def test_later_patterns_win_and_weights_are_replaced_whole():
     assert tails == [1.01, 1.2, 1.3]
     assert assumptions.for_segment("86/wkcomp").tail.reported == 1.02
     assert assumptions.for_segment("86/wkcomp").selection.weights == {"paid_bf": 1}
+
+
+def test_a_later_tail_method_is_not_overruled_by_earlier_factors():
+    assumptions = Assumptions.parse(
+        """
+        tail = { paid = 1.01, reported = 1.02, fit_from = 24 }
+        segments.a.tail = { method = "weibull", reported = 1.03 }
+        """
+    )
+    tail = assumptions.for_segment("a").tail
+    assert (tail.paid, tail.reported, tail.fit_from) == (None, 1.03, 24)
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ("development.smooth_curve = 'weibull'", "smooth_curve"),
+        ("development.benchmark_weight = 0.3", "benchmark_weight"),
+        ("tail.attachment_age = 240", "attachment_age"),
+        ("expected.loss_ratio = 0.7", "loss ratio"),
+        ("expected.origins.2007.loss_ratio = 0.7", "loss ratio"),
+        ("expected.loss_ratio = 0.7\nselection.origins.2007.weights = { paid_bf = 1 }", None),
+    ],
+)
+def test_a_key_that_can_do_nothing_is_a_warning(text, key):
+    found = review(HALLIWELL, text).tables("development", "tail", "selection")["findings"]
+    messages = set(rows(found, rule="assumption_unused")["message"])
+    assert [key in message for message in messages] == [True] * bool(key)
 
 
 def test_a_fingerprint_follows_meaning_and_only_the_sections_in_view():

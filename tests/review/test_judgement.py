@@ -149,7 +149,7 @@ def test_a_selection_with_no_answer_falls_back_and_says_so():
         {"development": {"smooth_from": 60}},
         {"development": {"pooled_variance_from": 60}},
         {"tail": {"method": "none", "paid": 1.1}},
-        {"tail": {"paid": 1.1}, "segments": {"all": {"tail": {"method": "weibull"}}}},
+        {"tail": {"paid": 1.1, "method": "weibull"}},
     ],
 )
 def test_an_assumption_that_matches_nothing_is_a_warning(changes):
