@@ -20,7 +20,7 @@ from reserving.methods.experience import experience
 from reserving.ranges.distributions import Distribution, point_mass
 from reserving.ranges.model import Forecast, RangeInputs, Ranges
 
-_SYSTEMIC = 0.14
+SYSTEMIC = 0.14
 _DISAGREEMENT = 0.75
 _PROCESS = 4.5
 _TAIL_WEIGHT = 0.66
@@ -71,7 +71,7 @@ def selected(inputs: RangeInputs) -> Ranges:
         mean = basis.payments_until(np.maximum(basis.position.age["paid"], inputs.to_age))
 
     error = np.sqrt(
-        (_SYSTEMIC * size) ** 2
+        (SYSTEMIC * size) ** 2
         + (_DISAGREEMENT * _disagreement(basis) * in_scope) ** 2
         + (_PROCESS * _noise(inputs)) ** 2 * size * a_year
     )

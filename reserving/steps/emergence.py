@@ -1,7 +1,9 @@
 """Actual emergence as a percentile of what the prior valuation predicted. Staudt, Section 4.
 
 The prediction is centred on that valuation's expected emergence, and has the shape of its chosen
-range. The range's variance is taken to resolve in step with the payment of the reserve.
+range. The range's variance is taken to resolve in step with the payment of the reserve. But the
+systemic part of the `selected` range is an error in the level of all payments, so there it is the
+standard error that is in proportion.
 """
 
 from __future__ import annotations
@@ -15,6 +17,7 @@ from reserving.assumptions.section import MEASURES
 from reserving.basis import Basis
 from reserving.book import Book
 from reserving.prior import Prior, common
+from reserving.ranges.selected import SYSTEMIC
 from reserving.ranges.simulated import Tabulated
 from reserving.ranges.summary import PERCENTILES, percentiles
 from reserving.results import Result, Tables
@@ -36,7 +39,10 @@ def emergence(
         values = known[list(PERCENTILES)].to_numpy(dtype=float)
         mean, error = (known[name].to_numpy(dtype=float) for name in ("mean", "std_error"))
         unpaid = Tabulated(mean, error, list(PERCENTILES.values()), values)
-        scale = np.sqrt(_share_resolved(then, now, both))
+        share = _share_resolved(then, now, both)
+        level = divide(SYSTEMIC * then.total(np.abs(then.unpaid)), error, 0.0) ** 2
+        systemic = np.where(known["model"] == "selected", np.minimum(level, 1.0), 0.0)
+        scale = np.sqrt(systemic * share**2 + (1 - systemic) * share)
         tail = np.array([assumptions.for_segment(s).ranges.emergence_tail for s in now.segments])
         unplaced = np.zeros(len(tail), dtype=bool)
         for measure in MEASURES:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.helpers import PLAIN, classic, review, rows
+from tests.helpers import PLAIN, classic, long_table, review, rows
 from tests.paths import DATA
 from tests.ranges.books import one
 
@@ -28,6 +28,16 @@ def test_the_percentile_is_in_the_priors_range_scaled_to_the_year():
     place = shape.cdf(stored.mean + (found.actual - found.expected) / scale)
     assert found.percentile == pytest.approx(place, abs=0.005)
     assert not found.is_extreme
+
+
+def test_the_systemic_error_of_the_selected_range_is_in_proportion_to_the_payments():
+    """Exact data leaves the range no other part, so it is 14% of whatever is expected."""
+    paid = [[40, 70, 90, 100, 100, 100][: 6 - n] for n in range(6)]
+    reported = [[80, 90, 100, 100, 100, 100][: 6 - n] for n in range(6)]
+    data, config = long_table(paid=paid, reported=reported, premium=150), "tail.method = 'none'"
+    tables = review(data, config, prior=review(data, config, "2005Q4")).tables("emergence")
+    found = rows(tables["emergence_ranges"], measure="paid").iloc[0]
+    assert [found["expected"], found["std_error"]] == pytest.approx([60, 0.14 * 60])
 
 
 def test_extreme_emergence_is_flagged():
