@@ -12,7 +12,6 @@ import pandas as pd
 from reserving.arrays import take
 from reserving.assumptions import Assumptions
 from reserving.cells import Cells
-from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
 from reserving.results import Result, Tables
 from reserving.steps.averages import averages
 from reserving.steps.cashflows import cashflows
@@ -88,12 +87,3 @@ class Review:
         narrow = replace(book, batches=tuple(batches))
         given = {"triangles": narrow, "pool": tuple(pools), "prior": self["prior"]}
         return Review(self["cells"], self.assumptions, **given)
-
-    def as_prior(self) -> Prior:
-        """This review as the next one would find it in the store."""
-        tables = self.tables(*CARRIED_FORWARD)
-        carried = {name: tables[name] for name in CARRIED_FORWARD if name in tables}
-        day, prior = self["cells"].valuation_date, self["prior"]
-        own = self.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))
-        history = pd.concat([prior and prior.history, own[HISTORY_COLUMNS]], ignore_index=True)
-        return Prior(day, self["selection"], carried, history)

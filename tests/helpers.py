@@ -9,6 +9,7 @@ import pandas as pd
 from reserving.assumptions import Assumptions
 from reserving.cells import Source
 from reserving.periods import parse_valuation_date
+from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
 from reserving.review import Review
 from tests.paths import DATA, PEER_DATA
 from warehouse.staging import ingest
@@ -28,7 +29,17 @@ def review(data, config="", as_of=None, prior=None, **given):
             data.to_csv(path, index=False)
         day = as_of and parse_valuation_date(as_of)
         cells = ingest([Source(path.name, path)], day, assumptions).value
-    return Review(cells, assumptions, prior=prior and prior.as_prior(), **given)
+    return Review(cells, assumptions, prior=prior and as_prior(prior), **given)
+
+
+def as_prior(done):
+    """A review as the next one would find it in the store."""
+    tables = done.tables(*CARRIED_FORWARD)
+    carried = {name: tables[name] for name in CARRIED_FORWARD if name in tables}
+    day, prior = done["cells"].valuation_date, done["prior"]
+    own = done.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))
+    history = pd.concat([prior and prior.history, own[HISTORY_COLUMNS]], ignore_index=True)
+    return Prior(day, done["selection"], carried, history)
 
 
 def rows(frame, **where):

@@ -8,7 +8,7 @@ from reserving.cells import AMOUNTS, Cells
 from reserving.periods import parse_valuation_date
 from reserving.review import Review
 from reserving.triangles import month_ends
-from tests.helpers import long_table, rows
+from tests.helpers import as_prior, long_table, rows
 from tests.paths import CLRD_2025
 
 PAID = (2.0, 1.4, 1.15, 1.06, 1.02)
@@ -47,7 +47,7 @@ def cells(table, as_of=None):
 
 
 def review(table, config="", as_of=None, prior=None, **given):
-    prior = prior and prior.as_prior()
+    prior = prior and as_prior(prior)
     return Review(cells(table, as_of), Assumptions.parse(config), prior=prior, **given)
 
 

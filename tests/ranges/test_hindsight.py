@@ -5,7 +5,7 @@ from scipy.special import ndtr
 
 from reserving.ranges.distributions import LogT
 from reserving.ranges.portfolio import Portfolio
-from tests.helpers import PLAIN, classic, long_table, review, rows
+from tests.helpers import PLAIN, as_prior, classic, long_table, review, rows
 from tests.paths import DATA
 from tests.ranges.books import one
 
@@ -65,7 +65,7 @@ def test_stored_valuations_serve_as_a_carried_column_would():
     data, result = classic("genins"), None
     for year in range(2007, 2011):
         result = review(data, PLAIN, as_of=f"{year}Q4", prior=result)
-    history = result.as_prior().history
+    history = as_prior(result).history
     stored = pd.DataFrame(
         {
             "origin": history["origin"].dt.year,
