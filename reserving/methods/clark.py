@@ -91,7 +91,7 @@ class _Model:
             level, levels = divide(data.totals, used_up), data.observed.any(axis=2).sum(axis=1)
         else:
             ratio = divide(data.totals.sum(axis=1), (self.exposure * used_up).sum(axis=1))
-            level, levels = self.exposure * ratio[:, None], 1
+            level, levels = self.exposure * ratio[:, None], np.ones(len(ratio), dtype=int)
         fitted = level[..., None] * shares
         differs = data.observed & (data.amounts != fitted)
         squares = sum_where((data.amounts - fitted) ** 2 / fitted, differs, axis=(1, 2))

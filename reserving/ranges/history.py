@@ -113,7 +113,7 @@ def read_history(
 def _yearly_ages(grid: Grid, month: int) -> Ints:
     """Each origin's ages at the anniversaries of this month, shaped (origin, year)."""
     first = (month - grid.origins) % 12 + 1
-    return first[:, None] + 12 * np.arange(max(cohort(grid).max(), 1) + 1)
+    return first[:, None] + 12 * np.arange(max(int(cohort(grid).max()), 1) + 1)
 
 
 def _history(triangles: Triangles, ultimates: Floats, ages: Ints, current: Floats) -> History:

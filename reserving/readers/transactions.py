@@ -67,7 +67,7 @@ def note_part_month(table: Table, calendar: Calendar, dated: int) -> None:
         if p.day and p.month > dated - 24
     )
     silence = month_end(dated).toordinal() - days[-1] if len(days) > 1 else 0
-    if silence > max(_QUIET_DAYS, np.diff(days).max(initial=0)):
+    if silence > np.diff(days).max(initial=_QUIET_DAYS):
         message = (
             f"The transactions stop {silence} days before {month_end(dated)}, so that month may "
             "be incomplete. If it is, review an earlier date with --as-of."
