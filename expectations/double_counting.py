@@ -1,4 +1,4 @@
-"""Whether a segment is the total of others, which every sum would then count twice."""
+"""Whether a segment is the total or a copy of others, which every sum would then count twice."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ _TOTAL = re.compile(
     r"(?i)\b(all|totals?|combined|consolidated|overall|aggregate|summary|gross|countrywide)\b"
 )
 _ROUNDING = 1e-3
+_BEYOND_CHANCE = 6
+"""This many different amounts are not alike in two segments by accident."""
 
 
 def checks(cells: pd.DataFrame) -> Iterator[Check]:
@@ -28,17 +30,35 @@ def checks(cells: pd.DataFrame) -> Iterator[Check]:
         "This table names no segment while others do, so it is a segment of its own and adds to "
         "their total. Name it under [data.files], or leave it out."
     )
-    total = rows["segment"].isin(totals)
+    repeated = "Its losses are the same as those of {original}. If it is a copy, leave it out."
+    total, original = rows["segment"].isin(totals), rows["segment"].map(_copies(cells))
     rows = rows.assign(
-        total=total, unnamed=(rows["segment"] == NO_SEGMENT) & ~total & (len(rows) > 1)
+        total=total,
+        unnamed=(rows["segment"] == NO_SEGMENT) & ~total & (len(rows) > 1),
+        original=original,
+        repeated=original.notna(),
     )
     yield (
         rows,
         [
             never("total_segment", "critical", message, "total"),
             never("unnamed_segment", "warning", unnamed, "unnamed"),
+            never("segment_repeated", "warning", repeated, "repeated"),
         ],
     )
+
+
+def _copies(cells: pd.DataFrame) -> dict[str, str]:
+    """For each segment whose paid or reported triangle is another's, the first that has it."""
+    found: dict[str, str] = {}
+    for measure in ("reported", "paid"):
+        own = cells.dropna(subset=measure)
+        hashes = pd.util.hash_pandas_object(own[["origin", "age_months", measure]], index=False)
+        marks = hashes.groupby(own["segment"]).sum()
+        marks = marks[own.groupby("segment")[measure].nunique() >= _BEYOND_CHANCE]
+        first = marks.index.to_series().groupby(marks).transform("first")
+        found |= first[marks.duplicated()].to_dict()
+    return found
 
 
 def _totals(cells: pd.DataFrame) -> set[str]:

@@ -20,6 +20,12 @@ def check(files, config="", **given):
     return check_inputs(read(files, config).value, Assumptions.parse(config), **given)
 
 
+def check_copies(frames, config="", **given):
+    """Segments by name. They are made from one triangle, so are repeats on purpose."""
+    data = pd.concat(frame.assign(segment=name) for name, frame in frames.items())
+    return check(data, f'checks.severity.segment_repeated = "off"\n{config}', **given)
+
+
 def places(found, rule):
     return found[found["rule"] == rule]["source"].tolist()
 
@@ -73,8 +79,7 @@ ODD = {
 @pytest.fixture(scope="module")
 def oddities():
     """A segment for each rule, made to fail it, and one that is clean."""
-    frames = {**ODD, "clean": CLEAN}
-    return check(pd.concat(frame.assign(segment=name) for name, frame in frames.items()))
+    return check_copies({**ODD, "clean": CLEAN})
 
 
 @pytest.mark.parametrize("rule", ODD)
@@ -138,7 +143,7 @@ def test_control_totals_are_of_the_latest_diagonal_at_their_own_date():
         valuation_date = 2004-12-31
         case = 600
     """
-    found = check(pd.concat(CLEAN.assign(segment=name) for name in "ab"), config)
+    found = check_copies(dict.fromkeys("ab", CLEAN), config)
     assert found[["segment", "rule", "severity"]].to_numpy().tolist() == [
         ["a", "control_total", "critical"]
     ]
@@ -152,7 +157,7 @@ def test_changes_since_the_last_valuation():
         **{name: CLEAN[name] * 1000 for name in ("paid", "reported", "premium")}
     )
     now = {"a": CLEAN, "b": changed(1, paid=151), "c": rescaled}
-    found = check(pd.concat(f.assign(segment=name) for name, f in now.items()), prior=before)
+    found = check_copies(now, prior=before)
     assert set(zip(found["segment"], found["rule"], strict=True)) == {
         ("b", "restated"),
         ("c", "restated"),
@@ -167,7 +172,7 @@ def test_rules_are_regraded_for_all_segments_or_some():
         segments.b.checks.severity.falling_paid = "info"
         segments.c.checks.severity.falling_paid = "off"
     """
-    found = check(pd.concat(ODD["falling_paid"].assign(segment=name) for name in "abc"), config)
+    found = check_copies(dict.fromkeys("abc", ODD["falling_paid"]), config)
     assert found[["segment", "severity"]].to_numpy().tolist() == [["a", "critical"], ["b", "info"]]
 
 
@@ -214,13 +219,17 @@ def test_a_broken_suite_is_named(tmp_path, text):
 
 def test_a_total_among_the_segments_stops_the_run():
     def book(**shares):
-        return pd.concat(CLEAN.assign(segment=s, paid=CLEAN["paid"] * k) for s, k in shares.items())
+        paid = CLEAN.drop(columns="reported")
+        return pd.concat(paid.assign(segment=s, paid=paid["paid"] * k) for s, k in shares.items())
 
     found = check(book(Auto=0.25, Home=0.75, Combined=1))
     assert found[["rule", "severity", "segment"]].to_numpy().tolist() == [
         ["total_segment", "critical", "Combined"]
     ]
     assert check(book(Auto=0.25, Home=0.5, Combined=1)).empty
+    (copy,) = check(book(Auto=1, Home=0.5, Workings=1)).itertuples()
+    assert (copy.rule, copy.segment) == ("segment_repeated", "Workings")
+    assert "those of Auto" in copy.message
 
 
 def test_paid_plus_case_is_held_to_reported():
