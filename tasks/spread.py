@@ -21,6 +21,8 @@ from reserving.steps.step import BATCH_RUNNER, BatchJob
 from tasks.code import code_hash
 
 _POLL_SECONDS = 0.05
+_KEEP_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
+"""Dask has workers hand freed memory back at once, which makes simulation three times slower."""
 
 
 @contextlib.contextmanager
@@ -42,6 +44,7 @@ def spreading(assumptions: Assumptions) -> Iterator[None]:
 
 def _connect(settings: ComputeSettings, stack: contextlib.ExitStack) -> Any:
     try:
+        import dask.config
         from prefect_dask import DaskTaskRunner
     except ImportError:
         raise UsageError(
@@ -50,6 +53,7 @@ def _connect(settings: ComputeSettings, stack: contextlib.ExitStack) -> Any:
     logging.getLogger("distributed").setLevel(logging.ERROR)
     place: dict[str, Any] = {"address": settings.dask}
     if settings.dask == "local":
+        stack.enter_context(dask.config.set(_KEEP_MEMORY))
         cluster = {
             "n_workers": settings.workers,
             "threads_per_worker": 1,
