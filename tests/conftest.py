@@ -5,6 +5,7 @@ No test sees the developer's own Prefect home, profile or server.
 
 import atexit
 import contextlib
+import gc
 import io
 import json
 import os
@@ -23,6 +24,9 @@ for _name in [name for name in os.environ if name.startswith("PREFECT_")]:
 os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="reserveflow-tests-")
 os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
+
+# Prefect and Great Expectations make the heap large, so frequent collections cost much.
+gc.set_threshold(50_000, 20, 100)
 
 
 @dataclass(frozen=True)

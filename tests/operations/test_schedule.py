@@ -108,7 +108,15 @@ def test_schedule_starts_a_server_that_serves_the_deployment(cli, project, proce
     del env["PREFECT_API_URL"]
     words = [sys.executable, "-m", "reserveflow", "schedule", "--port", "0", "--project", project]
     with log.open("w") as file:
-        process = subprocess.Popen(words, env=env, stdout=file, stderr=file, cwd=tmp_path)
+        process = subprocess.Popen(
+            words,
+            env=env,
+            stdout=file,
+            stderr=file,
+            cwd=tmp_path,
+            # A shell's background job ignores Ctrl+C, and would pass that on.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
     try:
         eventually(lambda: "Ctrl+C" in log.read_text() or process.poll() is not None)
         assert process.poll() is None, log.read_text()

@@ -107,10 +107,12 @@ def test_running_again_finishes_a_run_killed_after_its_commit(cli, project, two_
 
 
 def test_a_full_disk(cli, project, two_years):
-    """The system refuses to let any file grow past a size: first a step's, then the warehouse's."""
+    """No file may grow past a size. That stops a step, the warehouse's copy, then a new one."""
     earlier = figures(project, "2006-12-31")
-    warehouse = (project / "warehouse.duckdb").stat().st_size
-    for command, size in (("run", 8_000), ("rerun", warehouse)):
+    half = (project / "warehouse.duckdb").stat().st_size // 2
+    for attempt, (command, size) in enumerate((("run", 8_000), ("rerun", half), ("rerun", half))):
+        if attempt == 2:
+            (project / "store" / "warehouse.seals").unlink()
 
         def work(command=command, size=size):
             resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
