@@ -80,9 +80,7 @@ def _has_origins(rows: Sequence[Row]) -> bool:
     """A numbered row or a date above a long table's header is not a triangle's top."""
     below = [row for row in rows if any(row)][:1]
     return not any(
-        vocabulary.role_of(text) in AMOUNTS
-        and not (across(row) or panel_starts(row))
-        and len(row) > 1
+        vocabulary.role_of(text) in AMOUNTS and not _heads_triangle(row) and len(row) > 1
         for row in below
         for text in row
         if not any(map(is_origin, row))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from reserving.methods.link_ratios import Links, fill_gaps, pairs
 from reserving.results import Result, Tables
 from reserving.steps.pool import Pooled
 from reserving.steps.step import batch_settings, each_batch, step
-from reserving.triangles import Triangles
+from reserving.triangles import Grid, Triangles
 
 LinksByMeasure = Mapping[str, Links]
 
@@ -124,18 +124,22 @@ def _unused(triangles: Triangles, settings: DevelopmentSettings) -> list[pd.Data
         missed = ~(ratios & excluded(rule, grid)).any(axis=(1, 2))
         text = f"development.exclude ({place}) matches no link ratio."
         found.append(triangles.flag(missed, "assumption_unused", "warning", text))
+    return found + [
+        triangles.flag(everyone, "assumption_unused", "warning", text)
+        for text in _idle_keys(settings, grid)
+    ]
+
+
+def _idle_keys(settings: DevelopmentSettings, grid: Grid) -> Iterator[str]:
+    """Why each key that can do nothing on this grid, whatever the data, cannot."""
     for measure in MEASURES:
         for age in sorted(set(getattr(settings.factors, measure)) - set(grid.ages[:-1])):
-            text = f"development.factors.{measure} is set at age {age}, where no link starts."
-            found.append(triangles.flag(everyone, "assumption_unused", "warning", text))
+            yield f"development.factors.{measure} is set at age {age}, where no link starts."
     for key in ("smooth_from", "pooled_variance_from"):
         if (age := getattr(settings, key)) and age >= grid.last_age:
-            text = f"development.{key} is {age}, and no link starts that late."
-            found.append(triangles.flag(everyone, "assumption_unused", "warning", text))
+            yield f"development.{key} is {age}, and no link starts that late."
     default = DevelopmentSettings()
     for key, needs in (("smooth_curve", "smooth_from"), ("benchmark_weight", "benchmark")):
         changed, given = (getattr(settings, k) != getattr(default, k) for k in (key, needs))
         if changed and not given:
-            text = f"development.{key} has no effect without development.{needs}."
-            found.append(triangles.flag(everyone, "assumption_unused", "warning", text))
-    return found
+            yield f"development.{key} has no effect without development.{needs}."

@@ -82,7 +82,7 @@ def _immature(inputs: TailInputs, chosen: Tail) -> pd.DataFrame:
 
 
 def _overruled(triangles: Triangles, settings: TailSettings) -> list[pd.DataFrame]:
-    """A stated factor wins over any method but "none", even one set for the segment alone."""
+    """A stated factor wins over any method but "none"."""
     stated = [measure for measure in MEASURES if getattr(settings, measure) is not None]
     if not stated or settings.method in ("guarded", "constant"):
         return []
