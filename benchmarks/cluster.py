@@ -6,8 +6,9 @@ from reserveflow import sql
 from tests.paths import CLRD
 
 BY_BATCH = """
-    SELECT sum(seconds) AS seconds FROM run_steps WHERE step IN ('development', 'tail', 'averages',
-    'diagnostics', 'projections', 'joint', 'selection', 'cashflows', 'payment_model', 'ranges')
+    SELECT sum(seconds) AS seconds FROM run_steps WHERE step IN ('development', 'tail', 'variants',
+    'averages', 'diagnostics', 'projections', 'joint', 'selection', 'cashflows', 'payment_model',
+    'ranges')
 """
 CLUSTER = "[compute]\ndask = 'local'\nworkers = 2\n"
 

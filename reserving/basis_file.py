@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from reserving.basis import Basis
+from reserving.basis import Basis, Variant
 from reserving.pattern import Pattern
 from reserving.terms import Term
 from reserving.triangles import Grid, Position
 
-_CLASSES = {kind.__name__: kind for kind in (Basis, Grid, Position, Pattern, Term)}
+_CLASSES = {kind.__name__: kind for kind in (Basis, Variant, Grid, Position, Pattern, Term)}
 
 
 def encode(bases: Sequence[Basis]) -> bytes:

@@ -29,12 +29,14 @@ from reserving.steps.selection import selection
 from reserving.steps.step import Step
 from reserving.steps.tail import tail
 from reserving.steps.triangles import triangles
+from reserving.steps.variants import variants
 
 _IN_ORDER: tuple[Step[Any], ...] = (
     triangles,
     pool,
     development,
     tail,
+    variants,
     averages,
     diagnostics,
     projections,

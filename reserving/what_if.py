@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from reserving.assumptions.resolution import merge
+from reserving.assumptions.layers import merge
 from reserving.assumptions.section import suggestion
 from reserving.basis import Basis
 from reserving.errors import UsageError
@@ -31,7 +31,7 @@ def effects(
         review.tables(*steps).get("findings")
         for review, steps in (
             (trial, ["triangles"]),
-            (narrow, ["development", "tail", "selection"]),
+            (narrow, ["development", "tail", "variants", "selection"]),
         )
     ]
     if any(frame is not None for frame in found):

@@ -40,7 +40,9 @@ def score(run: Run, past: Output) -> Output:
     review, later = past.value, staging.all_cells(run.sources("data"), run.assumptions)
     needs = (later if need == "later" else review[need] for need in backtest.needs)
     tables = dict(backtest(run.assumptions, *needs).tables)
-    steps = review.tables("triangles", "pool", "development", "tail", "projections", "selection")
+    steps = review.tables(
+        "triangles", "pool", "development", "tail", "variants", "projections", "selection"
+    )
     notes = [own["findings"] for own in (past.tables, steps, tables) if "findings" in own]
     tables.pop("findings", None)
     return Output("scores", Result(None, {**tables, "backtest_findings": combine(notes)}), past.key)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.resolution import merge
+from reserving.assumptions.layers import merge
 from reserving.cells import Source
 from reserving.errors import DataNotReady, UsageError
 from reserving.periods import parse_valuation_date

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.resolution import merge
+from reserving.assumptions.layers import merge
 from reserving.reports.edits import Edits
 from reserving.reports.overrides import as_overrides, difference, without_effect
 from warehouse.project import Project

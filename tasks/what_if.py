@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.resolution import merge
+from reserving.assumptions.layers import merge
 from reserving.cells import Cells
 from reserving.errors import UsageError
 from reserving.reports.edits import read_edits

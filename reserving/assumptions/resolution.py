@@ -1,4 +1,4 @@
-"""Reading assumptions, and working out which apply to each segment."""
+"""Reading assumptions, and working out which apply to each segment and origin."""
 
 from __future__ import annotations
 
@@ -6,19 +6,17 @@ import copy
 import hashlib
 import json
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from reserving.assumptions.section import MEASURES
+from reserving.assumptions.layers import merge
 from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
 from reserving.errors import UsageError
-
-_REPLACED_WHOLE = ("weights", "pattern", "benchmark", "curve")
-"""Tables that mean something only as a whole, so that a later one replaces an earlier one."""
+from reserving.periods import parse_period
 
 
 class Assumptions:
@@ -31,9 +29,11 @@ class Assumptions:
         self._blocks = self._segment_blocks()
         self.batching = [p for p, b in self._blocks.items() if set(b) - {*BY_ROW, "reason"}]
         self._visible: frozenset[str] | None = None
+        self._periods: tuple[str, ...] = ()
         self._resolved: dict[tuple[str, ...], Settings] = {}
         for patterns in [(), *((pattern,) for pattern in self._blocks)]:
-            self._resolve(patterns)
+            for period in self._resolve(patterns).origins:
+                self._of_periods((period,))._resolve(patterns)
 
     @classmethod
     def parse(cls, text: str, name: str = "assumptions") -> Assumptions:
@@ -69,6 +69,27 @@ class Assumptions:
         for patterns, members in rows.items():
             yield members, self._resolve(patterns)
 
+    def variants(
+        self, segment: str, origins: Sequence[int], sections: Collection[str]
+    ) -> Iterator[tuple[tuple[int, ...], Assumptions]]:
+        """Each set of a segment's origins that `[origins]` gives the same values in `sections`,
+        and the assumptions with those values laid over the segment's. The shorter period wins.
+        """
+        stated = {
+            period: own
+            for period, block in self.for_segment(segment).origins.items()
+            if (own := {name: block[name] for name in sections if name in block})
+        }
+        months = {period: parse_period(period) for period in stated}
+        longest_first = sorted(stated, key=lambda period: -len(months[period]))
+        alike: dict[str, tuple[list[int], tuple[str, ...]]] = {}
+        for origin in origins:
+            if periods := tuple(period for period in longest_first if origin in months[period]):
+                values = json.dumps([stated[period] for period in periods], default=str)
+                alike.setdefault(values, ([], periods))[0].append(origin)
+        for members, periods in alike.values():
+            yield tuple(members), self._of_periods(periods)
+
     def batch_key(self, segment: str) -> tuple[str, ...]:
         """Equal for segments that may share a batch."""
         return tuple(p for p in self.patterns_matching(segment) if p in self.batching)
@@ -97,6 +118,12 @@ class Assumptions:
         text = json.dumps([shared, blocks, self.batching], sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()
 
+    def _of_periods(self, periods: tuple[str, ...]) -> Assumptions:
+        view = copy.copy(self)
+        view._periods = periods
+        view._resolved = {}
+        return view
+
     def _resolve(self, patterns: tuple[str, ...]) -> Settings:
         if patterns not in self._resolved:
             settings = self._validate(patterns)
@@ -110,10 +137,13 @@ class Assumptions:
         table = self._shared
         for pattern in patterns:
             table = merge(table, self._blocks[pattern])
+        for period in self._periods:
+            table = merge(table, {str(p): b for p, b in table["origins"].items()}[period])
         try:
             return Settings.model_validate(table)
         except ValidationError as error:
             scope = "".join(f', [segments."{pattern}"]' for pattern in patterns)
+            scope += "".join(f", [origins.{period}]" for period in self._periods)
             lines = [f"{self.name}{scope}: {_explain(problem)}" for problem in error.errors()]
             raise UsageError("\n".join(lines)) from None
 
@@ -150,28 +180,10 @@ def read_text(path: Path) -> str:
         raise UsageError(f"{path.name}, line {line}: not UTF-8. Save it as UTF-8.") from None
 
 
-def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`base` with `changes` laid over it, key by key."""
-    merged = dict(base)
-    for key, value in changes.items():
-        old = merged.get(key)
-        nested = isinstance(old, dict) and isinstance(value, dict)
-        if nested and key == "tail" and value.get("method", "constant") != "constant":
-            # A stated factor wins over a method, so one stated earlier would undo this choice.
-            merged[key] = {k: v for k, v in merged[key].items() if k not in MEASURES} | value
-        elif nested and key in _REPLACED_WHOLE and set(value) <= set(MEASURES):
-            merged[key] = {**merged[key], **value}
-        elif nested and key not in _REPLACED_WHOLE:
-            merged[key] = merge(merged[key], value)
-        else:
-            merged[key] = value
-    return merged
-
-
 def _explain(problem: Any) -> str:
     place = ".".join(str(part) for part in problem["loc"] if part != "[key]")
     message = problem["msg"].removeprefix("Value error, ")
-    if problem["type"] == "model_type":
+    if problem["type"] in ("model_type", "dict_type"):
         message = "expected a table of keys"
     if problem["type"] not in ("value_error", "missing"):
         message = f"{message[0].lower()}{message[1:]}, not {problem['input']!r}"

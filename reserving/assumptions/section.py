@@ -56,10 +56,7 @@ class Section(BaseModel):
             field = cls.model_fields.get("origins")
             by_origin = field is not None and get_origin(field.annotation) is dict
             if isinstance(table.get("origins"), dict) and not by_origin:
-                raise ValueError(
-                    "this cannot differ by origin. For one origin, use selection.origins, "
-                    "expected.origins or development.exclude."
-                )
+                raise ValueError("for one origin, put the origin first, as in [origins.2007.tail]")
             for key in table:
                 if key not in cls.model_fields:
                     raise ValueError(f"unknown key {key!r}. {suggestion(key, cls.model_fields)}")

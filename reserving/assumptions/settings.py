@@ -16,6 +16,7 @@ from reserving.assumptions.diagnostics import DiagnosticsSettings
 from reserving.assumptions.expected import ExpectedSettings
 from reserving.assumptions.joint import JointSettings
 from reserving.assumptions.mcclenahan import McClenahanSettings
+from reserving.assumptions.origins import Origins
 from reserving.assumptions.pool import PoolSettings
 from reserving.assumptions.quarter_end import QuarterEndSettings
 from reserving.assumptions.ranges import RangeSettings
@@ -51,6 +52,7 @@ class Settings(Section):
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
     compute: ComputeSettings = Field(default_factory=ComputeSettings)
+    origins: Origins = Field(default_factory=dict)
 
 
 OPERATIONAL = ("compute",)

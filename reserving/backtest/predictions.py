@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from reserving.arrays import Floats, Ints, divide, finite, sum_where
-from reserving.basis import Basis
+from reserving.basis import Basis, Variant
 from reserving.methods.link_ratios import fill_gaps, fit_links, pairs
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.model import RangeInputs
@@ -18,6 +19,7 @@ SELECTED = "selected"
 TEXTBOOK = "textbook_chain_ladder"
 _END_IN_REPORTED = ("reported_munich", "case_development")
 """Their term on paid losses is scaled to the reported tail, so is no pattern of payments."""
+_Patterned = TypeVar("_Patterned", Basis, Variant)
 
 
 def whole_periods(inputs: RangeInputs) -> RangeInputs:
@@ -75,13 +77,15 @@ def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution
 
 def _alone(basis: Basis, method: str) -> Basis:
     """One method with all the weight. It pays by its own paid pattern, where it has one."""
-    patterns = dict(basis.patterns)
-    if method not in _END_IN_REPORTED:
-        patterns |= {term.measure: term.pattern for term in basis.terms[method]}
+
+    def paying(own: _Patterned) -> _Patterned:
+        terms = () if method in _END_IN_REPORTED else own.terms[method]
+        return replace(own, patterns={**own.patterns, **{t.measure: t.pattern for t in terms}})
+
     zeros = np.zeros(basis.present.shape)
     return replace(
-        basis,
-        patterns=patterns,
+        paying(basis),
+        variants=tuple(map(paying, basis.variants)),
         weights={method: zeros + 1},
         recovery_rate=zeros,
         override=zeros + np.nan,

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -46,6 +47,17 @@ def decompose(
     `restated` is what today's data gives for the prior valuation's latest losses. `new_origin`
     is the exposure that a part-earned origin has earned since.
     """
+    drivers: dict[str, Floats] = {}
+    for (was, old), (now, new) in product(prior.parts(), current.parts()):
+        if (was & now).any():
+            for driver, amount in _decompose_part(old, new, restated, order).items():
+                drivers[driver] = np.where(was & now, amount, drivers.get(driver, 0.0))
+    return drivers
+
+
+def _decompose_part(
+    prior: Basis, current: Basis, restated: Mapping[str, Floats], order: str
+) -> dict[str, Floats]:
     then, now = prior.position, current.position
     corrected = replace(then, loss={m: finite(restated[m], then.loss[m]) for m in restated})
     newly_earned = replace(corrected, earned=now.earned)

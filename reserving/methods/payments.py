@@ -21,9 +21,14 @@ def payment_shares(basis: Basis, period_months: int) -> tuple[Ints, Floats]:
     paid pattern, held from falling. A reserve on an origin that the pattern calls fully paid, or
     that has no pattern, runs off at the tail's rate of decay.
     """
-    grid, pattern = basis.grid, basis.patterns["paid"]
-    span = max(pattern.ages[-1] - int(grid.valuation_ages.min()), 0) + 12 * _RUN_OFF_YEARS
+    last_age = max(part.patterns["paid"].ages[-1] for _, part in basis.parts())
+    span = max(last_age - int(basis.grid.valuation_ages.min()), 0) + 12 * _RUN_OFF_YEARS
     months = np.arange(0, span + period_months, period_months)
+    return months[1:], basis.by_part(lambda part: _shares(part, months))
+
+
+def _shares(basis: Basis, months: Ints) -> Floats:
+    grid, pattern = basis.grid, basis.patterns["paid"]
     ages = grid.valuation_ages[:, None] + months
     # The earned part of an origin pays like a whole one whose claims have the same average age.
     exposed = basis.position.earned[0][:, None] * grid.origin_months
@@ -36,7 +41,7 @@ def payment_shares(basis: Basis, period_months: int) -> tuple[Ints, Floats]:
     left = finite(divide(left, left[..., :1]), pattern.tail_decay[:, None, None] ** (months / 12))
     left = np.where(left < _NEGLIGIBLE, 0.0, left)
     left[..., -1] = 0.0
-    return months[1:], -np.diff(left, axis=-1)
+    return -np.diff(left, axis=-1)
 
 
 def discount_factors(settings: CashflowSettings, months: Floats) -> Floats:

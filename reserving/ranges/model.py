@@ -45,8 +45,8 @@ class RangeInputs:
         """
         if self.to_age is None:
             return np.ones(len(unpaid))
-        pattern, age = self.basis.patterns["paid"], self.triangles.position.age["paid"]
-        now, then = pattern.at(age), pattern.at(np.maximum(age, self.to_age))
+        age = self.triangles.position.age["paid"]
+        now, then = (self.basis.developed("paid", a) for a in (age, np.maximum(age, self.to_age)))
         share = np.clip(finite(divide(then - now, 1 - now), age < self.to_age), 0.0, 1.0)
         size, total = np.abs(unpaid), self.triangles.total
         return divide(total(share * size), total(size), 1.0)

@@ -80,7 +80,7 @@ def selected(inputs: RangeInputs) -> Ranges:
     )
 
     # Losses with no pattern at all are held as they stand, which says nothing of their spread.
-    patterns = np.column_stack([pattern.developed for pattern in basis.patterns.values()])
+    patterns = np.column_stack([p.developed for _, b in basis.parts() for p in b.patterns.values()])
     blind = np.isnan(patterns).all(axis=1) & (basis.total(np.abs(basis.ultimate)) > 0)
     mean, error = (np.where(blind, np.nan, values) for values in (mean, error))
 
@@ -125,10 +125,10 @@ def _share_due_in_a_year(basis: Basis) -> Floats:
     """Of the reserve, by the paid pattern, or the reported one where nothing is given as paid."""
     shares = []
     for measure in MEASURES:
-        pattern, age = basis.patterns[measure], basis.position.age[measure]
-        now, then = pattern.at(age), pattern.at(age + 12)
+        age = basis.position.age[measure]
+        now, then = basis.developed(measure, age), basis.developed(measure, age + 12)
         share = np.where(now < 1, divide(then - now, 1 - now), np.nan)
-        shares.append(np.clip(finite(share, 1 - pattern.tail_decay[:, None]), 0.0, 1.0))
+        shares.append(np.clip(finite(share, 1 - basis.tail_decay(measure)), 0.0, 1.0))
     share, size = (
         np.where(np.isnan(basis.position.loss["paid"]), shares[1], shares[0]),
         np.abs(basis.unpaid),

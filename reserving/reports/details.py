@@ -19,6 +19,7 @@ _COLUMNS = {
     "triangles": "origin age_months paid reported",
     "residuals": "measure origin age_months weight standardised",
     "factors": "measure age_months factor cdf is_tail intercept",
+    "origin_factors": "measure origin age_months factor cdf intercept",
     "link_averages": (
         "measure age_months volume_all volume_5 volume_3 simple_all simple_5 simple_3 ex_high_low "
         "geometric least_squares"

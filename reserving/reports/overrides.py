@@ -9,8 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reserving.assumptions import Assumptions, Settings
-from reserving.assumptions.resolution import merge
-from reserving.assumptions.section import MEASURES
+from reserving.assumptions.layers import merge
 from reserving.errors import UsageError
 from reserving.periods import parse_period
 from reserving.reports.edits import Edit
@@ -113,10 +112,7 @@ def _age(edit: Edit, settings: Settings, block: Mapping[str, Any]) -> dict[str, 
                 "Change development.pattern there."
             )
     if edit.kind == "Tail":
-        tail: dict[str, Any] = dict(edit.factors)
-        if tail and settings.tail.method == "none":
-            tail = {"method": "constant", **dict.fromkeys(MEASURES, 1.0), **tail}
-        return {"tail": tail | ({"reason": edit.reason} if edit.reason else {})}
+        return {"tail": edit.factors | ({"reason": edit.reason} if edit.reason else {})}
     factors: dict[str, Any] = {m: {edit.place: factor} for m, factor in edit.factors.items()}
     if edit.reason:
         # A segment's factors share one reason, so each age's is added to it.

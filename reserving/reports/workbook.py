@@ -8,15 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from reserving.reports import cash, disclosure, narrative
+from reserving.reports.factors import write_factors
 from reserving.reports.figures import Figures
 from reserving.reports.selections import write_selections
-from reserving.reports.spreadsheet import HEADER_ROW, NAVY, Column, Kind, Spreadsheet, columns_of
+from reserving.reports.spreadsheet import NAVY, Column, Kind, Spreadsheet, columns_of
 from reserving.reports.wording import DRIVER_NAMES, count, long_date, origin_labels
 
 _TRIANGLE_CELLS = 45_000
 _CASH_ORIGINS = 1_500
-_PATTERN_AGES = 20_000
-_AVERAGED_AGES = 1_500
 _NOTES = 5_000
 """Past these sizes a sheet is too slow to write and to read, and says what it leaves out."""
 
@@ -45,7 +44,7 @@ def write_workbook(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
         _reserves,
         _movement,
         _triangles,
-        _factors,
+        write_factors,
         _cash_flows,
         _findings,
         write_selections,
@@ -178,43 +177,6 @@ def _triangles(book: Spreadsheet, figures: Figures) -> None:
     ]
     note = f"By age in months. From the triangles view. {figures.left_out(shown)}"
     book.table("Triangles", "Cumulative losses", note, columns, frozen=3)
-
-
-def _factors(book: Spreadsheet, figures: Figures) -> None:
-    keys, ages = ["segment", "measure", "age_months"], figures.age_counts
-    shown = figures.largest(ages, _PATTERN_AGES)
-    factors = figures.edition.view("factors", shown).set_index(keys)
-    patterns = {
-        "Selected": factors["factor"].where(~factors["is_tail"]),
-        "Plus an amount": factors["intercept"].where(factors["intercept"] != 0),
-        "To ultimate": factors["cdf"],
-    }
-    note = f"By the age in months that a factor starts from. {figures.left_out(shown)}"
-    if ages.sum() <= _AVERAGED_AGES:
-        averages = figures.edition.view("link_averages").set_index(keys).drop(columns="selected")
-        patterns = {
-            **averages.rename(columns=lambda n: n.replace("_", " ").capitalize()),
-            **patterns,
-        }
-    else:
-        note += " The averages are in the report, and in the link_averages view."
-    long = pd.concat(patterns, names=["row"]).dropna()
-    wide = long.unstack("age_months").sort_index(axis=1)
-    rows = wide.reset_index()
-    rows = _in_order(rows.assign(place=rows["row"].map(list(patterns).index)), "measure", "place")
-    tails = factors.loc[factors["is_tail"], "factor"].droplevel("age_months")
-    tails = tails.reindex(pd.MultiIndex.from_frame(rows[keys[:2]]))
-    columns = [
-        Column("Segment", rows["segment"]),
-        Column("Measure", rows["measure"]),
-        Column("Factor", rows["row"]),
-        *columns_of(rows[wide.columns], "factor"),
-        Column("Tail", tails.where(rows["row"].to_numpy() == "Selected"), "factor"),
-    ]
-    sheet = book.table("Factors", "Development factors", note, columns, frozen=3)
-    look = book.book.add_format({"bold": True, "bg_color": "#E6ECF5"})
-    rule = {"type": "formula", "criteria": f'=$C{HEADER_ROW + 2}="Selected"', "format": look}
-    sheet.conditional_format(HEADER_ROW + 1, 0, HEADER_ROW + 1 + len(rows), len(columns) - 1, rule)
 
 
 def _cash_flows(book: Spreadsheet, figures: Figures) -> None:

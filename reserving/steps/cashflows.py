@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import divide, sum_where
+from reserving.arrays import Floats, divide, sum_where
 from reserving.assumptions import Assumptions
 from reserving.basis import Basis
 from reserving.book import Book
@@ -16,7 +16,7 @@ from reserving.triangles import Triangles, month_ends
 _SHORTEST_DEFAULT = 3
 
 
-@step("cashflows")
+@step("cashflows", "origins")
 def cashflows(
     assumptions: Assumptions, triangles: Book, selection: tuple[Basis, ...]
 ) -> Result[tuple[None, ...]]:
@@ -31,11 +31,19 @@ def _pay_out(triangles: Triangles, assumptions: Assumptions, basis: Basis) -> Re
     known = basis.present & np.isfinite(unpaid)
     amounts = unpaid[..., None] * shares
     middles = months.astype(np.float64) - period / 2
-    discount = discount_factors(settings, middles)
-    inflation = (1 + settings.inflation_stress) ** (middles / 12)
+    origins = basis.grid.origins
+    discount, stress = np.empty((len(origins), len(middles))), np.empty((len(origins), 1))
+    own = assumptions.variants(triangles.segments[0], origins.tolist(), ["cashflows"])
+    for members, view in [(tuple(origins), assumptions), *own]:
+        rates, where = batch_settings(triangles, view).cashflows, np.isin(origins, members)
+        discount[where], stress[where] = discount_factors(rates, middles), rates.inflation_stress
+    inflation = (1 + stress) ** (middles / 12)
 
-    by_period = sum_where(amounts, known[..., None])
-    value = (by_period * discount).sum(axis=1)
+    def total(factors: Floats) -> Floats:
+        return np.einsum("sop,op->s", due, factors)
+
+    due = np.where(known[..., None], amounts, 0.0)
+    value = total(discount)
     tables = Tables()
     tables.add(
         "cashflows",
@@ -53,10 +61,10 @@ def _pay_out(triangles: Triangles, assumptions: Assumptions, basis: Basis) -> Re
             known.any(axis=1),
             unpaid=sum_where(unpaid, known),
             present_value=value,
-            duration_years=divide((by_period * discount * middles / 12).sum(axis=1), value),
-            inflation_stress=settings.inflation_stress,
-            stressed_unpaid=(by_period * inflation).sum(axis=1),
-            stressed_present_value=(by_period * inflation * discount).sum(axis=1),
+            duration_years=divide(total(discount * middles / 12), value),
+            inflation_stress=stress[0, 0] if (stress == stress[0]).all() else np.nan,
+            stressed_unpaid=total(inflation),
+            stressed_present_value=total(inflation * discount),
         ),
     )
     text = "{} has no paid losses, so no unpaid amount and no cash flows. See ibnr in reserves."

@@ -27,10 +27,10 @@ LinksByMeasure = Mapping[str, Links]
 def development(
     assumptions: Assumptions, triangles: Book, pool: tuple[Pooled, ...]
 ) -> Result[tuple[LinksByMeasure, ...]]:
-    return each_batch(_develop, triangles, assumptions, pool)
+    return each_batch(develop_batch, triangles, assumptions, pool)
 
 
-def _develop(
+def develop_batch(
     triangles: Triangles, assumptions: Assumptions, pooled: Pooled
 ) -> Result[LinksByMeasure]:
     settings, grid = batch_settings(triangles, assumptions), triangles.grid
@@ -135,6 +135,8 @@ def _idle_keys(settings: DevelopmentSettings, grid: Grid) -> Iterator[str]:
     for measure in MEASURES:
         for age in sorted(set(getattr(settings.factors, measure)) - set(grid.ages[:-1])):
             yield f"development.factors.{measure} is set at age {age}, where no link starts."
+        if getattr(settings.factors, measure) and getattr(settings.pattern, measure):
+            yield f"development.factors.{measure} has no effect beside a supplied pattern."
     for key in ("smooth_from", "pooled_variance_from"):
         if (age := getattr(settings, key)) and age >= grid.last_age:
             yield f"development.{key} is {age}, and no link starts that late."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -18,6 +18,7 @@ from reserving.methods.registry import JOINT, PROJECTIONS
 from reserving.results import Result, Tables
 from reserving.steps.step import batch_settings, each_batch, step
 from reserving.steps.tail import Developments
+from reserving.steps.variants import Variants
 from reserving.terms import ultimate
 from reserving.triangles import Triangles
 
@@ -26,16 +27,22 @@ Projections = Mapping[str, Projection]
 
 @step("development", "expected", "joint", "clark", "mcclenahan", "berquist_sherman")
 def projections(
-    assumptions: Assumptions, triangles: Book, tail: tuple[Developments, ...]
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    variants: tuple[Variants, ...],
 ) -> Result[tuple[Projections, ...]]:
-    return each_batch(partial(_project, PROJECTIONS), triangles, assumptions, tail)
+    return each_batch(partial(_project, PROJECTIONS), triangles, assumptions, tail, variants)
 
 
 @step("joint")
 def joint(
-    assumptions: Assumptions, triangles: Book, tail: tuple[Developments, ...]
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    variants: tuple[Variants, ...],
 ) -> Result[tuple[Projections, ...]]:
-    return each_batch(partial(_project, JOINT), triangles, assumptions, tail)
+    return each_batch(partial(_project, JOINT), triangles, assumptions, tail, variants)
 
 
 def _project(
@@ -43,7 +50,9 @@ def _project(
     triangles: Triangles,
     assumptions: Assumptions,
     developments: Developments,
+    variants: Variants,
 ) -> Result[Projections]:
+    """The value is on the segment's assumptions. The estimates are on each origin's."""
     inputs = Inputs(triangles, developments, batch_settings(triangles, assumptions))
     tables, projected, figures = Tables(), {}, {}
     everyone = np.ones(len(triangles.segments), dtype=bool)
@@ -54,9 +63,10 @@ def _project(
             continue
         tables.extend(projection.tables)
         projected[name] = replace(projection, tables={})
-        ultimates = ultimate(projection.terms, triangles.position)
+        others = [(varied.origins, varied.projections[name]) for varied in variants]
+        ultimates, errors = _spliced(triangles, projection, others)
         applies = everyone if projection.applies is None else projection.applies
-        figures[name] = _figures(triangles, ultimates, projection.errors, applies)
+        figures[name] = _figures(triangles, ultimates, errors, applies)
         absent = ~np.all([triangles.has(term.measure) for term in projection.terms], axis=0)
         missing = np.isnan(ultimates) & triangles.present & applies[:, None]
         measures = " and ".join(dict.fromkeys(term.measure for term in projection.terms))
@@ -68,12 +78,35 @@ def _project(
     return Result(projected, tables.collect())
 
 
+def _estimated(triangles: Triangles, projection: Projection) -> tuple[Floats, Errors]:
+    ultimates = ultimate(projection.terms, triangles.position)
+    blank = np.full(ultimates.shape, np.nan)
+    return ultimates, projection.errors or Errors(blank, blank, blank[:, 0], blank[:, 0])
+
+
+def _spliced(
+    triangles: Triangles, usual: Projection, others: Sequence[tuple[tuple[int, ...], Projection]]
+) -> tuple[Floats, Errors]:
+    """Each origin's figures from its own projection.
+
+    Nothing gives the covariance between two models, so a total that mixes them has no error.
+    """
+    ultimates, errors = _estimated(triangles, usual)
+    for origins, projection in others:
+        own, risks = _estimated(triangles, projection)
+        old = np.stack([ultimates, errors.process, errors.parameter])
+        new = np.stack([own, risks.process, risks.parameter])
+        new = np.where(np.isin(triangles.grid.origins, origins) & triangles.present, new, old)
+        same = np.isclose(new, old, rtol=1e-12, atol=0, equal_nan=True).all(axis=(0, 2))
+        totals = np.where(same, [errors.total_process, errors.total_parameter], np.nan)
+        ultimates, errors = new[0], Errors(*new[1:], *totals)
+    return ultimates, errors
+
+
 def _figures(
-    triangles: Triangles, ultimates: Floats, errors: Errors | None, applies: Bools
+    triangles: Triangles, ultimates: Floats, errors: Errors, applies: Bools
 ) -> tuple[np.ndarray, ...]:
     """Where to show a row, the ultimate and its two variances: by origin, then the total."""
-    blank = np.full(ultimates.shape, np.nan)
-    errors = errors or Errors(blank, blank, blank[:, 0], blank[:, 0])
     return (
         np.column_stack([triangles.present & applies[:, None], applies]),
         np.column_stack([ultimates, triangles.total(ultimates)]),

@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from reserving.arrays import Bools, Floats, divide
 from reserving.assumptions import Assumptions
-from reserving.basis import Basis
+from reserving.basis import Basis, Variant
 from reserving.book import Book
 from reserving.errors import UsageError
 from reserving.methods.default import DEFAULT_WEIGHTS, FALLBACKS, WITHOUT_EXPOSURE
+from reserving.pattern import Pattern
 from reserving.periods import parse_period
 from reserving.results import Result, Tables
 from reserving.steps.projections import Projections
 from reserving.steps.step import batch_settings, each_batch, step
 from reserving.steps.tail import Developments
-from reserving.terms import ultimate
+from reserving.steps.variants import Variants
+from reserving.terms import Term
 from reserving.triangles import Triangles
 
 _ROUNDING = 1e-9
@@ -44,13 +46,18 @@ def selection(
     tail: tuple[Developments, ...],
     projections: tuple[Projections, ...],
     joint: tuple[Projections, ...],
+    variants: tuple[Variants, ...],
 ) -> Result[tuple[Basis, ...]]:
     methods = [{**one, **other} for one, other in zip(projections, joint, strict=True)]
-    return each_batch(_select, triangles, assumptions, tail, methods)
+    return each_batch(_select, triangles, assumptions, tail, methods, variants)
 
 
 def _select(
-    triangles: Triangles, assumptions: Assumptions, developments: Developments, methods: Projections
+    triangles: Triangles,
+    assumptions: Assumptions,
+    developments: Developments,
+    methods: Projections,
+    variants: Variants,
 ) -> Result[Basis]:
     tables = Tables()
     wishes = _wishes(triangles, assumptions, tables)
@@ -59,18 +66,18 @@ def _select(
         segments=triangles.segments,
         present=triangles.present,
         position=triangles.position,
-        patterns={measure: development.pattern for measure, development in developments.items()},
-        terms={name: projection.terms for name, projection in methods.items()},
-        weights=_applicable(triangles, wishes, methods, tables),
+        patterns=_patterns(developments),
+        terms=_terms(methods),
+        weights={},
         recovery_rate=wishes.recovery_rate,
         override=wishes.override,
+        variants=tuple(
+            Variant(v.origins, _patterns(v.developments), _terms(v.projections)) for v in variants
+        ),
     )
+    basis = replace(basis, weights=_applicable(basis, wishes, tables))
     position, selected = basis.position, basis.ultimate
     paid, reported = position.loss["paid"], position.loss["reported"]
-    gross = sum(
-        np.where(weight > 0, weight * ultimate(basis.terms[name], position), 0.0)
-        for name, weight in basis.weights.items()
-    )
     tables.add(
         "reserves",
         basis.by_origin(
@@ -83,7 +90,7 @@ def _select(
             carried=position.loss["carried"],
             age_months=basis.grid.valuation_ages,
             earned_share=position.earned,
-            recoveries=gross - basis.calculated(),
+            recoveries=_gross(basis, basis.weights) - basis.calculated(),
             override=selected - basis.calculated(),
             reason=wishes.reason,
         ),
@@ -98,7 +105,7 @@ def _select(
         "taken as net. If they already reflect it, it counts twice: weigh bf methods with a gross "
         "expected.loss_ratio, or remove it."
     )
-    twice = _follows_losses(basis) & (basis.recovery_rate > 0) & np.isnan(basis.override)
+    twice = basis.by_part(_follows_losses) & (basis.recovery_rate > 0) & np.isnan(basis.override)
     tables.add("findings", basis.flag_origins(twice, "recoveries_on_net", "warning", text))
     expected = batch_settings(triangles, assumptions).expected
     if expected.loss_ratio is not None or expected.origins:
@@ -109,6 +116,19 @@ def _select(
         ignored = np.asarray(~wishes.stated.any(axis=1))
         tables.add("findings", basis.flag(ignored, "assumption_unused", "warning", text))
     return Result(basis, tables.collect())
+
+
+def _patterns(developments: Developments) -> dict[str, Pattern]:
+    return {measure: development.pattern for measure, development in developments.items()}
+
+
+def _terms(methods: Projections) -> dict[str, tuple[Term, ...]]:
+    return {name: projection.terms for name, projection in methods.items()}
+
+
+def _gross(basis: Basis, weights: Mapping[str, Floats]) -> Floats:
+    shares = [np.where(w > 0, w * basis.estimate(name), 0.0) for name, w in weights.items()]
+    return np.sum(shares, axis=0)
 
 
 def _follows_losses(basis: Basis) -> Bools:
@@ -166,18 +186,14 @@ def _refuse_shared_ultimate(
         )
 
 
-def _applicable(
-    triangles: Triangles, wishes: _Wishes, methods: Projections, tables: Tables
-) -> dict[str, Floats]:
+def _applicable(basis: Basis, wishes: _Wishes, tables: Tables) -> dict[str, Floats]:
     """Weights rescaled over the methods that have an answer, or else the first fallback."""
 
     def answers(name: str) -> Bools:
-        if name not in methods:
-            return np.zeros(triangles.present.shape, dtype=bool)
-        return np.isfinite(ultimate(methods[name].terms, triangles.position))
+        return np.isfinite(basis.estimate(name))
 
     def flag(where: Bools, rule: str, text: str) -> pd.DataFrame:
-        return triangles.flag_origins(where & np.isnan(wishes.override), rule, "warning", text)
+        return basis.flag_origins(where & np.isnan(wishes.override), rule, "warning", text)
 
     kept = {name: weight * answers(name) for name, weight in wishes.weights.items()}
     bare = ~wishes.stated & (np.sum(list(kept.values()), axis=0) == 0)
@@ -200,7 +216,7 @@ def _applicable(
         tables.add("findings", flag(taken, "selection_fallback", text))
     text = "{} has no paid or reported losses and no expected losses. Its ultimate is zero."
     tables.add("findings", flag(open_, "selection_empty", text))
-    spent = ~wishes.stated & _below_paid(triangles, weights, methods)
+    spent = ~wishes.stated & _below_paid(basis, weights)
     weights = {name: np.where(spent, name == "paid_to_date", w) for name, w in weights.items()}
     text = (
         "The default methods put {} below the amount paid, and the paid pattern shows no "
@@ -210,15 +226,8 @@ def _applicable(
     return {name: weight for name, weight in weights.items() if (weight > 0).any()}
 
 
-def _below_paid(triangles: Triangles, weights: Mapping[str, Floats], methods: Projections) -> Bools:
+def _below_paid(basis: Basis, weights: Mapping[str, Floats]) -> Bools:
     """Where the weights give a negative reserve that no expected recovery explains."""
-    position = triangles.position
-    weighted = sum(
-        np.where(weight > 0, weight * ultimate(methods[name].terms, position), 0.0)
-        for name, weight in weights.items()
-        if name in methods
-    )
-    paid = position.loss["paid"]
-    net_of_recoveries = ultimate(methods["paid_chain_ladder"].terms, position)
-    recovering = (paid > 0) & (net_of_recoveries < paid * (1 - _ROUNDING))
-    return ~recovering & (weighted < paid - _ROUNDING * np.abs(paid))
+    paid = basis.position.loss["paid"]
+    recovering = (paid > 0) & (basis.estimate("paid_chain_ladder") < paid * (1 - _ROUNDING))
+    return ~recovering & (_gross(basis, weights) < paid - _ROUNDING * np.abs(paid))

@@ -17,18 +17,15 @@ from reserving.methods.judgement import manual_factors
 from reserving.methods.method import Development
 from reserving.methods.tails.candidate import Candidate, TailInputs
 from reserving.methods.tails.choice import CANDIDATES, Tail, choose_tail
-from reserving.methods.tails.guarded import later_peers
 from reserving.pattern import Pattern, shares_from_factors, supplied_pattern
 from reserving.results import Result, Tables
 from reserving.steps.development import LinksByMeasure
 from reserving.steps.pool import Pooled
 from reserving.steps.step import batch_settings, each_batch, step
+from reserving.steps.tail_findings import doubts, idle_keys
 from reserving.triangles import Grid, Triangles
 
 Developments = Mapping[str, Development]
-_LARGE_TAIL = 2.0
-_LIGHT_TAIL = 1.02
-_YOUNG_MONTHS = 36
 
 
 @step("tail", "development", "quarter_end", "mcclenahan")
@@ -38,10 +35,10 @@ def tail(
     development: tuple[LinksByMeasure, ...],
     pool: tuple[Pooled, ...],
 ) -> Result[tuple[Developments, ...]]:
-    return each_batch(_complete, triangles, assumptions, development, pool)
+    return each_batch(complete_batch, triangles, assumptions, development, pool)
 
 
-def _complete(
+def complete_batch(
     triangles: Triangles, assumptions: Assumptions, links: LinksByMeasure, pooled: Pooled
 ) -> Result[Developments]:
     settings, tables = batch_settings(triangles, assumptions), Tables()
@@ -54,46 +51,9 @@ def _complete(
         chosen = done[measure].tail
         tables.add("factors", _factors(triangles, measure, done[measure]))
         tables.add("tails", *_candidates(triangles, measure, candidates, chosen))
-        tables.add("findings", *_findings(triangles, measure, candidates, chosen))
-        tables.add("findings", _immature(inputs, chosen))
-        if settings.tail.attachment_age and chosen.method in ("none", "constant", "carried"):
-            text = f"tail.attachment_age has no effect on a {measure} tail of {chosen.method!r}."
-            tables.add(
-                "findings",
-                triangles.flag(triangles.has(measure), "assumption_unused", "warning", text),
-            )
-    tables.add("findings", *_overruled(triangles, settings.tail))
-    if (age := settings.tail.attachment_age) and age > triangles.grid.last_age:
-        text = f"tail.attachment_age is {age}, past the triangle. The tail attaches at its end."
-        everyone = np.ones(len(triangles.segments), dtype=bool)
-        tables.add("findings", triangles.flag(everyone, "assumption_unused", "warning", text))
+        tables.add("findings", *doubts(inputs, candidates, chosen))
+    tables.add("findings", *idle_keys(triangles, settings, done))
     return Result(done, tables.collect())
-
-
-def _immature(inputs: TailInputs, chosen: Tail) -> pd.DataFrame:
-    triangles, age = inputs.triangles, inputs.triangles.grid.last_age
-    alone = triangles.has(inputs.measure) & (later_peers(inputs)[1] == 0)
-    guessed = (chosen.failed | (chosen.method == "guarded")) & (age < _YOUNG_MONTHS)
-    text = (
-        f"The {inputs.measure} triangle ends at {age} months and no peer goes further, so the "
-        "default tail may be far too low. Supply a pattern, a tail or reference data."
-    )
-    return triangles.flag(alone & guessed, "tail_immature", "warning", text)
-
-
-def _overruled(triangles: Triangles, settings: TailSettings) -> list[pd.DataFrame]:
-    """A stated factor wins over any method but "none"."""
-    stated = [measure for measure in MEASURES if getattr(settings, measure) is not None]
-    if not stated or settings.method in ("guarded", "constant"):
-        return []
-    keys = " and ".join(f"tail.{measure}" for measure in stated)
-    if settings.method == "none":
-        unused = np.any([triangles.has(measure) for measure in stated], axis=0)
-        text = f"With tail.method = 'none' there is no tail, whatever is in {keys}."
-    else:
-        unused = ~np.any([triangles.has(m) & (m not in stated) for m in MEASURES], axis=0)
-        text = f"tail.method = {settings.method!r} has no effect beside {keys}."
-    return [triangles.flag(np.asarray(unused), "assumption_unused", "warning", text)]
 
 
 def _with_supplied_tails(settings: Settings, grid: Grid) -> TailSettings:
@@ -193,52 +153,3 @@ def _candidates(
             )
         )
     return frames
-
-
-def _findings(
-    triangles: Triangles, measure: str, candidates: Mapping[str, Candidate], chosen: Tail
-) -> list[pd.DataFrame]:
-    default, carried = candidates["guarded"], candidates["carried"].factor
-    assert default.guarded is not None
-    has = triangles.has(measure)
-    guarded = has & default.guarded & (chosen.failed | (chosen.method == "guarded"))
-    large = has & (chosen.factor > _LARGE_TAIL) & (chosen.method in CANDIDATES)
-    light = has & (chosen.method == "guarded") & (carried > chosen.factor * _LIGHT_TAIL)
-    light &= (measure == "reported") | ~triangles.has("reported")
-    return [
-        triangles.flag(
-            light,
-            "tail_below_carried",
-            "warning",
-            [
-                f"The default {measure} tail is {own:.3f}, but the oldest carried ultimates imply "
-                f"{implied:.3f}. A curve is often too light for a long line: consider [tail]."
-                for own, implied in zip(chosen.factor[light], carried[light], strict=True)
-            ],
-        ),
-        triangles.flag(
-            guarded,
-            "tail_guarded",
-            "info",
-            [
-                f"The curve for the {measure} tail did not fit, or added more than the triangle's "
-                f"last years support. The guard held the tail to {factor:.4f}."
-                for factor in chosen.factor[guarded]
-            ],
-        ),
-        triangles.flag(
-            has & chosen.failed,
-            "tail_failed",
-            "warning",
-            f"The {chosen.method} method gives no {measure} tail, so the guarded one is used.",
-        ),
-        triangles.flag(
-            large,
-            "tail_large",
-            "warning",
-            [
-                f"The {chosen.method} {measure} tail is {factor:.4g}. Compare the tails view."
-                for factor in chosen.factor[large]
-            ],
-        ),
-    ]

@@ -15,6 +15,8 @@ reason = "<i>Yield</i>"
 [segments.industry]
 development.exclude = [{ origin = "2003", age = 12, measure = "paid" }]
 selection.origins.2005 = { ultimate = 30000000, reason = "=A late claim" }
+origins.1998.tail = { paid = 1.25, reason = "Lifetime benefits" }
+origins.1999.tail = { paid = 1.25, reason = "Lifetime benefits" }
 """
 
 

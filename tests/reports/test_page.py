@@ -105,6 +105,8 @@ def test_a_segment_has_every_exhibit_and_the_right_link_ratios(page):
     text = article.inner_text()
     for exhibit in ("Tail candidates", "by method", "Actual against expected", "=A late claim"):
         assert exhibit in text
+    own = article.locator("tr", has_text="Selected for 1998 to 1999").first
+    assert numbers(own.locator("td").last) == [1.25]
     assert article.locator(".chart").count() == article.locator(".js-plotly-plot").count() == 10
     assert "Carried" in article.locator("figure", has_text="The distribution").inner_text()
     paid = pd.read_csv(HALLIWELL).pivot(index="origin", columns="age_months", values="paid")

@@ -7,7 +7,7 @@ import pytest
 
 from reserveflow import sql
 from reserving.assumptions import Assumptions
-from reserving.assumptions.resolution import merge
+from reserving.assumptions.layers import merge
 from reserving.errors import UsageError
 from reserving.reports.edits import Edit, read_edits
 from reserving.reports.overrides import as_overrides, as_toml, without_effect

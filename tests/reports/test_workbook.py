@@ -49,6 +49,13 @@ def test_each_movement_row_adds_across_and_triangles_are_the_data(book):
     assert rows.loc[AWKWARD[0], "reported", "2005"].dropna().tolist() == [170e3, 190e3, 195e3]
 
 
+def test_an_origin_with_a_tail_of_its_own_has_rows_of_its_own(book):
+    rows = sheet_rows(book[1].workbook, "Factors")[0].set_index(["Segment", "Measure", "Factor"])
+    paid = rows.sort_index().loc["industry", "paid"]
+    assert paid.loc["Selected for 1998", "Tail"] == 1.25 != paid.loc["Selected", "Tail"]
+    assert paid["Tail"].count() == 3
+
+
 def test_sheets_are_formatted_and_hold_no_formula_but_totals(book):
     sheets = openpyxl.load_workbook(book[1].workbook)
     cells = [cell for sheet in sheets for row in sheet.iter_rows() for cell in row]

@@ -36,6 +36,9 @@ def ugly_book(random):
         "tail": {"method": str(random.choice(["guarded", "none", "inverse_power", "bondy"]))},
         "simulation": {"draws": 20},
     }
+    if random.random() < 0.5:
+        own = {"development": {"periods": 2}, "tail": {"paid": 1.2}, "cashflows": {"rate": 0.05}}
+        config["origins"] = {str(random.choice(["2010", "2010-01", "2011"])): own}
     return data, config, f"{pd.Timestamp(dates[-2]):%Y-%m-%d}"
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reserving.assumptions.layers import merge
 from reserving.assumptions.listing import listing
-from reserving.assumptions.resolution import merge
 from reserving.errors import UsageError
 from tests.helpers import long_table, review, rows
 from tests.paths import DATA

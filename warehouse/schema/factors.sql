@@ -1,4 +1,4 @@
--- The selected development pattern.
+-- The selected development pattern, of all origins but those in origin_factors.
 CREATE TABLE factors (
     segment VARCHAR,
     measure VARCHAR,

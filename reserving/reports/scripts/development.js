@@ -24,6 +24,7 @@ function developmentSection(segment, data, measure) {
     label, cell: (age) => linkCell(loss(origin, age), loss(origin, age + step), residual(origin, age)),
   }));
   const summary = averageLines(own("link_averages"), factors, own("credibility").filter((c) => c.to_age_months === c.age_months + step));
+  summary.push(...originLines(own("origin_factors"), data.reserves));
   const link = (age) => (age === ages.at(-1) ? "Tail" : `${age}–${age + step}`);
   const given = [...new Set(data.triangles.filter((r) => known(r[measure])).map((r) => r.age_months))];
 
@@ -49,19 +50,39 @@ function linkCell(from, to, { weight, standardised }) {
   return node;
 }
 
+function factorLine(label, find, key, style, format = factor) {
+  return { label, style, cell: (age) => (known(find(age)[key]) ? format(find(age)[key]) : null) };
+}
+
+function selectedLines(label, factors) {
+  const selected = lookup(factors, "age_months");
+  return [
+    factorLine(label, selected, "factor", "chosen"),
+    ...(factors.some((f) => f.intercept) ? [factorLine("Plus an amount", selected, "intercept", "", money)] : []),
+    factorLine("To ultimate", selected, "cdf"),
+  ];
+}
+
+// Origins with assumptions of their own. Neighbours that share a pattern share its lines.
+function originLines(factors, origins) {
+  const patterns = groups(factors, "origin"), runs = [];
+  for (const { origin, label } of origins) {
+    const own = (patterns.get(origin) ?? []).sort((a, b) => a.age_months - b.age_months);
+    const key = String(own.map((f) => [f.factor, f.intercept]));
+    if (runs.at(-1)?.key === key) runs.at(-1).last = ` to ${label}`;
+    else runs.push({ key, own, label, last: "" });
+  }
+  return runs.filter(({ key }) => key).flatMap(({ own, label, last }) => selectedLines(`Selected for ${label}${last}`, own));
+}
+
 function averageLines(averages, factors, credibility) {
   const blend = lookup(credibility, "age_months");
   const average = lookup(averages, "age_months"), selected = lookup(factors, "age_months");
-  const line = (label, find, key, style, format = factor) => ({
-    label, style, cell: (age) => (known(find(age)[key]) ? format(find(age)[key]) : null),
-  });
   return [
-    ...Object.entries(AVERAGES).map(([key, label], i) => line(label, average, key, i ? "" : "first")),
-    line("Peers", blend, "pool_factor"),
-    line("Weight on own data", blend, "own_weight", "", (share) => percent(share, 0)),
-    line("Selected", selected, "factor", "chosen"),
-    ...(factors.some((f) => f.intercept) ? [line("Plus an amount", selected, "intercept", "", money)] : []),
-    line("To ultimate", selected, "cdf"),
+    ...Object.entries(AVERAGES).map(([key, label], i) => factorLine(label, average, key, i ? "" : "first")),
+    factorLine("Peers", blend, "pool_factor"),
+    factorLine("Weight on own data", blend, "own_weight", "", (share) => percent(share, 0)),
+    ...selectedLines("Selected", factors),
     { label: "Developed", cell: (age) => percent(ratio(1, selected(age).cdf)) },
   ];
 }
