@@ -31,7 +31,7 @@ def _giving_way(section: str, old: dict[str, Any], later: Mapping[str, Any]) -> 
     if section == "tail" and later.get("method", "constant") != "constant":
         dropped = MEASURES
     elif section == "tail" and old.get("method") == "none" and set(later) & set(MEASURES):
-        return old | {"method": "constant", **dict.fromkeys(MEASURES, 1.0)}
+        return old | {"method": "constant", "paid": 1.0, "reported": 1.0}
     elif section == "cashflows" and ("rate" in later or later.get("curve")):
         dropped = ("rate", "curve")
     return {key: value for key, value in old.items() if key not in dropped}
