@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.arrays import Floats
-from reserving.methods.chain_ladder import prediction_errors
+from reserving.methods.ladder_errors import prediction_errors
 from reserving.methods.method import Errors
 from reserving.ranges.distributions import Lognormal
 from reserving.ranges.ladder import NEEDS, ladder

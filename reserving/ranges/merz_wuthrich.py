@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.arrays import Floats, divide, product_onward, sum_where
-from reserving.methods.chain_ladder import link_risks
+from reserving.methods.ladder_errors import link_risks
 from reserving.methods.method import Errors
 from reserving.ranges.ladder import NEEDS, Ladder, ladder
 from reserving.ranges.mack import by_moments
@@ -56,9 +56,11 @@ def _one_year_errors(chain: Ladder, old: Floats, new: Floats) -> Errors:
     # Each year settles the same share of the doubt about the tail as of the tail itself.
     loads[..., -1] = np.sqrt(1 - decay) * x[..., -1]
     summed = loads.sum(axis=1)
+    from_first_age = risks.factors[:, :1] * onward[..., 0]
+    opening = np.where(live[..., 0], risks.opening * from_first_age**2, 0.0)
     return Errors(
-        process=process.sum(axis=2),
+        process=process.sum(axis=2) + opening,
         parameter=sum_where(loads**2 * risks.factor_variances[:, None], live, axis=2),
-        total_process=total_process.sum(axis=(1, 2)),
+        total_process=total_process.sum(axis=(1, 2)) + opening.sum(axis=1),
         total_parameter=sum_where(summed**2 * risks.factor_variances, live.any(axis=1)),
     )

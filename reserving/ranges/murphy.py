@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.arrays import Floats, divide, sum_where
-from reserving.methods.chain_ladder import link_risks, prediction_errors
+from reserving.methods.ladder_errors import link_risks, prediction_errors
 from reserving.ranges.distributions import LogT, StudentT
 from reserving.ranges.ladder import NEEDS, Ladder, ladder
 from reserving.ranges.model import Forecast, RangeInputs, Ranges
@@ -43,6 +43,8 @@ def _logged(chain: Ladder, freedom: Floats) -> Forecast:
     scale = np.abs(risks.starts) ** (risks.powers - 2)
     relative = (risks.variances / risks.factors**2)[:, None]
     process = sum_where(risks.exposed * scale * relative, live, axis=2)
+    opening = np.log1p(divide(risks.opening, risks.starts[..., 0] ** 2))
+    process = process + np.where(live[..., 0], opening, 0.0)
     spread = (np.sqrt(risks.factor_variances) / risks.factors)[:, None]
     loads = np.where(live, risks.ahead * spread, 0.0)
     covariance = loads @ loads.transpose(0, 2, 1) + process[..., None] * np.eye(median.shape[1])

@@ -152,9 +152,12 @@ def test_a_part_earned_origin_does_not_dilute_the_carried_tail():
     assert reserves["ultimate"].tolist() == pytest.approx(reserves["carried"].tolist(), rel=1e-4)
 
 
-def test_macks_error_on_a_part_earned_origin_is_that_of_the_earned_part():
+@pytest.mark.parametrize("valued", [(3, 6, 9, 12), (12,)], ids=["quarterly", "annual"])
+def test_macks_error_on_a_part_earned_origin_is_that_of_the_earned_part(valued):
     lines = [replace(LINE, name=f"book {n}", claim_size=5) for n in range(20)]
-    done = review(simulate(lines, 2010, 123, origin_months=12, step=3), PLAIN)
+    data = simulate(lines, 2010, 123, origin_months=12, step=3)
+    day = data["valuation_date"]
+    done = review(data[day.dt.month.isin(valued) | (day == day.max())], PLAIN)
     newest = rows(
         done.tables("projections")["estimates"],
         method="reported_chain_ladder",
@@ -164,6 +167,17 @@ def test_macks_error_on_a_part_earned_origin_is_that_of_the_earned_part():
     seen = LINE.developed("reported", np.arange(1.0, 4)).mean()
     variance = 5 * 3 * 0.7 * LINE.premium(123)[-1] * (1 / seen - 1)
     assert newest["process_variance"].mean() == pytest.approx(variance, rel=0.25)
+
+
+@pytest.mark.parametrize("average", ["volume", "geometric"])
+def test_the_months_before_the_first_age_count_in_each_analytic_range(average):
+    data = annual_history(replace(LINE, claim_size=5))
+    config = PLAIN.replace('"volume"', f'"{average}"') + "[simulation]\ndraws = 20"
+    found = review(data, config, "2021Q1").tables("ranges")["origin_ranges"]
+    error = rows(found, origin=pd.Timestamp("2021")).set_index("model")["std_error"]
+    # Most of a quarter-old origin's risk is in its next nine months, so within the year.
+    assert error["murphy"] == pytest.approx(error["mack"], rel=0.1)
+    assert 0.8 * error["mack"] < error["merz_wuthrich"] < error["mack"]
 
 
 @pytest.mark.parametrize(
