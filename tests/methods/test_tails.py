@@ -32,6 +32,13 @@ def test_curves_match_the_peer(cl, curve, ours, theirs):
     assert_allclose(factors(GENINS, method=curve, **ours), expected, rtol=1e-9)
 
 
+def test_a_curve_that_barely_decays_gives_way_to_the_guard():
+    data = long_table(paid=from_factors([1.5, 1.49, 1.48, 1.47]))
+    result = plain(data, tail={"method": "inverse_power"})
+    assert "inverse_power" in messages(result, "tail", "tail_failed")[0]
+    assert factors(data, method="inverse_power")[-1] == factors(data, method="guarded")[-1]
+
+
 def test_classic_bondy_matches_the_peer(cl):
     peer = cl.TailBondy().fit(cl.load_sample("genins")).tail_.values[0, 0]
     assert factors(GENINS, method="bondy")[-1] == pytest.approx(peer)

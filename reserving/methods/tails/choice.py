@@ -28,6 +28,8 @@ CANDIDATES: Mapping[str, Callable[[TailInputs], Candidate]] = {
     "carried": carried_tail,
 }
 _LATE_YEARS = 3
+_DIVERGED = 1e6
+"""A fitted tail past this measures only how far off the horizon is."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
     else:
         method = "guarded" if settings.method == "constant" else settings.method
         chosen = candidates[method]
-    failed = ~np.isfinite(chosen.factor)
+    failed = ~np.isfinite(chosen.factor) | ((chosen.factor > _DIVERGED) & (stated is None))
 
     def pick(name: str, shape: tuple[int, ...] = failed.shape) -> Floats:
         mine, fallback = (getattr(c, name) for c in (chosen, default))
