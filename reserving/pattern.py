@@ -56,6 +56,10 @@ class Pattern:
     def tail(self) -> Floats:
         return divide(1.0, self.at([self.tail_age])[:, 0])
 
+    def __getstate__(self) -> dict[str, object]:
+        """Saved steps and Dask's messages go without the tables, which can be large."""
+        return {name: value for name, value in vars(self).items() if name != "_tables"}
+
     @cached_property
     def _tables(self) -> dict[tuple[int, ...], Floats]:
         """Interpolating is slow, and every method and driver asks for the same ages."""
