@@ -9,9 +9,8 @@ import pandas as pd
 
 from expectations.rules import CELL, Check, between, never
 from reserving.assumptions.section import MEASURES
+from reserving.readers.limits import JUMP
 
-JUMP = 300.0
-"""A ratio beyond this, or below its inverse, is nearer to a change of units than to development."""
 _CENTS = 50.0
 _NOISE = 1e-9
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from reserving.errors import DataRefused
 from reserving.readers.context import PRIOR
+from reserving.readers.limits import JUMP
 
 _FALL = 0.95
 """An amount below this share of the one before it has fallen."""
@@ -33,8 +34,12 @@ def confirm_cumulative(rows: pd.DataFrame, measures: Collection[str], place: str
     follows = (np.diff(segment[order]) == 0) & (np.diff(origin[order]) == 0)
     amount = amount[order]
     links = follows & (np.diff(valuation[order]) > 0) & (amount[:-1] > 0)
-    falls = int((links & (amount[1:] < _FALL * amount[:-1])).sum())
-    if falls < 2:
+    fallen = links & (amount[1:] < _FALL * amount[:-1])
+    # A last diagonal in other units is no sign of increments, and has a check of its own.
+    latest = links & (valuation[order][1:] == valuation[order].max())
+    shrunk = (amount[1:] > 0) & (amount[1:] < amount[:-1] / JUMP)
+    falls = int(fallen.sum())
+    if falls < 2 or (latest.sum() > 2 and np.array_equal(fallen, latest) and shrunk[latest].all()):
         return True
     starts, ends = (
         np.flatnonzero(np.append(True, ~follows)),

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from reserving.readers.panels import Numbered, is_top_label, restack
+from reserving.readers.panels import Numbered, restack
 from reserving.readers.sheets import Row
-from reserving.readers.top_row import across
+from reserving.readers.top_row import across, is_top_label
 from reserving.readers.vocabulary import measure_in
 
 Columns = dict[str, dict[int, str]]

@@ -20,6 +20,8 @@ YEARS = range(1900, 2200)
 AMOUNT = 1e18
 STRAY_MONTHS = 240
 """An origin this long before the next is more likely mistyped than real."""
+JUMP = 300.0
+"""A ratio beyond this, or below its inverse, is nearer to a change of units than to development."""
 
 
 def enforce(place: str, found: float, limit: int, what: str, fix: str) -> None:

@@ -6,9 +6,17 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from reserving.readers.ages import age_number
-from reserving.readers.dates import is_period, parse_label
+from reserving.readers.dates import parse_label
 from reserving.readers.sheets import Row
-from reserving.readers.top_row import LINK, NUMBER, STATISTIC, across, heads_volumes, is_origin
+from reserving.readers.top_row import (
+    LINK,
+    NUMBER,
+    STATISTIC,
+    across,
+    heads_volumes,
+    is_origin,
+    is_top_label,
+)
 from reserving.readers.vocabulary import is_derived, is_total, measure_in
 
 Numbered = tuple[int, Row]
@@ -32,10 +40,6 @@ def panel_starts(row: Row) -> list[int]:
     if len(starts) < 2 or any(len(across([*row[:first], *row[at : ends[at]]])) < 2 for at in again):
         return []
     return starts
-
-
-def is_top_label(text: str) -> bool:
-    return bool(text) and (age_number(text) is not None or is_period(text))
 
 
 def restack(rows: Sequence[Row]) -> Iterator[Numbered]:

@@ -11,17 +11,18 @@ from reserving.assumptions.data import DataSettings
 from reserving.cells import Source
 from reserving.errors import DataRefused
 from reserving.readers import long, vocabulary, wide
-from reserving.readers.context import Context, Reading, listing
+from reserving.readers.context import Context, Reading
 from reserving.readers.files import open_sheets
 from reserving.readers.interleaved import columns_by_measure
 from reserving.readers.interpret import interpret
 from reserving.readers.panels import panel_starts
 from reserving.readers.schedule_p import is_schedule_p, read_schedule_p
 from reserving.readers.sheet_segments import tell_apart
-from reserving.readers.sheets import Row, Sheet
+from reserving.readers.sheets import Row
 from reserving.readers.table import Table
 from reserving.readers.top_row import across, is_origin
-from reserving.readers.vocabulary import AMOUNTS, ORIGINS, TIMES
+from reserving.readers.unrecognised import unrecognised
+from reserving.readers.vocabulary import AMOUNTS, TIMES
 
 _HEAD = 100
 """How many rows down a header may be."""
@@ -47,7 +48,7 @@ def read_source(
         elif shape == "wide":
             tables += wide.read_wide(sheet.all_rows(), sheet.context)
         elif any(map(any, head)):
-            unread.append(_unrecognised(head, sheet))
+            unread.append(unrecognised(head, sheet.context))
             sheet.context.note("table_skipped", "No table was recognised.", severity="warning")
     tables += read_schedule_p(statement)
     if not tables:
@@ -84,18 +85,4 @@ def _has_origins(rows: Sequence[Row]) -> bool:
         for row in below
         for text in row
         if not any(map(is_origin, row))
-    )
-
-
-def _unrecognised(head: Sequence[Row], sheet: Sheet) -> DataRefused:
-    columns = sheet.context.settings.columns
-    at = max(range(len(head)), key=lambda n: (len(long.roles_in(head[n], columns)), any(head[n])))
-    roles = set(long.roles_in(head[at], columns))
-    missing = "origin" if not roles & set(ORIGINS) else "paid"
-    what = "origins" if missing == "origin" else "losses"
-    return sheet.context.refusal(
-        f"no column of {what} was recognised among {listing(filter(None, head[at]))}. Name it in "
-        f"data.columns.{missing}, or lay out a triangle with origins down the side and ages "
-        "across the top. To pass over a file, set ignore = true under [data.files].",
-        at + 1,
     )

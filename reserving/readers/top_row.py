@@ -25,6 +25,10 @@ def is_origin(text: str) -> bool:
     return is_period(text) or is_prior(text)
 
 
+def is_top_label(text: str) -> bool:
+    return bool(text) and (age_number(text) is not None or is_period(text))
+
+
 def across(row: Row) -> list[int]:
     """The positions of the ages or dates, if this row heads a triangle; otherwise nothing."""
     ages: dict[int, float] = {}

@@ -93,6 +93,11 @@ def test_each_oddity_is_found_in_its_segment_and_not_in_the_clean_one(oddities, 
     )
 
 
+def test_a_small_triangles_last_diagonal_in_thousands_is_not_taken_for_increments():
+    paid = [[1e5, 15e4, 17e4, 175], [11e4, 17e4, 185], [12e4, 175], [130]]
+    assert places(check(long_table(paid=paid)), "units_changed")
+
+
 def test_files_of_one_date_must_agree_and_a_newer_one_restates():
     newer = SMALL.replace("1500", "1550") + "2004,12,9\n2003,24,1300\n2002,36,1800\n2001,48,1700\n"
     conflict = check({"a.csv": SMALL, "b.csv": SMALL.replace("1700", "1701")})
