@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import os
 import pkgutil
@@ -48,6 +50,8 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
+    # Otherwise Python spends up to a second at exit, collecting Prefect's and GX's objects.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
