@@ -8,7 +8,7 @@ from collections.abc import Container
 from typing import Any
 
 from reserving.results import Result
-from warehouse.files import write_bytes
+from warehouse.files import replacing
 from warehouse.project import Project
 
 _DIGEST = hashlib.sha256().digest_size
@@ -16,7 +16,9 @@ _DIGEST = hashlib.sha256().digest_size
 
 def save(project: Project, key: str, result: Result[Any]) -> None:
     content = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
-    write_bytes(project.store / "cache" / key, hashlib.sha256(content).digest() + content)
+    # It need not wait for the disk: `load` ignores a file that a crash has left incomplete.
+    with replacing(project.store / "cache" / key, durable=False) as draft, draft.open("wb") as file:
+        file.writelines([hashlib.sha256(content).digest(), content])
 
 
 def load(project: Project, key: str) -> Result[Any] | None:

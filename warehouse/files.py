@@ -43,13 +43,16 @@ def patiently(work: Callable[[], T]) -> T:
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
     """Yields a path to write to, which takes the place of `path` if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL}")
     try:
         yield draft
-        put_in_place(draft, path)
+        if durable:
+            put_in_place(draft, path)
+        else:
+            patiently(lambda: draft.replace(path))
     except OSError as error:
         error.filename = error.filename or str(path)
         raise
