@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -175,6 +176,11 @@ class Triangles(Batch):
 
     amounts: Mapping[str, Floats]
     position: Position
+
+    @cached_property
+    def fits(self) -> dict[tuple[object, ...], Any]:
+        """Slow fits to these triangles that several steps need, by all that they depend on."""
+        return {}
 
     def has(self, measure: str) -> Bools:
         """Which segments have the measure at all."""

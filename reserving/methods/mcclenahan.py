@@ -94,10 +94,18 @@ def geometric_sum(ratio: Floats, terms: Floats | Ints | int) -> Floats:
 
 
 def fit_payments(
-    triangles: Triangles, settings: McClenahanSettings, data: Emergence | None = None
+    triangles: Triangles, settings: McClenahanSettings, from_age: int = 0, to_age: float = np.inf
 ) -> PaymentModel:
+    """The tail, the method and the adequacy test share one fit where their ages are the same."""
+    key = ("mcclenahan", settings.model_dump_json(), from_age, to_age)
+    if key not in triangles.fits:
+        data = emergence(triangles, "paid", from_age, to_age)
+        triangles.fits[key] = _likeliest(triangles, settings, data)
+    return triangles.fits[key]
+
+
+def _likeliest(triangles: Triangles, settings: McClenahanSettings, data: Emergence) -> PaymentModel:
     """The likeliest decay for each whole month of delay, and the likeliest of those."""
-    data = data or emergence(triangles, "paid")
     data, width = data.of(data.totals > 0), triangles.grid.origin_months
     spans, growth = data.spans(own_levels=True), _growth(triangles, settings)
     delays = np.arange(_LONGEST_DELAY + 1.0)

@@ -9,7 +9,6 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.arrays import divide, sum_where
-from reserving.methods.likelihood import emergence
 from reserving.methods.mcclenahan import fit_payments
 from reserving.methods.tails.candidate import Candidate, TailInputs
 
@@ -19,8 +18,7 @@ def mcclenahan_tail(inputs: TailInputs) -> Candidate:
     if inputs.measure != "paid":
         return Candidate(np.full(len(triangles.segments), np.nan))
     to_age = settings.fit_to + grid.step if settings.fit_to else np.inf
-    data = emergence(triangles, "paid", settings.fit_from or 0, to_age)
-    model = fit_payments(triangles, inputs.payment_model, data)
+    model = fit_payments(triangles, inputs.payment_model, settings.fit_from or 0, to_age)
     unpaid, logs, used = model.unpaid(grid.ages), np.log(inputs.links.growth), inputs.fit_range
 
     # What has been paid by each age, in the model's units.
