@@ -16,24 +16,16 @@ from reserving.methods.method import Development, Errors
 from reserving.triangles import Triangles
 
 
-def square(triangles: Triangles, measure: str, links: Links) -> Floats:
+def _square(triangles: Triangles, measure: str, links: Links, ahead: Floats) -> Floats:
     """Each origin's latest losses carried forward through the ages, (segment, origin, age).
 
     At ages that an origin has passed it holds its latest losses, so this is also the amount
-    from which each link still ahead of it starts.
+    from which each link still ahead of it starts. It is for origins whose age is on the grid.
     """
-    grid, age = triangles.grid, triangles.position.age[measure]
-    ahead = grid.ahead(alike(age))
-    # An origin younger than the first age grows, to reach it, as the exposure earns and develops.
-    current = triangles.position.loss[measure] * np.maximum(grid.first_age / age, 1.0) ** 2
-    columns = [current]
-    for link in range(grid.age_count - 1):
-        part, factor = ahead[..., link], links.factor[:, link, None]
-        if (part % 1).any():
-            factor = factor**part
-        grown = current * factor + part * links.intercept[:, link, None]
-        current = np.where(part > 0, grown, current)
-        columns.append(current)
+    columns = [triangles.position.loss[measure]]
+    for link in range(triangles.grid.age_count - 1):
+        grown = columns[-1] * links.factor[:, link, None] + links.intercept[:, link, None]
+        columns.append(np.where(ahead[..., link] > 0, grown, columns[-1]))
     return np.moveaxis(np.stack(columns), 0, -1)
 
 
@@ -65,7 +57,7 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
     position, pattern = triangles.position, development.pattern
     age = position.age[measure]
     ahead = grid.ahead(alike(age))
-    starts, on_grid = square(triangles, measure, links), np.isin(alike(age), grid.ages)
+    starts, on_grid = _square(triangles, measure, links, ahead), np.isin(alike(age), grid.ages)
     if not on_grid.all():
         level = divide(position.loss[measure], pattern.at(age))[..., None]
         starts = np.where(on_grid[..., None], starts, level * pattern.at(grid.ages)[:, None])
