@@ -95,7 +95,11 @@ class Basis(Batch):
 
     @property
     def ultimate(self) -> Floats:
-        return np.where(np.isnan(self.override), self.calculated(), self.override)
+        return self.overriding(self.calculated())
+
+    def overriding(self, calculated: Floats) -> Floats:
+        """The ultimate, for a caller that already has the calculated one."""
+        return np.where(np.isnan(self.override), calculated, self.override)
 
     @property
     def unpaid(self) -> Floats:
@@ -108,9 +112,9 @@ class Basis(Batch):
         What is still to emerge follows the selected pattern. For the chain ladder and
         Bornhuetter-Ferguson on the same measure, this is Staudt's Table 9.
         """
-        position = self.position
+        position, calculated = self.position, self.calculated()
         whole = self.calculated(replace(position, earned=np.ones_like(position.earned)))
-        whole = whole + (self.ultimate - self.calculated())
+        whole = whole + (self.overriding(calculated) - calculated)
         age = position.age[measure]
         now, then = self.developed(measure, age), self.developed(measure, ages)
         by_decay = 1 - self.tail_decay(measure) ** ((ages - age) / 12)

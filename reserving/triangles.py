@@ -157,6 +157,12 @@ class Batch:
         """A finding for each segment with a marked age. `{}` in the text lists them."""
         return self._flag_listing(where, [str(a) for a in self.grid.ages], rule, severity, text)
 
+    def flag_unmatched(self, table: str, period: str, among: Bools | bool = True) -> pd.DataFrame:
+        """A warning for each of these segments that has no origin in a period of `table`."""
+        missed = among & ~np.asarray((self.present & self.grid.origins_in(period)).any(axis=1))
+        text = f"{table}.{period} matches no origin."
+        return self.flag(missed, "assumption_unused", "warning", text)
+
     def _flag_listing(
         self, where: Bools, labels: Sequence[str], rule: str, severity: Severity, text: str
     ) -> pd.DataFrame:

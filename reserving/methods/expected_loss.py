@@ -72,15 +72,7 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
             "Set expected.loss_ratio to use your own.",
         )
     if (form, measure) == ("bf", "paid"):
-        unused = [
-            triangles.flag(
-                (triangles.present & triangles.grid.origins_in(period)).sum(axis=1) == 0,
-                "assumption_unused",
-                "warning",
-                f"expected.origins.{period} matches no origin.",
-            )
-            for period in expected.origins
-        ]
+        unused = [triangles.flag_unmatched("expected.origins", p) for p in expected.origins]
         tables["findings"] = combine([tables["findings"], *unused])
     return Projection((term,), "a development pattern and premium above zero", tables=tables)
 

@@ -38,11 +38,11 @@ def _pay_out(triangles: Triangles, assumptions: Assumptions, basis: Basis) -> Re
         rates, where = batch_settings(triangles, view).cashflows, np.isin(origins, members)
         discount[where], stress[where] = discount_factors(rates, middles), rates.inflation_stress
     inflation = (1 + stress) ** (middles / 12)
+    due = np.where(known[..., None], amounts, 0.0)
 
     def total(factors: Floats) -> Floats:
         return np.einsum("sop,op->s", due, factors)
 
-    due = np.where(known[..., None], amounts, 0.0)
     value = total(discount)
     tables = Tables()
     tables.add(

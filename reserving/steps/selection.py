@@ -76,7 +76,8 @@ def _select(
         ),
     )
     basis = replace(basis, weights=_applicable(basis, wishes, tables))
-    position, selected = basis.position, basis.ultimate
+    position, calculated = basis.position, basis.calculated()
+    selected = basis.overriding(calculated)
     paid, reported = position.loss["paid"], position.loss["reported"]
     tables.add(
         "reserves",
@@ -90,8 +91,8 @@ def _select(
             carried=position.loss["carried"],
             age_months=basis.grid.valuation_ages,
             earned_share=position.earned,
-            recoveries=_gross(basis, basis.weights) - basis.calculated(),
-            override=selected - basis.calculated(),
+            recoveries=_gross(basis, basis.weights) - calculated,
+            override=selected - calculated,
             reason=wishes.reason,
         ),
     )
@@ -168,9 +169,9 @@ def _wishes(triangles: Triangles, assumptions: Assumptions, tables: Tables) -> _
             if own.ultimate is not None:
                 _refuse_shared_ultimate(assumptions, triangles, period, where)
                 override[where] = own.ultimate
-            missed = group[:, 0] & ~(where & triangles.present).any(axis=1)
-            text = f"selection.origins.{period} matches no origin."
-            tables.add("findings", triangles.flag(missed, "assumption_unused", "warning", text))
+            tables.add(
+                "findings", triangles.flag_unmatched("selection.origins", period, group[:, 0])
+            )
     return _Wishes(dict(weights), stated, rate, override, reason)
 
 

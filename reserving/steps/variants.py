@@ -47,9 +47,7 @@ def variants(
 def _vary(triangles: Triangles, assumptions: Assumptions, pooled: Pooled) -> Result[Variants]:
     grid, tables, found = triangles.grid, Tables(), []
     for period in batch_settings(triangles, assumptions).origins:
-        missed = np.sum(triangles.present & grid.origins_in(period), axis=1) == 0
-        text = f"origins.{period} matches no origin."
-        tables.add("findings", triangles.flag(missed, "assumption_unused", "warning", text))
+        tables.add("findings", triangles.flag_unmatched("origins", period))
     views = dict(assumptions.variants(triangles.segments[0], grid.origins.tolist(), ESTIMATING))
     if not views:
         return Result((), tables.collect())
