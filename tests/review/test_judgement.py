@@ -150,6 +150,8 @@ def test_a_selection_with_no_answer_falls_back_and_says_so():
         {"development": {"pooled_variance_from": 60}},
         {"tail": {"method": "none", "paid": 1.1}},
         {"tail": {"paid": 1.1, "method": "weibull"}},
+        {"development": {"pattern": {"paid": {12: 0.5, 60: 1}}, "factors": {"paid": {12: 2}}}},
+        {"development": {"pattern": {"paid": {12: 0.5, 60: 1}}}, "tail": {"paid": 1.1}},
     ],
 )
 def test_an_assumption_that_matches_nothing_is_a_warning(changes):
