@@ -10,9 +10,9 @@ import numpy as np
 
 from benchmarks import peer
 from benchmarks.measure import at_least, at_most
-from reserving.arrays import quietly
-from reserving.ranges.bootstrap import bootstrap
-from reserving.steps.ranges import range_inputs
+from reserving.core.arrays import ignore_float_warnings
+from reserving.ranges.models.bootstrap import bootstrap
+from reserving.steps.risk.ranges import range_inputs
 from tests.helpers import PLAIN, review
 
 PEER_SEGMENTS = 10
@@ -27,7 +27,7 @@ def main() -> None:
     ((triangles, *values),) = zip(book["triangles"].batches, *steps, strict=True)
     inputs = range_inputs(triangles, book.assumptions, *values)
     start = time.process_time()
-    with quietly():
+    with ignore_float_warnings():
         means = bootstrap(inputs).horizons["ultimate"].total.mean
     count = np.isfinite(means).sum()
     ours = (time.process_time() - start) / count

@@ -13,8 +13,8 @@ import duckdb
 
 from benchmarks.measure import at_most
 from reserving.assumptions import Assumptions
-from reserving.cells import Source
-from warehouse.staging import ingest
+from reserving.data.cells import Source
+from warehouse.staging.ingest import ingest
 
 TRANSACTIONS = 10_000_000
 

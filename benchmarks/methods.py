@@ -8,17 +8,17 @@ import numpy as np
 
 from benchmarks import peer
 from benchmarks.measure import at_least, fastest
-from reserving.arrays import quietly
 from reserving.assumptions.section import MEASURES
+from reserving.core.arrays import ignore_float_warnings
+from reserving.development.judgement import average_links
+from reserving.development.link_ratios import fill_gaps
+from reserving.development.tails.candidate import Candidate, TailInputs
+from reserving.development.tails.choice import CANDIDATES
 from reserving.methods.chain_ladder import chain_ladder
 from reserving.methods.expected_loss import cape_cod
-from reserving.methods.judgement import average_links
-from reserving.methods.link_ratios import fill_gaps
 from reserving.methods.method import Inputs
-from reserving.methods.tails.candidate import Candidate, TailInputs
-from reserving.methods.tails.choice import CANDIDATES
-from reserving.steps.tail import complete_pattern
-from reserving.terms import ultimate
+from reserving.steps.develop.tail import complete_pattern
+from reserving.valuation.formulas import ultimate
 from tests.helpers import review
 from tests.paths import CLRD
 
@@ -32,7 +32,7 @@ def main() -> None:
 
     def ours() -> list[np.ndarray]:
         found = []
-        with quietly():
+        with ignore_float_warnings():
             for batch, pool in zip(batches, pools, strict=True):
                 no_tail = Candidate(
                     np.ones(len(batch.segments)), decay=np.zeros(len(batch.segments))
@@ -47,7 +47,7 @@ def main() -> None:
                         batch, {measure: complete_pattern(given, tails, settings)}, settings
                     )
                     methods = chain_ladder(measure, inputs), cape_cod(measure, inputs)
-                    ultimates = [ultimate(m.terms, batch.position) for m in methods]
+                    ultimates = [ultimate(m.formulas, batch.latest) for m in methods]
                     if measure == "paid":
                         found.append([links[measure].factor, *ultimates])
         return [np.concatenate(parts) for parts in zip(*found, strict=True)]

@@ -10,7 +10,7 @@ import pandas as pd
 
 import reserveflow as api
 from benchmarks.measure import at_most, reserveflow, scratch
-from reserving.simulated import DEMO_LINES, simulate
+from reserving.studies.simulated_books import DEMO_LINES, simulate
 
 SEGMENTS = 779
 QUARTERS = 40

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.measure import at_least, at_most, python, reserveflow, scratch
 from reserveflow import sql
-from reserving.simulated import DEMO_LINES, simulate
+from reserving.studies.simulated_books import DEMO_LINES, simulate
 from tests.paths import CLRD
 
 EMPTY_FLOW = """

@@ -14,9 +14,9 @@ from prefect.deployments.runner import EntrypointType
 from prefect.exceptions import ObjectNotFound
 from pydantic import ValidationError
 
+from deployments.server import prefect_server, start_scheduling_server
 from flows.quarterly import quarterly_review
-from flows.server import prefect_server, start_scheduling_server
-from reserving.errors import UsageError
+from reserving.core.errors import UsageError
 
 _ROOT = Path(__file__).parent.parent
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from expectations.rules import Check, never
-from reserving.readers.context import NO_SEGMENT
+from reserving.readers.base.context import NO_SEGMENT
 
 _TOTAL = re.compile(
     r"(?i)\b(all|totals?|combined|consolidated|overall|aggregate|summary|gross|countrywide)\b"

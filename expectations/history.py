@@ -10,8 +10,9 @@ import pandas as pd
 from expectations.reconciliations import on_extra
 from expectations.rules import Check, between, cell_names, never
 from expectations.triangle_values import is_jump
-from reserving.cells import LOSSES, Cells
-from reserving.readers.limits import JUMP
+from reserving.data.cells import Cells
+from reserving.data.measures import LOSSES
+from reserving.readers.base.limits import JUMP
 
 _KEYS = ["segment", "origin", "age_months"]
 _MEASURES = [*LOSSES, "premium"]

@@ -12,9 +12,9 @@ from expectations.runner import run_rules
 from expectations.user_suites import read_suite
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import suggestion
-from reserving.cells import Cells, Source
-from reserving.errors import UsageError
-from reserving.findings import combine
+from reserving.core.errors import UsageError
+from reserving.core.findings import combine
+from reserving.data.cells import Cells, Source
 
 
 def check_inputs(

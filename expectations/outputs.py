@@ -8,7 +8,7 @@ import pandas as pd
 
 from expectations.rules import between, has_rows, unique
 from expectations.runner import run_rules
-from reserving.findings import combine
+from reserving.core.findings import combine
 
 _KEYS = ["segment", "origin"]
 _TOLERANCE = 1e-9

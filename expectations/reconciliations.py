@@ -12,8 +12,8 @@ import pandas as pd
 
 from expectations.rules import Check, between, cell_names, never
 from reserving.assumptions import Assumptions
-from reserving.assumptions.checks import LEDGER_AMOUNTS
-from reserving.cells import Cells
+from reserving.assumptions.sections.checks import LEDGER_AMOUNTS
+from reserving.data.cells import Cells
 
 _SLACK = 1e-6
 _OVERLAPS = [

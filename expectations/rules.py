@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from reserving.findings import Severity
+from reserving.core.findings import Severity
 
 _LARGEST = sys.float_info.max
 CELL = "{origin:%Y-%m} at {age_months} months"

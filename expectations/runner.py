@@ -14,8 +14,8 @@ from typing import Any
 import pandas as pd
 
 from expectations.rules import Rule
-from reserving.errors import UsageError
-from reserving.findings import combine, findings
+from reserving.core.errors import UsageError
+from reserving.core.findings import combine, findings
 
 _LOCK = threading.RLock()
 """Great Expectations keeps one context a process, so threads take turns."""

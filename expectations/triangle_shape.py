@@ -9,8 +9,8 @@ import pandas as pd
 
 from expectations.rules import CELL, Check, between, never
 from reserving.assumptions.section import MEASURES
-from reserving.cells import Cells
-from reserving.readers.limits import STRAY_MONTHS
+from reserving.data.cells import Cells
+from reserving.readers.base.limits import STRAY_MONTHS
 
 
 def checks(cells: pd.DataFrame, data: Cells) -> Iterator[Check]:

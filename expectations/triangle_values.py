@@ -9,7 +9,7 @@ import pandas as pd
 
 from expectations.rules import CELL, Check, between, never
 from reserving.assumptions.section import MEASURES
-from reserving.readers.limits import JUMP
+from reserving.readers.base.limits import JUMP
 
 _CENTS = 50.0
 _NOISE = 1e-9

@@ -7,9 +7,10 @@ import re
 from typing import Any
 
 from expectations.rules import Rule
-from reserving.cells import AMOUNTS, Source
-from reserving.errors import UsageError
-from reserving.findings import SEVERITIES
+from reserving.core.errors import UsageError
+from reserving.core.findings import SEVERITIES
+from reserving.data.cells import Source
+from reserving.data.measures import AMOUNTS
 
 
 def read_suite(source: Source) -> list[Rule]:

@@ -5,10 +5,10 @@ from typing import Any
 from prefect import flow
 
 from flows.review import review
-from tasks.arrival import has_date
-from tasks.inputs import find_inputs
-from tasks.run import PROGRESS, Outcome
-from warehouse.project import Project
+from tasks.runtime.arrival import has_date
+from tasks.runtime.inputs import find_inputs
+from tasks.runtime.run import PROGRESS, Outcome
+from warehouse.store.project import Project
 
 
 @flow(name="backfill", persist_result=False)

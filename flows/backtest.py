@@ -5,10 +5,10 @@ from typing import Any
 from prefect import flow
 
 from tasks.backtest import keep_scores, look_back, score
-from tasks.inputs import find_inputs
-from tasks.run import Outcome, Run
-from tasks.spread import spreading
-from warehouse.project import Project
+from tasks.runtime.dask_runner import dask_runner
+from tasks.runtime.inputs import find_inputs
+from tasks.runtime.run import Outcome, Run
+from warehouse.store.project import Project
 
 
 @flow(name="backtest", persist_result=False)
@@ -22,6 +22,6 @@ def backtest(
     """Value the files (by default the inbox) at a date, and score that by their later cells."""
     folder = Project.at(project)
     inputs = find_inputs(folder, files, as_of, config, overrides)
-    with folder.writing(), spreading(inputs.assumptions):
+    with folder.writing(), dask_runner(inputs.assumptions):
         run = Run(folder, inputs.keep(folder))
         return keep_scores(run, score(run, look_back(run)))

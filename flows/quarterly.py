@@ -8,11 +8,11 @@ from prefect import flow, get_run_logger, runtime
 from pydantic import Field
 
 from flows.review import carry_out, retried
-from reserving.errors import UsageError
-from reserving.periods import month_end, month_number
-from tasks.arrival import await_inbox
-from tasks.run import Outcome
-from warehouse.project import Project
+from reserving.core.errors import UsageError
+from reserving.core.periods import month_end, month_number
+from tasks.runtime.arrival import await_inbox
+from tasks.runtime.run import Outcome
+from warehouse.store.project import Project
 
 
 @flow(name="quarterly-review", persist_result=False)

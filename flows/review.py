@@ -4,20 +4,13 @@ from typing import Any
 
 from prefect import flow, runtime
 
-from tasks.attempt import attempt
-from tasks.check import check
-from tasks.ingest import ingest
-from tasks.inputs import Inputs, find_inputs
-from tasks.models import model
-from tasks.publish import publish
-from tasks.recall import recall
-from tasks.reference import reference
-from tasks.report import report
-from tasks.run import Outcome, Output, Run
-from tasks.spread import spreading
-from tasks.validate import validate
-from warehouse.project import Project
-from warehouse.unfinished import begun_by, is_unfinished
+from tasks import stages
+from tasks.runtime.attempt import attempt
+from tasks.runtime.dask_runner import dask_runner
+from tasks.runtime.inputs import Inputs, find_inputs
+from tasks.runtime.run import Outcome, Run
+from warehouse.store.project import Project
+from warehouse.store.unfinished import begun_by, is_unfinished
 
 
 @flow(name="review", persist_result=False)
@@ -46,52 +39,29 @@ def retried(project: Project) -> str | None:
 
 
 def carry_out(project: Project, start: Inputs | str, from_step: str | None = None) -> Outcome:
-    with attempt(project, start, runtime.flow_run.id, from_step) as run, spreading(run.assumptions):
-        outcome = steps(run)
+    with (
+        attempt(project, start, runtime.flow_run.id, from_step) as run,
+        dask_runner(run.assumptions),
+    ):
+        outcome = review_stages(run)
     if run.repeats and is_unfinished(project, run.repeats.run_id):
         carry_out(project, run.repeats.run_id)
     return outcome
 
 
-def steps(run: Run) -> Outcome:
-    figures = calculate(run) if run.needs_figures else ()
-    outcome = run.outcome(run.repeats) if run.repeats else publish(run, *figures)
-    return report(run, outcome)
-
-
-def calculate(run: Run) -> tuple[Output, ...]:
-    cells = ingest(run)
-    prior = recall(run, cells)
+def review_stages(run: Run) -> Outcome:
+    """The review, stage by stage. `reserving.steps.graph` lists the steps inside each."""
+    if not run.needs_figures:
+        return stages.report(run, stages.publish(run))
+    ingested = stages.ingest(run)
     if run.repeats:
-        return ()
-    valid = validate(run, cells, prior)
-    triangles = model("triangles")(run, cells, wait_for=[valid])
-    peers = reference(run, cells)
-    pool = model("pool")(run, triangles, peers)
-    development = model("development")(run, triangles, pool)
-    tail = model("tail")(run, triangles, development, pool)
-    variants = model("variants")(run, triangles, pool)
-    averages = model("averages")(run, triangles, tail)
-    diagnostics = model("diagnostics")(run, triangles)
-    projections = model("projections")(run, triangles, tail, variants)
-    joint = model("joint")(run, triangles, tail, variants)
-    selection = model("selection")(run, triangles, tail, projections, joint, variants)
-    movement = model("movement")(run, triangles, selection, prior)
-    cashflows = model("cashflows")(run, triangles, selection)
-    payment_model = model("payment_model")(run, triangles, selection)
-    ranges = model("ranges")(run, triangles, tail, projections, joint, selection, prior)
-    rollups = model("rollups")(run, triangles, selection, ranges, prior)
-    risk_transfer = model("risk_transfer")(run, triangles, selection, ranges)
-    emergence = model("emergence")(run, triangles, selection, prior)
-    checked = check(
-        run,
-        averages,
-        diagnostics,
-        movement,
-        cashflows,
-        payment_model,
-        rollups,
-        risk_transfer,
-        emergence,
-    )
-    return checked, selection
+        return stages.report(run, run.outcome(run.repeats))
+    validated = stages.validate(run, ingested)
+    developed = stages.develop(run, validated)
+    projected = stages.project(run, developed)
+    selected = stages.select(run, projected)
+    explained = stages.explain(run, selected)
+    ranged = stages.risk(run, selected)
+    checked = stages.check(run, explained, ranged)
+    published = stages.publish(run, checked)
+    return stages.report(run, published)

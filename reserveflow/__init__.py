@@ -1,7 +1,7 @@
 """ReserveFlow's Python API. Importing it loads neither Prefect nor Great Expectations."""
 
 from reserveflow.api import backfill, backtest, connect, rerun, run, sql
-from reserving.errors import DataRefused, ReserveFlowError, UsageError
+from reserving.core.errors import DataRefused, ReserveFlowError, UsageError
 
 __all__ = [
     "DataRefused",

@@ -9,14 +9,14 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reserving.errors import DataNotReady, UsageError
-from warehouse.project import Project
+from reserving.core.errors import DataNotReady, UsageError
+from warehouse.store.project import Project
 
 if TYPE_CHECKING:
     import duckdb
     import pandas as pd
 
-    from tasks.run import Outcome
+    from tasks.runtime.run import Outcome
 
 
 def run(
@@ -59,16 +59,15 @@ def rerun(
 
     By default it is the last unfinished run or, failing that and given `from_step`, the last run.
     """
-    from flows.server import prefect_server
-    from reserving.assumptions.section import suggestion
-    from tasks.run import STEP_NAMES
-    from warehouse.database import refresh
-    from warehouse.runs import all_runs, find_run
-    from warehouse.unfinished import worth_finishing
+    from deployments.server import prefect_server
+    from tasks.runtime.step_names import recorded_name
+    from warehouse.database.refresh import refresh
+    from warehouse.store.runs import all_runs, find_run
+    from warehouse.store.unfinished import worth_finishing
 
     folder = Project.existing(project)
-    if from_step is not None and from_step not in STEP_NAMES:
-        raise UsageError(f"There is no step {from_step!r}. {suggestion(from_step, STEP_NAMES)}")
+    if from_step is not None:
+        from_step = recorded_name(from_step)
     with folder.writing():
         runs = all_runs(folder)
         chosen = [find_run(runs, run_id)] if run_id else worth_finishing(folder)
@@ -93,7 +92,7 @@ def backfill(
     overrides: Mapping[str, Any] | None = None,
 ) -> dict[str, Outcome | None]:
     """Review dates `months` apart, from `first` to `last`. One that the data lacks gives None."""
-    from reserving.periods import month_end, month_number, parse_valuation_date
+    from reserving.core.periods import month_end, month_number, parse_valuation_date
 
     start, end = (month_number(parse_valuation_date(day)) for day in (first, last))
     if start > end:
@@ -118,9 +117,9 @@ def _request(
     overrides: Mapping[str, Any] | None,
 ) -> Iterator[dict[str, Any]]:
     """A flow's parameters, with DataFrames saved as files and a Prefect server ready."""
-    from flows.server import prefect_server
+    from deployments.server import prefect_server
     from reserving.readers import write_frame
-    from tasks.inputs import find_inputs
+    from tasks.runtime.inputs import find_inputs
 
     folder = Project.at(project)
     with tempfile.TemporaryDirectory() as scratch:
@@ -145,14 +144,14 @@ def _request(
 
 def connect(project: str | Path = ".") -> duckdb.DuckDBPyConnection:
     """A read-only DuckDB connection to the warehouse as it is now. It never blocks a run."""
-    from warehouse import query
+    from warehouse.database import query
 
     return query.connect(Project.at(project))
 
 
 def sql(query: str, parameters: Sequence[Any] = (), *, project: str | Path = ".") -> pd.DataFrame:
     """The result of a query. Give values as `parameters`, with ? in their places."""
-    from warehouse.query import answering
+    from warehouse.database.query import answering
 
     with answering(Project.at(project), query, parameters) as result:
         return result.df()

@@ -13,14 +13,14 @@ from typing import Annotated
 import typer
 
 from reserveflow import commands
-from reserving.errors import ReserveFlowError, describe_error
+from reserving.core.errors import ReserveFlowError, describe_error
 
 _FIRST = ("init", "demo", "run", "runs", "sql")
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from tasks.code import release
+        from tasks.runtime.code import release
 
         print(f"reserveflow {release()}")
         raise typer.Exit

@@ -5,17 +5,18 @@ from __future__ import annotations
 from datetime import date
 
 from expectations.inputs import check_inputs
-from reserving.findings import combine, refuse_if_critical
-from reserving.results import Result
-from reserving.review import Review
+from reserving.core.findings import combine, refuse_if_critical
+from reserving.core.results import Result
 from reserving.steps.backtest import backtest
-from tasks.code import code_hash, release
-from tasks.run import PROGRESS, Outcome, Output, Run
-from tasks.task import task
-from warehouse import staging
-from warehouse.backtests import keep_backtest
-from warehouse.database import refresh
-from warehouse.reference import read_reference
+from reserving.steps.graph import leading_to
+from reserving.steps.review import Review
+from tasks.runtime.code import code_hash, release
+from tasks.runtime.run import PROGRESS, Outcome, Output, Run
+from tasks.runtime.task import task
+from warehouse.database.refresh import refresh
+from warehouse.staging import ingest as staging
+from warehouse.staging.reference import read_reference
+from warehouse.store.backtests import keep_backtest
 
 
 @task
@@ -31,7 +32,7 @@ def look_back(run: Run) -> Output:
     found = combine([*notes, check_inputs(cells.value, assumptions, None, run.sources("suite"))])
     refuse_if_critical(found)
     review = Review(cells.value, assumptions, reference=reference.value)
-    return Output("review", Result(review, {"findings": found}), cells.value.content_hash())
+    return Output(Result(review, {"findings": found}), cells.value.content_hash())
 
 
 @task
@@ -40,12 +41,10 @@ def score(run: Run, past: Output) -> Output:
     review, later = past.value, staging.all_cells(run.sources("data"), run.assumptions)
     needs = (later if need == "later" else review[need] for need in backtest.needs)
     tables = dict(backtest(run.assumptions, *needs).tables)
-    steps = review.tables(
-        "triangles", "pool", "development", "tail", "variants", "projections", "selection"
-    )
+    steps = review.tables(*leading_to(*backtest.needs))
     notes = [own["findings"] for own in (past.tables, steps, tables) if "findings" in own]
     tables.pop("findings", None)
-    return Output("scores", Result(None, {**tables, "backtest_findings": combine(notes)}), past.key)
+    return Output(Result(None, {**tables, "backtest_findings": combine(notes)}), past.key)
 
 
 @task

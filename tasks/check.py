@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from expectations.outputs import check_outputs
 from reserving.assumptions.listing import listing
-from reserving.findings import refuse_if_critical
-from reserving.results import Result, Tables
-from tasks.run import Output, Run
-from tasks.task import task
+from reserving.core.findings import refuse_if_critical
+from reserving.core.results import Result, Tables
+from tasks.runtime.run import Output, Run, StageEnd
+from tasks.runtime.task import task
 
 
 @task
-def check(run: Run, *last_steps: Output) -> Output:
-    """`last_steps` only place this in the DAG: the rows of every step so far are gathered."""
+def check(run: Run, *after: StageEnd) -> Output:
+    """Gather the rows of every step so far, and refuse them if they do not add up."""
     gathered = Tables()
     for output in run.outputs.values():
         gathered.extend(output.tables)
@@ -24,4 +24,4 @@ def check(run: Run, *last_steps: Output) -> Output:
         return Result(None)
 
     passed = run.reusing("check", [output.key for output in run.outputs.values()], work)
-    return Output("check", Result(None, tables), passed.key)
+    return Output(Result(None, tables), passed.key)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from datetime import date
 
-from tasks.run import Output, Run
-from tasks.task import task
-from warehouse import staging
+from tasks.runtime.run import Output, Run
+from tasks.runtime.task import task
+from warehouse.staging import ingest as staging
 
 
 @task
-def ingest(run: Run) -> Output:
+def read_data(run: Run) -> Output:
     as_of = date.fromisoformat(run.record.as_of) if run.record.as_of else None
     assumptions = run.assumptions.only("data")
     cells = run.reusing(
         "ingest",
         [run.hashes("data"), as_of, assumptions.fingerprint()],
         lambda: staging.ingest(run.sources("data"), as_of, assumptions),
+        provides="cells",
     )
-    cells.name = "cells"
     run.record.valuation_date = cells.value.valuation_date.isoformat()
     run.record.input_hash = cells.fingerprint
     return cells

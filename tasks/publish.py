@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from tasks.run import Outcome, Output, Run
-from tasks.task import task
-from warehouse import results
-from warehouse.database import refresh
-from warehouse.versions import all_versions, version_of
+from tasks.runtime.run import Outcome, Output, Run
+from tasks.runtime.task import task
+from warehouse.database.refresh import refresh
+from warehouse.store import results
+from warehouse.store.versions import all_versions, version_of
 
 
 @task
-def publish(run: Run, checked: Output | None = None, selection: Output | None = None) -> Outcome:
-    """A run that has committed its version already needs no figures."""
+def publish(run: Run, checked: Output | None = None) -> Outcome:
+    """Publish the checked rows. A run that has committed its version already needs none."""
     project, record = run.project, run.record
     done_before = any(s.step == "publish" and s.status == "ran" for s in record.steps)
     with run.step("publish") as entry:
         version = version_of(all_versions(project), record.run_id)
         if version is None:
-            assert checked is not None and selection is not None
-            version = results.publish(
-                project, record, run.identity, checked.tables, selection.value
-            )
+            assert checked is not None
+            selection = run.outputs["selection"].value
+            version = results.publish(project, record, run.identity, checked.tables, selection)
         refresh(project)
         if done_before and not run.forced:
             entry.status = "reused"

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from tasks.run import Output, Run
-from tasks.task import task
-from warehouse.reference import read_reference
+from tasks.runtime.run import Output, Run
+from tasks.runtime.task import task
+from warehouse.staging.reference import read_reference
 
 
 @task
-def reference(run: Run, cells: Output) -> Output:
+def read_reference_data(run: Run, cells: Output) -> Output:
     day = cells.value.valuation_date
     return run.reusing(
         "reference",

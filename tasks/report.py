@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from tasks.run import Outcome, Run
-from tasks.task import task
-from warehouse.database import refresh
-from warehouse.editions import edition
-from warehouse.packs import is_complete, pack_folder, write_pack
+from tasks.runtime.run import Outcome, Run
+from tasks.runtime.task import task
+from warehouse.database.refresh import refresh
+from warehouse.packs.report_data import report_data
+from warehouse.packs.writing import is_complete, pack_folder, write_pack
 
 
 @task
@@ -17,6 +17,6 @@ def report(run: Run, outcome: Outcome) -> Outcome:
         with run.step("report"):
             if not outcome.new:
                 refresh(project)
-            with edition(project, outcome.run_id) as published:
+            with report_data(project, outcome.run_id) as published:
                 write_pack(project, published)
     return outcome

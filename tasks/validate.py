@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from expectations.inputs import check_inputs
-from reserving.findings import combine, refuse_if_critical
-from reserving.results import Result
-from tasks.run import Output, Run
-from tasks.task import task
-from warehouse.results import published, read_table
+from reserving.core.findings import combine, refuse_if_critical
+from reserving.core.results import Result
+from tasks.runtime.run import Run, StageEnd
+from tasks.runtime.task import task
+from warehouse.store.results import published, read_table
 
 
 @task
-def validate(run: Run, cells: Output, prior: Output) -> Output:
+def validate(run: Run, *after: StageEnd) -> StageEnd:
+    """Check the cells. A critical finding stops the run."""
+    cells, prior = run.outputs["cells"], run.outputs["prior"]
     assumptions = run.assumptions.only("data", "checks")
 
     def work() -> Result[None]:
@@ -25,4 +27,5 @@ def validate(run: Run, cells: Output, prior: Output) -> Output:
 
     # Findings name files and rows, so this depends on those and not only on the figures.
     depends_on = [cells.key, prior.fingerprint, run.hashes("suite"), assumptions.fingerprint()]
-    return run.reusing("validate", depends_on, work)
+    run.reusing("validate", depends_on, work)
+    return StageEnd("validate")

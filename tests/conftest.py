@@ -75,7 +75,7 @@ def cli():
 @pytest.fixture(scope="session")
 def prefect_api():
     """The address of a real Prefect server on loopback, shared by this process's tests."""
-    from flows.server import temporary_server
+    from deployments.server import temporary_server
 
     return temporary_server()
 

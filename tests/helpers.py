@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.cells import Source
-from reserving.periods import parse_valuation_date
-from reserving.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
-from reserving.review import Review
+from reserving.core.periods import parse_valuation_date
+from reserving.data.cells import Source
+from reserving.steps.review import Review
+from reserving.valuation.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
 from tests.paths import DATA, PEER_DATA
-from warehouse.staging import ingest
+from warehouse.staging.ingest import ingest
 
 PLAIN = (DATA / "plain.toml").read_text()
 

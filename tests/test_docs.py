@@ -7,6 +7,7 @@ import pytest
 
 from reserving.assumptions import Assumptions, Settings
 from reserving.methods import registry
+from reserving.steps.names import check_names
 from tests.helpers import PLAIN, long_table, review
 from tests.paths import ROOT
 
@@ -28,7 +29,9 @@ def test_links_lead_somewhere_and_assumptions_are_valid(page):
             headings = re.findall(r"^#+ (.*)", TEXT[path.name], re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-").lower() for h in headings]
     for _, _, text in blocks(page, "toml"):
-        assert Assumptions.parse(text, page).document
+        assumptions = Assumptions.parse(text, page)
+        check_names(assumptions)
+        assert assumptions.document
 
 
 def test_every_key_and_view_is_described():
@@ -63,7 +66,7 @@ def test_the_tutorial_and_the_warehouse_examples_run(cli, tmp_path, monkeypatch,
 def test_the_contributing_page_adds_a_method(monkeypatch):
     example = {}
     exec(blocks("contributing.md", "python")[0][2], example)
-    monkeypatch.setitem(registry.PROJECTIONS, "oldest_ratio", example["oldest_ratio"])
+    monkeypatch.setitem(registry.PROJECTIONS, "oldest_ratio", example["OLDEST_RATIO"])
     data = long_table(paid=[[30, 60], [50]], premium=[100, 200])
     done = review(data, PLAIN.replace("paid_chain_ladder", "oldest_ratio"))
     assert done.tables("selection")["reserves"]["ultimate"].tolist() == pytest.approx([60, 110])

@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, ProjectOption
-from reserving.errors import UsageError
-from warehouse.project import Project
+from reserving.core.errors import UsageError
+from warehouse.store.project import Project
 
 
 def approve(
@@ -22,11 +22,11 @@ def approve(
     project: ProjectOption = HERE,
 ) -> None:
     """Sign off a version. It stays current for its date until another is approved."""
-    from reserveflow.standing import show_standing
-    from reserveflow.terminal import command, say
-    from warehouse import versions
-    from warehouse.database import refresh
-    from warehouse.results import checked_file
+    from reserveflow.console.terminal import command, say
+    from reserveflow.console.version_status import show_standing
+    from warehouse.database.refresh import refresh
+    from warehouse.store import versions
+    from warehouse.store.results import checked_file
 
     folder, name = Project.existing(project), _login() if by is None else by.strip()
     if not name or not reason.strip():

@@ -21,9 +21,9 @@ def backfill(
     project: ProjectOption = HERE,
 ) -> None:
     """Review past dates in order, each as known at the time. Dates without data are passed over."""
-    from reserveflow.standing import show_standing
-    from reserveflow.terminal import progress, say, show_table
-    from reserving.amounts import amount, decimals_for
+    from reserveflow.console.terminal import progress, say, show_table
+    from reserveflow.console.version_status import show_standing
+    from reserving.core.amounts import amount, decimals_for
 
     with progress("Backfill"):
         outcomes = api.backfill(

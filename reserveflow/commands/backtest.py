@@ -17,8 +17,8 @@ def backtest(
     project: ProjectOption = HERE,
 ) -> None:
     """Score every method, as of a past date, against what was paid later. Publishes nothing."""
-    from reserveflow.scorecard import show_scorecard
-    from reserveflow.terminal import progress
+    from reserveflow.console.scorecard import show_scorecard
+    from reserveflow.console.terminal import progress
 
     with progress("Backtest"):
         outcome = api.backtest(

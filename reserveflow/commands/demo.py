@@ -2,9 +2,9 @@ from pathlib import Path
 
 from reserveflow import api
 from reserveflow.options import HERE, ProjectOption
-from reserving.errors import UsageError
-from warehouse.project import Project
-from warehouse.runs import all_runs
+from reserving.core.errors import UsageError
+from warehouse.store.project import Project
+from warehouse.store.runs import all_runs
 
 _INDUSTRY = Path(__file__).parent.parent / "data" / "halliwell_wc_2007.csv"
 _SIMULATED = "simulated_book.csv"
@@ -13,8 +13,8 @@ _QUERY = "SELECT valuation_date, sum(unpaid) AS unpaid FROM reserves GROUP BY AL
 
 def demo(project: ProjectOption = HERE) -> None:
     """Review real industry data at three year-ends, and a simulated book at two quarter-ends."""
-    from reserveflow.terminal import command, say
-    from reserving.simulated import DEMO_LINES, simulate
+    from reserveflow.console.terminal import command, say
+    from reserving.studies.simulated_books import DEMO_LINES, simulate
 
     quarterly = project / "simulated-quarterly"
     book = simulate(DEMO_LINES, first_year=2018, months=93, origin_months=12, step=3)
@@ -51,8 +51,8 @@ def _name(folder: Path, title: str, units: str) -> None:
 
 
 def _review(project: Path, *dates: str) -> None:
-    from reserveflow.summary import show_outcome
-    from reserveflow.terminal import progress, say
+    from reserveflow.console.summary import show_outcome
+    from reserveflow.console.terminal import progress, say
 
     for day in dates:
         with progress(f"Review of {day}"):

@@ -3,8 +3,8 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, FormatOption, ProjectOption
-from reserving.errors import UsageError
-from warehouse.project import Project
+from reserving.core.errors import UsageError
+from warehouse.store.project import Project
 
 
 def diff(
@@ -24,9 +24,9 @@ def diff(
     project: ProjectOption = HERE,
 ) -> None:
     """Explain the change between two versions by driver, and list the assumptions that changed."""
-    from reserveflow.differences import show_comparison
-    from warehouse.comparison import compare_versions
-    from warehouse.versions import find_version, version_before
+    from reserveflow.console.differences import show_comparison
+    from warehouse.store.comparison import compare_versions
+    from warehouse.store.versions import find_version, version_before
 
     folder, names = Project.existing(project), versions or []
     if len(names) > 2:

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, ProjectOption
-from warehouse.project import Project
+from warehouse.store.project import Project
 
 _TEMPLATE = Path(__file__).parent.parent / "data" / "reserveflow.toml"
 
@@ -14,7 +14,7 @@ def init(
     project: ProjectOption = HERE,
 ) -> None:
     """Start a project: an inbox and a commented reserveflow.toml. Nothing is overwritten."""
-    from reserveflow.terminal import command, say
+    from reserveflow.console.terminal import command, say
 
     made = Project.at(folder or project)
     made.inbox.mkdir(parents=True, exist_ok=True)

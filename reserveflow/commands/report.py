@@ -3,8 +3,8 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, AsOf, ProjectOption, Segments
-from reserving.errors import UsageError
-from warehouse.project import Project
+from reserving.core.errors import UsageError
+from warehouse.store.project import Project
 
 
 def report(
@@ -19,15 +19,17 @@ def report(
     project: ProjectOption = HERE,
 ) -> None:
     """Write a version's HTML report and Excel workbook again, whole or for some segments."""
-    from reserveflow.terminal import say
-    from warehouse.editions import edition
-    from warehouse.packs import WORKBOOK, write_pack
-    from warehouse.versions import find_version
+    from reserveflow.console.terminal import say
+    from warehouse.packs.report_data import report_data
+    from warehouse.packs.writing import WORKBOOK, write_pack
+    from warehouse.store.versions import find_version
 
     if version and as_of:
         raise UsageError("Give a version or --as-of, not both.")
     folder = Project.existing(project)
-    with edition(folder, find_version(folder, version or as_of).run_id, segment or ()) as published:
+    with report_data(
+        folder, find_version(folder, version or as_of).run_id, segment or ()
+    ) as published:
         pack = write_pack(folder, published)
     say(f"Report:   {pack.page}")
     say(f"Workbook: {pack.workbook}")

@@ -17,8 +17,8 @@ def rerun(
     project: ProjectOption = HERE,
 ) -> None:
     """Finish a failed or killed run, with the inputs that it began with."""
-    from reserveflow.summary import show_outcome
-    from reserveflow.terminal import progress, say
+    from reserveflow.console.summary import show_outcome
+    from reserveflow.console.terminal import progress, say
 
     with progress("Rerun"):
         outcome = api.rerun(run_id, project=project, from_step=from_step)

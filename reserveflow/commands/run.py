@@ -20,12 +20,12 @@ def run(
     project: ProjectOption = HERE,
 ) -> None:
     """Review the data and publish a version for its valuation date."""
-    from reserveflow.summary import show_outcome
-    from reserveflow.terminal import progress
+    from reserveflow.console.summary import show_outcome
+    from reserveflow.console.terminal import progress
 
     overrides = measure_override(measure)
     if selections:
-        from reserveflow.selections import for_run
+        from reserveflow.console.selections import for_run
 
         sheet = for_run(project, config, selections)
         overrides, as_of = overrides | sheet.overrides, as_of or sheet.valuation_date

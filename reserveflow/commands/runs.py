@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from reserveflow.options import HERE, FormatOption, ProjectOption
-from warehouse.project import Project
+from warehouse.store.project import Project
 
 _RUN = ("run_id", "valuation_date", "version", "status", "started_at")
 _STEP = ("attempt", "step", "status", "started_at", "seconds", "error")
@@ -17,11 +17,11 @@ def runs(
     project: ProjectOption = HERE,
 ) -> None:
     """List the runs, and the steps of the latest. It reads the store, so sees a run under way."""
-    from reserveflow.rows import print_rows
-    from reserveflow.terminal import say
-    from warehouse.lock import live_run
-    from warehouse.run_log import log_rows
-    from warehouse.runs import all_runs, find_run
+    from reserveflow.console.rows import print_rows
+    from reserveflow.console.terminal import say
+    from warehouse.database.run_log import log_rows
+    from warehouse.disk.lock import live_run
+    from warehouse.store.runs import all_runs, find_run
 
     def show(columns: Sequence[str], rows: list[dict[str, Any]]) -> None:
         if form == "table":

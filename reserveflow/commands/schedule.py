@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 import typer
 
 from reserveflow.options import HERE, ProjectOption
-from reserving.errors import UsageError
-from warehouse.project import Project
+from reserving.core.errors import UsageError
+from warehouse.store.project import Project
 
 CRON = "0 6 10 1,4,7,10 *"
 
@@ -26,14 +26,15 @@ def schedule(
     project: ProjectOption = HERE,
 ) -> None:
     """Review the inbox every quarter, until stopped. Starts a Prefect server if none is set."""
-    from reserveflow.terminal import say
+    from reserveflow.console.terminal import say
     from reserving.assumptions import Assumptions
+    from reserving.steps.names import check_names
 
     folder = Project.at(project)
     if not folder.root.is_dir():
         raise UsageError(f"There is no folder {folder.root}. `reserveflow init` makes a project.")
     if folder.config.exists():
-        Assumptions.load(folder.config)
+        check_names(Assumptions.load(folder.config))
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):

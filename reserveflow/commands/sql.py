@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, FormatOption, ProjectOption
-from warehouse.project import Project
+from warehouse.store.project import Project
 
 
 def sql(
@@ -13,8 +13,8 @@ def sql(
     project: ProjectOption = HERE,
 ) -> None:
     """Query the warehouse, read-only. SHOW TABLES lists its views."""
-    from reserveflow.rows import print_rows
-    from warehouse.query import answering, is_behind
+    from reserveflow.console.rows import print_rows
+    from warehouse.database.query import answering, is_behind
 
     folder = Project.at(project)
     with answering(folder, query) as result:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from reserveflow.options import HERE, FormatOption, ProjectOption
-from reserving.errors import UsageError
+from reserving.core.errors import UsageError
 
 if TYPE_CHECKING:
     from reserving.studies.li import Truth
@@ -25,7 +25,7 @@ def study(
     project: ProjectOption = HERE,
 ) -> None:
     """Run one of the papers' studies, on simulated triangles."""
-    from reserveflow.rows import print_rows
+    from reserveflow.console.rows import print_rows
     from reserving.studies.li import li_study, thesis
     from reserving.studies.murphy import murphy_study
 

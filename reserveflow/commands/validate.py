@@ -19,8 +19,8 @@ def validate(
     project: ProjectOption = HERE,
 ) -> None:
     """Read and check the data, without running models or writing anything."""
-    from reserveflow.validation import show_validation, validate_files
-    from reserving.findings import refuse_if_critical
+    from reserveflow.console.validation import show_validation, validate_files
+    from reserving.core.findings import refuse_if_critical
 
     data, found = validate_files(project, files, as_of, config, measure_override(measure))
     show_validation(data, found, form)

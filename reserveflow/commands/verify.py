@@ -3,8 +3,8 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, ProjectOption
-from reserving.errors import ReserveFlowError, UsageError
-from warehouse.project import Project
+from reserving.core.errors import ReserveFlowError, UsageError
+from warehouse.store.project import Project
 
 
 def verify(
@@ -26,9 +26,9 @@ def verify(
     project: ProjectOption = HERE,
 ) -> None:
     """Check the store's hashes and the warehouse, and recompute a version from its inputs."""
-    from reserveflow.terminal import say
-    from warehouse.audit import audit_store
-    from warehouse.versions import all_versions, find_version
+    from reserveflow.console.terminal import say
+    from warehouse.database.audit import audit_store
+    from warehouse.store.versions import all_versions, find_version
 
     if bool(version) + every + files_only > 1:
         raise UsageError("Give only one of a version, --all and --files-only.")
@@ -42,7 +42,7 @@ def verify(
     say(f"The store is whole: {checks:,} files match their hashes.")
     problems = _check_warehouse(folder, rebuild)
     for one in chosen:
-        from tasks.recompute import recompute
+        from tasks.services.recompute import recompute
 
         found = recompute(folder, one)
         code = "the same code" if found.same_code else "other code than published it"
@@ -56,9 +56,9 @@ def verify(
 
 
 def _check_warehouse(project: Project, rebuild: bool) -> list[str]:
-    from reserveflow.terminal import say
-    from warehouse.audit import audit_warehouse
-    from warehouse.database import refresh
+    from reserveflow.console.terminal import say
+    from warehouse.database.audit import audit_warehouse
+    from warehouse.database.refresh import refresh
 
     if rebuild:
         with project.writing():

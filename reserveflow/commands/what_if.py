@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, AsOf, FormatOption, ProjectOption, Segments, SelectionsOption
-from warehouse.project import Project
+from warehouse.store.project import Project
 
 
 def what_if(
@@ -26,12 +26,12 @@ def what_if(
 
     With no --set, --config or --selections, it tries reserveflow.toml as it now stands.
     """
-    from reserveflow.effects import show_effects
-    from reserving.what_if import parse_changes
-    from tasks.what_if import try_assumptions
+    from reserveflow.console.impact import show_impact
+    from reserving.steps.what_if import parse_changes
+    from tasks.services.what_if import try_assumptions
 
     overrides = parse_changes(changes) if changes else None
     trial = try_assumptions(
         Project.at(project), segment or [], as_of, config, overrides, selections
     )
-    show_effects(trial, form)
+    show_impact(trial, form)

@@ -15,8 +15,8 @@ from pydantic import ValidationError
 
 from reserving.assumptions.layers import merge
 from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
-from reserving.errors import UsageError
-from reserving.periods import parse_period
+from reserving.core.errors import UsageError
+from reserving.core.periods import parse_period
 
 
 class Assumptions:
@@ -69,7 +69,7 @@ class Assumptions:
         for patterns, members in rows.items():
             yield members, self._resolve(patterns)
 
-    def variants(
+    def origin_overrides(
         self, segment: str, origins: Sequence[int], sections: Collection[str]
     ) -> Iterator[tuple[tuple[int, ...], Assumptions]]:
         """Each set of a segment's origins that `[origins]` gives the same values in `sections`,
@@ -89,6 +89,12 @@ class Assumptions:
                 alike.setdefault(values, ([], periods))[0].append(origin)
         for members, periods in alike.values():
             yield tuple(members), self._of_periods(periods)
+
+    def scopes(self) -> Iterator[tuple[str, Settings]]:
+        """The settings for all segments and under each pattern, with their place for messages."""
+        yield self.name, self.shared
+        for pattern in self._blocks:
+            yield f'{self.name}, [segments."{pattern}"]', self._resolve((pattern,))
 
     def batch_key(self, segment: str) -> tuple[str, ...]:
         """Equal for segments that may share a batch."""

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from reserving.periods import parse_period
+from reserving.core.periods import parse_period
 
 Measure = Literal["paid", "reported"]
 MEASURES: tuple[Measure, ...] = ("paid", "reported")

@@ -4,28 +4,28 @@ from __future__ import annotations
 
 from pydantic import Field
 
-from reserving.assumptions.berquist_sherman import BerquistShermanSettings
-from reserving.assumptions.cashflows import CashflowSettings
-from reserving.assumptions.checks import ChecksSettings
-from reserving.assumptions.clark import ClarkSettings
-from reserving.assumptions.compute import ComputeSettings
-from reserving.assumptions.covers import Cover
-from reserving.assumptions.data import DataSettings
-from reserving.assumptions.development import DevelopmentSettings
-from reserving.assumptions.diagnostics import DiagnosticsSettings
-from reserving.assumptions.expected import ExpectedSettings
-from reserving.assumptions.joint import JointSettings
-from reserving.assumptions.mcclenahan import McClenahanSettings
-from reserving.assumptions.origins import Origins
-from reserving.assumptions.pool import PoolSettings
-from reserving.assumptions.quarter_end import QuarterEndSettings
-from reserving.assumptions.ranges import RangeSettings
-from reserving.assumptions.report import ReportSettings
-from reserving.assumptions.rollups import RollupSettings
 from reserving.assumptions.section import Section
-from reserving.assumptions.selection import MovementSettings, SelectionSettings
-from reserving.assumptions.simulation import SimulationSettings
-from reserving.assumptions.tail import TailSettings
+from reserving.assumptions.sections.berquist_sherman import BerquistShermanSettings
+from reserving.assumptions.sections.cashflows import CashflowSettings
+from reserving.assumptions.sections.checks import ChecksSettings
+from reserving.assumptions.sections.clark import ClarkSettings
+from reserving.assumptions.sections.compute import ComputeSettings
+from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.data import DataSettings
+from reserving.assumptions.sections.development import DevelopmentSettings
+from reserving.assumptions.sections.diagnostics import DiagnosticsSettings
+from reserving.assumptions.sections.expected import ExpectedSettings
+from reserving.assumptions.sections.joint import JointSettings
+from reserving.assumptions.sections.mcclenahan import McClenahanSettings
+from reserving.assumptions.sections.origins import Origins
+from reserving.assumptions.sections.pool import PoolSettings
+from reserving.assumptions.sections.quarter_end import QuarterEndSettings
+from reserving.assumptions.sections.ranges import RangeSettings
+from reserving.assumptions.sections.report import ReportSettings
+from reserving.assumptions.sections.rollups import RollupSettings
+from reserving.assumptions.sections.selection import MovementSettings, SelectionSettings
+from reserving.assumptions.sections.simulation import SimulationSettings
+from reserving.assumptions.sections.tail import TailSettings
 
 
 class Settings(Section):

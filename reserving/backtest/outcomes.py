@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Floats, Ints
-from reserving.triangles import Triangles
+from reserving.core.arrays import Floats, Ints
+from reserving.data.triangles import Triangles
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,14 @@ class Outcomes:
 
 def outcomes(triangles: Triangles, later: pd.DataFrame) -> Outcomes:
     """`later` has the columns of `Cells.cells`, with valuations of any date."""
-    grid, position = triangles.grid, triangles.position
+    grid, latest = triangles.grid, triangles.latest
     row = pd.Index(triangles.segments).get_indexer(later["segment"])
     column = pd.Index(grid.origin_dates).get_indexer(later["origin"])
     age, paid = later["age_months"].to_numpy(), later["paid"].to_numpy()
     wanted = (row >= 0) & (column >= 0) & np.isfinite(paid) & (age <= grid.last_age)
     wanted &= age > grid.valuation_ages[column]
-    wanted &= np.isfinite(position.loss["paid"][row, column])
-    ages, amounts = position.age["paid"].copy(), position.loss["paid"].copy()
+    wanted &= np.isfinite(latest.loss["paid"][row, column])
+    ages, amounts = latest.age["paid"].copy(), latest.loss["paid"].copy()
     np.maximum.at(ages, (row[wanted], column[wanted]), age[wanted])
     furthest = wanted & (age == ages[row, column])
     amounts[row[furthest], column[furthest]] = paid[furthest]

@@ -7,45 +7,44 @@ from typing import TypeVar
 
 import numpy as np
 
-from reserving.arrays import Floats, Ints, divide, finite, sum_where
-from reserving.basis import Basis, Variant
-from reserving.methods.link_ratios import fill_gaps, fit_links, pairs
+from reserving.core.arrays import Floats, Ints, divide, finite, sum_where
+from reserving.data.triangles import Triangles
+from reserving.development.link_ratios import fill_gaps, fit_links, pairs
+from reserving.methods.registry import all_methods
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.model import RangeInputs
 from reserving.ranges.registry import RANGE_MODELS
-from reserving.triangles import Triangles
+from reserving.valuation.selection import OriginOverride, Selection
 
 SELECTED = "selected"
 TEXTBOOK = "textbook_chain_ladder"
-_END_IN_REPORTED = ("reported_munich", "case_development")
-"""Their term on paid losses is scaled to the reported tail, so is no pattern of payments."""
-_Patterned = TypeVar("_Patterned", Basis, Variant)
+_Patterned = TypeVar("_Patterned", Selection, OriginOverride)
 
 
 def whole_periods(inputs: RangeInputs) -> RangeInputs:
     """Later cells are of whole origin periods, so a part-earned origin is projected whole."""
-    basis = inputs.basis
-    position = replace(basis.position, earned=np.ones_like(basis.position.earned))
-    whole = replace(basis, position=position)
-    override = basis.override + whole.calculated() - basis.calculated()
+    selection = inputs.selection
+    latest = replace(selection.latest, earned=np.ones_like(selection.latest.earned))
+    whole = replace(selection, latest=latest)
+    override = selection.override + whole.calculated() - selection.calculated()
     return replace(
         inputs,
-        triangles=replace(inputs.triangles, position=position),
-        basis=replace(whole, override=override),
+        triangles=replace(inputs.triangles, latest=latest),
+        selection=replace(whole, override=override),
     )
 
 
-def payments_by_method(basis: Basis, ages: Ints) -> dict[str, Floats]:
+def payments_by_method(selection: Selection, ages: Ints) -> dict[str, Floats]:
     """Each segment's payments until its origins reach `ages`, by the selection and each method."""
-    alone = {name: _alone(basis, name) for name in basis.terms}
-    return {name: own.payments_until(ages) for name, own in {SELECTED: basis, **alone}.items()}
+    alone = {name: _alone(selection, name) for name in selection.formulas}
+    return {name: own.payments_until(ages) for name, own in {SELECTED: selection, **alone}.items()}
 
 
 def textbook_payments(triangles: Triangles, ages: Ints) -> Floats:
     """The yardstick: the volume-weighted paid chain ladder, with no credibility or judgement."""
-    cumulative, position = triangles.amounts["paid"], triangles.position
+    cumulative, latest = triangles.amounts["paid"], triangles.latest
     links = fill_gaps(fit_links(cumulative, pairs(cumulative).astype(float), "volume"))
-    grid, paid, age = triangles.grid, position.loss["paid"], position.age["paid"]
+    grid, paid, age = triangles.grid, latest.loss["paid"], latest.age["paid"]
     crossed = (grid.ahead(age) - grid.ahead(ages))[..., :-1]
     growth = (links.factor[:, None] ** crossed).prod(axis=2)
     growth = np.where(age < grid.first_age, np.nan, growth)
@@ -59,15 +58,15 @@ def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution
     scaled down as the method of its name is, or else as the paid chain ladder is. A model of one
     year alone has a mean to score, but its spread is of something else.
     """
-    basis, last = inputs.basis, inputs.triangles.grid.last_age
-    furthest = np.maximum(basis.position.age["paid"], last)
-    complete = ~((ages < furthest) & np.isfinite(basis.position.loss["paid"])).any(axis=1)
+    selection, last = inputs.selection, inputs.triangles.grid.last_age
+    furthest = np.maximum(selection.latest.age["paid"], last)
+    complete = ~((ages < furthest) & np.isfinite(selection.latest.loss["paid"])).any(axis=1)
     found: dict[str, Distribution | Floats] = {}
     for name, model in RANGE_MODELS.items():
         horizons = model(replace(inputs, to_age=last)).horizons
         total = horizons["ultimate" if "ultimate" in horizons else "one_year"].total
-        method = name if name in basis.terms else "paid_chain_ladder"
-        guide = basis if name == SELECTED else _alone(basis, method)
+        method = name if name in selection.formulas else "paid_chain_ladder"
+        guide = selection if name == SELECTED else _alone(selection, method)
         part, whole = guide.payments_until(ages), guide.payments_until(furthest)
         scale = np.where(complete, 1.0, np.clip(finite(divide(part, whole), 1.0), 0.0, 1.0))
         total = total.moved(np.where(complete, 0.0, part - scale * whole), scale)
@@ -75,17 +74,17 @@ def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution
     return found
 
 
-def _alone(basis: Basis, method: str) -> Basis:
+def _alone(selection: Selection, method: str) -> Selection:
     """One method with all the weight. It pays by its own paid pattern, where it has one."""
 
     def paying(own: _Patterned) -> _Patterned:
-        terms = () if method in _END_IN_REPORTED else own.terms[method]
-        return replace(own, patterns={**own.patterns, **{t.measure: t.pattern for t in terms}})
+        formulas = own.formulas[method] if all_methods()[method].has_payment_pattern else ()
+        return replace(own, patterns={**own.patterns, **{t.measure: t.pattern for t in formulas}})
 
-    zeros = np.zeros(basis.present.shape)
+    zeros = np.zeros(selection.present.shape)
     return replace(
-        paying(basis),
-        variants=tuple(map(paying, basis.variants)),
+        paying(selection),
+        origin_overrides=tuple(map(paying, selection.origin_overrides)),
         weights={method: zeros + 1},
         recovery_rate=zeros,
         override=zeros + np.nan,

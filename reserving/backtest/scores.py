@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Floats
+from reserving.core.arrays import Floats
 from reserving.ranges.distributions import Distribution
 
 _LEVELS = (np.arange(200) + 0.5) / 200

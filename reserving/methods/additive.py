@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, Ints, divide, finite, increments, sum_where
-from reserving.errors import UsageError
-from reserving.methods.curves import fit_line
-from reserving.methods.method import Errors, Inputs, Projection
-from reserving.pattern import Pattern
-from reserving.terms import Term
-from reserving.triangles import Grid, Triangles
+from reserving.core.arrays import Bools, Floats, Ints, divide, finite, increments, sum_where
+from reserving.core.errors import UsageError
+from reserving.data.triangles import Grid, Triangles
+from reserving.development.curves import fit_line
+from reserving.methods.method import Inputs, PredictionVariances, Projection
+from reserving.valuation.formulas import Formula
+from reserving.valuation.pattern import Pattern
 
 _SMOOTHING = 3.0
 """The degrees of freedom at which an age's own variance and the fitted curve weigh the same."""
@@ -59,20 +59,20 @@ class Additive:
 
 
 def additive(measure: str, inputs: Inputs) -> Projection:
-    model = fit_additive(measure, inputs, inputs.triangles.position.exposure)
-    term = additive_term(measure, inputs, model.beta, model.tail)
+    model = fit_additive(measure, inputs, inputs.triangles.latest.exposure)
+    formula = additive_term(measure, inputs, model.beta, model.tail)
     needs = "a development pattern and premium or exposure above zero"
-    return Projection((term,), needs, additive_errors(inputs.triangles, model))
+    return Projection((formula,), needs, additive_errors(inputs.triangles, model))
 
 
-def additive_errors(triangles: Triangles, model: Additive) -> Errors:
-    earned = triangles.position.earned
+def additive_errors(triangles: Triangles, model: Additive) -> PredictionVariances:
+    earned = triangles.latest.earned
     exposure = np.where(triangles.present, finite(model.exposure, 0), 0)
     loads = np.dstack([model.earned_future(earned), earned * model.tail_ahead])
     loads = exposure[..., None] * loads
     variances = np.column_stack([divide(model.variance, model.volume, 0.0), model.tail_error])
     process = earned * exposure * model.future_variance
-    return Errors(
+    return PredictionVariances(
         process=process,
         parameter=(loads**2 * variances[:, None]).sum(axis=2),
         total_process=triangles.total(process),
@@ -80,13 +80,13 @@ def additive_errors(triangles: Triangles, model: Additive) -> Errors:
     )
 
 
-def additive_term(measure: str, inputs: Inputs, beta: Floats, tail: Floats) -> Term:
+def additive_term(measure: str, inputs: Inputs, beta: Floats, tail: Floats) -> Formula:
     """Betas restated as a loss ratio and a pattern."""
     cumulative = np.cumsum(beta, axis=1)
     total = (cumulative[:, -1] * tail)[:, None]
     pattern = inputs.own_pattern(measure, divide(cumulative, total, 1.0))
     ratio = np.broadcast_to(total, inputs.triangles.present.shape).copy()
-    return Term(measure, "bf", pattern, ratio, "exposure", fitted=True)
+    return Formula(measure, "bf", pattern, ratio, "exposure", fitted=True)
 
 
 def fit_additive(measure: str, inputs: Inputs, exposure: Floats) -> Additive:
@@ -112,7 +112,7 @@ def fit_additive(measure: str, inputs: Inputs, exposure: Floats) -> Additive:
     else:
         variance, tail_variance = _supplied(supplied, measure, inputs)
 
-    to_come, tail_ahead = _ahead(pattern, grid, triangles.position.age[measure])
+    to_come, tail_ahead = _ahead(pattern, grid, triangles.latest.age[measure])
     return Additive(
         exposure=exposure,
         observed=observed,

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, divide, finite, sum_where
-from reserving.findings import combine
+from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
+from reserving.core.findings import combine
+from reserving.data.triangles import Triangles
+from reserving.development.link_ratios import newest_ratios
 from reserving.methods.frequency_severity import developed_shares
-from reserving.methods.link_ratios import latest
 from reserving.methods.method import Inputs, Projection
-from reserving.terms import Term
-from reserving.triangles import Triangles
+from reserving.valuation.formulas import Formula
 
 
 def berquist_sherman(measure: str, inputs: Inputs) -> Projection | None:
@@ -44,7 +44,7 @@ def berquist_sherman(measure: str, inputs: Inputs) -> Projection | None:
     developed = developed_shares(restated, measure, inputs) / tail
     pattern = inputs.own_pattern(measure, np.where(applies[:, None], developed, np.nan))
     return Projection(
-        (Term(measure, "chain_ladder", pattern),),
+        (Formula(measure, "chain_ladder", pattern),),
         "link ratios from restated losses above zero",
         tables={"findings": combine(found)},
         applies=applies,
@@ -53,7 +53,7 @@ def berquist_sherman(measure: str, inputs: Inputs) -> Projection | None:
 
 def _newest(values: Floats, known: Bools) -> Floats:
     """The value of the newest origin known at each age, (segment, 1, age)."""
-    return np.where(known.any(axis=1), sum_where(values, latest(known, 1)), np.nan)[:, None]
+    return np.where(known.any(axis=1), sum_where(values, newest_ratios(known, 1)), np.nan)[:, None]
 
 
 def _at_latest_closing_rate(inputs: Inputs) -> Floats:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import divide, finite, sum_where
 from reserving.assumptions.section import MEASURES
-from reserving.methods.link_ratios import pairs
+from reserving.core.arrays import divide, finite, sum_where
+from reserving.development.link_ratios import pairs
 from reserving.methods.method import Inputs, Projection
 from reserving.methods.paired import paired_terms
 
@@ -28,11 +28,13 @@ def case_development(inputs: Inputs) -> Projection:
 
     from_case = np.array([[1 - pays, pays], [-grows, 1 + grows]])
     zero = np.zeros_like(opening)
-    by_factors = np.array([[finite(links[0].growth), zero], [zero, finite(links[1].growth)]])
+    by_factors = np.array(
+        [[finite(links[0].age_to_age), zero], [zero, finite(links[1].age_to_age)]]
+    )
     steps = np.where(reserved, from_case, by_factors)
     some = reserved.sum(axis=1) > 0
     text = "No case reserves to develop from age {}: case_development uses the link factors there."
-    moves = ~reserved & some[:, None] & (links[1].growth != 1)
+    moves = ~reserved & some[:, None] & (links[1].age_to_age != 1)
     return Projection(
         paired_terms("reported", inputs, steps, applies=some),
         "case reserves above zero",

@@ -13,8 +13,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.arrays import Floats, Ints, divide, finite, sum_where
-from reserving.methods.likelihood import (
+from reserving.core.arrays import Floats, Ints, divide, finite, sum_where
+from reserving.data.triangles import Triangles, earned_share
+from reserving.development.likelihood import (
     NUDGE,
     Emergence,
     curve_ages,
@@ -23,9 +24,8 @@ from reserving.methods.likelihood import (
     maximise,
     sum_in_order,
 )
-from reserving.methods.method import Errors, Inputs, Projection
-from reserving.terms import Term
-from reserving.triangles import Triangles, earned_share
+from reserving.methods.method import Inputs, PredictionVariances, Projection
+from reserving.valuation.formulas import Formula
 
 _LOW, _HIGH = np.log([0.1, 0.01]), np.log([10.0, 2400.0])
 """Limits on omega and theta. A likelihood still rising at one has no curve to offer."""
@@ -106,8 +106,8 @@ def clark(form: str, measure: str, inputs: Inputs) -> Projection:
     if form == "ldf":
         data = data.of(data.totals > 0)
     else:
-        data = data.of(triangles.position.exposure > 0)
-        exposure = np.where(data.observed.any(axis=2), triangles.position.exposure, 0.0)
+        data = data.of(triangles.latest.exposure > 0)
+        exposure = np.where(data.observed.any(axis=2), triangles.latest.exposure, 0.0)
     truncation_age = max(settings.truncation_age, grid.last_age, grid.origin_months)
     model = _Model(settings.curve, grid.origin_months, truncation_age, data, exposure)
     parameters, covariance = model.fit()
@@ -118,12 +118,12 @@ def clark(form: str, measure: str, inputs: Inputs) -> Projection:
         developed=model.developed(parameters, ages),
         tail_stated=False,
     )
-    term = Term(measure, "chain_ladder", pattern)
+    formula = Formula(measure, "chain_ladder", pattern)
     needs = "losses that grow along Clark's curve"
     ratio = np.full((len(parameters), 1), np.nan)
     if exposure is not None:
         ratio = model.loss_ratio(parameters)
-        term = Term(measure, "bf", pattern, ratio + 0 * exposure, "exposure", fitted=True)
+        formula = Formula(measure, "bf", pattern, ratio + 0 * exposure, "exposure", fitted=True)
         needs += " and premium or exposure above zero"
     dispersion, freedom = model.dispersion(parameters)
     fits = triangles.rows(
@@ -139,7 +139,7 @@ def clark(form: str, measure: str, inputs: Inputs) -> Projection:
         degrees_of_freedom=freedom,
     )
     errors = _errors(triangles, measure, model, parameters, covariance, dispersion)
-    return Projection((term,), needs, errors, {"clark_fits": fits})
+    return Projection((formula,), needs, errors, {"clark_fits": fits})
 
 
 def _errors(
@@ -149,19 +149,19 @@ def _errors(
     fitted: Floats,
     covariance: Floats,
     dispersion: Floats,
-) -> Errors:
+) -> PredictionVariances:
     """The delta method on the inverse of the information matrix, taken in two independent
     parts: the curve, with the levels following it, and the levels for a given curve.
     """
-    position, totals = triangles.position, model.data.totals
+    latest, totals = triangles.latest, model.data.totals
 
     def reserves(parameters: Floats) -> Floats:
-        developed = model.developed(parameters, position.age[measure])
+        developed = model.developed(parameters, latest.age[measure])
         if model.exposure is None:
-            level = position.loss[measure] / developed
+            level = latest.loss[measure] / developed
         else:
-            level = position.exposure * model.loss_ratio(parameters)
-        return np.where(triangles.present, (position.earned - developed) * level, 0.0)
+            level = latest.exposure * model.loss_ratio(parameters)
+        return np.where(triangles.present, (latest.earned - developed) * level, 0.0)
 
     reserve, losses = reserves(fitted), totals.sum(axis=1)
     steps = NUDGE * np.eye(2)
@@ -171,12 +171,12 @@ def _errors(
     curve = np.einsum("soi,sij,soj->so", by_origin, covariance, by_origin)
     total_curve = np.einsum("si,sij,sj->s", in_total, covariance, in_total)
     if model.exposure is None:
-        level = divide(reserve**2, np.abs(position.loss[measure]), 0.0)
+        level = divide(reserve**2, np.abs(latest.loss[measure]), 0.0)
         total_level = triangles.total(level)
     else:
         level, total_level = reserve**2 / losses[:, None], reserve.sum(axis=1) ** 2 / losses
     process = dispersion[:, None] * np.abs(reserve)
-    return Errors(
+    return PredictionVariances(
         process=process,
         parameter=dispersion[:, None] * (curve + level),
         total_process=triangles.total(process),

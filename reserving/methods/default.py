@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import divide
+from reserving.core.arrays import divide
 from reserving.methods.expected_loss import cape_cod_sums
 from reserving.methods.method import Inputs, Projection
-from reserving.terms import Term
+from reserving.valuation.formulas import Formula
 
 DEFAULT_WEIGHTS = {"paid_local_cape_cod": 0.35, "reported_local_cape_cod": 0.65}
 WITHOUT_EXPOSURE = {"paid_chain_ladder": 0.35, "reported_chain_ladder": 0.65}
@@ -39,16 +39,16 @@ def local_cape_cod(measure: str, inputs: Inputs) -> Projection:
     At ages from which losses are expected to fall it is the chain ladder: what comes off is a
     share of the losses that are there, and not of those that premium would suggest.
     """
-    position, pattern = inputs.triangles.position, inputs.development[measure].pattern
-    developed, trend = pattern.at(position.age[measure]), inputs.settings.expected.trend
+    latest, pattern = inputs.triangles.latest, inputs.development[measure].pattern
+    developed, trend = pattern.at(latest.age[measure]), inputs.settings.expected.trend
     losses, used_up = cape_cod_sums(measure, inputs, "exposure", trend, _DECAY, developed > 0)
-    stretched = position.exposure * (1 - developed) > _MOST_LEVERAGE * used_up
+    stretched = latest.exposure * (1 - developed) > _MOST_LEVERAGE * used_up
     # Before the first payment, paid losses say nothing of claims that are known to be there.
-    silent = (losses <= 0) & (np.nansum(position.loss["reported"], axis=1, keepdims=True) > 0)
+    silent = (losses <= 0) & (np.nansum(latest.loss["reported"], axis=1, keepdims=True) > 0)
     ratio = np.where(stretched | silent, np.nan, divide(losses, used_up))
     falling = (pattern.developed > 1 + 1e-12).astype(float)
-    terms = (
-        Term(measure, "bf", pattern, ratio, "exposure", fitted=True, share=1 - falling),
-        Term(measure, "chain_ladder", pattern, share=falling),
+    formulas = (
+        Formula(measure, "bf", pattern, ratio, "exposure", fitted=True, share=1 - falling),
+        Formula(measure, "chain_ladder", pattern, share=falling),
     )
-    return Projection(terms, "a development pattern, and losses on enough premium or exposure")
+    return Projection(formulas, "a development pattern, and losses on enough premium or exposure")

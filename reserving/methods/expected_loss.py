@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, divide
-from reserving.findings import combine
+from reserving.core.arrays import Bools, Floats, divide
+from reserving.core.findings import combine
+from reserving.core.periods import parse_period
 from reserving.methods.method import Inputs, Projection
-from reserving.periods import parse_period
-from reserving.terms import Base, Form, Term
+from reserving.valuation.formulas import Base, Form, Formula
 
 
 def cape_cod_ratio(
@@ -31,10 +31,10 @@ def cape_cod_sums(
     counted: Bools | bool = True,
 ) -> tuple[Floats, Floats]:
     """The losses and the used-up exposure behind each origin's ratio, from `counted` origins."""
-    position = inputs.triangles.position
-    volume = position.exposure if base == "exposure" else position.premium
-    used_up = volume * inputs.development[measure].pattern.at(position.age[measure])
-    loss = position.loss[measure]
+    latest = inputs.triangles.latest
+    volume = latest.exposure if base == "exposure" else latest.premium
+    used_up = volume * inputs.development[measure].pattern.at(latest.age[measure])
+    loss = latest.loss[measure]
     known = counted & (volume > 0) & np.isfinite(used_up) & np.isfinite(loss)
     origins = inputs.triangles.grid.origins
     years = (origins[:, None] - origins) / 12
@@ -47,8 +47,8 @@ def cape_cod(measure: str, inputs: Inputs) -> Projection:
     expected = inputs.settings.expected
     ratio = cape_cod_ratio(measure, inputs, "exposure", expected.trend, expected.decay)
     pattern = inputs.development[measure].pattern
-    term = Term(measure, "bf", pattern, ratio, "exposure", fitted=True)
-    return Projection((term,), "a development pattern and premium or exposure above zero")
+    formula = Formula(measure, "bf", pattern, ratio, "exposure", fitted=True)
+    return Projection((formula,), "a development pattern and premium or exposure above zero")
 
 
 def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
@@ -61,7 +61,7 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
     derived = cape_cod_ratio(measure, inputs, "premium", expected.trend, expected.decay)
     ratio = np.where(missing, derived, given)
     fitted = np.tile(missing, (len(ratio), 1))
-    term = Term(measure, form, inputs.development[measure].pattern, ratio, fitted=fitted)
+    formula = Formula(measure, form, inputs.development[measure].pattern, ratio, fitted=fitted)
     tables = {}
     if form == "bf":
         tables["findings"] = triangles.flag_origins(
@@ -74,9 +74,9 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
     if (form, measure) == ("bf", "paid"):
         unused = [triangles.flag_unmatched("expected.origins", p) for p in expected.origins]
         tables["findings"] = combine([tables["findings"], *unused])
-    return Projection((term,), "a development pattern and premium above zero", tables=tables)
+    return Projection((formula,), "a development pattern and premium above zero", tables=tables)
 
 
 def to_date(measure: str, inputs: Inputs) -> Projection:
     """No further development: the last resort, and the right answer for a closed origin."""
-    return Projection((Term(measure, "to_date", inputs.development[measure].pattern),), "losses")
+    return Projection((Formula(measure, "to_date", inputs.development[measure].pattern),), "losses")

@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.arrays import Floats, divide
-from reserving.methods.judgement import link_weights
-from reserving.methods.link_ratios import fill_gaps, fit_links
+from reserving.core.arrays import Floats, divide
+from reserving.development.judgement import link_weights
+from reserving.development.link_ratios import fill_gaps, fit_links
 from reserving.methods.method import Inputs, Projection
-from reserving.pattern import shares_from_factors
-from reserving.terms import Term
+from reserving.valuation.formulas import Formula
+from reserving.valuation.pattern import shares_from_factors
 
 
 def developed_shares(cumulative: Floats, measure: str, inputs: Inputs) -> Floats:
@@ -23,11 +23,11 @@ def developed_shares(cumulative: Floats, measure: str, inputs: Inputs) -> Floats
     settings = inputs.settings.development
     weights = link_weights(cumulative, measure, inputs.triangles.grid, settings)
     links = fill_gaps(fit_links(cumulative, weights, settings.average))
-    return shares_from_factors(links.growth, np.ones(len(cumulative)))
+    return shares_from_factors(links.age_to_age, np.ones(len(cumulative)))
 
 
 def frequency_severity(measure: str, inputs: Inputs) -> Projection | None:
-    triangles, position = inputs.triangles, inputs.triangles.position
+    triangles, latest = inputs.triangles, inputs.triangles.latest
     closed = (triangles.has("closed_count") & (measure == "paid"))[:, None]
     applies = (closed[:, 0] | triangles.has("reported_count")) & triangles.has(measure)
     if not applies.any():
@@ -38,18 +38,18 @@ def frequency_severity(measure: str, inputs: Inputs) -> Projection | None:
     of_count, of_severity = (developed_shares(v, measure, inputs) for v in (counts, severities))
     tail = inputs.development[measure].pattern.tail[:, None]
     pattern = inputs.own_pattern(measure, of_count * of_severity / tail)
-    term = Term(measure, "chain_ladder", pattern)
+    formula = Formula(measure, "chain_ladder", pattern)
 
     count, age = (
         np.where(closed, by["closed_count"], by["reported_count"])
-        for by in (position.loss, position.age)
+        for by in (latest.loss, latest.age)
     )
-    claims = position.earned * divide(count, replace(pattern, developed=of_count).at(age))
+    claims = latest.earned * divide(count, replace(pattern, developed=of_count).at(age))
     rows = triangles.by_origin(
         applies[:, None],
         measure=measure,
         ultimate_count=claims,
-        ultimate_severity=divide(term.ultimate(position), claims),
+        ultimate_severity=divide(formula.ultimate(latest), claims),
     )
     needs = "link ratios from claim counts and losses above zero"
-    return Projection((term,), needs, tables={"claim_estimates": rows}, applies=applies)
+    return Projection((formula,), needs, tables={"claim_estimates": rows}, applies=applies)

@@ -15,12 +15,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Bools, Floats, divide, finite, sum_onward, sum_where
 from reserving.assumptions.section import MEASURES
+from reserving.core.arrays import Bools, Floats, divide, finite, sum_onward, sum_where
 from reserving.methods.additive import Additive, additive_errors, additive_term, fit_additive
-from reserving.methods.method import Errors, Inputs, Projection
+from reserving.methods.method import Inputs, PredictionVariances, Projection
 from reserving.methods.on_level import on_level_exposure
-from reserving.terms import Term, ultimate
+from reserving.valuation.formulas import Formula, ultimate
 
 _FLOOR = 1e-8
 """A variance of zero is raised to this share of the segment's largest, to keep weights finite."""
@@ -40,8 +40,8 @@ class _Solution:
 
 @dataclass(frozen=True)
 class _Fit:
-    terms: tuple[Term, ...]
-    errors: Errors
+    formulas: tuple[Formula, ...]
+    errors: PredictionVariances
     loss_ratio: Floats
     squares: Floats
     freedom: Floats
@@ -49,7 +49,7 @@ class _Fit:
 
     def rows(self, inputs: Inputs, name: str, solved: Bools) -> pd.DataFrame:
         triangles = inputs.triangles
-        total = triangles.total(ultimate(self.terms, triangles.position))
+        total = triangles.total(ultimate(self.formulas, triangles.latest))
         return triangles.rows(
             solved,
             model=name,
@@ -64,10 +64,10 @@ class _Fit:
 
 def joint(inputs: Inputs) -> Projection:
     triangles, settings = inputs.triangles, inputs.settings.joint
-    position = triangles.position
-    exposure = on_level_exposure(inputs) if settings.exposure == "on_level" else position.exposure
+    latest = triangles.latest
+    exposure = on_level_exposure(inputs) if settings.exposure == "on_level" else latest.exposure
     paid, reported = alone = _floored(*(fit_additive(m, inputs, exposure) for m in MEASURES))
-    case = position.loss["reported"] - position.loss["paid"]
+    case = latest.loss["reported"] - latest.loss["paid"]
     linked = (exposure > 0) & np.isfinite(case)
     if settings.paid_variances is None:
         paid = _allow_for_gap(paid, reported, case, linked)
@@ -82,14 +82,14 @@ def joint(inputs: Inputs) -> Projection:
         for m in (paid, reported)
     ]
     on_reported = divide(to_come[0], to_come[0] + to_come[1], 1.0)
-    terms = []
+    formulas = []
     for measure, model, beta, share in zip(
         MEASURES, (paid, reported), betas, (1 - on_reported, on_reported), strict=True
     ):
-        terms.append(replace(_term(measure, inputs, model, beta), share=share))
+        formulas.append(replace(_term(measure, inputs, model, beta), share=share))
     errors = _errors(inputs, paid, reported, solution, scale)
     together = _Fit(
-        tuple(terms),
+        tuple(formulas),
         errors,
         betas[0].sum(axis=1) * paid.tail,
         solution.squares,
@@ -106,16 +106,16 @@ def joint(inputs: Inputs) -> Projection:
         "joint_residuals": _residuals(inputs, (paid, reported), solution, scale),
     }
     needs = "paid and reported losses, and premium or exposure above zero, for two origins or more"
-    return Projection(tuple(terms), needs, errors, tables)
+    return Projection(tuple(formulas), needs, errors, tables)
 
 
-def _term(measure: str, inputs: Inputs, model: Additive, beta: Floats) -> Term:
-    term = additive_term(measure, inputs, beta, model.tail)
+def _term(measure: str, inputs: Inputs, model: Additive, beta: Floats) -> Formula:
+    formula = additive_term(measure, inputs, beta, model.tail)
     if inputs.settings.joint.exposure == "given":
-        return term
+        return formula
     # Derived exposure is an estimate, so it is stored with the loss ratio and not as data.
-    assert term.loss_ratio is not None
-    return replace(term, loss_ratio=term.loss_ratio * model.exposure, base="unit")
+    assert formula.loss_ratio is not None
+    return replace(formula, loss_ratio=formula.loss_ratio * model.exposure, base="unit")
 
 
 def _allow_for_gap(paid: Additive, reported: Additive, case: Floats, linked: Bools) -> Additive:
@@ -181,8 +181,8 @@ def _freedom(model: Additive) -> Floats:
 
 def _errors(
     inputs: Inputs, paid: Additive, reported: Additive, solution: _Solution, scale: Floats
-) -> Errors:
-    triangles, earned = inputs.triangles, inputs.triangles.position.earned
+) -> PredictionVariances:
+    triangles, earned = inputs.triangles, inputs.triangles.latest.earned
     exposure = np.where(triangles.present, finite(paid.exposure, 0), 0)
     both = paid.future_variance + reported.future_variance
     on_reported = divide(paid.future_variance, both, 1.0)
@@ -200,7 +200,7 @@ def _errors(
         exposed = earned * weight * model.tail_ahead - np.einsum("sok,sk->so", loads, shift)
         parameter = parameter + exposed**2 * model.tail_error[:, None]
         total_parameter = total_parameter + exposed.sum(axis=1) ** 2 * model.tail_error
-    return Errors(process, parameter, triangles.total(process), total_parameter)
+    return PredictionVariances(process, parameter, triangles.total(process), total_parameter)
 
 
 def _alone(measure: str, inputs: Inputs, model: Additive) -> _Fit:
@@ -214,9 +214,9 @@ def _alone(measure: str, inputs: Inputs, model: Additive) -> _Fit:
         variance=scale[:, None] * model.variance,
         future_variance=scale[:, None] * model.future_variance,
     )
-    terms = (_term(measure, inputs, model, model.beta),)
+    formulas = (_term(measure, inputs, model, model.beta),)
     errors = additive_errors(inputs.triangles, scaled)
-    return _Fit(terms, errors, model.beta.sum(axis=1) * model.tail, squares, freedom, scale)
+    return _Fit(formulas, errors, model.beta.sum(axis=1) * model.tail, squares, freedom, scale)
 
 
 def _residuals(

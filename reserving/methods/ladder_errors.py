@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving.arrays import Floats, alike, divide, finite, sum_where
-from reserving.methods.link_ratios import Links
-from reserving.methods.method import Development, Errors
-from reserving.triangles import Triangles
+from reserving.core.arrays import Floats, alike, divide, finite, sum_where
+from reserving.data.triangles import Triangles
+from reserving.development.link_ratios import Links
+from reserving.development.selected import Development
+from reserving.methods.method import PredictionVariances
 
 
 def _square(triangles: Triangles, measure: str, links: Links, ahead: Floats) -> Floats:
@@ -22,7 +23,7 @@ def _square(triangles: Triangles, measure: str, links: Links, ahead: Floats) -> 
     At ages that an origin has passed it holds its latest losses, so this is also the amount
     from which each link still ahead of it starts. It is for origins whose age is on the grid.
     """
-    columns = [triangles.position.loss[measure]]
+    columns = [triangles.latest.loss[measure]]
     for link in range(triangles.grid.age_count - 1):
         grown = columns[-1] * links.factor[:, link, None] + links.intercept[:, link, None]
         columns.append(np.where(ahead[..., link] > 0, grown, columns[-1]))
@@ -54,12 +55,12 @@ class LinkRisks:
 def link_risks(triangles: Triangles, measure: str, development: Development) -> LinkRisks:
     """A link that an origin is part-way through counts in proportion to the time left in it."""
     links, tail, grid = development.links, development.tail, triangles.grid
-    position, pattern = triangles.position, development.pattern
-    age = position.age[measure]
+    latest, pattern = triangles.latest, development.pattern
+    age = latest.age[measure]
     ahead = grid.ahead(alike(age))
     starts, on_grid = _square(triangles, measure, links, ahead), np.isin(alike(age), grid.ages)
     if not on_grid.all():
-        level = divide(position.loss[measure], pattern.at(age))[..., None]
+        level = divide(latest.loss[measure], pattern.at(age))[..., None]
         starts = np.where(on_grid[..., None], starts, level * pattern.at(grid.ages)[:, None])
 
     # A link with no ratios has no information of its own: it takes that of the one before.
@@ -67,7 +68,7 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
     for link in range(1, information.shape[1]):
         information[:, link] = finite(information[:, link], information[:, link - 1])
     pad = ((0, 0), (0, 1))
-    ahead, starts = ahead * triangles.present[..., None], starts * position.earned[..., None]
+    ahead, starts = ahead * triangles.present[..., None], starts * latest.earned[..., None]
     return LinkRisks(
         ahead=ahead,
         exposed=_exposed(triangles, measure, development, ahead),
@@ -90,16 +91,16 @@ def _opening(triangles: Triangles, measure: str, development: Development, first
     phi * f * (f - 1), and the first link gives phi. Its ratios' spread keeps f - 1 away from zero.
     """
     links, grid, pattern = development.links, triangles.grid, development.pattern
-    age = triangles.position.age[measure]
+    age = triangles.latest.age[measure]
     young = (age < grid.first_age) & triangles.present
     if not young.any():
         return np.zeros(first.shape)
     if grid.age_count == 1:
         return np.where(young, np.nan, 0.0)
-    f, size = links.growth[:, :1], links.mean_start[:, :1]
+    f, size = links.age_to_age[:, :1], links.mean_start[:, :1]
     spread = links.variance[:, :1] * size ** (links.power - 2.0)
     phi = np.where(spread == 0, 0.0, divide(size * spread, f * np.sqrt((f - 1) ** 2 + spread)))
-    growth = triangles.position.earned * divide(pattern.at([grid.first_age]), pattern.at(age))
+    growth = triangles.latest.earned * divide(pattern.at([grid.first_age]), pattern.at(age))
     return np.where(young, np.abs(phi * (growth - 1) * first), 0.0)
 
 
@@ -109,12 +110,12 @@ def _exposed(triangles: Triangles, measure: str, development: Development, ahead
     With e earned, and the share g of the period's closing losses seen, independent increments
     leave the earned part e * (e - g) / (1 - g) of those links' process variance.
     """
-    grid, position, pattern = triangles.grid, triangles.position, development.pattern
+    grid, latest, pattern = triangles.grid, triangles.latest, development.pattern
     inside = grid.ages[:-1] + grid.step <= grid.origin_months
-    if not inside.any() or (position.earned == 1).all():
+    if not inside.any() or (latest.earned == 1).all():
         return ahead
-    earned = position.earned
-    seen = divide(pattern.at(position.age[measure]), pattern.at([grid.origin_months]))
+    earned = latest.earned
+    seen = divide(pattern.at(latest.age[measure]), pattern.at([grid.origin_months]))
     share = np.where(seen < earned, divide(earned - seen, 1 - seen), 0.0)
     share = np.where(earned < 1, share * earned ** (1 - development.links.power), 1.0)
     return ahead * np.where(np.append(inside, False), share[..., None], 1.0)
@@ -122,7 +123,7 @@ def _exposed(triangles: Triangles, measure: str, development: Development, ahead
 
 def prediction_errors(
     triangles: Triangles, measure: str, development: Development, murphy: bool = False
-) -> Errors:
+) -> PredictionVariances:
     """Process and parameter variance, link by link and through the tail."""
     risks = link_risks(triangles, measure, development)
     # Shaped (link, origin, segment) here, since numpy is quickest along a long last axis.
@@ -146,4 +147,4 @@ def prediction_errors(
         levers, parts = sum_where(lever, live, axis=0), part.sum(axis=0)
         grown = carried * total + levers**2 * var_b + parts**2 * var_level
         total = np.where(parts > 0, grown, total)
-    return Errors(process.T, parameter.T, triangles.total(process.T), total)
+    return PredictionVariances(process.T, parameter.T, triangles.total(process.T), total)

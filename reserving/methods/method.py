@@ -4,32 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from reserving.arrays import Bools, Floats
 from reserving.assumptions import Settings
-from reserving.methods.link_ratios import Links
-from reserving.pattern import Pattern
-from reserving.terms import Term
-from reserving.triangles import Triangles
-
-if TYPE_CHECKING:
-    from reserving.methods.tails.choice import Tail
-
-
-@dataclass(frozen=True)
-class Development:
-    """One measure's selected links and tail, and the pattern that they make.
-
-    Where the pattern is `supplied` by the assumptions, the links and tail follow from it.
-    """
-
-    links: Links
-    tail: Tail
-    pattern: Pattern
-    supplied: bool
+from reserving.core.arrays import Bools, Floats
+from reserving.data.triangles import Triangles
+from reserving.development.selected import Development
+from reserving.valuation.formulas import Formula
+from reserving.valuation.pattern import Pattern
 
 
 @dataclass(frozen=True)
@@ -45,7 +28,7 @@ class Inputs:
 
 
 @dataclass(frozen=True)
-class Errors:
+class PredictionVariances:
     """Variances of prediction: by origin (segment, origin), and of the total (segment,)."""
 
     process: Floats
@@ -56,18 +39,32 @@ class Errors:
 
 @dataclass(frozen=True)
 class Projection:
-    """A method's result. Where its terms give NaN, `needs` tells the user what it lacked.
+    """A method's result. Where its formulas give NaN, `needs` tells the user what it lacked.
 
     `tables` are further rows for the warehouse, findings included. Only the segments that
     `applies` marks, if it is given, get rows and findings.
     """
 
-    terms: tuple[Term, ...]
+    formulas: tuple[Formula, ...]
     needs: str
-    errors: Errors | None = None
+    errors: PredictionVariances | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     applies: Bools | None = None
 
 
-Method = Callable[[Inputs], Projection | None]
-"""A method returns None to give no rows at all, as when it needs counts and there are none."""
+@dataclass(frozen=True)
+class Method:
+    """A projection method, with the traits that the rest of the review asks about.
+
+    `project` returns None to give no rows at all, as when it needs counts and there are none.
+    """
+
+    project: Callable[[Inputs], Projection | None]
+    measure: str | None = None
+    """The losses that it projects to ultimate, or None where it has no one measure of its own."""
+    uses_stated_loss_ratio: bool = False
+    """Whether `[expected]` loss ratios move its answer."""
+    projects: bool = True
+    """False for a method that takes the losses as they stand."""
+    has_payment_pattern: bool = True
+    """False where its formula on paid losses is scaled to the reported tail, so times nothing."""

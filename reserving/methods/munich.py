@@ -14,10 +14,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import Floats, divide, finite, sum_where
 from reserving.assumptions.section import MEASURES
-from reserving.findings import combine
-from reserving.methods.link_ratios import fit_links
+from reserving.core.arrays import Floats, divide, finite, sum_where
+from reserving.core.findings import combine
+from reserving.development.link_ratios import fit_links
 from reserving.methods.method import Inputs, Projection
 from reserving.methods.paired import paired_terms, usual_ratio
 
@@ -29,7 +29,7 @@ def munich(measure: str, inputs: Inputs) -> Projection:
     triangles = inputs.triangles
     ratio = usual_ratio(triangles)[:, :-1]
     usual = {"paid": 1 / ratio, "reported": ratio}
-    factor = {m: finite(inputs.development[m].links.growth) for m in MEASURES}
+    factor = {m: finite(inputs.development[m].links.age_to_age) for m in MEASURES}
     slope, pull, points = dict[str, Floats](), dict[str, Floats](), dict[str, Floats]()
     for own, other in (MEASURES, MEASURES[::-1]):
         slope[own], spreads, points[own] = _dependence(inputs, own, other, usual[own])
@@ -51,9 +51,9 @@ def munich(measure: str, inputs: Inputs) -> Projection:
         held = triangles.flag_ages(np.greater(closed, 1.0), "munich_limited", "info", text)
         findings = combine([findings, held])
     fits = triangles.rows(both, measure=measure, slope=slope[measure], points=points[measure])
-    terms = paired_terms(measure, inputs, steps, applies=both)
+    formulas = paired_terms(measure, inputs, steps, applies=both)
     needs = "paid and reported link ratios from losses above zero"
-    return Projection(terms, needs, tables={"munich_fits": fits, "findings": findings})
+    return Projection(formulas, needs, tables={"munich_fits": fits, "findings": findings})
 
 
 def _dependence(

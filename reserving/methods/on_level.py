@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.arrays import Floats, divide, finite, sum_where
 from reserving.assumptions.section import MEASURES
+from reserving.core.arrays import Floats, divide, finite, sum_where
 from reserving.methods.additive import additive_term, fit_additive
 from reserving.methods.method import Inputs
-from reserving.terms import Term
+from reserving.valuation.formulas import Formula
 
 
 def on_level_exposure(inputs: Inputs) -> Floats:
@@ -19,18 +19,18 @@ def on_level_exposure(inputs: Inputs) -> Floats:
     Each ultimate is the mean of the carried figure and of the chain ladder and the additive method
     on paid and reported, as far as these exist.
     """
-    position = inputs.triangles.position
-    whole = replace(position, earned=np.ones_like(position.earned))
-    views = [position.loss["carried"] / position.earned]
+    latest = inputs.triangles.latest
+    whole = replace(latest, earned=np.ones_like(latest.earned))
+    views = [latest.loss["carried"] / latest.earned]
     for measure in MEASURES:
-        model = fit_additive(measure, inputs, position.premium)
-        term = replace(additive_term(measure, inputs, model.beta, model.tail), base="premium")
-        views.append(term.ultimate(whole))
+        model = fit_additive(measure, inputs, latest.premium)
+        formula = replace(additive_term(measure, inputs, model.beta, model.tail), base="premium")
+        views.append(formula.ultimate(whole))
         views.append(
-            Term(measure, "chain_ladder", inputs.development[measure].pattern).ultimate(whole)
+            Formula(measure, "chain_ladder", inputs.development[measure].pattern).ultimate(whole)
         )
     known = np.isfinite(views)
     ultimate = divide(sum_where(views, known, axis=0), known.sum(axis=0))
-    both = (ultimate > 0) & (position.premium > 0)
-    loss_ratio = divide(sum_where(ultimate, both), sum_where(position.premium, both))
+    both = (ultimate > 0) & (latest.premium > 0)
+    loss_ratio = divide(sum_where(ultimate, both), sum_where(latest.premium, both))
     return np.where(ultimate >= 0, ultimate / finite(loss_ratio, 1.0)[:, None], np.nan)

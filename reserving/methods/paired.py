@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, divide, sum_where
 from reserving.assumptions.section import MEASURES
+from reserving.core.arrays import Bools, Floats, divide, sum_where
+from reserving.data.triangles import Triangles
 from reserving.methods.method import Inputs
-from reserving.terms import Term
-from reserving.triangles import Triangles
+from reserving.valuation.formulas import Formula
 
 
 def usual_ratio(triangles: Triangles) -> Floats:
@@ -23,8 +23,10 @@ def usual_ratio(triangles: Triangles) -> Floats:
     return np.where((paid > 0) & (reported > 0), divide(paid, reported), np.nan)
 
 
-def paired_terms(measure: str, inputs: Inputs, steps: Floats, applies: Bools) -> tuple[Term, ...]:
-    """The terms that give `measure` at the last age, times its selected tail.
+def paired_terms(
+    measure: str, inputs: Inputs, steps: Floats, applies: Bools
+) -> tuple[Formula, ...]:
+    """The formulas that give `measure` at the last age, times its selected tail.
 
     `steps` is shaped (to, from, segment, link), with paid before reported. Segments that
     `applies` leaves out get no answer.
@@ -43,7 +45,7 @@ def paired_terms(measure: str, inputs: Inputs, steps: Floats, applies: Bools) ->
     developed = usual / (loads * usual).sum(axis=0) / at_last_age
     developed = np.where((developed > 0) & np.isfinite(developed), developed, np.nan)
     return tuple(
-        Term(
+        Formula(
             name,
             "chain_ladder",
             inputs.own_pattern(measure, developed[side]),

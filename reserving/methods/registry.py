@@ -18,33 +18,46 @@ from reserving.methods.joint import joint
 from reserving.methods.mcclenahan import mcclenahan
 from reserving.methods.method import Inputs, Method, Projection
 from reserving.methods.munich import munich
+from reserving.valuation.formulas import Form
 
 
 def _on_each_measure(
-    name: str, method: Callable[[str, Inputs], Projection | None]
+    name: str, project: Callable[[str, Inputs], Projection | None], **traits: bool
 ) -> dict[str, Method]:
-    return {f"{measure}_{name}": partial(method, measure) for measure in MEASURES}
+    return {
+        f"{measure}_{name}": Method(partial(project, measure), measure, **traits)
+        for measure in MEASURES
+    }
+
+
+def _on_stated_ratio(name: str, form: Form) -> dict[str, Method]:
+    return _on_each_measure(name, partial(with_expected_ratio, form), uses_stated_loss_ratio=True)
 
 
 PROJECTIONS: Mapping[str, Method] = {
     **_on_each_measure("chain_ladder", chain_ladder),
-    **_on_each_measure("bf", partial(with_expected_ratio, "bf")),
-    **_on_each_measure("benktander", partial(with_expected_ratio, "benktander")),
-    **_on_each_measure("expected_loss", partial(with_expected_ratio, "expected")),
+    **_on_stated_ratio("bf", "bf"),
+    **_on_stated_ratio("benktander", "benktander"),
+    **_on_stated_ratio("expected_loss", "expected"),
     **_on_each_measure("cape_cod", cape_cod),
     **_on_each_measure("local_cape_cod", local_cape_cod),
     **_on_each_measure("additive", additive),
-    **_on_each_measure("munich", munich),
+    "paid_munich": Method(partial(munich, "paid"), "paid"),
+    "reported_munich": Method(partial(munich, "reported"), "reported", has_payment_pattern=False),
     **_on_each_measure("clark_ldf", partial(clark, "ldf")),
     **_on_each_measure("clark_cape_cod", partial(clark, "cape_cod")),
     **_on_each_measure("frequency_severity", frequency_severity),
     **_on_each_measure("berquist_sherman", berquist_sherman),
-    "case_development": case_development,
-    "mcclenahan": mcclenahan,
-    **_on_each_measure("to_date", to_date),
+    "case_development": Method(case_development, has_payment_pattern=False),
+    "mcclenahan": Method(mcclenahan),
+    **_on_each_measure("to_date", to_date, projects=False),
 }
-JOINT: Mapping[str, Method] = {"joint": joint}
+JOINT: Mapping[str, Method] = {"joint": Method(joint)}
+
+
+def all_methods() -> dict[str, Method]:
+    return {**PROJECTIONS, **JOINT}
 
 
 def method_names() -> list[str]:
-    return [*PROJECTIONS, *JOINT]
+    return list(all_methods())

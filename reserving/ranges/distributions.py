@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, ndtr, ndtri, stdtr, stdtrit
 
-from reserving.arrays import Floats, divide, quietly
+from reserving.core.arrays import Floats, divide, ignore_float_warnings
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _FURTHEST_SCORE = 7.5
@@ -89,12 +89,12 @@ class Lognormal(Distribution):
 
     def quantile(self, probabilities: Any) -> Floats:
         z = ndtri(probabilities)
-        with quietly():
+        with ignore_float_warnings():
             mean, error, sigma = (v[..., None] for v in (self.mean, self.std_error, self._sigma))
             return np.where(mean > 0, mean * np.exp(sigma * z - sigma**2 / 2), mean + error * z)
 
     def cdf(self, amounts: Floats) -> Floats:
-        with quietly():
+        with ignore_float_warnings():
             sigma = self._sigma
             logged = np.log(np.maximum(amounts, 0) / self.mean) / sigma + sigma / 2
             z = np.where(self.mean > 0, logged, (amounts - self.mean) / self.std_error)
@@ -129,7 +129,7 @@ class StudentT(Distribution):
     def _mean_above(self, levels: Floats) -> Floats:
         """In closed form. With one degree of freedom there is none."""
         freedom, levels = self.degrees_of_freedom, np.clip(levels, _LEAST, 1 - _LEAST)
-        with quietly():
+        with ignore_float_warnings():
             t = stdtrit(freedom, levels)
             peak = np.exp(gammaln((freedom + 1) / 2) - gammaln(freedom / 2))
             density = peak / np.sqrt(np.pi * freedom) * (1 + t**2 / freedom) ** (-(freedom + 1) / 2)
@@ -168,7 +168,7 @@ class LogT(Distribution):
         return self.median[..., None] * np.exp(self._growth.quantile(probabilities))
 
     def cdf(self, amounts: Floats) -> Floats:
-        with quietly():
+        with ignore_float_warnings():
             spread = self._growth.cdf(np.log(np.maximum(amounts, 0) / self.median))
         return np.where(self.std_error == 0, point_mass(amounts, self.mean), spread)
 

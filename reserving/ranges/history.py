@@ -7,12 +7,12 @@ from dataclasses import dataclass, fields
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Bools, Floats, Ints
-from reserving.basis import Basis
-from reserving.book import Book, cell_keys
-from reserving.periods import month_number
-from reserving.prior import HISTORY_YEARS, Prior
-from reserving.triangles import Grid, Triangles, earned_share
+from reserving.core.arrays import Bools, Floats, Ints
+from reserving.core.periods import month_number
+from reserving.data.book import Book, cell_keys
+from reserving.data.triangles import Grid, Triangles, earned_share
+from reserving.valuation.prior import HISTORY_YEARS, Prior
+from reserving.valuation.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def past_ultimates(book: Book, prior: Prior | None) -> list[Floats | None]:
 
 
 def read_history(
-    triangles: Triangles, basis: Basis, past: Floats | None, source: str
+    triangles: Triangles, selection: Selection, past: Floats | None, source: str
 ) -> tuple[History, Bools]:
     """The history of selected or carried ultimates, and the segments that use the selected.
 
@@ -83,14 +83,16 @@ def read_history(
     grossed up, so that the earning of the rest is not taken for a revision.
     """
     grid, origins = triangles.grid, np.arange(triangles.grid.origin_count)[:, None]
-    stored = np.concatenate([basis.ultimate[..., None], *([] if past is None else [past])], axis=2)
+    stored = np.concatenate(
+        [selection.ultimate[..., None], *([] if past is None else [past])], axis=2
+    )
     ages = _yearly_ages(grid, grid.valuation)
     years_ago = (grid.valuation_ages[:, None] - ages) // 12
     at = np.clip(years_ago, 0, stored.shape[2] - 1)
     ultimates = np.where(at == years_ago, stored[:, origins, at], np.nan)
-    if (triangles.position.earned < 1).any():
+    if (triangles.latest.earned < 1).any():
         ultimates = ultimates / earned_share(ages, grid.origin_months)
-    selected = _history(triangles, ultimates, ages, basis.ultimate)
+    selected = _history(triangles, ultimates, ages, selection.ultimate)
 
     ages = _yearly_ages(grid, int(grid.diagonals[grid.diagonals <= grid.valuation].max()))
     at = np.clip((ages - grid.first_age) // grid.step, 0, grid.age_count - 1)
@@ -98,7 +100,7 @@ def read_history(
         grid.ages[at] == ages, triangles.amounts["carried"][:, origins, at], np.nan
     )
     ultimates = ultimates / earned_share(ages, grid.origin_months)
-    carried = _history(triangles, ultimates, ages, triangles.position.loss["carried"])
+    carried = _history(triangles, ultimates, ages, triangles.latest.loss["carried"])
 
     counts = [(history.before != 0).sum(axis=(1, 2)) for history in (selected, carried)]
     own = (

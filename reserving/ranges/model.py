@@ -9,12 +9,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Floats, Names, divide, finite
 from reserving.assumptions import Settings
-from reserving.basis import Basis
-from reserving.methods.method import Development, Projection
+from reserving.core.arrays import Floats, Names, divide, finite
+from reserving.data.triangles import Triangles
+from reserving.development.selected import Development
+from reserving.methods.method import Projection
 from reserving.ranges.distributions import Distribution
-from reserving.triangles import Triangles
+from reserving.valuation.selection import Selection
 
 Horizon = Literal["ultimate", "one_year"]
 HORIZONS: tuple[Horizon, ...] = ("ultimate", "one_year")
@@ -33,7 +34,7 @@ class RangeInputs:
     triangles: Triangles
     developments: Mapping[str, Development]
     projections: Mapping[str, Projection]
-    basis: Basis
+    selection: Selection
     settings: Settings
     measure: str = "paid"
     to_age: int | None = None
@@ -45,8 +46,10 @@ class RangeInputs:
         """
         if self.to_age is None:
             return np.ones(len(unpaid))
-        age = self.triangles.position.age["paid"]
-        now, then = (self.basis.developed("paid", a) for a in (age, np.maximum(age, self.to_age)))
+        age = self.triangles.latest.age["paid"]
+        now, then = (
+            self.selection.developed("paid", a) for a in (age, np.maximum(age, self.to_age))
+        )
         share = np.clip(finite(divide(then - now, 1 - now), age < self.to_age), 0.0, 1.0)
         size, total = np.abs(unpaid), self.triangles.total
         return divide(total(share * size), total(size), 1.0)
@@ -91,16 +94,16 @@ RangeModel = Callable[[RangeInputs], Ranges]
 
 def until(triangles: Triangles, age: int) -> Triangles:
     """The triangles without their later ages. Older origins stand where they stood at this one."""
-    position, count = triangles.position, int((triangles.grid.ages <= age).sum())
+    latest, count = triangles.latest, int((triangles.grid.ages <= age).sum())
     amounts = {measure: cells[..., :count] for measure, cells in triangles.amounts.items()}
     loss = {
-        measure: np.where(position.age[measure] > age, cells[..., -1], position.loss[measure])
+        measure: np.where(latest.age[measure] > age, cells[..., -1], latest.loss[measure])
         for measure, cells in amounts.items()
     }
-    ages = {measure: np.minimum(own, age) for measure, own in position.age.items()}
+    ages = {measure: np.minimum(own, age) for measure, own in latest.age.items()}
     return replace(
         triangles,
         grid=replace(triangles.grid, age_count=count),
         amounts=amounts,
-        position=replace(position, loss=loss, age=ages),
+        latest=replace(latest, loss=loss, age=ages),
     )

@@ -10,32 +10,34 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from reserving.arrays import Bools, Floats, Ints, finite, take
-from reserving.assumptions.rollups import RollupSettings
-from reserving.assumptions.simulation import SimulationSettings
-from reserving.basis import Basis
-from reserving.book import Book
-from reserving.errors import UsageError
+from reserving.assumptions.sections.rollups import RollupSettings
+from reserving.assumptions.sections.simulation import SimulationSettings
+from reserving.core.arrays import Bools, Floats, Ints, finite, take
+from reserving.core.errors import UsageError
+from reserving.data.book import Book
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.model import Chosen, Horizon
 from reserving.ranges.simulated import generator
+from reserving.valuation.selection import Selection
 
 _BLOCK = 100_000
 """Segments times draws worked at once."""
 _FURTHEST_SCORE = 7.0
 
 
-def describe_segments(book: Book, bases: Sequence[Basis]) -> pd.DataFrame:
+def describe_segments(book: Book, selections: Sequence[Selection]) -> pd.DataFrame:
     """By segment: company, line, and the `selected` and `carried` unpaid losses."""
     reserves = pd.concat(
-        basis.by_segment(selected=basis.total(basis.unpaid), carried=carried_unpaid(basis))
-        for basis in bases
+        selection.by_segment(
+            selected=selection.total(selection.unpaid), carried=carried_unpaid(selection)
+        )
+        for selection in selections
     )
     return book.segments[["company", "line"]].join(reserves.set_index("segment"))
 
 
-def carried_unpaid(basis: Basis) -> Floats:
-    return basis.total(basis.position.loss["carried"] - basis.position.settled)
+def carried_unpaid(selection: Selection) -> Floats:
+    return selection.total(selection.latest.loss["carried"] - selection.latest.paid_to_date)
 
 
 @dataclass(frozen=True)

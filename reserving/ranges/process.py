@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.arrays import Floats
-from reserving.assumptions.ranges import Process
+from reserving.assumptions.sections.ranges import Process
+from reserving.core.arrays import Floats
 
 _LARGEST_COUNT = 1e15
 """The generator refuses much larger Poisson means. The noise of one is 3e-8 of its size."""

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from reserving.ranges.bootstrap import bootstrap
-from reserving.ranges.hindsight import hindsight
-from reserving.ranges.joint import joint
-from reserving.ranges.mack import mack
-from reserving.ranges.merz_wuthrich import merz_wuthrich
 from reserving.ranges.model import RangeModel
-from reserving.ranges.murphy import murphy
-from reserving.ranges.odp import odp
-from reserving.ranges.selected import selected
+from reserving.ranges.models.bootstrap import bootstrap
+from reserving.ranges.models.hindsight import hindsight
+from reserving.ranges.models.joint import joint
+from reserving.ranges.models.mack import mack
+from reserving.ranges.models.merz_wuthrich import merz_wuthrich
+from reserving.ranges.models.murphy import murphy
+from reserving.ranges.models.odp import odp
+from reserving.ranges.models.selected import selected
 
 RANGE_MODELS: Mapping[str, RangeModel] = {
     "selected": selected,

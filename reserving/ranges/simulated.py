@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from reserving.arrays import Floats, divide
+from reserving.core.arrays import Floats, divide
 from reserving.ranges.distributions import Distribution, point_mass
 
 KEPT_OUTCOMES = 10_000

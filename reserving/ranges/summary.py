@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reserving.arrays import Floats, finite
+from reserving.core.arrays import Floats, finite
 from reserving.ranges.distributions import Distribution
 
 PERCENTILES = {

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Bools, finite, sum_where
 from reserving.assumptions import Assumptions
 from reserving.backtest.outcomes import Outcomes, outcomes
 from reserving.backtest.predictions import (
@@ -18,16 +17,17 @@ from reserving.backtest.predictions import (
     whole_periods,
 )
 from reserving.backtest.scores import crps, scores
-from reserving.basis import Basis
-from reserving.book import Book
-from reserving.errors import DataRefused
+from reserving.core.arrays import Bools, finite, sum_where
+from reserving.core.errors import DataRefused
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.triangles import Triangles
 from reserving.ranges.distributions import Distribution
-from reserving.results import Result, Tables
-from reserving.steps.projections import Projections
-from reserving.steps.ranges import RANGE_SECTIONS, range_inputs
+from reserving.steps.develop.tail import Developments
+from reserving.steps.project.projections import Projections
+from reserving.steps.risk.ranges import RANGE_SECTIONS, range_inputs
 from reserving.steps.step import each_batch, step
-from reserving.steps.tail import Developments
-from reserving.triangles import Triangles
+from reserving.valuation.selection import Selection
 
 
 @step(*RANGE_SECTIONS)
@@ -37,7 +37,7 @@ def backtest(
     tail: tuple[Developments, ...],
     projections: tuple[Projections, ...],
     joint: tuple[Projections, ...],
-    selection: tuple[Basis, ...],
+    selection: tuple[Selection, ...],
     later: pd.DataFrame,
 ) -> Result[None]:
     """`later` is every cell of the files, whatever its date."""
@@ -60,16 +60,16 @@ def _score(
     triangles: Triangles, assumptions: Assumptions, seen: Outcomes, *values: Any
 ) -> Result[None]:
     inputs, tables = whole_periods(range_inputs(triangles, assumptions, *values)), Tables()
-    paid = triangles.position.loss["paid"]
+    paid = triangles.latest.loss["paid"]
     so_far, actual = (sum_where(v, np.isfinite(paid)) for v in (paid, seen.paid))
-    moved = seen.ages > triangles.position.age["paid"]
+    moved = seen.ages > triangles.latest.age["paid"]
     scored = np.asarray(moved.any(axis=1))
     text = "No later paid losses at an age that the triangle had reached, so it is not scored."
     tables.add("findings", triangles.flag(~scored, "backtest_unscored", "info", text))
     if not scored.any():
         return Result(None, tables.collect())
 
-    points = payments_by_method(inputs.basis, seen.ages)
+    points = payments_by_method(inputs.selection, seen.ages)
     points[TEXTBOOK] = textbook_payments(triangles, seen.ages)
     spreads = {}
     for name, view in payments_by_model(inputs, seen.ages).items():
@@ -100,5 +100,5 @@ def _score(
 def _regular(triangles: Triangles) -> Bools:
     """Every origin has data, and all of the premium, paid and reported given is above zero."""
     cells = np.stack([triangles.amounts["paid"], triangles.amounts["reported"]], axis=-1)
-    positive = ~(cells <= 0).any(axis=(2, 3)) & ~(triangles.position.premium <= 0)
+    positive = ~(cells <= 0).any(axis=(2, 3)) & ~(triangles.latest.premium <= 0)
     return np.asarray((positive & triangles.present).all(axis=1))

@@ -8,21 +8,26 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from reserving.arrays import quietly
 from reserving.assumptions import Assumptions, Settings
-from reserving.book import Book
-from reserving.results import Result, Tables
-from reserving.triangles import Triangles
+from reserving.core.arrays import ignore_float_warnings
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.triangles import Triangles
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Step(Generic[T]):
-    """A pure function of earlier steps' values and of the `sections` of the assumptions."""
+    """A pure function of earlier steps' values and of the `sections` of the assumptions.
+
+    Its parameters after the first name the steps, or the inputs, that it needs. `recorded_as` is
+    its name in the store and in the run_steps view, which stays if the function is renamed.
+    """
 
     function: Callable[..., Result[T]]
     sections: tuple[str, ...]
+    recorded_as: str
 
     @property
     def name(self) -> str:
@@ -33,13 +38,13 @@ class Step(Generic[T]):
         return tuple(inspect.signature(self.function).parameters)[1:]
 
     def __call__(self, assumptions: Assumptions, *values: Any) -> Result[T]:
-        with quietly():
+        with ignore_float_warnings():
             return self.function(assumptions.only(*self.sections), *values)
 
 
-def step(*sections: str) -> Callable[[Callable[..., Result[T]]], Step[T]]:
+def step(*sections: str, recorded_as: str = "") -> Callable[[Callable[..., Result[T]]], Step[T]]:
     """Declare a step and the sections that it reads. Reading any other is an error."""
-    return lambda function: Step(function, sections)
+    return lambda function: Step(function, sections, recorded_as or function.__name__)
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ class BatchJob:
     values: tuple[Any, ...]
 
     def run(self) -> Result[Any]:
-        with quietly():
+        with ignore_float_warnings():
             return self.function(self.triangles, self.assumptions, *self.values)
 
 

@@ -11,8 +11,8 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Bools, Floats, Ints, increments
-from reserving.assumptions.ranges import Process
+from reserving.assumptions.sections.ranges import Process
+from reserving.core.arrays import Bools, Floats, Ints, increments
 from reserving.ranges.process import draw
 from reserving.ranges.simulated import Simulated, generator
 from reserving.ranges.summary import CAPITAL_LEVEL

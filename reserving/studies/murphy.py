@@ -12,8 +12,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.arrays import Floats, divide
-from reserving.assumptions.development import Average
+from reserving.assumptions.sections.development import Average
+from reserving.core.arrays import Floats, divide
 from reserving.ranges.simulated import generator
 from reserving.studies.squares import blocks, complete
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reserving.arrays import Bools, Floats, finite, quietly
-from reserving.assumptions.development import Average
-from reserving.methods.link_ratios import fit_links
+from reserving.assumptions.sections.development import Average
+from reserving.core.arrays import Bools, Floats, finite, ignore_float_warnings
+from reserving.development.link_ratios import fit_links
 
 _BLOCK = 500_000
 
@@ -25,7 +25,7 @@ def complete(squares: Floats, known: Bools, average: Average = "volume") -> Floa
     A link that the known cells give no factor for adds nothing.
     """
     projected = np.where(known, squares, np.nan)
-    with quietly():
+    with ignore_float_warnings():
         links = fit_links(projected, np.ones((len(squares), 1, 1)) * known[:, 1:], average)
     factors = finite(links.factor, 1.0)
     for link in range(known.shape[1] - 1):

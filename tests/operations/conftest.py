@@ -54,7 +54,7 @@ def governed(revised, tmp_path):
 def no_packs(request, monkeypatch):
     """A review pack is half the cost of a small run, so only tests that use `packs` write one."""
     if "packs" not in request.fixturenames:
-        monkeypatch.setattr("tasks.report.write_pack", lambda project, edition: None)
+        monkeypatch.setattr("tasks.report.write_pack", lambda project, report_data: None)
 
 
 @pytest.fixture

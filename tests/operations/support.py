@@ -12,9 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 import reserveflow
-from warehouse.project import Project
-from warehouse.run_log import log_rows
-from warehouse.tables import result_tables
+from warehouse.database.run_log import log_rows
+from warehouse.schema.tables import result_tables
+from warehouse.store.project import Project
 
 BAD_DATA = "origin,age_months,paid\n2006,12,5\n2006,24,lots\n2007,12,6\n"
 CONFIG = "[simulation]\ndraws = 200\n"

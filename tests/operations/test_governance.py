@@ -6,11 +6,11 @@ import duckdb
 import pandas as pd
 import pytest
 
-from reserving.steps import cashflows
+from reserving.steps.explain import cashflows
 from tests.operations.support import figures, query
 from tests.paths import DATA
-from warehouse.project import Project
-from warehouse.versions import find_version
+from warehouse.store.project import Project
+from warehouse.store.versions import find_version
 
 pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations")]
 

@@ -10,7 +10,7 @@ import pytest
 
 import reserveflow
 from tests.paths import ROOT
-from warehouse.files import file_hash
+from warehouse.disk.files import file_hash
 
 pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations")]
 

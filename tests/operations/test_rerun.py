@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from tasks.run import STEP_NAMES
+from tasks.runtime.step_names import STEP_NAMES
 from tests.operations.support import (
     BAD_DATA,
     CHAIN_LADDER,
@@ -17,9 +17,9 @@ from tests.operations.support import (
     published,
     query,
 )
-from warehouse.project import Project
-from warehouse.runs import RunRecord, all_runs
-from warehouse.unfinished import worth_finishing
+from warehouse.store.project import Project
+from warehouse.store.runs import RunRecord, all_runs
+from warehouse.store.unfinished import worth_finishing
 
 pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations")]
 
@@ -31,7 +31,7 @@ def split(steps, at):
 
 
 def other_code(monkeypatch):
-    for module in ("tasks.run", "tasks.attempt"):
+    for module in ("tasks.runtime.run", "tasks.runtime.attempt"):
         monkeypatch.setattr(f"{module}.code_hash", lambda: "other")
 
 

@@ -19,10 +19,10 @@ import pytest
 import yaml
 
 from reserveflow.commands.schedule import CRON
-from reserving.errors import DataNotReady, DataRefused
+from reserving.core.errors import DataNotReady, DataRefused
 from tests.operations.support import BAD_DATA, fail_in, figures, last_steps, published, query
 from tests.paths import HALLIWELL, ROOT
-from warehouse.project import Project
+from warehouse.store.project import Project
 
 pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations")]
 
@@ -65,8 +65,8 @@ def scheduled(prefect_api, project):
     from prefect.flow_engine import run_flow
     from prefect.states import AwaitingRetry, Pending, Scheduled
 
+    from deployments.server import prefect_server
     from flows.quarterly import quarterly_review
-    from flows.server import prefect_server
 
     def make(at, **parameters):
         parameters = {"project": str(project), "wait_hours": 0, **parameters}
@@ -135,7 +135,7 @@ def test_schedule_starts_a_server_that_serves_the_deployment(cli, project, proce
 
         assert {(t.month % 3, t.day, t.hour) for t in eventually(upcoming)} == {(1, 10, 6)}
 
-        from flows.server import prefect_server
+        from deployments.server import prefect_server
 
         with prefect_server() as url:
             assert url == f"{ui}/api"
@@ -205,7 +205,7 @@ def test_late_data_is_awaited(scheduled, project, monkeypatch):
 
     pauses = []
     monkeypatch.setattr(
-        "tasks.arrival.sleep", lambda seconds: pauses.append(shutil.copy(HALLIWELL, path))
+        "tasks.runtime.arrival.sleep", lambda seconds: pauses.append(shutil.copy(HALLIWELL, path))
     )
     assert scheduled(JANUARY_2008, wait_hours=1)().valuation_date == date(2007, 12, 31)
     assert len(pauses) == 1
@@ -261,26 +261,25 @@ def test_a_retry_from_prefect(scheduled, project, two_years, monkeypatch):
     assert query(project, runs) == [("failed", 1), ("published", 2)]
 
 
-def test_prefect_has_each_step_and_the_edges_between_them(two_years, prefect_api):
-    from reserving.review import STEPS
+def test_prefect_has_the_stages_with_their_steps_inside(two_years, prefect_api):
+    from reserving.steps.graph import STAGES
 
     ((flow_run_id,),) = query(two_years, "SELECT arg_max(flow_run_id, started_at) FROM runs")
-    steps = list(last_steps(two_years))
 
     def nodes():
-        found = httpx.get(f"{prefect_api}/flow_runs/{UUID(flow_run_id)}/graph").json()
-        done = [node for node in found if node["state"]["type"] == "COMPLETED"]
-        return len(done) == len(steps) and done
+        found = httpx.get(f"{prefect_api}/flow_runs/{UUID(flow_run_id)}/graph-v2").json()["nodes"]
+        done = {key: node for key, node in found if node["state_type"] == "COMPLETED"}
+        return len(done) == len(last_steps(two_years)) + len(STAGES) + 1 and done
 
     graph = eventually(nodes, 30)
-    names = {node["id"]: node["name"].rpartition("-")[0] for node in graph}
-    before = {names[n["id"]]: {names[u["id"]] for u in n["upstream_dependencies"]} for n in graph}
-    assert set(before) == set(steps)
-    for name, step in STEPS.items():
-        needs = {{"cells": "ingest", "prior": "recall"}.get(need, need) for need in step.needs}
-        assert needs <= before[name]
-    assert "validate" in before["triangles"] and "check" in before["publish"]
-    assert set().union(*before.values()) == set(steps[:-1])
+    names = {key: node["label"].rpartition("-")[0] for key, node in graph.items()}
+    inside = {names[key]: [names[e["id"]] for e in n["encapsulating"]] for key, n in graph.items()}
+    before = {names[key]: {names[p["id"]] for p in n["parents"]} for key, n in graph.items()}
+    for stage, steps in STAGES.items():
+        assert all(inside[step.name] == [stage] for step in steps)
+    assert before["tail"] == {"triangles", "development", "pool"}
+    assert before["develop"] == {"validate"} and before["publish"] == {"check"}
+    assert before["explain"] == before["risk"] == {"select"}
 
 
 def test_a_server_that_does_not_answer(cli, project):

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from tests.operations.support import published, query
-from warehouse import migrations
-from warehouse.project import Project
+from warehouse.store import migrations
+from warehouse.store.project import Project
 
 pytestmark = pytest.mark.xdist_group("operations")
 

@@ -189,11 +189,11 @@ def test_a_rename_that_windows_refuses(cli, project, two_years, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(pathlib.Path, "replace", refuse)
-        patch.setattr("warehouse.files.RETRY_SECONDS", [0, 0])
+        patch.setattr("warehouse.disk.files.RETRY_SECONDS", [0, 0])
         error = cli("run", project=project, code=1).err
     assert "another program has it open" in error and len(refusals) >= 3
     assert published(project) == BEFORE
-    monkeypatch.setattr("tasks.attempt.code_hash", lambda: "upgraded meanwhile")
+    monkeypatch.setattr("tasks.runtime.attempt.code_hash", lambda: "upgraded meanwhile")
     cli("rerun", project=project)
     assert {s for s, status in last_steps(project).items() if status == "ran"} <= {
         "publish",

@@ -1,0 +1,49 @@
+"""What the terminal shows of a comparison of two versions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from reserveflow.console.impact import show_changes
+from reserveflow.console.rows import print_rows
+from reserveflow.console.summary import show_drivers
+from reserveflow.console.terminal import say, show_table
+from reserving.core.amounts import amount, decimals_for
+from reserving.steps.what_if import choose_segments
+from warehouse.store.comparison import Comparison
+
+
+def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> None:
+    """As CSV or JSON, it is the movements alone."""
+    chosen = choose_segments(sorted(set(found.reserves["segment"])), patterns)
+    movements, reserves = (f[f["segment"].isin(chosen)] for f in (found.movements, found.reserves))
+    if form != "table":
+        rows = movements.assign(origin=movements["origin"].dt.date)
+        print_rows(list(rows.columns), list(rows.itertuples(index=False)), form)
+        return
+    names = (found.before.name, found.after.name)
+    say(f"From {names[0]} to {names[1]}\n", "bold")
+    ultimates = {"ultimate_before": "prior_ultimate", "ultimate_after": "ultimate"}
+    roll = reserves.rename(columns=ultimates).fillna(dict.fromkeys(ultimates.values(), 0.0))
+    decimals = decimals_for(roll[list(ultimates.values())].sum())
+    show_changes(roll, [f"ultimate {name}" for name in names], decimals)
+    unpaid = reserves[["unpaid_before", "unpaid_after"]].sum(min_count=1)
+    if unpaid.notna().all():
+        say("Unpaid went from {} to {}.".format(*(amount(value, decimals) for value in unpaid)))
+    say()
+    show_drivers(movements, "Change in ultimate", decimals)
+    say()
+    _show_assumptions(found.assumptions, names)
+    if found.others:
+        say(f"Also different: {', '.join(found.others)}.")
+
+
+def _show_assumptions(changed: pd.DataFrame, names: Sequence[str]) -> None:
+    if changed.empty:
+        say("No assumption changed.")
+        return
+    columns = ["key", "segment_pattern", "value_before", "value_after", "reason_after"]
+    rows = changed[columns].fillna({"reason_after": ""}).fillna("(not set)")
+    show_table(["Changed assumption", "segments", *names, "reason"], rows.itertuples(index=False))

@@ -1,0 +1,69 @@
+"""What the terminal shows of a what-if."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from reserveflow.console.rows import print_rows
+from reserveflow.console.selections import show_selections
+from reserveflow.console.summary import show_drivers, show_findings
+from reserveflow.console.terminal import say, show_table
+from reserving.core.amounts import amount, decimals_for
+from tasks.services.what_if import Trial
+
+_SHOWN = 20
+
+
+def show_impact(trial: Trial, form: str) -> None:
+    movements, roll = trial.tables["movements"], trial.tables["roll_forward"]
+    if form != "table":
+        ordered = movements.sort_values(["segment", "origin"], kind="stable")
+        rows = ordered.assign(origin=ordered["origin"].dt.date)
+        print_rows(list(rows.columns), list(rows.itertuples(index=False)), form)
+        return
+    if trial.selections:
+        show_selections(trial.selections)
+    version = trial.version
+    say(
+        f"Against {version.valuation_date} version {version.version}. Nothing is published.", "bold"
+    )
+    say()
+    decimals = decimals_for(roll[["prior_ultimate", "ultimate"]].sum())
+    show_changes(roll, ["published ultimate", "what-if ultimate"], decimals)
+    say()
+    show_drivers(movements, "Change in ultimate", decimals)
+    findings = trial.tables.get("findings")
+    if findings is not None and len(warnings := findings.query("severity != 'info'")):
+        say()
+        show_findings(warnings)
+    if not trial.same_code:
+        say("That version was made by other code, whose effect is included above.", "yellow")
+
+
+def show_changes(roll: pd.DataFrame, headings: list[str], decimals: int) -> None:
+    """`prior_ultimate` beside `ultimate`, where they differ most."""
+    key = "segment" if roll["segment"].nunique() > 1 else "origin"
+    years = roll["origin"].nunique() > 1 and (roll["origin"].dt.month == 1).all()
+    table = roll.assign(
+        origin=roll["origin"].dt.strftime("%Y" if years else "%Y-%m"),
+        change=roll["ultimate"] - roll["prior_ultimate"],
+    )
+    table = table.groupby(key)[["prior_ultimate", "ultimate", "change"]].sum()
+    shown = table[table["change"].abs().rank(ascending=False, method="first") <= _SHOWN]
+    lines = list(shown.itertuples())
+    if len(rest := table.drop(shown.index)):
+        lines.append((f"{len(rest):,} more", *rest.sum()))
+    lines.append(("total", *table.sum()))
+    show_table(
+        [key, *headings, "change"],
+        [
+            (
+                name,
+                amount(before, decimals),
+                amount(after, decimals),
+                amount(change, decimals, True),
+            )
+            for name, before, after, change in lines
+        ],
+        total=True,
+    )

@@ -1,0 +1,1 @@
+"""The sections of reserveflow.toml, one file each."""

@@ -1,0 +1,35 @@
+"""`[mcclenahan]`: McClenahan's payment model. Whatever is not given is fitted."""
+
+from __future__ import annotations
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from reserving.assumptions.section import Number, Section, Share
+from reserving.assumptions.sections.expected import Trend
+
+
+class McClenahanSettings(Section):
+    """Trends are yearly, like every other rate in the assumptions."""
+
+    monthly_payment_rate: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    delay_months: Annotated[int, Field(ge=0, le=60, strict=True)] | None = None
+    severity_trend: Trend = 0.0
+    volume_trend: Trend | None = None
+    adequacy_tolerance: Share = 0.25
+
+    @property
+    def monthly_severity(self) -> float:
+        """1 + x in the paper."""
+        return float((1 + self.severity_trend) ** (1 / 12))
+
+    @model_validator(mode="after")
+    def _is_finite(self) -> Self:
+        rate = self.monthly_payment_rate
+        if rate is not None and (1 - rate) * self.monthly_severity >= 1:
+            raise ValueError(
+                "severity grows faster than losses are paid, so the ultimate is infinite. "
+                "Raise monthly_payment_rate or lower severity_trend"
+            )
+        return self

@@ -1,0 +1,1 @@
+"""What all of the library shares: errors, findings, periods, arrays and result tables."""

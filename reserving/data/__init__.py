@@ -1,0 +1,1 @@
+"""The data of a review: measures, segment attributes, cells, triangles and the book."""

@@ -1,0 +1,201 @@
+"""Triangles: a batch of segments on one calendar grid."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import Bools, Floats, Ints, Names, sum_where
+from reserving.core.findings import Severity, findings
+from reserving.core.periods import month_end, month_start, origin_label, parse_period
+
+
+def earned_share(ages: Any, origin_months: int) -> Floats:
+    """How much of an origin period has passed at these ages."""
+    return np.minimum(np.asarray(ages) / origin_months, 1.0)
+
+
+def month_ends(months: Any) -> Any:
+    """Month numbers as the dates of their last days."""
+    following = (np.asarray(months) + 1).astype("datetime64[M]").astype("datetime64[D]")
+    return (following - np.timedelta64(1, "D")).astype("datetime64[s]")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Origins and ages, evenly spaced. Months are numbered as in `periods.month_number`."""
+
+    valuation: int
+    first_origin: int
+    origin_months: int
+    origin_count: int
+    first_age: int
+    step: int
+    age_count: int
+
+    @property
+    def valuation_date(self) -> date:
+        return month_end(self.valuation)
+
+    @property
+    def origins(self) -> Ints:
+        """The first month of each origin."""
+        return self.first_origin + self.origin_months * np.arange(self.origin_count)
+
+    @property
+    def origin_dates(self) -> Any:
+        return self.origins.astype("datetime64[M]").astype("datetime64[s]")
+
+    @property
+    def origin_labels(self) -> list[str]:
+        return [origin_label(month_start(int(m)), self.origin_months) for m in self.origins]
+
+    @property
+    def ages(self) -> Ints:
+        return self.first_age + self.step * np.arange(self.age_count)
+
+    @property
+    def last_age(self) -> int:
+        return self.first_age + self.step * (self.age_count - 1)
+
+    @property
+    def valuation_ages(self) -> Ints:
+        """Each origin's age at the valuation date, which need not be one of `ages`."""
+        return self.valuation + 1 - self.origins
+
+    @property
+    def diagonals(self) -> Ints:
+        """The month in which each (origin, age) cell is valued."""
+        return self.origins[:, None] + self.ages - 1
+
+    def origins_in(self, period: str) -> Bools:
+        """Which origins begin in a period such as `2012` or `2012Q3`."""
+        return np.isin(self.origins, parse_period(period))
+
+    def ahead(self, ages: Ints) -> Floats:
+        """For origins at these ages, the part of each link still to come; the tail is last.
+
+        It is 1 for a future link, 0 for a past one, and in proportion to time for the link in
+        which an age off the grid falls.
+        """
+        share = np.clip((self.ages + self.step - ages[..., None]) / self.step, 0.0, 1.0)
+        share[..., -1] = 1.0
+        return share
+
+
+@dataclass(frozen=True)
+class LatestDiagonal:
+    """Where each origin stands, shaped (segment, origin).
+
+    `loss` and `age` are by measure: the latest known amount and the age it was known at.
+    `premium` and `exposure` are for the whole origin period, and `earned` is the share of that
+    period which ultimates cover.
+    """
+
+    loss: Mapping[str, Floats]
+    age: Mapping[str, Ints]
+    premium: Floats
+    exposure: Floats
+    earned: Floats
+
+    @property
+    def paid_to_date(self) -> Floats:
+        """What reserves are measured from: paid, or reported where paid is not given."""
+        paid = self.loss["paid"]
+        return np.where(np.isnan(paid), np.nan_to_num(self.loss["reported"]), paid)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Segments that share a grid. `present` marks the origins that have any data."""
+
+    grid: Grid
+    segments: Names
+    present: Bools
+
+    def total(self, by_origin: Floats) -> Floats:
+        """The sum over origins, NaN if any is."""
+        return sum_where(by_origin, self.present)
+
+    def by_segment(self, **columns: Any) -> pd.DataFrame:
+        """A row a segment, from scalars and arrays shaped (segment,)."""
+        return pd.DataFrame({"segment": self.segments, **columns})
+
+    def by_origin(self, where: Any = True, **columns: Any) -> pd.DataFrame:
+        """A row an origin that is present, from arrays shaped (segment, origin)."""
+        origin = self.grid.origin_dates
+        return self.rows(self.present & where, origin=origin, **columns)
+
+    def rows(self, where: Any, **columns: Any) -> pd.DataFrame:
+        """A row wherever a mask shaped (segment, ...) holds, from arrays that broadcast to it."""
+        arrays = [c for c in columns.values() if isinstance(c, np.ndarray)]
+        shape = np.broadcast_shapes(np.shape(where), *(array.shape for array in arrays))
+        at = np.nonzero(np.broadcast_to(where, shape))
+        picked = {
+            name: np.broadcast_to(column, shape)[at] if isinstance(column, np.ndarray) else column
+            for name, column in columns.items()
+        }
+        return pd.DataFrame({"segment": pd.array(self.segments, dtype="str")[at[0]], **picked})
+
+    def flag(self, where: Bools, rule: str, severity: Severity, message: Any) -> pd.DataFrame:
+        """A finding for each segment where a mask holds. `message` is text, or one a finding."""
+        return findings(rule, severity, message, self.segments[where])
+
+    def flag_origins(self, where: Bools, rule: str, severity: Severity, text: str) -> pd.DataFrame:
+        """A finding for each segment with a marked origin. `{}` in the text lists them."""
+        return self._flag_listing(
+            where & self.present, self.grid.origin_labels, rule, severity, text
+        )
+
+    def flag_ages(self, where: Bools, rule: str, severity: Severity, text: str) -> pd.DataFrame:
+        """A finding for each segment with a marked age. `{}` in the text lists them."""
+        return self._flag_listing(where, [str(a) for a in self.grid.ages], rule, severity, text)
+
+    def flag_unmatched(self, table: str, period: str, among: Bools | bool = True) -> pd.DataFrame:
+        """A warning for each of these segments that has no origin in a period of `table`."""
+        missed = among & ~np.asarray((self.present & self.grid.origins_in(period)).any(axis=1))
+        text = f"{table}.{period} matches no origin."
+        return self.flag(missed, "assumption_unused", "warning", text)
+
+    def _flag_listing(
+        self, where: Bools, labels: Sequence[str], rule: str, severity: Severity, text: str
+    ) -> pd.DataFrame:
+        marked = np.asarray(where.any(axis=1))
+        kinds, kind = np.unique(where[marked], axis=0, return_inverse=True)
+        texts = [text.replace("{}", _spans(np.flatnonzero(row), labels)) for row in kinds]
+        return self.flag(marked, rule, severity, np.array(texts, dtype=object)[kind.ravel()])
+
+
+@dataclass(frozen=True)
+class Triangles(Batch):
+    """Cumulative amounts shaped (segment, origin, age), by measure, and the latest diagonal.
+
+    `amounts` has every measure of losses and of claim counts. It holds the cells on
+    the grid only: a valuation between two ages shows in `latest` alone.
+    """
+
+    amounts: Mapping[str, Floats]
+    latest: LatestDiagonal
+
+    @cached_property
+    def fits(self) -> dict[tuple[object, ...], Any]:
+        """Slow fits to these triangles that several steps need, by all that they depend on."""
+        return {}
+
+    def has(self, measure: str) -> Bools:
+        """Which segments have the measure at all."""
+        return np.asarray(np.isfinite(self.latest.loss[measure]).any(axis=1))
+
+
+def _spans(positions: Ints, labels: Sequence[str]) -> str:
+    runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
+    return ", ".join(
+        labels[run[0]] if len(run) == 1 else f"{labels[run[0]]} to {labels[run[-1]]}"
+        for run in runs
+    )

@@ -1,0 +1,1 @@
+"""Development patterns: link ratios, judgement, credibility, diagnostics and tails."""

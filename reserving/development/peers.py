@@ -1,0 +1,121 @@
+"""The development of a segment's peers: a weighted median that leaves the segment out.
+
+A peer's weight is its credibility, at most 1. So no giant owns the pool, an erratic segment
+counts for little, and peers may keep their books in different units.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from reserving.core.arrays import Floats, Ints, divide, finite
+from reserving.development.experience import Experience
+
+_MIDDLE = 0.1
+"""The median is the mean of this middle share of the weight, so that it never jumps."""
+_HALF_TRUSTED = 3.0
+"""The total credibility of peers at which the pool is given half the weight."""
+_FAINT = 1e-6
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The ages between which yearly links run, for origins of some length."""
+
+    origin_months: int
+    ages: tuple[int, ...]
+
+    @property
+    def maturity(self) -> Floats:
+        """The logarithm of the claims' average age, on which different calendars compare."""
+        ages = np.array(self.ages)
+        return np.log(ages - np.minimum(ages, self.origin_months) / 2)
+
+    def reaching(self, age: int) -> Calendar:
+        """With the end of the origin period and further whole years, up to this age."""
+        last = self.ages[-1]
+        further = range(
+            last + 12 if last >= self.origin_months else self.origin_months, age + 1, 12
+        )
+        return Calendar(self.origin_months, (*self.ages, *further))
+
+
+@dataclass(frozen=True)
+class PeerFactors:
+    """Each segment's yearly factors as logarithms, and their weights: (segment, link)."""
+
+    calendar: Calendar
+    logs: Floats
+    weight: Floats
+
+    def on(self, calendar: Calendar) -> PeerFactors:
+        """The same development between other ages. Beyond those observed, the weight is 0."""
+        have, want = self.calendar.maturity, calendar.maturity
+        logs, weight = np.zeros((2, len(self.logs), len(want) - 1))
+        earned = np.array(self.calendar.ages[:-1]) >= self.calendar.origin_months
+        for link, (start, end) in enumerate(pairwise(want)):
+            part = np.diff(np.clip(have, start, end)) / np.diff(have)
+            drawn = part > 0
+            comparable = self.calendar.origin_months == calendar.origin_months and start in have
+            comparable |= calendar.ages[link] >= calendar.origin_months and all(earned[drawn])
+            if have[0] <= start and end <= have[-1] and comparable:
+                logs[:, link] = (self.logs[:, drawn] * part[drawn]).sum(axis=1)
+                weight[:, link] = self.weight[:, drawn].min(axis=1)
+        return PeerFactors(calendar, logs, weight)
+
+
+@dataclass(frozen=True)
+class Peers:
+    """The pool's yearly factors, NaN where it has none, shaped (segment, link).
+
+    The links are the segment's own, then any later ones that its peers have reached. `count` is
+    the number of peers, and `trust` the weight that they have earned, from 0 to 1.
+    """
+
+    factor: Floats
+    count: Floats
+    trust: Floats
+
+
+def peer_factors(own: Experience, cumulative: Floats, origin_months: int) -> PeerFactors:
+    """Cells without losses reduce a segment's weight, and one that never moves has none."""
+    active = divide((cumulative > 0).sum(axis=(1, 2)), np.isfinite(cumulative).sum(axis=(1, 2)), 0)
+    moves = (np.abs(own.ratios - 1) > 0).any(axis=(1, 2))
+    weight = own.credibility * (active * moves)[:, None]
+    return PeerFactors(Calendar(origin_months, own.ages), finite(np.log(own.factor), 0.0), weight)
+
+
+def pool_factors(logs: Floats, weight: Floats, pools: Ints) -> Peers:
+    """For every segment, the view of the others with its pool number. Below 0 there is no pool."""
+    factor, count, total = np.full(logs.shape, np.nan), np.zeros(logs.shape), np.zeros(logs.shape)
+    weight = np.where(weight > _FAINT, weight, 0.0)
+    numbers, sizes = np.unique(pools, return_counts=True)
+    for number in numbers[(numbers >= 0) & (sizes > 1)]:
+        rows = np.flatnonzero(pools == number)
+        counted = weight[rows] > 0
+        count[rows], total[rows] = (
+            counted.sum(axis=0) - counted,
+            weight[rows].sum(axis=0) - weight[rows],
+        )
+        for link in np.flatnonzero(counted.any(axis=0)):
+            factor[rows, link] = np.exp(_median_of_others(logs[rows, link], weight[rows, link]))
+    trust = total / (total + _HALF_TRUSTED)
+    return Peers(np.where(count > 0, factor, np.nan), count, np.where(count > 0, trust, 0.0))
+
+
+def _median_of_others(values: Floats, weights: Floats) -> Floats:
+    """The slope of the running weighted sum, across the middle of what is left without each."""
+    order = np.lexsort((weights, values))
+    values, weights = values[order], weights[order]
+    running_weight, running_sum = (np.append(0, np.cumsum(v)) for v in (weights, weights * values))
+    others = running_weight[-1] - weights
+
+    def sum_up_to(share: float) -> Floats:
+        skipped = np.where(share * others > running_weight[:-1], weights, 0.0)
+        return np.interp(share * others + skipped, running_weight, running_sum) - skipped * values
+
+    middle = sum_up_to((1 + _MIDDLE) / 2) - sum_up_to((1 - _MIDDLE) / 2)
+    return divide(middle, _MIDDLE * others)[np.argsort(order)]

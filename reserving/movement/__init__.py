@@ -1,0 +1,1 @@
+"""Why the ultimates moved between two valuations."""

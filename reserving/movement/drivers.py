@@ -1,0 +1,145 @@
+"""Why an ultimate moved.
+
+Staudt, "Movement Analysis", Tables 2, 6 and 10. His formulas are the differences between stages
+at which the new data and assumptions replace the old, one at a time. Doing the substitution
+itself gives the same figures, and extends them to every method and to blends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from reserving.core.arrays import Floats, finite
+from reserving.data.triangles import LatestDiagonal
+from reserving.valuation.formulas import Formula, blend
+from reserving.valuation.selection import Selection, net
+
+ORDERS = {
+    "pattern_first": ("pattern", "tail", "loss_ratio"),
+    "loss_ratio_first": ("loss_ratio", "pattern", "tail"),
+}
+DRIVERS = (
+    "restatement",
+    "experience",
+    "method",
+    "premium",
+    "pattern",
+    "tail",
+    "loss_ratio",
+    "recovery_rate",
+    "override",
+    "new_origin",
+    "dropped_origin",
+    "residual",
+)
+_ROUNDING = 1e-12
+
+
+def decompose(
+    prior: Selection, current: Selection, restated: Mapping[str, Floats], order: str
+) -> dict[str, Floats]:
+    """The change in ultimate by driver, for two selections on the same segments and origins.
+
+    `restated` is what today's data gives for the prior valuation's latest losses. `new_origin`
+    is the exposure that a part-earned origin has earned since.
+    """
+    drivers: dict[str, Floats] = {}
+    for (was, old), (now, new) in product(prior.parts(), current.parts()):
+        if (was & now).any():
+            for driver, amount in _decompose_part(old, new, restated, order).items():
+                drivers[driver] = np.where(was & now, amount, drivers.get(driver, 0.0))
+    return drivers
+
+
+def _decompose_part(
+    prior: Selection, current: Selection, restated: Mapping[str, Floats], order: str
+) -> dict[str, Floats]:
+    then, now = prior.latest, current.latest
+    corrected = replace(then, loss={m: finite(restated[m], then.loss[m]) for m in restated})
+    newly_earned = replace(corrected, earned=now.earned)
+    emerged = replace(now, premium=then.premium, exposure=then.exposure)
+    stages = {
+        "prior": prior.calculated(),
+        "restatement": prior.calculated(corrected),
+        "new_origin": prior.calculated(newly_earned),
+        "experience": prior.calculated(emerged),
+    }
+    later = ("method", "premium", *ORDERS[order], "recovery_rate")
+    stages |= {driver: np.zeros(now.earned.shape) for driver in later}
+    for name, weight in current.weights.items():
+        values = _substitute(prior, current, name, emerged, ORDERS[order])
+        for driver, value in zip(later, _bridge(values, backward=True), strict=True):
+            stages[driver] += np.where(weight > 0, weight * value, 0.0)
+
+    # Where the old method has no answer on the new data, the rest is the change of method.
+    levels = _bridge(list(stages.values()), backward=False)
+    drivers = dict(zip(list(stages)[1:], np.diff(levels, axis=0), strict=True))
+    fixed = np.isfinite(prior.override) & np.isfinite(current.override)
+    drivers = {driver: np.where(fixed, 0.0, amount) for driver, amount in drivers.items()}
+    before, after = prior.ultimate, current.ultimate
+    adjustments = (after - current.calculated()) - (before - stages["prior"])
+    drivers["override"] = np.where(fixed, after - before, adjustments)
+
+    rounding = _ROUNDING * np.abs([*levels, before, after]).max(axis=0)
+    drivers = {
+        d: np.where(np.abs(amount) <= rounding, 0.0, amount) for d, amount in drivers.items()
+    }
+    residual = after - before - np.sum(list(drivers.values()), axis=0)
+    drivers["residual"] = np.where(np.abs(residual) <= len(drivers) * rounding, 0.0, residual)
+    return drivers
+
+
+def _substitute(
+    prior: Selection, current: Selection, method: str, emerged: LatestDiagonal, order: Sequence[str]
+) -> list[Floats]:
+    """One method's ultimate at each stage from the change of method on."""
+    new = current.formulas[method]
+    old = prior.formulas.get(method, ())
+    if [_form(formula) for formula in old] != [_form(formula) for formula in new]:
+        old = new
+
+    def value(done: Sequence[str], latest: LatestDiagonal, rate: Floats) -> Floats:
+        mixed = [_mix(was, now, done) for was, now in zip(old, new, strict=True)]
+        values = [
+            net(t, latest, t.ultimate(latest, tail_adjustment), rate)
+            for t, tail_adjustment in mixed
+        ]
+        return blend([formula for formula, _ in mixed], latest, values)
+
+    return [
+        value((), emerged, prior.recovery_rate),
+        *(value(order[:n], current.latest, prior.recovery_rate) for n in range(len(order) + 1)),
+        value(order, current.latest, current.recovery_rate),
+    ]
+
+
+def _form(formula: Formula) -> tuple[str, ...]:
+    return (formula.measure, formula.form, formula.base)
+
+
+def _mix(old: Formula, new: Formula, done: Sequence[str]) -> tuple[Formula, Floats | float]:
+    """A formula with the `done` assumptions new and the rest old, and its tail adjustment."""
+    if old.pattern.tail_stated and new.pattern.tail_stated:
+        ratio = new.pattern.tail / old.pattern.tail
+    else:
+        ratio = new.pattern.tail * old.pattern.at([new.pattern.tail_age])[:, 0]
+    ratio = np.where(ratio > 0, finite(ratio, 1.0), 1.0)[:, None]
+    source = new if "loss_ratio" in done else old
+    loss_ratio = source.loss_ratio
+    if loss_ratio is not None:
+        follows = ratio ** (("tail" in done) - ("loss_ratio" in done))
+        loss_ratio = loss_ratio * np.where(source.fitted, follows, 1.0)
+    formula = replace(new if "pattern" in done else old, loss_ratio=loss_ratio)
+    return formula, ratio if "pattern" in done and "tail" not in done else 1.0
+
+
+def _bridge(values: Sequence[Floats], backward: bool) -> list[Floats]:
+    """Give a stage with no answer that of the stage after it, or before it."""
+    filled = list(values[::-1] if backward else values)
+    for stage in range(1, len(filled)):
+        filled[stage] = finite(filled[stage], filled[stage - 1])
+    return filled[::-1] if backward else filled

@@ -1,0 +1,1 @@
+"""Testing reinsurance covers for risk transfer."""

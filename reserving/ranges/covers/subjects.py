@@ -1,0 +1,118 @@
+"""The losses that a cover takes on, from the review's own ranges and payment patterns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions.sections.covers import Cover
+from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
+from reserving.ranges.covers.risk_transfer import Subject
+from reserving.ranges.distributions import Lognormal
+from reserving.ranges.history import cohort
+from reserving.ranges.portfolio import Copula, Portfolio
+from reserving.valuation.payments import payment_shares
+from reserving.valuation.selection import Selection
+
+_PERIOD = 3
+_RUN_OFF_MONTHS = 360
+_RECENT_YEARS = 5
+_FEWEST_YEARS = 3
+
+
+class Untestable(Exception):
+    """The review lacks something that the cover needs. The text says what."""
+
+
+def unpaid_losses(
+    selections: Sequence[Selection], portfolio: Portfolio, covered: Bools, copula: Copula
+) -> Subject:
+    """Today's reserves, paid out as `cashflows` has them."""
+    if not portfolio.answered[covered].any():
+        raise Untestable("none of its segments has an ultimate range. Set another ranges.model")
+    outcomes = copula.sums([portfolio], np.where(covered, 0, -1)[:, None], 1)[0, 0]
+    names, payments = portfolio.segments.index[covered], []
+    for selection in selections:
+        weights = np.maximum(finite(selection.unpaid, 0.0), 0) * _rows(selection, names)
+        if weights.any():
+            payments.append(np.einsum("so,sop->p", weights, payment_shares(selection, _PERIOD)[1]))
+    return Subject(outcomes, *_timing(payments))
+
+
+def next_year_losses(
+    cover: Cover, selections: Sequence[Selection], portfolio: Portfolio, covered: Bools, draws: int
+) -> Subject:
+    """The next twelve months' accidents: a lognormal loss ratio, paid by the selected pattern.
+
+    By default its mean is that of the recent selected ultimates. Its variance is that of all
+    years' ratios, widened for the error in the mean and for that in the ultimates themselves.
+    """
+    names = portfolio.segments.index[covered]
+    years = pd.concat(_by_year(selection, names) for selection in selections).groupby("year").sum()
+    years = years[years["premium"] > 0]
+    subject_premium = (
+        cover.subject_premium or _needed(years, 1, "subject_premium")["annual"].iloc[0]
+    )
+    mean, cv = cover.loss_ratio, cover.loss_ratio_cv
+    if mean is None:
+        recent = _needed(years, 1, "loss_ratio").head(_RECENT_YEARS)
+        mean = recent["ultimate"].sum() / recent["premium"].sum()
+    if cv is None:
+        total = _needed(years, _FEWEST_YEARS, "loss_ratio_cv").sum()
+        ratio, weights = total["ultimate"] / total["premium"], years["premium"] / total["premium"]
+        squares = (weights * (years["ultimate"] / years["premium"] - ratio) ** 2).sum()
+        overlap = (weights**2).sum()
+        variance = squares / (1 - overlap) * (1 + overlap)
+        reserving = portfolio.std_error[covered].sum() / total["premium"]
+        cv = float(divide(np.sqrt(variance + reserving**2), ratio))
+    if not (mean > 0 and cv >= 0 and subject_premium > 0):
+        raise Untestable("its segments have no recent losses. Give loss_ratio and loss_ratio_cv")
+    losses = np.array([mean * subject_premium])
+    outcomes = Lognormal(losses, cv * losses).quantile((np.arange(draws) + 0.5) / draws)[0]
+    payments = [_first_year_payments(selection, names) for selection in selections]
+    return Subject(outcomes, *_timing(payments), premium=float(subject_premium))
+
+
+def _needed(years: pd.DataFrame, count: int, key: str) -> pd.DataFrame:
+    if len(years) < count:
+        raise Untestable(f"its segments have too few years of premium. Give its {key}")
+    return years
+
+
+def _rows(selection: Selection, names: pd.Index) -> Bools:
+    return selection.present & pd.Index(selection.segments).isin(names)[:, None]
+
+
+def _by_year(selection: Selection, names: pd.Index) -> pd.DataFrame:
+    latest = selection.latest
+    return selection.by_origin(
+        _rows(selection, names) & (latest.premium > 0),
+        year=cohort(selection.grid),
+        annual=latest.premium,
+        premium=latest.premium * latest.earned,
+        ultimate=selection.ultimate,
+    ).drop(columns=["segment", "origin"])
+
+
+def _first_year_payments(selection: Selection, names: pd.Index) -> Floats:
+    """A year of new origins, with each segment weighted by its recent ultimates."""
+    pattern, grid = selection.patterns["paid"], selection.grid
+    ends = np.arange(0, pattern.ages[-1] + _RUN_OFF_MONTHS, _PERIOD)
+    ages = ends[1:] - np.arange(0, 12, grid.origin_months)[:, None]
+    developed = pattern.at(np.maximum(ages, 1).ravel()).reshape(-1, *ages.shape) * (ages > 0)
+    developed = np.clip(np.maximum.accumulate(developed.mean(axis=1), axis=1), 0, 1)
+    developed[:, -1] = 1.0
+    recent = _rows(selection, names) & (cohort(grid) < _RECENT_YEARS)
+    weights = np.maximum(sum_where(selection.ultimate, recent), 0)[:, None]
+    known = np.isfinite(developed).all(axis=1, keepdims=True)
+    return sum_where(weights * np.diff(developed, prepend=0.0), known, axis=0)
+
+
+def _timing(payments: Iterable[Floats]) -> tuple[Floats, Floats]:
+    """Amounts by period, of any lengths, as the middle of each period and its share."""
+    total = pd.DataFrame(list(payments)).sum().to_numpy(dtype=float)
+    if not total.sum() > 0:
+        raise Untestable("its segments have no expected payments to take a pattern from")
+    return _PERIOD * (np.arange(len(total)) + 0.5), total / total.sum()

@@ -1,0 +1,1 @@
+"""The range models, one file each, and the fits that they share."""

@@ -1,0 +1,1 @@
+"""What every reader shares: sheets of text, the context of a file, and the limits."""

@@ -1,0 +1,1 @@
+"""File formats: text, workbooks and Parquet, each opened as sheets."""

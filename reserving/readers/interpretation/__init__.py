@@ -1,0 +1,1 @@
+"""From a table as it is spelled to the cells that it means."""

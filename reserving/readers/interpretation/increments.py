@@ -1,0 +1,136 @@
+"""Incremental amounts made cumulative. A period with no row had no movement."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import Ints
+from reserving.readers.base import limits
+from reserving.readers.base.context import PRIOR, UNDATED, Reading
+from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.values.ages import grain_of
+
+_ORIGIN = ["segment", "origin"]
+_FIRST_PAYMENT_DELAY = 24
+"""Months before its first transaction that a book is believed to have had none."""
+_GAP_COLUMNS = [*_ORIGIN, "valuation", "months", "certain", "file", "row"]
+
+
+def fill_quiet_periods(readings: Sequence[Reading], month: int) -> list[Reading]:
+    """Incremental tables with a row for every origin in every period that they span.
+
+    Each row gains `since`: the month after which its movement accrued.
+    """
+    if not any(reading.incremental for reading in readings):
+        return list(readings)
+    known = pd.concat(
+        reading.rows[_ORIGIN]
+        .astype({"segment": "str"})
+        .drop_duplicates()
+        .assign(dated=reading.dated if has_losses(reading) else UNDATED)
+        for reading in readings
+    )
+    dates = np.unique(np.concatenate([r.rows["valuation"].unique() for r in readings]))
+    spacing = int(np.diff(dates[dates != UNDATED]).min(initial=12))
+    return [_fill(r, known, spacing, month) if r.incremental else r for r in readings]
+
+
+def _fill(reading: Reading, known: pd.DataFrame, spacing: int, month: int) -> Reading:
+    rows = reading.rows.astype({"segment": "str"})
+    undated, rows = rows[rows["valuation"] == UNDATED], rows[rows["valuation"] != UNDATED]
+    if rows.empty:
+        return replace(reading, incremental=frozenset())
+    valuations, began = _periods(reading, np.unique(rows["valuation"]), spacing, month)
+    origins = _origins(rows, known, began, reading.transactions)
+    if reading.transactions and not origins["continued"].any():
+        began -= _FIRST_PAYMENT_DELAY
+    fix = "Look for a mistyped year, or use longer periods."
+    cells = len(origins) * len(valuations)
+    limits.enforce(reading.context.place, cells, limits.GRID_CELLS // 5, "cells to fill", fix)
+    since = np.append(began - 1, valuations[:-1]).clip(began - 1)
+    grid = origins.merge(pd.DataFrame({"valuation": valuations, "since": since}), how="cross")
+    continued = grid["continued"] & (grid["valuation"] < began)
+    grid = grid[(grid["valuation"] >= grid["origin"]) & ~continued].drop(columns="continued")
+    dense = grid.merge(rows, on=[*_ORIGIN, "valuation"], how="left")
+    dense = dense.sort_values([*_ORIGIN, "valuation"], kind="stable", ignore_index=True)
+    described = [
+        name for name in ("company", "line", "origin_months", "file", "row") if name in rows
+    ]
+    for keys in (_ORIGIN, ["segment"]):
+        dense[described] = dense.groupby(keys)[described].bfill()
+        dense[described] = dense.groupby(keys)[described].ffill()
+    zeroed = False
+    for name in reading.incremental & set(rows):
+        quiet = dense[name].isna() & dense[name].notna().groupby(dense["segment"]).transform("any")
+        dense[name], zeroed = dense[name].mask(quiet, 0.0), zeroed or quiet.any()
+    if zeroed and not reading.transactions:
+        message = "Periods with no incremental amount were taken to have had no movement."
+        reading.context.note("blank_as_zero", message, severity="warning")
+    return replace(reading, rows=pd.concat([dense, undated], ignore_index=True))
+
+
+def _periods(reading: Reading, given: Ints, spacing: int, month: int) -> tuple[Ints, int]:
+    """The ends of a table's periods, and the first month of the first."""
+    if reading.valuations is not None and reading.began is not None:
+        return reading.valuations, reading.began
+    stated = reading.context.settings.development_months
+    if len(given) == 1:
+        if not stated and spacing not in (1, 3, 12):
+            message = (
+                f"The movements were taken to cover all {spacing} months since the date before. "
+                "If they cover less, set data.development_months and add the missing files."
+            )
+            reading.context.note("movements_inferred", message, severity="warning")
+        return given, int(given[0]) - (stated or spacing) + 1
+    step = stated or grain_of(given[:-1] if len(given) > 2 else given)
+    regular = np.arange(given[0], min(reading.dated, month) + 1, step)
+    return np.union1d(regular, given), int(given[0]) - step + 1
+
+
+def _origins(rows: pd.DataFrame, known: pd.DataFrame, began: int, every: bool) -> pd.DataFrame:
+    """A table's origins, those with premium but no losses, and those of files it follows on from.
+
+    `every` adds the origins in between, which had no claims, but leaves a stray one to be noticed.
+    """
+    own = rows[_ORIGIN].drop_duplicates()
+    first = own[own["origin"] != PRIOR].groupby("segment")["origin"].min()
+    known = known[known["segment"].isin(first.index)]
+    earlier = known[(known["dated"] != UNDATED) & (known["dated"] < began)]
+    premium_only = known[
+        (known["dated"] == UNDATED) & (known["origin"] >= known["segment"].map(first).astype(float))
+    ]
+    origins = pd.concat([own, earlier[_ORIGIN], premium_only[_ORIGIN]])
+    if every:
+        months = int(rows["origin_months"].iloc[0])
+        own = own.sort_values(_ORIGIN)
+        alone = own.groupby("segment")["origin"].diff(-1) < -limits.STRAY_MONTHS
+        usual = own[~(alone & ~own["segment"].duplicated())]
+        ends = usual.groupby("segment")["origin"].agg(["min", "max"]).reset_index()
+        offsets = pd.DataFrame({"offset": np.arange(0, (ends["max"] - ends["min"]).max(), months)})
+        between = ends.merge(offsets, how="cross").eval("origin = min + offset")
+        origins = pd.concat([origins, between[between["origin"] < between["max"]][_ORIGIN]])
+    origins = origins.drop_duplicates()
+    return origins.assign(continued=origins["segment"].isin(earlier["segment"].unique()))
+
+
+def accumulate(cells: pd.DataFrame, since: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each movement added to the cell before it, and the places where the two do not join up.
+
+    A gap's `months` is positive where movements are missing and negative where they overlap.
+    """
+    cells, gaps = cells.copy(), []
+    for measure in since:
+        given = cells[cells[measure].notna() & (cells["valuation"] != UNDATED)]
+        start = since[measure][given.index]
+        origin = given.groupby(_ORIGIN).ngroup()
+        run = (start.isna() | (origin != origin.shift())).cumsum()
+        cells.loc[given.index, measure] = given[measure].groupby(run).cumsum()
+        before = given["valuation"].groupby(origin).shift()
+        months = (start - before).fillna((start + 1 - given["origin"]).clip(0).where(before.isna()))
+        found = given.assign(months=months, certain=before.notna() | (months > 12))
+        gaps.append(found[(months.abs() > 0) & (given["origin"] != PRIOR)][_GAP_COLUMNS])
+    return cells, pd.concat(gaps).drop_duplicates(_ORIGIN) if gaps else pd.DataFrame()

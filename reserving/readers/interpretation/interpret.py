@@ -1,0 +1,243 @@
+"""From a table as it is spelled to the cells that it means, as known at the valuation date."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import Bools, Ints
+from reserving.core.periods import month_end, month_number
+from reserving.readers.base.context import PRIOR, UNDATED, Reading, listing, quote
+from reserving.readers.interpretation.cumulative import confirm_cumulative
+from reserving.readers.interpretation.naming import name_measures, name_segments
+from reserving.readers.interpretation.reinsurance import stated_bases
+from reserving.readers.interpretation.table import Table
+from reserving.readers.interpretation.timeline import (
+    Timeline,
+    last_diagonal,
+    read_timeline,
+    stated_date,
+)
+from reserving.readers.interpretation.transactions import check_kinds, note_part_month
+from reserving.readers.interpretation.volumes import settle_volumes
+from reserving.readers.values import vocabulary
+from reserving.readers.values.ages import age_number
+from reserving.readers.values.numbers import has_figure, read_amounts
+from reserving.readers.values.vocabulary import DEVELOPING, MONEY, VOLUMES
+
+_UNIT_NAMES = {1.0: "whole units", 1e3: "thousands", 1e6: "millions"}
+
+
+def interpret(table: Table) -> Reading:
+    """Dates are read on every row. Amounts and names are read only up to the valuation date."""
+    context = table.context
+    spelled, table = table, name_measures(table)
+    time = read_timeline(table)
+    incremental, assumed = _accumulation(table, time)
+    transactions = time.by_claim and bool(incremental)
+    valuation, dated, keep = _dating(table, time, bool(incremental), transactions)
+    if context.as_of is not None:
+        keep &= (valuation <= context.as_of) & (time.origin <= context.as_of)
+    table, origin, valuation = table.where(keep), time.origin[keep], valuation[keep]
+    _check_order(table, origin, valuation)
+    if transactions:
+        check_kinds(table, "value" in spelled.amounts)
+        note_part_month(table, time.calendar, dated)
+    amounts = read_amounts(table.amounts, table.rows, context)
+    if "closed_part" in amounts:
+        np.nan_to_num(amounts["closed_count"], copy=False)
+        amounts["closed_count"] += np.nan_to_num(amounts.pop("closed_part"), copy=False)
+    for name in set(amounts) & {*MONEY, *vocabulary.PRINTED}:
+        amounts[name] *= context.settings.scale or 1.0
+    columns = {
+        **name_segments(table, () if time.by_claim else (origin, valuation)),
+        "origin": origin,
+        "valuation": valuation,
+        "origin_months": np.full(len(origin), time.origin_months, np.int8),
+        "row": table.rows,
+        **amounts,
+    }
+    if transactions:
+        columns |= _claim_columns(table, time)
+    rows = pd.DataFrame(columns, copy=False)
+    if not transactions:
+        rows = rows.dropna(subset=list(amounts), how="all")
+        rows = _add_up_claims(rows, list(amounts)) if time.by_claim else rows
+    if not time.by_claim:
+        rows, moving = settle_volumes(rows, table, incremental)
+        incremental |= moving
+    if assumed and len(rows):
+        plainly = confirm_cumulative(rows, assumed, context.place)
+        message = "The amounts were read as cumulative. If not, set data.cumulative = false."
+        context.note("cumulative_inferred", message, severity="info" if plainly else "warning")
+    basis = context.settings.basis or table.basis
+    units = _units(table)
+    return Reading(
+        context,
+        rows,
+        dated,
+        basis,
+        incremental,
+        assumed,
+        units,
+        transactions,
+        table.name,
+        reinsurance=stated_bases(table),
+    )
+
+
+def _accumulation(table: Table, time: Timeline) -> tuple[frozenset[str], frozenset[str]]:
+    """The amounts that are incremental, and those that nothing speaks for."""
+    context, payments = table.context, table.time_role == "transaction_date"
+    said = (vocabulary.stated_cumulative(caption) for caption in table.captions)
+    of_table = context.settings.cumulative
+    if of_table is None:
+        of_table = False if payments else next((s for s in said if s is not None), None)
+    headed = {
+        name: vocabulary.stated_cumulative(column.heading)
+        for name, column in table.amounts.items()
+        if name in DEVELOPING
+    }
+    if of_table is None and set(headed.values()) == {True, None}:
+        of_table = True
+    stated = {name: of_table if own is None else own for name, own in headed.items()}
+    for balance in {"case", "bulk"} & set(stated):
+        if not time.by_claim and headed[balance] is None and (len(stated) > 1 or of_table is None):
+            stated[balance] = True
+    if time.by_claim:
+        several = len(np.unique(time.valuation)) > 1
+        if payments and any(stated.values()):
+            raise context.refusal(
+                "running totals cannot be dated by transaction. Give each payment's own amount, "
+                "or name a column of month-ends in data.columns.valuation_date."
+            )
+        if (several and None in stated.values()) or len(set(stated.values()) - {None}) > 1:
+            raise context.refusal(
+                f"the rows look like single claims, as {quote(table.keys['origin'].heading)} "
+                "holds days or there is a claim number. Set data.cumulative = true if amounts "
+                "are to date, or false if they are movements."
+            )
+    incremental = frozenset(name for name, value in stated.items() if value is False)
+    if incremental and context.settings.cumulative is None and not payments:
+        context.note("cumulative_inferred", f"Read as incremental: {listing(sorted(incremental))}.")
+    return incremental, frozenset(name for name, value in stated.items() if value is None)
+
+
+def _dating(
+    table: Table, time: Timeline, incremental: bool, transactions: bool
+) -> tuple[Ints, int, Bools]:
+    """Each row's valuation, the table's own date, and the rows that are not mere padding."""
+    context, valuation, origin = table.context, time.valuation, time.origin
+    if transactions:
+        stated = context.settings.valuation_date
+        dated = month_number(stated) if stated else int(valuation.max())
+        return valuation, dated, valuation <= dated
+    figures, filled = np.zeros((2, len(origin)), bool)
+    for name, column in table.amounts.items():
+        if name not in VOLUMES or not set(table.amounts) - set(VOLUMES):
+            figures |= has_figure(column)
+            filled |= column.matches(r"\d|^\W*[-\x{2013}\x{2014}]\W*$")
+    undated = valuation == UNDATED
+    keep = (figures | undated | (valuation >= origin)) & ~(undated & (origin == PRIOR))
+    months = np.unique(valuation[keep & ~undated & (filled | figures)])
+    if not len(months):
+        # Of two lists of premium by origin, the one that reaches a later origin is the newer.
+        return valuation, stated_date(table) or int(origin.max()), keep & undated
+    dated = int(months[-1])
+    ages = (valuation - origin)[keep & filled]
+    newest = origin[keep & filled] == origin[keep & filled].max(initial=PRIOR)
+    square = len(months) > 1 and not newest.all() and ages[newest].max() == ages.max()
+    if figures.any() and (square or not incremental):
+        written = valuation[keep & filled][newest].min(initial=dated)
+        dated = int(max(valuation[figures].max(), written))
+        if dated < months[-1] and (context.as_of is None or context.as_of > dated):
+            message = f"Cells after {month_end(dated)} are all zero, so were taken as blank."
+            context.note("zeros_as_blank", message, severity="warning")
+    if (
+        square
+        and context.as_of is None
+        and len(np.unique(origin[figures & (valuation == dated)])) == 1
+    ):
+        _note_square(table, origin[figures], valuation[figures], dated)
+    keep &= valuation <= dated
+    if not time.exact:
+        previous = int(months[months < dated].max(initial=dated - 12))
+        true = last_diagonal(table, dated, previous)
+        valuation, dated = np.where(valuation == dated, true, valuation), true
+    return valuation, dated, keep
+
+
+def _note_square(table: Table, origin: Ints, valuation: Ints, dated: int) -> None:
+    diagonal = int(valuation[origin == origin.max()].min())
+    if diagonal < dated and len(np.unique(origin)) > 2:
+        message = (
+            f"Every origin runs to the same age, so the data is dated {month_end(dated)}. If the "
+            f"lower half is projected or hindsight, give --as-of {month_end(diagonal)}."
+        )
+        table.context.note("square_triangle", message, severity="warning")
+
+
+def _check_order(table: Table, origin: Ints, valuation: Ints) -> None:
+    role, undated = table.time_role, valuation == UNDATED
+    if role is None and undated.all():
+        return
+    for name, column in table.amounts.items():
+        if name not in VOLUMES and undated.any() and (bad := undated & has_figure(column)).any():
+            heading = quote(table.keys[role or "origin"].heading)
+            raise table.context.refusal(
+                f"{heading} is blank. Fill it in, or remove the row.", table.rows[bad.argmax()]
+            )
+    if (early := ~undated & (valuation < origin)).any():
+        at, labels = int(early.argmax()), table.keys["origin"]
+        raise table.context.refusal(
+            f"an amount at {month_end(int(valuation[at]))} comes before its origin, "
+            f"{quote(labels.texts[labels.codes[at]])}. Correct one of the two dates.",
+            table.rows[at],
+        )
+    if role == "valuation_date" and "age_months" in table.keys:
+        labels = table.keys["age_months"]
+        given = labels.spread([age_number(text) for text in labels.texts], float)
+        actual = valuation - origin + 1
+        if (bad := (np.abs(given - actual) > 0) & (origin != PRIOR) & ~undated).any():
+            at = int(bad.argmax())
+            raise table.context.refusal(
+                f"{quote(labels.heading)} is {given[at]:g}, but the dates make it {actual[at]}. "
+                'Correct the row, or set data.columns.age_months = "" to go by the dates.',
+                table.rows[at],
+            )
+
+
+def _claim_columns(table: Table, time: Timeline) -> dict[str, object]:
+    columns: dict[str, object] = {}
+    if table.claim:
+        columns["claim"] = pd.arrays.ArrowExtensionArray(table.claim.values)
+    if labels := table.keys.get("close_date"):
+        shut = labels.spread([any(map(str.isdigit, text)) for text in labels.texts], bool)
+        periods = time.calendar.periods(labels.where(shut), table.rows[shut])
+        months = np.zeros(len(shut), np.int32)
+        months[shut] = labels.where(shut).spread([period.month for period in periods], np.int32)
+        columns["closed"] = pd.arrays.IntegerArray(months, ~shut)
+    return columns
+
+
+def _add_up_claims(rows: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:
+    """A loss run lists each claim's amounts to date, so a cell is their sum."""
+    cells = rows.groupby(["segment", "origin", "valuation"], observed=True)
+    first = cells[["company", "line", "origin_months", "row"]].first()
+    return first.join(cells[amounts].sum(min_count=1)).reset_index()
+
+
+def _units(table: Table) -> frozenset[float]:
+    """The units that the table says its money is in, after `data.scale`."""
+    said = (vocabulary.stated_unit(caption) for caption in table.captions[:-1])
+    of_table = next(filter(None, said), None)
+    units = {
+        unit
+        for name, column in table.amounts.items()
+        if name in MONEY and (unit := vocabulary.stated_unit(column.heading) or of_table)
+    }
+    scale = table.context.settings.scale
+    for unit in sorted(units):
+        action = f"multiplied by {scale:g}" if scale else "kept so. To convert them, set data.scale"
+        table.context.note("units_stated", f"Amounts are in {_UNIT_NAMES[unit]}, and {action}.")
+    return frozenset(round(unit / (scale or 1.0), 9) for unit in units)

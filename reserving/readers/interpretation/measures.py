@@ -1,0 +1,98 @@
+"""From the amounts that files give to the measures that methods use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from reserving.readers.base.context import Reading
+from reserving.readers.interpretation.reinsurance import note_mixed_bases
+from reserving.readers.values.vocabulary import LOSSES, MONEY
+
+
+def has_losses(reading: Reading, where: Any = None) -> bool:
+    """Whether a table has columns of losses or, given some of its rows, losses in those."""
+    names = [name for name in LOSSES if name in reading.rows]
+    if where is None:
+        return bool(names)
+    return bool(reading.rows.loc[where, names].notna().to_numpy().any())
+
+
+def reconcile(readings: Sequence[Reading]) -> list[Reading]:
+    """Tables in one unit, with "incurred" named as what it is and implied measures added."""
+    _refuse_mixed_units(readings)
+    note_mixed_bases(readings)
+    return [_with_implied(_name_incurred(reading, readings)) for reading in readings]
+
+
+def derive(cells: pd.DataFrame) -> pd.DataFrame:
+    """Blanks filled in from other measures: reported is paid plus case, or carried less bulk."""
+    for name, left, sign, right in (
+        ("reported", "paid", 1, "case"),
+        ("reported", "carried", -1, "bulk"),
+        ("carried", "reported", 1, "bulk"),
+        ("paid", "reported", -1, "case"),
+        ("premium", "premium_direct", -1, "premium_ceded"),
+    ):
+        if left in cells and right in cells and cells[right].notna().any():
+            implied = cells[left] + sign * cells[right]
+            cells = cells.assign(
+                **{name: cells[name].fillna(implied) if name in cells else implied}
+            )
+    return cells
+
+
+def _with_implied(reading: Reading) -> Reading:
+    rows = reading.rows
+    if "premium_direct" in rows and not {"premium", "premium_ceded"} & set(rows):
+        message = "Gross premium is used, as there is no other. The losses should be gross too."
+        reading.context.note("measure_inferred", message, severity="warning")
+        rows = rows.rename(columns={"premium_direct": "premium"})
+        if "premium_direct" in reading.incremental:
+            reading = replace(reading, incremental=reading.incremental | {"premium"})
+    if "case" in rows and "reported" not in rows:
+        message = "Reserves were read as case reserves, without IBNR, and added to paid losses."
+        reading.context.note("measure_inferred", message)
+    return replace(reading, rows=rows if reading.incremental else derive(rows))
+
+
+def _name_incurred(reading: Reading, readings: Sequence[Reading]) -> Reading:
+    """Incurred includes bulk and IBNR where they are shown beside it, and otherwise does not."""
+    if "incurred" not in reading.rows:
+        return reading
+    segments = reading.rows["segment"].unique()
+    with_bulk = any(
+        "bulk" in other.rows
+        and "carried" not in other.rows
+        and other.dated == reading.dated
+        and other.rows["segment"][other.rows["bulk"].notna()].isin(list(segments)).any()
+        for other in readings
+    )
+    name = "carried" if with_bulk else "reported"
+    meaning = "there is a bulk reserve" if with_bulk else "there is no bulk reserve"
+    reading.context.note("measure_inferred", f"Incurred was read as {name}, since {meaning}.")
+    rows = reading.rows
+    amounts = rows[name].fillna(rows["incurred"]) if name in rows else rows["incurred"]
+
+    def renamed(names: frozenset[str]) -> frozenset[str]:
+        return frozenset(name if other == "incurred" else other for other in names)
+
+    return replace(
+        reading,
+        rows=rows.drop(columns="incurred").assign(**{name: amounts}),
+        incremental=renamed(reading.incremental),
+        assumed=renamed(reading.assumed),
+    )
+
+
+def _refuse_mixed_units(readings: Sequence[Reading]) -> None:
+    stated = [(u, r) for r in readings if set(MONEY) & set(r.rows) for u in sorted(r.units)]
+    for unit, reading in stated:
+        if unit != stated[0][0]:
+            raise reading.context.refusal(
+                f"amounts are stated in units of {unit:,g}, but {stated[0][1].context.place} has "
+                f"units of {stated[0][0]:,g}. Use one unit, or set scale under [data.files]."
+            )

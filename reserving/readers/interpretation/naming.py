@@ -1,0 +1,160 @@
+"""Which segment, and which measure, each row of a table belongs to."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from reserving.core.arrays import Ints
+from reserving.readers.base import limits
+from reserving.readers.base.context import NO_SEGMENT, listing, quote
+from reserving.readers.base.sheets import Column, Labels
+from reserving.readers.interpretation.table import Table
+from reserving.readers.values.vocabulary import AMOUNTS, is_derived, measure_in, role_of, words
+
+_PART_2 = r"\bpart ?2[a-z]?\b|incurred net losses and defen[sc]e"
+
+
+def name_measures(table: Table) -> Table:
+    """The table with its `value` column given to the measure or measures that it holds."""
+    amounts = dict(table.amounts)
+    value = amounts.pop("value", None)
+    if value and "measure" in table.keys:
+        amounts |= _by_row(table, value)
+    elif value:
+        amounts[_measure_of(table, value)] = value
+    settings = table.context.settings
+    if "incurred" in amounts and "carried" not in amounts:
+        in_part_2 = any(re.search(_PART_2, words(title)) for title in table.titles)
+        if settings.measure == "carried" or in_part_2:
+            amounts["carried"] = amounts.pop("incurred")
+    return replace(table, amounts=amounts)
+
+
+def _measure_of(table: Table, value: Column) -> str:
+    context, settings = table.context, table.context.settings
+    if settings.measure and settings.measure_is_by_name:
+        return settings.measure
+    dated_by = table.keys.get("transaction_date")
+    for caption in [*table.captions, *([dated_by.heading] if dated_by else [])]:
+        if (measure := measure_in(caption)) and not is_derived(caption):
+            message = f"The amounts were read as {measure}, from {quote(caption)}."
+            overruled = settings.measure not in (None, measure) and measure != "incurred"
+            if overruled:
+                message += f" To read them as {settings.measure}, say so under [data.files]."
+            doubt = overruled or measure_in(context.sheet or "") not in (None, measure)
+            context.note("measure_inferred", message, severity="warning" if doubt else "info")
+            return settings.measure or measure if measure == "incurred" else measure
+    if settings.measure:
+        return settings.measure
+    raise context.refusal(
+        f"nothing says whether {quote(value.heading)} holds paid or reported losses. Say which "
+        'with --measure, or with measure = "paid" or "reported" under [data].'
+    )
+
+
+def _by_row(table: Table, value: Column) -> dict[str, Column]:
+    labels = table.keys["measure"]
+    measures = [role if (role := role_of(text)) in AMOUNTS else None for text in labels.texts]
+    unknown = [text for text, measure in zip(labels.texts, measures, strict=True) if not measure]
+    if unknown and (table.time_role == "transaction_date" or not any(measures)):
+        raise table.context.refusal(
+            f"{listing(unknown)} under {quote(labels.heading)} is not a measure such as paid or "
+            'case. Rename it, or set data.columns.measure = "" to add up every row.',
+            table.rows[labels.first(measures.index(None))],
+        )
+    if unknown:
+        message = f"Rows were left out, as these are not known measures: {listing(unknown)}."
+        table.context.note("rows_skipped", message, severity="warning")
+    columns = {}
+    for text, measure in zip(labels.texts, measures, strict=True):
+        if measure and measure not in columns:
+            chosen = pa.array(labels.spread([other == measure for other in measures]))
+            columns[measure] = Column(text, pc.if_else(chosen, value.values, None).chunks)
+    return columns
+
+
+def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorical]:
+    """Each row's segment, company and line. `cell` is its origin and valuation, if it has one."""
+    context, count = table.context, len(table.rows)
+    parts = [labels for labels in table.segment if any(labels.texts)]
+    for labels in parts:
+        if "" in labels.texts:
+            raise context.refusal(
+                f"{quote(labels.heading)} is blank. Fill it in on every row, or list the columns "
+                "that make a segment in data.columns.segment.",
+                table.rows[labels.first(labels.texts.index(""))],
+            )
+    if cell and context.settings.columns.segment is None:
+        parts += _telling_columns(table, parts, cell)
+    if context.settings.segment:
+        parts.insert(0, Labels("", np.zeros(count, np.int8), [context.settings.segment]))
+    codes: Any = np.zeros(count, np.int8)
+    names = [NO_SEGMENT]
+    for position, labels in enumerate(parts):
+        size = len(labels.texts)
+        if position:
+            codes, pairs = pd.factorize(codes.astype(np.int64) * size + labels.codes)
+        else:
+            codes, pairs = labels.codes, range(size)
+        fix = "List fewer columns in data.columns.segment."
+        limits.enforce(context.place, len(pairs), limits.SEGMENTS, "segments", fix)
+        before = [f"{name}/" if position else "" for name in names]
+        names = [before[pair // size] + _tidy(labels.texts[pair % size]) for pair in pairs]
+    named = {"segment": categories(codes, names)}
+    for role in ("company", "line"):
+        known = table.keys.get(role) or Labels("", np.zeros(count, np.int8), [""])
+        texts = [text or table.name if role == "line" else text for text in known.texts]
+        named[role] = categories(known.codes, texts)
+    return named
+
+
+def _tidy(name: str) -> str:
+    """A code that a spreadsheet has turned into 86.0 or 8.6E+01 is still 86."""
+    if re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?[eE]\+[01]?\d", name) and float(name).is_integer():
+        return str(int(float(name)))
+    return name
+
+
+def categories(codes: Ints, texts: Sequence[str | None]) -> pd.Categorical:
+    renumbered, distinct = pd.factorize(pd.array([text or None for text in texts], dtype="str"))
+    return pd.Categorical.from_codes(
+        renumbered.astype(np.int16 if len(texts) < 2**15 else np.int32)[codes], distinct
+    )
+
+
+def _telling_columns(table: Table, parts: Sequence[Labels], cell: Sequence[Ints]) -> list[Labels]:
+    """Where most cells appear more than once, the other text columns that tell them apart."""
+    measure = [table.keys["measure"].codes] if "measure" in table.keys else []
+
+    def repeats(columns: Sequence[Labels]) -> float:
+        keys = [*cell, *measure, *(labels.codes for labels in columns)]
+        return float(pd.DataFrame(dict(enumerate(keys))).duplicated(keep=False).mean())
+
+    spare = [table.keys[role] for role in ("company", "line") if role in table.keys]
+    others = [
+        labels for labels in [*spare, *table.others] if len(labels.texts) > 1 and all(labels.texts)
+    ]
+    if not others or (share := repeats(parts)) < 0.5:
+        return []
+    chosen: list[Labels] = []
+    for labels in sorted(others, key=lambda labels: (len(labels.texts), labels.heading)):
+        if len(labels.texts) <= len(table.rows) / 3 and repeats([*parts, *chosen, labels]) < share:
+            chosen.append(labels)
+            share = repeats([*parts, *chosen])
+    if share:
+        return []
+    table.context.note(
+        "segments_inferred",
+        f"Segments were told apart by {listing(labels.heading for labels in chosen)}, and totals "
+        "add them all up. To choose the columns, set data.columns.segment.",
+        severity="warning",
+    )
+    return chosen

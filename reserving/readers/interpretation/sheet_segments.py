@@ -1,0 +1,88 @@
+"""Where a file has the same triangle twice, its sheets or titles name the segments."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reserving.readers.base.context import NO_SEGMENT, Reading, listing
+from reserving.readers.interpretation.table import Table
+from reserving.readers.values.vocabulary import LOSSES, name_in, words
+
+
+def tell_apart(tables: Sequence[Table], readings: Sequence[Reading]) -> list[Reading]:
+    found = {
+        at: reading
+        for at, reading in enumerate(readings)
+        if not reading.name and set(reading.rows["segment"].cat.categories) == {NO_SEGMENT}
+    }
+    left_out = _repeats(tables, readings, list(found))
+    unnamed = {at: reading for at, reading in found.items() if at not in left_out}
+    names = _names([tables[at] for at in unnamed], list(unnamed.values()))
+    named = {}
+    for (at, reading), name in zip(unnamed.items(), names, strict=False):
+        segment = reading.rows["segment"].cat.rename_categories([name])
+        named[at] = replace(reading, rows=reading.rows.assign(segment=segment))
+        reading.context.note("segments_inferred", f"Read as the segment {name!r}.")
+    return [named.get(at, reading) for at, reading in enumerate(readings) if at not in left_out]
+
+
+def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list[int]) -> set[int]:
+    """Tables that would count losses twice: gross beside its net, and a total beside its parts."""
+    captions = {at: tables[at].captions[:-1] for at in unnamed}
+    names = {at: set(words(name_in(" ".join(captions[at]))).split()) for at in unnamed}
+    names = {at: name - {"gross", "reinsurance"} for at, name in names.items()}
+    losses = {at: set(LOSSES) & set(readings[at].rows) for at in unnamed}
+    left_out = set()
+    for at in unnamed:
+        same = [other for other in unnamed if other != at and losses[at] & losses[other]]
+        twins = [readings[other] for other in same if names[other] == names[at]]
+        parts = {frozenset(names[other]) for other in same if names[at] < names[other]}
+        if set(readings[at].reinsurance.values()) == {"gross"} and any(
+            "net" in twin.reinsurance.values() for twin in twins
+        ):
+            message = "The gross triangle was left out for the net one. To choose, set data.sheets."
+        elif len(parts) > 1 and _is_total(tables[at]):
+            message = "The total was left out, as it would count the segments twice."
+        else:
+            continue
+        readings[at].context.note("table_skipped", message, tables[at].rows[0], "warning")
+        left_out.add(at)
+    return left_out
+
+
+def _is_total(table: Table) -> bool:
+    """`Total paid` says so only where the sheet's name does not name a segment."""
+    bare = [words(caption) for caption in table.captions[:-1] if not name_in(caption)]
+    return not name_in(table.context.sheet or "") and any(re.match(r"totals?\b", c) for c in bare)
+
+
+def _names(tables: Sequence[Table], readings: Sequence[Reading]) -> Sequence[str]:
+    """A name for each table, or none at all."""
+
+    def clash(names: Sequence[str]) -> bool:
+        keys = [
+            (name.casefold(), measure, reading.dated)
+            for reading, name in zip(readings, names, strict=True)
+            for measure in set(LOSSES) & set(reading.rows)
+        ]
+        return len(set(keys)) < len(keys)
+
+    by_sheet = [name_in(table.context.sheet or "") for table in tables]
+    if not clash([""] * len(tables)):
+        if len({name.casefold() for name in by_sheet if name}) > 1:
+            message = f"The sheets for {listing(dict.fromkeys(by_sheet))} were read as one segment."
+            readings[0].context.note("segments_inferred", message, severity="warning")
+        return []
+    titles = [[name_in(title) for title in reversed(table.titles)] for table in tables]
+    common = set(titles[0]).intersection(*titles)
+    by_title: list[str] = []
+    for found in titles:
+        own = [name for name in found if name not in common]
+        by_title.append(next(filter(None, own + by_title[-1:]), ""))
+    both = [f"{sheet}/{title}" for sheet, title in zip(by_sheet, by_title, strict=True)]
+    for names in (by_sheet, by_title, both):
+        if not clash(names) and all(name.strip("/") for name in names):
+            return names
+    return []

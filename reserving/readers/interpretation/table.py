@@ -1,0 +1,86 @@
+"""The form that every layout is first put in: one row a cell, with each column's role known."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from reserving.core.arrays import Bools, Ints
+from reserving.readers.base.context import Context
+from reserving.readers.base.sheets import Column, Labels
+from reserving.readers.values.vocabulary import TIMES
+
+
+@dataclass(frozen=True)
+class Table:
+    """Nothing here has been interpreted yet: dates and amounts are as the file spells them.
+
+    `keys` has `origin`, and may have one of `TIMES`, `close_date`, `measure`, `company` and
+    `line`. `amounts` is keyed by measure, with `value` for one that the heading does not name.
+    `titles` is the text above the table, nearest last.
+    """
+
+    context: Context
+    rows: Ints
+    keys: Mapping[str, Labels]
+    amounts: Mapping[str, Column]
+    segment: Sequence[Labels] = ()
+    claim: Column | None = None
+    titles: Sequence[str] = ()
+    basis: str | None = None
+    name: str | None = None
+    others: Sequence[Labels] = field(default_factory=list)
+    """Columns of unknown meaning, which may turn out to tell segments apart."""
+
+    @property
+    def time_role(self) -> str | None:
+        return next((role for role in TIMES if role in self.keys), None)
+
+    @property
+    def captions(self) -> list[str]:
+        """Everything that describes the table, nearest first."""
+        return [*reversed(self.titles), self.context.sheet or "", self.context.stem]
+
+    def where(self, keep: Bools) -> Table:
+        if keep.all():
+            return self
+        return replace(
+            self,
+            rows=self.rows[keep],
+            keys={role: labels.where(keep) for role, labels in self.keys.items()},
+            amounts={name: column.where(keep) for name, column in self.amounts.items()},
+            segment=[labels.where(keep) for labels in self.segment],
+            claim=self.claim and self.claim.where(keep),
+            others=[labels.where(keep) for labels in self.others],
+        )
+
+
+class CellList:
+    """Gathers the cells of a layout made for people, one at a time."""
+
+    def __init__(self) -> None:
+        self.rows: list[int] = []
+        self.labels: dict[str, list[str]] = {}
+        self.amounts: dict[str, dict[int, str]] = {}
+
+    def add(self, row: int, measure: str, text: str, /, **labels: str) -> None:
+        if text:
+            self.amounts.setdefault(measure, {})[len(self.rows)] = text
+            self.rows.append(row)
+            for role, label in labels.items():
+                self.labels.setdefault(role, []).append(label)
+
+    def table(self, context: Context, headings: Mapping[str, str]) -> Table:
+        """`headings` is by role or measure, for messages and for what they say of units."""
+        count = len(self.rows)
+        amounts = {
+            name: Column.of(headings.get(name, name), [texts.get(at, "") for at in range(count)])
+            for name, texts in self.amounts.items()
+        }
+        keys = {
+            role: Column.of(headings.get(role, role), texts).labels()
+            for role, texts in self.labels.items()
+        }
+        return Table(context, np.array(self.rows), keys, amounts)

@@ -1,0 +1,1 @@
+"""Layouts: recognising how a sheet is arranged, and putting it in one tabular form."""

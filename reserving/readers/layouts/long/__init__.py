@@ -1,0 +1,1 @@
+"""Long tables: a header, then a row for each cell or transaction."""

@@ -1,0 +1,90 @@
+"""Recognising the shape of each sheet of a file, and reading it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import pandas as pd
+
+from reserving.assumptions.sections.data import DataSettings
+from reserving.core.errors import DataRefused
+from reserving.data.cells import Source
+from reserving.readers.base.context import Context, Reading
+from reserving.readers.base.sheets import Row
+from reserving.readers.formats.files import open_sheets
+from reserving.readers.interpretation.interpret import interpret
+from reserving.readers.interpretation.sheet_segments import tell_apart
+from reserving.readers.interpretation.table import Table
+from reserving.readers.layouts.long import tables as long
+from reserving.readers.layouts.schedule_p import is_schedule_p, read_schedule_p
+from reserving.readers.layouts.unrecognised import unrecognised
+from reserving.readers.layouts.wide import triangles as wide
+from reserving.readers.layouts.wide.interleaved import columns_by_measure
+from reserving.readers.layouts.wide.panels import panel_starts
+from reserving.readers.layouts.wide.top_row import across, is_origin
+from reserving.readers.values import vocabulary
+from reserving.readers.values.vocabulary import AMOUNTS, TIMES
+
+_HEAD = 100
+"""How many rows down a header may be."""
+
+
+def read_source(
+    source: Source, settings: DataSettings, as_of: int | None
+) -> tuple[list[Reading], list[pd.DataFrame]]:
+    """The tables of a file up to the month `as_of`, and findings on how they were read."""
+    context = Context(source.name, settings.for_file(source.name), as_of)
+    if context.settings.ignore:
+        return [], []
+    tables: list[Table] = []
+    statement: list[tuple[Context, list[Row]]] = []
+    unread: list[DataRefused] = []
+    for sheet in open_sheets(source.path, context):
+        head = list(itertools.islice(sheet.rows(), _HEAD))
+        shape, at = _shape(head, sheet.context)
+        if shape == "schedule_p":
+            statement.append((sheet.context, sheet.all_rows()))
+        elif shape == "long":
+            tables.append(long.read_long(sheet, head[:at], head[at]))
+        elif shape == "wide":
+            tables += wide.read_wide(sheet.all_rows(), sheet.context)
+        elif any(map(any, head)):
+            unread.append(unrecognised(head, sheet.context))
+            sheet.context.note("table_skipped", "No table was recognised.", severity="warning")
+    tables += read_schedule_p(statement)
+    if not tables:
+        skipped = [f" {m}" for found in context.notes for m in found["message"]][:3]
+        reason = "there are no amounts to read. Export it again, or remove it." + "".join(skipped)
+        raise unread[0] if unread else context.refusal(reason)
+    readings = [interpret(table) for table in tables]
+    return tell_apart(tables, readings), context.notes
+
+
+def _shape(head: Sequence[Row], context: Context) -> tuple[str | None, int]:
+    statement = is_schedule_p(head, context)
+    for at, row in enumerate(head):
+        roles = long.roles_in(row, context.settings.columns)
+        timed = long.is_header(roles) and bool(set(roles) & set(TIMES))
+        if not timed and not statement and columns_by_measure(head[at - 1] if at else [], row):
+            return "wide", at
+        if not timed and _heads_triangle(row) and _has_origins(head[at + 1 :]):
+            return "schedule_p" if statement else "wide", at
+        if timed or (long.is_header(roles) and not statement):
+            return "long", at
+    return "schedule_p" if statement else None, 0
+
+
+def _heads_triangle(row: Row) -> bool:
+    return bool(across(row) or panel_starts(row))
+
+
+def _has_origins(rows: Sequence[Row]) -> bool:
+    """A numbered row or a date above a long table's header is not a triangle's top."""
+    below = [row for row in rows if any(row)][:1]
+    return not any(
+        vocabulary.role_of(text) in AMOUNTS and not _heads_triangle(row) and len(row) > 1
+        for row in below
+        for text in row
+        if not any(map(is_origin, row))
+    )

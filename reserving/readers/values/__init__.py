@@ -1,0 +1,1 @@
+"""Single values as people write them: headings, dates, ages and numbers."""

@@ -1,0 +1,124 @@
+"""Development given as a number: months, years, or a count of periods from 0 or 1."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import Ints
+from reserving.readers.base import limits
+from reserving.readers.base.context import Context, quote
+from reserving.readers.base.sheets import Labels
+from reserving.readers.values.dates import is_period
+
+_AGE = re.compile(
+    r"(?:(?:dev(?:elopment)?|lag|age|year|yr|period|months?|quarter|qtr|dy|[dmqvxy])[ _.]*){0,2}"
+    r"(\d{1,4}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)[ -]*(m|mo|mos|mths?|months?|y|yrs?|years?)?\.?",
+    re.IGNORECASE,
+)
+_COUNTING = "zero|one|two|three|four|five|six|seven|eight|nine|ten"
+_YEARS_LATER = re.compile(
+    rf"(?ai)(?:at )?(?:the )?end of (?:the )?(?:[a-z]+ )?year|(\d\d?|{_COUNTING}) years? later"
+)
+_GRAINS = (12, 6, 3, 1)
+_UNITS = (
+    (6, r"half"),
+    (3, r"q(ua)?r?te?r|^q ?\d"),
+    (12, r"year|yr|^dy|\dy$"),
+    (1, r"month|mth|mos\b|\d ?mo?$"),
+)
+
+
+def age_number(text: str) -> float | None:
+    if later := _YEARS_LATER.fullmatch(text):
+        word = (later[1] or "zero").lower()
+        return float(word) if word.isdigit() else _COUNTING.split("|").index(word)
+    found = None if is_period(text) else _AGE.fullmatch(text)
+    number = float(found[1].replace(",", ".")) if found else None
+    return number if number is not None and number <= limits.AGE_MONTHS else None
+
+
+def grain_of(months: Ints) -> int:
+    """The longest period that these months are whole numbers of apart."""
+    gap = int(np.gcd.reduce(np.append(months - months[:1], 12)))
+    return gap if gap in _GRAINS else 1
+
+
+def read_ages(
+    role: str, labels: Labels, origins: Ints, origin_months: int, rows: Ints, context: Context
+) -> Ints:
+    """Each row's age in months."""
+    parsed = [age_number(text) for text in labels.texts]
+    if None in parsed:
+        code = parsed.index(None)
+        raise context.refusal(
+            f"{quote(labels.texts[code])} under {quote(labels.heading)} is not an age of 1 to "
+            f"{limits.AGE_MONTHS:,} months, nor a lag. Correct it.",
+            rows[labels.first(code)],
+        )
+    numbers = np.array(parsed)
+    said = [labels.heading.lower(), labels.texts[0].lower()]
+    unit = next((u for u, pattern in _UNITS if any(re.search(pattern, s) for s in said)), None)
+    distinct = np.unique(numbers)
+    step = np.diff(distinct).min() if len(distinct) > 1 else distinct[0]
+    in_quarters = len(distinct) > 1 and (np.diff(distinct) == 4).all()
+    spaced = (step >= 3 and role != "lag" and not in_quarters) or step in (3, 6, 12)
+    if role == "age_months" or unit == 1 or spaced:
+        ages = numbers + (context.settings.first_lag == 0) * max(step, 1)
+        if role != "age_months":
+            context.note("ages_inferred", f"{quote(labels.heading)} was read as months.")
+    elif (numbers % 1).any():
+        ages = numbers * 12
+        context.note("ages_inferred", f"{quote(labels.heading)} was read as years.")
+    else:
+        year_ends = in_quarters and distinct[0] == 4 and context.settings.first_lag is None
+        first = 1 if year_ends else _first_lag(distinct[0], labels, context)
+        unit = unit or context.settings.development_months
+        unit = unit or _lag_length(labels, numbers, origins, origin_months, context)
+        ages = (numbers - first + 1) * unit
+        context.note(
+            "ages_inferred",
+            f"{quote(labels.heading)} was read as periods of {unit} months counted from {first}. "
+            "If not, set data.development_months and data.first_lag.",
+        )
+    wrong = (ages < 1) | (ages > limits.AGE_MONTHS) | (np.abs(ages - ages.round()) > 0.05)
+    if wrong.any():
+        code = int(wrong.argmax())
+        fix = "If 0 is the first period, set data.first_lag = 0." if not ages[code] else ""
+        raise context.refusal(
+            f"{quote(labels.texts[code])} under {quote(labels.heading)} is not an age of 1 to "
+            f"{limits.AGE_MONTHS:,} whole months from the origin's start. {fix or 'Correct it.'}",
+            rows[labels.first(code)],
+        )
+    return np.asarray(labels.spread(ages.round(), np.int32))
+
+
+def _first_lag(lowest: float, labels: Labels, context: Context) -> int:
+    if context.settings.first_lag is not None:
+        return context.settings.first_lag
+    if lowest > 1:
+        raise context.refusal(
+            f"{quote(labels.heading)} starts at {lowest:g}, so it could count from 0 or from 1. "
+            "Set data.first_lag, or name the column in data.columns.age_months if it is months."
+        )
+    return int(lowest)
+
+
+def _lag_length(
+    labels: Labels, numbers: np.ndarray, origins: Ints, origin_months: int, context: Context
+) -> int:
+    """Along the latest diagonal, each origin is as many lags younger as fit in one origin."""
+    last = pd.Series(labels.spread(numbers)).groupby(origins).max()
+    drops = -np.diff(last.to_numpy()) / (np.diff(last.index) / origin_months)
+    if not (drops > 0).any():
+        return origin_months
+    drops = drops[(drops > 0).argmax() :]
+    lags = float(np.sort(drops[drops >= 0])[(np.count_nonzero(drops >= 0) - 1) // 2])
+    if lags and origin_months / lags in _GRAINS:
+        return int(origin_months / lags)
+    raise context.refusal(
+        f"the length of a period under {quote(labels.heading)} cannot be told from the shape of "
+        "the triangle. Set data.development_months to 12, 6, 3 or 1."
+    )

@@ -1,0 +1,1 @@
+"""What the page and the workbook both show: figures, rankings and sentences."""

@@ -1,0 +1,48 @@
+"""What a pack is written from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Protocol
+
+import pandas as pd
+
+from reserving.assumptions.sections.report import ReportSettings
+
+
+class Reader(Protocol):
+    def __call__(self, view: str, run_id: str, segments: Sequence[str] | None) -> pd.DataFrame:
+        """A run's rows of a view: all, or those of some segments and of no segment."""
+
+
+@dataclass(frozen=True)
+class ReportData:
+    """One published version, whole or for the `chosen` segments.
+
+    `run` is its row of the runs view. `earlier` has the rows of the valuations that it was
+    measured from, the latest first. Views are read when they are wanted, so that a large book's
+    detail is never all in memory.
+    """
+
+    run: Mapping[str, Any]
+    earlier: Sequence[Mapping[str, Any]]
+    reader: Reader
+    chosen: Sequence[str] | None = None
+
+    @property
+    def valuation_date(self) -> date:
+        return self.run["valuation_date"]
+
+    @property
+    def prior_date(self) -> date | None:
+        return self.earlier[0]["valuation_date"] if self.earlier else None
+
+    def view(self, name: str, segments: Sequence[str] | None = None) -> pd.DataFrame:
+        return self.reader(name, self.run["run_id"], self.chosen if segments is None else segments)
+
+    def settings(self) -> ReportSettings:
+        values = self.view("assumptions").set_index("key")["value"]
+        keys = {name: f"report.{name}" for name in ReportSettings.model_fields}
+        return ReportSettings(**{name: values[key] for name, key in keys.items() if key in values})

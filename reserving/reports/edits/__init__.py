@@ -1,0 +1,1 @@
+"""Reading an actuary's edits back from the workbook, as assumptions."""

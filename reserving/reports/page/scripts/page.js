@@ -1,0 +1,124 @@
+// Unpacking the data, the list of segments, and opening them.
+
+const LISTED_AT_FIRST = 25;
+const MOST_OPENED = 40;
+const book = {};
+const list = { key: "at_stake", direction: -1, limit: LISTED_AT_FIRST, matching: [] };
+const byId = (id) => document.getElementById(id);
+
+async function unpack(id) {
+  const text = atob(byId(id).textContent), bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).text();
+}
+
+/** Columns as records: all, or those of the segment at a position. */
+function records(columns, position) {
+  const entries = Object.entries(columns), first = entries[0][1], found = [];
+  for (let i = 0; i < (first.codes ?? first).length; i++) {
+    if (position !== undefined && columns.segment[i] !== position) continue;
+    found.push(Object.fromEntries(entries.map(([name, c]) => [name, c.codes ? (c.names[c.codes[i]] ?? null) : c[i]])));
+  }
+  return found;
+}
+
+async function openSegments(segments) {
+  const pages = [];
+  for (const segment of segments) {
+    const tables = Object.entries(JSON.parse(await unpack(`chunk-${segment.chunk}`)));
+    const data = Object.fromEntries(tables.map(([name, columns]) => [name, records(columns, segment.position)]));
+    pages.push(segmentPages(segment, { history: [], ...data }));
+  }
+  byId("opened").querySelectorAll(".chart").forEach((node) => Plotly.purge(node));
+  byId("opened").replaceChildren(...pages);
+}
+
+let work = Promise.resolve();
+
+/** Do one thing at a time, then draw its charts. The body is `aria-busy` until all are done. */
+function inTurn(action) {
+  document.body.ariaBusy = "true";
+  const mine = (work = work.then(action).then(drawCharts).catch((error) => {
+    Object.assign(byId("trouble"), { hidden: false, textContent: `Part of this report could not be drawn (${error.message}). It needs a browser from 2023 or later.` });
+    console.error(error);
+  }).finally(() => {
+    if (work === mine) document.body.ariaBusy = "false";
+  }));
+}
+
+async function followLink() {
+  const segment = book.segments[location.hash.match(/^#segment-(\d+)$/)?.[1]];
+  if (!segment) return;
+  if (!byId(`segment-${segment.position}`)) await openSegments([segment]);
+  byId(`segment-${segment.position}`).scrollIntoView();
+}
+
+function listColumns() {
+  const amounts = [
+    ["ultimate", "Ultimate"], ["reserve", facts.reserveName], ["p5", "5th percentile"], ["p95", "95th percentile"],
+    ["carried_reserve", "Carried reserve"], ["development", "Change in prior origins", toned],
+  ].filter(([key]) => book.segments.some((s) => known(s[key])));
+  const link = (s) => element("a", { href: `#segment-${s.position}` }, s.name);
+  const status = (s) => (s.reasons
+    ? element("span.tag.warning", { title: s.reasons.join(" ") }, "Needs attention")
+    : element("span.tag", "In line with expectation"));
+  return [
+    ["name", "Segment", (s) => element("th.name", { scope: "row" }, link(s), s.company && element("small", ` ${s.company}`))],
+    ...amounts.map(([key, name, format = money]) => [key, name, (s) => format(s[key])]),
+    ["warnings", "Warnings", (s) => String(s.warnings)],
+    ["at_stake", "Status", status],
+  ];
+}
+
+function drawList() {
+  const terms = byId("search").value.toLowerCase().split(/\s+/), { key, direction } = list;
+  const compare = key === "name" ? new Intl.Collator("en", { numeric: true }).compare : ascending;
+  list.matching = book.segments
+    .filter((s) => terms.every((term) => s.text.includes(term)) && (s.reasons || !byId("flagged").checked))
+    .sort((a, b) => (a[key] === null) - (b[key] === null) || direction * compare(a[key], b[key]));
+  const columns = listColumns(), shown = list.matching.slice(0, list.limit), count = list.matching.length;
+  const headings = columns.map(([own, name]) => element(
+    "th", { scope: "col" }, own === key && { "aria-sort": direction > 0 ? "ascending" : "descending" },
+    button(name, () => {
+      Object.assign(list, { key: own, direction: own === key ? -direction : own === "name" ? 1 : -1 });
+      drawList();
+      byId("list").querySelector("[aria-sort] button").focus();
+    }),
+  ));
+  byId("list").replaceChildren(table(headings, shown.map((s) => row(columns.map(([, , cell]) => cell(s))))));
+  const all = book.segments.length;
+  byId("listed").textContent = !count ? "No segment matches."
+    : shown.length < all ? `Showing ${fixed(shown.length, 0)} of ${fixed(count, 0)}${count < all ? " that match" : ""}.` : "";
+  byId("more").hidden = shown.length === count;
+  Object.assign(byId("open-all"), { disabled: !count || count > MOST_OPENED, title: `For printing, up to ${MOST_OPENED} at once` });
+}
+
+function listen() {
+  byId("search").addEventListener("input", drawList);
+  byId("flagged").addEventListener("change", drawList);
+  byId("more").addEventListener("click", () => {
+    list.limit *= 4;
+    drawList();
+  });
+  byId("open-all").addEventListener("click", () => inTurn(async () => {
+    await openSegments(list.matching);
+    history.replaceState(null, "", "#opened");
+    byId("opened").scrollIntoView();
+  }));
+  addEventListener("hashchange", () => inTurn(followLink));
+}
+
+inTurn(async () => {
+  const { facts: given, tables } = JSON.parse(await unpack("book"));
+  Object.assign(facts, given);
+  for (const [name, columns] of Object.entries(tables)) book[name] = records(columns);
+  book.covered = new Map(facts.covered.map(([pattern, positions]) => [pattern, new Set(positions)]));
+  book.segments.forEach((s, position) => Object.assign(s, { position, text: [s.name, s.company, s.line].join(" ").toLowerCase() }));
+  drawList();
+  listen();
+  document.head.append(element("script", await unpack("plotly")));
+  const byYear = () => bars(pluck(book.years, "year"), pluck(book.years, "reserve"));
+  waiting.push([byId("overview"), facts.hasPrior ? waterfall(book.drivers) : byYear()]);
+  if (book.segments.length === 1) await openSegments(book.segments);
+  await followLink();
+});

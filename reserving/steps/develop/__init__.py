@@ -1,0 +1,1 @@
+"""The develop stage: from cells to triangles, selected factors and tails."""

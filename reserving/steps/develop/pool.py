@@ -1,0 +1,120 @@
+"""What each segment's pool says, worked out once across all batches and the reference data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.assumptions.section import MEASURES, suggestion
+from reserving.core.arrays import Bools, Ints, Names, take
+from reserving.core.findings import findings
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.cells import Cells
+from reserving.data.triangles import Triangles
+from reserving.development.experience import experience
+from reserving.development.judgement import average_links
+from reserving.development.peers import Calendar, PeerFactors, Peers, peer_factors, pool_factors
+from reserving.steps.develop.triangles import triangles as lay_out
+from reserving.steps.step import batch_settings, step
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """One batch's pools: each segment's pool name (None for none), and its peers by measure."""
+
+    names: Names
+    peers: Mapping[str, Peers]
+
+
+@step("pool", "development")
+def pool(
+    assumptions: Assumptions, triangles: Book, reference: Cells | None
+) -> Result[tuple[Pooled, ...]]:
+    members = [_members(triangles, assumptions)]
+    cast = [_votes(batch, assumptions) for batch in triangles.batches]
+    if reference is not None:
+        # The project's judgement is about its own data, so the reference data is taken plain.
+        plain = Assumptions()
+        outside = lay_out(plain, reference).value
+        members.append(_reference_members(outside, triangles, assumptions))
+        cast += [_votes(batch, plain) for batch in outside.batches]
+    roll = pd.concat(members, ignore_index=True)
+    keys = roll["pool"].str.casefold() + "/" + roll["basis"]
+    numbers, lends = pd.factorize(keys)[0], roll["lend"].to_numpy(dtype=bool)
+
+    longest = max(own["paid"].calendar.ages[-1] for own in cast)
+    consulted: dict[Calendar, dict[str, Peers]] = {}
+    pooled, first = [], 0
+    for batch, own in zip(triangles.batches, cast, strict=False):
+        calendar = own["paid"].calendar.reaching(longest)
+        if calendar not in consulted:
+            consulted[calendar] = {
+                m: _consult([v[m].on(calendar) for v in cast], lends, numbers) for m in MEASURES
+            }
+        rows = first + np.arange(len(batch.segments))
+        borrows = roll["borrow"].to_numpy(dtype=bool)[rows]
+        names = roll["pool"].to_numpy(dtype=object, na_value=None)[rows]
+        peers = {m: _only(take(p, rows), borrows) for m, p in consulted[calendar].items()}
+        pooled.append(Pooled(np.where(borrows, names, np.array(None)), peers))
+        first += len(rows)
+
+    tables = Tables()
+    if reference is not None:
+        tables.add("findings", _reference_unused(roll, keys, len(triangles.segments)))
+    return Result(tuple(pooled), tables.collect())
+
+
+def _members(book: Book, assumptions: Assumptions) -> pd.DataFrame:
+    """A row a segment, in the order of the batches."""
+    segments = book.segments.loc[np.concatenate([batch.segments for batch in book.batches])]
+    settings = [assumptions.for_segment(name) for name in segments.index]
+    named = pd.Series([s.pool.name for s in settings], index=segments.index, dtype="str")
+    return segments[["line", "basis"]].assign(
+        pool=named.fillna(segments["line"].astype("str")),
+        borrow=[s.pool.borrow and s.development.credibility for s in settings],
+        lend=[s.pool.lend for s in settings],
+    )
+
+
+def _reference_members(outside: Book, book: Book, assumptions: Assumptions) -> pd.DataFrame:
+    """A reference segment keeps to its own line, and gives way to a reserved one of its name."""
+    members = _members(outside, assumptions)
+    return members.assign(
+        pool=members["line"].astype("str").fillna(members["pool"]),
+        lend=members["lend"] & ~members.index.isin(book.segments.index),
+    )
+
+
+def _votes(batch: Triangles, assumptions: Assumptions) -> dict[str, PeerFactors]:
+    settings, grid = batch_settings(batch, assumptions).development, batch.grid
+    cast: dict[str, PeerFactors] = {}
+    for measure in MEASURES:
+        links, cumulative = average_links(batch, measure, settings), batch.amounts[measure]
+        own = experience(measure, cumulative, links, grid)
+        cast[measure] = peer_factors(own, cumulative, grid.origin_months)
+    return cast
+
+
+def _consult(cast: Sequence[PeerFactors], lends: Bools, numbers: Ints) -> Peers:
+    weight = np.concatenate([own.weight for own in cast]) * lends[:, None]
+    return pool_factors(np.concatenate([own.logs for own in cast]), weight, numbers)
+
+
+def _only(peers: Peers, borrows: Bools) -> Peers:
+    keep = borrows[:, None]
+    return Peers(np.where(keep, peers.factor, np.nan), peers.count * keep, peers.trust * keep)
+
+
+def _reference_unused(roll: pd.DataFrame, keys: pd.Series, reserved: int) -> pd.DataFrame:
+    own, outside = keys[:reserved].dropna(), keys[reserved:].dropna()
+    if own.isin(outside).any() or not roll["borrow"][:reserved].any():
+        return findings("reference_unused", "warning", [])
+    offered = set(roll["pool"][reserved:].dropna())
+    hint = suggestion("", offered) if offered else "It names no line, so any name will do."
+    text = f"No segment shares a pool and a basis with the reference data. Set pool.name. {hint}"
+    return findings("reference_unused", "warning", text)

@@ -1,0 +1,118 @@
+"""What a reviewer should know about the tails chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Settings
+from reserving.assumptions.section import MEASURES
+from reserving.core.arrays import Bools
+from reserving.data.triangles import Triangles
+from reserving.development.selected import Development
+from reserving.development.tails.candidate import Candidate, TailInputs
+from reserving.development.tails.choice import CANDIDATES, Tail
+from reserving.development.tails.guarded import later_peers
+
+_LARGE_TAIL = 2.0
+_LIGHT_TAIL = 1.02
+_YOUNG_MONTHS = 36
+
+
+def doubts(
+    inputs: TailInputs, candidates: Mapping[str, Candidate], chosen: Tail
+) -> list[pd.DataFrame]:
+    triangles, measure = inputs.triangles, inputs.measure
+    default, carried = candidates["guarded"], candidates["carried"].factor
+    assert default.guarded is not None
+    has = triangles.has(measure)
+    guarded = has & default.guarded & (chosen.failed | (chosen.method == "guarded"))
+    large = has & (chosen.factor > _LARGE_TAIL) & (chosen.method in CANDIDATES)
+    light = has & (chosen.method == "guarded") & (carried > chosen.factor * _LIGHT_TAIL)
+    light &= (measure == "reported") | ~triangles.has("reported")
+    return [
+        triangles.flag(
+            light,
+            "tail_below_carried",
+            "warning",
+            [
+                f"The default {measure} tail is {own:.3f}, but the oldest carried ultimates imply "
+                f"{implied:.3f}. A curve is often too light for a long line: consider [tail]."
+                for own, implied in zip(chosen.factor[light], carried[light], strict=True)
+            ],
+        ),
+        triangles.flag(
+            guarded,
+            "tail_guarded",
+            "info",
+            [
+                f"The curve for the {measure} tail did not fit, or added more than the triangle's "
+                f"last years support. The guard held the tail to {factor:.4f}."
+                for factor in chosen.factor[guarded]
+            ],
+        ),
+        triangles.flag(
+            has & chosen.failed,
+            "tail_failed",
+            "warning",
+            f"The {chosen.method} method gives no {measure} tail, so the guarded one is used.",
+        ),
+        triangles.flag(
+            large,
+            "tail_large",
+            "warning",
+            [
+                f"The {chosen.method} {measure} tail is {factor:.4g}. Compare the tails view."
+                for factor in chosen.factor[large]
+            ],
+        ),
+        _immature(inputs, chosen),
+    ]
+
+
+def _immature(inputs: TailInputs, chosen: Tail) -> pd.DataFrame:
+    triangles, age = inputs.triangles, inputs.triangles.grid.last_age
+    alone = triangles.has(inputs.measure) & (later_peers(inputs)[1] == 0)
+    guessed = (chosen.failed | (chosen.method == "guarded")) & (age < _YOUNG_MONTHS)
+    text = (
+        f"The {inputs.measure} triangle ends at {age} months and no peer goes further, so the "
+        "default tail may be far too low. Supply a pattern, a tail or reference data."
+    )
+    return triangles.flag(alone & guessed, "tail_immature", "warning", text)
+
+
+def idle_keys(
+    triangles: Triangles, settings: Settings, done: Mapping[str, Development]
+) -> list[pd.DataFrame]:
+    """Keys of `[tail]` that would otherwise do nothing, unnoticed."""
+    return [
+        triangles.flag(where, "assumption_unused", "warning", text)
+        for where, text in _idle(triangles, settings, done)
+    ]
+
+
+def _idle(
+    triangles: Triangles, settings: Settings, done: Mapping[str, Development]
+) -> Iterator[tuple[Bools, str]]:
+    tail = settings.tail
+    stated = [measure for measure in MEASURES if getattr(tail, measure) is not None]
+    for measure in MEASURES:
+        has, method = triangles.has(measure), done[measure].tail.method
+        if tail.attachment_age and method in ("none", "constant", "carried"):
+            yield has, f"tail.attachment_age has no effect on a {measure} tail of {method!r}."
+        if measure in stated and done[measure].supplied:
+            yield has, f"tail.{measure} has no effect: the supplied pattern includes the tail."
+
+    # A stated factor wins over any method but "none".
+    keys = " and ".join(f"tail.{measure}" for measure in stated)
+    if stated and tail.method == "none":
+        unused = np.any([triangles.has(measure) for measure in stated], axis=0)
+        yield unused, f"With tail.method = 'none' there is no tail, whatever is in {keys}."
+    elif stated and tail.method not in ("guarded", "constant"):
+        unused = ~np.any([triangles.has(m) & (m not in stated) for m in MEASURES], axis=0)
+        yield unused, f"tail.method = {tail.method!r} has no effect beside {keys}."
+    if (age := tail.attachment_age) and age > triangles.grid.last_age:
+        text = f"tail.attachment_age is {age}, past the triangle. The tail attaches at its end."
+        yield np.ones(len(triangles.segments), dtype=bool), text

@@ -1,0 +1,172 @@
+"""Cells laid out as triangles, in batches."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.assumptions.sections.quarter_end import QuarterEndSettings
+from reserving.core.arrays import Floats, Ints, Names
+from reserving.core.findings import findings
+from reserving.core.periods import month_number
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book, cell_keys
+from reserving.data.cells import Cells
+from reserving.data.earning import Volume, still_earning
+from reserving.data.grids import choose_grid
+from reserving.data.measures import AMOUNTS, COUNTS, LOSSES
+from reserving.data.triangles import Grid, LatestDiagonal, Triangles, earned_share
+from reserving.steps.step import step
+
+_BATCH_SEGMENTS = 1000
+_BATCH_CELLS = 150_000
+"""These bound a batch's memory, and are the unit of work that Dask spreads."""
+
+
+@step("quarter_end")
+def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
+    segments = cells.segments.sort_values("segment").set_index("segment")
+    names = segments.index.to_numpy(dtype=object)
+    code = segments.index.get_indexer(cells.cells["segment"])
+    origin = cells.cells["origin"].to_numpy().astype("datetime64[M]").astype(np.int64)
+    age = cells.cells["age_months"].to_numpy(dtype=np.int64)
+    keys = cell_keys(code, origin, age)
+    order = np.argsort(keys, kind="stable")
+    columns: dict[str, Any] = {name: cells.cells[name].to_numpy()[order] for name in AMOUNTS}
+    columns |= {"code": code[order], "origin": origin[order], "age": age[order]}
+
+    tables, batches = Tables(), []
+    for grid, members in _batches(assumptions, cells, segments, columns):
+        rows = np.flatnonzero(np.isin(columns["code"], members))
+        own = {name: values[rows] for name, values in columns.items()}
+        own["code"] = np.searchsorted(members, own["code"])
+        settings = assumptions.for_segment(names[members[0]]).quarter_end
+        batches.append(_lay_out(grid, names[members], own, settings, tables))
+        described = segments.iloc[members].reset_index()
+        tables.add("findings", _unearned_policies(batches[-1], described))
+        tables.add(
+            "segments",
+            described.assign(step_months=grid.step, ultimate_covers=settings.ultimate),
+        )
+    tables.add("triangles", cells.cells[["segment", "origin", "age_months", *AMOUNTS]])
+    tables.add("findings", _unmatched_patterns(assumptions, names))
+    losses = {measure: columns[measure] for measure in LOSSES}
+    book = Book(cells.valuation_date, tuple(batches), segments, keys[order], losses)
+    return Result(book, tables.collect())
+
+
+def _batches(
+    assumptions: Assumptions, cells: Cells, segments: pd.DataFrame, columns: Mapping[str, Any]
+) -> Iterator[tuple[Grid, Ints]]:
+    valuation = month_number(cells.valuation_date)
+    bounds = np.searchsorted(columns["code"], np.arange(len(segments) + 1))
+    valued = columns["origin"] + columns["age"] - 1
+    groups: defaultdict[tuple[Grid, tuple[str, ...]], list[int]] = defaultdict(list)
+    for code, (name, origin_months) in enumerate(segments["origin_months"].items()):
+        own = slice(bounds[code], bounds[code + 1])
+        grid = choose_grid(
+            valuation,
+            (int(columns["origin"][own][0]), int(columns["origin"][own][-1])),
+            int(origin_months),
+            tuple(sorted(set(valued[own].tolist()))),
+            tuple(sorted(set(columns["age"][own].tolist()))),
+            assumptions.for_segment(name).quarter_end.step_months,
+        )
+        groups[grid, assumptions.batch_key(name)].append(code)
+    for (grid, _), members in groups.items():
+        size = max(1, min(_BATCH_SEGMENTS, _BATCH_CELLS // (grid.origin_count * grid.age_count)))
+        for chunk in np.array_split(members, -(-len(members) // size)):
+            yield grid, chunk
+
+
+def _lay_out(
+    grid: Grid, names: Names, own: Mapping[str, Any], settings: QuarterEndSettings, tables: Tables
+) -> Triangles:
+    shape = (len(names), grid.origin_count)
+    row, column = own["code"], (own["origin"] - grid.first_origin) // grid.origin_months
+    layer, off_grid = np.divmod(own["age"] - grid.first_age, grid.step)
+    on_grid = off_grid == 0
+    slot = row * grid.origin_count + column
+
+    def square(measure: str) -> Floats:
+        amounts = np.full((*shape, grid.age_count), np.nan)
+        amounts[row[on_grid], column[on_grid], layer[on_grid]] = own[measure][on_grid]
+        return amounts
+
+    def edge(measure: str, last: bool) -> tuple[Floats, Ints]:
+        """Each origin's last or first known amount, and its age."""
+        known = np.flatnonzero(np.isfinite(own[measure]))[:: -1 if last else 1]
+        slots, first_seen = np.unique(slot[known], return_index=True)
+        amount, age = np.full(shape, np.nan), np.tile(grid.valuation_ages, (len(names), 1))
+        amount.flat[slots], age.flat[slots] = (own[c][known[first_seen]] for c in (measure, "age"))
+        return amount, age
+
+    present = np.zeros(shape, dtype=bool)
+    present[row, column] = True
+    volumes, to_date, evident = {}, {}, {}
+    for name in ("premium", "exposure"):
+        volumes[name] = Volume(*edge(name, last=False), *edge(name, last=True))
+        to_date[name], evident[name] = volumes[name].grows(grid.origin_months)
+        if settings.premium != "infer":
+            to_date[name] = np.full(len(names), settings.premium == "to_date")
+    premium, exposure = (v.whole_period(grid.origin_months, to_date[n]) for n, v in volumes.items())
+    latest = {measure: edge(measure, last=True) for measure in (*LOSSES, *COUNTS)}
+    earned = earned_share(grid.valuation_ages, grid.origin_months)
+    batch = Triangles(
+        grid=grid,
+        segments=names,
+        present=present,
+        amounts={measure: square(measure) for measure in latest},
+        latest=LatestDiagonal(
+            loss={measure: amount for measure, (amount, _) in latest.items()},
+            age={measure: age for measure, (_, age) in latest.items()},
+            premium=premium,
+            exposure=np.where(np.isnan(exposure).all(axis=1, keepdims=True), premium, exposure),
+            earned=np.ones(shape) * (earned if settings.ultimate == "earned" else 1.0),
+        ),
+    )
+
+    covers = "the part earned so far" if settings.ultimate == "earned" else "the whole period"
+    text = f"{{}} is part-earned. Its ultimate covers {covers} (quarter_end.ultimate)."
+    tables.add("findings", batch.flag_origins(earned < 1, "part_earned", "info", text))
+    if settings.premium == "infer":
+        part = volumes["premium"].part_earned(grid.origin_months)
+        for reading, where, severity in (
+            ("earned to date", to_date["premium"] & evident["premium"], "info"),
+            ("that of the whole period", ~to_date["premium"], "info"),
+            ("earned to date, with nothing to check that by", ~evident["premium"], "warning"),
+        ):
+            text = f"The premium of {{}} is read as {reading}. quarter_end.premium can say."
+            marked = part & where[:, None]
+            tables.add("findings", batch.flag_origins(marked, "premium_basis", severity, text))  # type: ignore[arg-type]
+    return batch
+
+
+def _unearned_policies(batch: Triangles, described: pd.DataFrame) -> pd.DataFrame:
+    policies = (described["basis"] == "policy").to_numpy()[:, None]
+    short = still_earning(batch.latest.exposure, batch.grid)
+    text = (
+        "The premium or exposure of policy period {} looks like the part earned so far. Ultimates "
+        "cover all its policies, so methods on a loss ratio, the default included, will be too "
+        "low. Give the written amount."
+    )
+    return batch.flag_origins(policies & short, "policy_premium_earned", "warning", text)
+
+
+def _unmatched_patterns(assumptions: Assumptions, names: Names) -> pd.DataFrame:
+    matched = {pattern for name in names for pattern in assumptions.patterns_matching(name)}
+    return findings(
+        "assumption_unused",
+        "warning",
+        [
+            f'[segments."{pattern}"] matches no segment. Segments are named like {names[0]}.'
+            for pattern in assumptions.patterns
+            if pattern not in matched
+        ],
+        source=assumptions.name,
+    )

@@ -1,0 +1,1 @@
+"""The explain stage: why the reserve moved, and when it will be paid."""

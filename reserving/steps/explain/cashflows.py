@@ -1,0 +1,72 @@
+"""Future payments of the selected reserve."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reserving.assumptions import Assumptions
+from reserving.core.arrays import Floats, divide, sum_where
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.triangles import Triangles, month_ends
+from reserving.steps.step import batch_settings, each_batch, step
+from reserving.valuation.payments import discount_factors, payment_shares
+from reserving.valuation.selection import Selection
+
+_SHORTEST_DEFAULT = 3
+
+
+@step("cashflows", "origins")
+def cashflows(
+    assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...]
+) -> Result[tuple[None, ...]]:
+    return each_batch(_pay_out, triangles, assumptions, selection)
+
+
+def _pay_out(triangles: Triangles, assumptions: Assumptions, selection: Selection) -> Result[None]:
+    settings = batch_settings(triangles, assumptions).cashflows
+    period = settings.period_months or max(selection.grid.step, _SHORTEST_DEFAULT)
+    months, shares = payment_shares(selection, period)
+    unpaid = selection.ultimate - selection.latest.loss["paid"]
+    known = selection.present & np.isfinite(unpaid)
+    amounts = unpaid[..., None] * shares
+    middles = months.astype(np.float64) - period / 2
+    origins = selection.grid.origins
+    discount, stress = np.empty((len(origins), len(middles))), np.empty((len(origins), 1))
+    own = assumptions.origin_overrides(triangles.segments[0], origins.tolist(), ["cashflows"])
+    for members, view in [(tuple(origins), assumptions), *own]:
+        rates, where = batch_settings(triangles, view).cashflows, np.isin(origins, members)
+        discount[where], stress[where] = discount_factors(rates, middles), rates.inflation_stress
+    inflation = (1 + stress) ** (middles / 12)
+    due = np.where(known[..., None], amounts, 0.0)
+
+    def total(factors: Floats) -> Floats:
+        return np.einsum("sop,op->s", due, factors)
+
+    value = total(discount)
+    tables = Tables()
+    tables.add(
+        "cashflows",
+        selection.rows(
+            known[..., None] & (amounts != 0),
+            origin=selection.grid.origin_dates[:, None],
+            period_end=month_ends(selection.grid.valuation + months),
+            amount=amounts,
+            present_value=amounts * discount,
+        ),
+    )
+    tables.add(
+        "cashflow_totals",
+        selection.rows(
+            known.any(axis=1),
+            unpaid=sum_where(unpaid, known),
+            present_value=value,
+            duration_years=divide(total(discount * middles / 12), value),
+            inflation_stress=stress[0, 0] if (stress == stress[0]).all() else np.nan,
+            stressed_unpaid=total(inflation),
+            stressed_present_value=total(inflation * discount),
+        ),
+    )
+    text = "{} has no paid losses, so no unpaid amount and no cash flows. See ibnr in reserves."
+    tables.add("findings", selection.flag_origins(~known, "no_paid_losses", "info", text))
+    return Result(None, tables.collect())

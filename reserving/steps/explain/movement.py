@@ -1,0 +1,135 @@
+"""The change since the prior valuation: by driver, and actual against expected."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.assumptions.section import MEASURES
+from reserving.core.arrays import Floats, Ints, finite
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.triangles import month_ends
+from reserving.movement.drivers import ORDERS, decompose
+from reserving.steps.step import step
+from reserving.valuation.prior import Prior, common
+from reserving.valuation.selection import Selection
+
+Lookup = Callable[[str, np.ndarray, Ints, Ints], Floats]
+"""Today's figure for a cell, as `Book.cell` gives it."""
+_QUARTERS_AHEAD = 4
+_KEYS = ["segment", "origin"]
+
+
+@step("movement")
+def movement(
+    assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...], prior: Prior | None
+) -> Result[None]:
+    tables = Tables()
+    for selected_batch in selection:
+        tables.add("expected_emergence", *_expected_emergence(selected_batch))
+        tables.add("carried_development", _carried_development(selected_batch, triangles))
+    if prior is not None:
+        since = pd.Timestamp(prior.valuation_date)
+        for name, frame in compare(
+            prior.selections, selection, triangles.cell, assumptions
+        ).items():
+            tables.add(name, frame.assign(prior_valuation_date=since))
+    return Result(None, tables.collect())
+
+
+def compare(
+    prior: Sequence[Selection], current: Sequence[Selection], cell: Lookup, assumptions: Assumptions
+) -> dict[str, pd.DataFrame]:
+    """`movements`, `roll_forward` and `actual_vs_expected` between any two valuations."""
+    tables = Tables()
+    before, after = (_ultimates(selections) for selections in (prior, current))
+    kept = [before[_KEYS].iloc[:0]]
+    for then, now in common(prior, current):
+        both, origins = then.present & now.present, now.grid.origins
+        restated: dict[str, Floats] = {
+            m: cell(m, now.segments, origins, then.latest.age[m]) for m in MEASURES
+        }
+        orders = np.array([assumptions.for_segment(s).movement.order for s in now.segments])
+        for order in set(ORDERS) & set(orders):
+            own = both & (orders == order)[:, None]
+            for driver, amount in decompose(then, now, restated, order).items():
+                shown = own & (amount != 0) if driver == "new_origin" else own
+                tables.add("movements", now.by_origin(shown, driver=driver, amount=amount))
+        for measure in MEASURES:
+            start = finite(restated[measure], then.latest.loss[measure])
+            actual = now.latest.loss[measure] - start
+            expected = then.emergence(measure, now.latest.age[measure])
+            rows = now.by_origin(
+                both & np.isfinite(actual),
+                measure=measure,
+                actual=actual,
+                expected=expected,
+                difference=actual - expected,
+            )
+            tables.add("actual_vs_expected", rows)
+        kept.append(now.by_origin(both))
+
+    continuing = pd.MultiIndex.from_frame(pd.concat(kept))
+    for frame, driver, sign in ((after, "new_origin", 1), (before, "dropped_origin", -1)):
+        alone = frame[~pd.MultiIndex.from_frame(frame[_KEYS]).isin(continuing)]
+        tables.add("movements", alone[_KEYS].assign(driver=driver, amount=sign * alone["ultimate"]))
+    tables.add("roll_forward", _roll_forward(before, after))
+    return tables.collect()
+
+
+def _ultimates(selections: Sequence[Selection]) -> pd.DataFrame:
+    return pd.concat(
+        b.by_origin(ultimate=b.ultimate, paid=b.latest.loss["paid"]) for b in selections
+    )
+
+
+def _roll_forward(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    both = after.merge(before, on=_KEYS, how="outer", suffixes=("", "_prior"), indicator=True)
+    both.loc[both["_merge"] == "left_only", ["ultimate_prior", "paid_prior"]] = 0.0
+    dropped = both["_merge"] == "right_only"
+    prior_unpaid = both["ultimate_prior"] - both["paid_prior"]
+    return both[_KEYS].assign(
+        prior_ultimate=both["ultimate_prior"],
+        ultimate=both["ultimate"].where(~dropped, 0.0),
+        prior_unpaid=prior_unpaid,
+        paid_in_period=(both["paid"] - both["paid_prior"]).where(~dropped, 0.0),
+        incurred_in_period=(both["ultimate"] - both["ultimate_prior"]).where(~dropped, 0.0),
+        dropped_unpaid=prior_unpaid.where(dropped, 0.0),
+        unpaid=(both["ultimate"] - both["paid"]).where(~dropped, 0.0),
+    )
+
+
+def _expected_emergence(selection: Selection) -> list[pd.DataFrame]:
+    ahead = 3 * np.arange(_QUARTERS_AHEAD + 1)
+    frames = []
+    for measure in MEASURES:
+        so_far = [
+            selection.emergence(measure, selection.grid.valuation_ages + months) for months in ahead
+        ]
+        amounts = np.diff(np.stack(so_far, axis=-1), axis=-1)
+        frames.append(
+            selection.rows(
+                selection.present[..., None] & np.isfinite(amounts),
+                origin=selection.grid.origin_dates[:, None],
+                measure=measure,
+                period_end=month_ends(selection.grid.valuation + ahead[1:]),
+                amount=amounts,
+            )
+        )
+    return frames
+
+
+def _carried_development(selection: Selection, book: Book) -> pd.DataFrame:
+    """The one- and two-year development columns of Schedule P Part 2."""
+    grid = selection.grid
+    now, year_ago, two_ago = (
+        book.cell("carried", selection.segments, grid.origins, grid.valuation_ages - months)
+        for months in (0, 12, 24)
+    )
+    return selection.by_origin(
+        np.isfinite(now), carried=now, one_year=now - year_ago, two_year=now - two_ago
+    )

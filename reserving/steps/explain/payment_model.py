@@ -1,0 +1,105 @@
+"""What McClenahan does with his model: discounting, inflation and a test of adequacy."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from reserving.assumptions import Assumptions
+from reserving.core.arrays import Floats, divide, finite, sum_where
+from reserving.core.results import Result
+from reserving.data.book import Book
+from reserving.data.triangles import Triangles
+from reserving.development.payment_model import PaymentModel, fit_payments, geometric_sum
+from reserving.methods.mcclenahan import payment_formulas
+from reserving.steps.step import batch_settings, each_batch, step
+from reserving.valuation.formulas import ultimate
+from reserving.valuation.payments import discount_factors
+from reserving.valuation.selection import Selection
+
+_MONTHS = np.arange(1.0, 601)
+_MATURE = 0.9
+"""The test needs a line whose first origin is substantially settled: this share, or more."""
+
+
+@step("mcclenahan", "cashflows")
+def payment_model(
+    assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...]
+) -> Result[tuple[None, ...]]:
+    year_ago = [
+        triangles.cell("paid", b.segments, b.grid.origins, b.grid.valuation_ages - 12)
+        for b in triangles.batches
+    ]
+    return each_batch(_analyse, triangles, assumptions, selection, year_ago)
+
+
+def _analyse(
+    triangles: Triangles, assumptions: Assumptions, selection: Selection, year_ago: Floats
+) -> Result[None]:
+    settings, grid = batch_settings(triangles, assumptions), triangles.grid
+    latest, present = triangles.latest, triangles.present
+    model = fit_payments(triangles, settings.mcclenahan)
+    formulas = payment_formulas(triangles, model, selection.patterns["paid"])
+    paid, age = latest.loss["paid"], latest.age["paid"]
+    reserves = np.where(present, ultimate(formulas, latest) - paid, 0.0)
+    whole = ultimate(formulas, replace(latest, earned=np.ones_like(latest.earned)))
+
+    severity = settings.mcclenahan.monthly_severity
+    decay, growth, delay = model.decay[:, 0], model.growth[:, 0], model.delay[:, 0]
+    rate, known = 1 - decay / severity, np.isfinite(whole)
+    volumes = model.growth ** (grid.origins - grid.first_origin)
+    volume = sum_where(volumes, known) * geometric_sum(growth, grid.origin_months)
+    first_payment = divide(sum_where(whole, known), volume) * (1 - decay)
+
+    discounted, inflated = (
+        model.worth(reserves, age, latest.earned, factors)
+        for factors in (
+            discount_factors(settings.cashflows, _MONTHS),
+            (1 + settings.cashflows.inflation_stress) ** (_MONTHS / 12),
+        )
+    )
+    monthly = _monthly_payments(triangles, model, year_ago)
+    oldest = np.where(present, age, 0).max(axis=1, keepdims=True)
+    testable = (1 - model.unpaid(oldest)[:, 0] >= _MATURE) & (monthly > 0)
+    ratio = model.reserve_to_monthly_payments()
+    required = np.where(testable, ratio * monthly, np.nan)
+    selected, carried = (
+        triangles.total(selection.unpaid),
+        triangles.total(latest.loss["carried"] - paid),
+    )
+    rows = triangles.rows(
+        np.isfinite(decay) & triangles.has("paid"),
+        delay_months=finite(delay, 0).astype(np.int64),
+        monthly_decay=decay,
+        monthly_payment_rate=np.where(rate > 0, rate, np.nan),
+        monthly_severity_trend=severity - 1,
+        monthly_volume_trend=growth / severity - 1,
+        base_month_losses=np.where(rate > 0, first_payment / (rate * severity**delay), np.nan),
+        reserve=reserves.sum(axis=1),
+        discounted_reserve=discounted,
+        inflation_effect=inflated - reserves.sum(axis=1),
+        reserve_to_monthly_payments=ratio,
+        monthly_payments=monthly,
+        required_reserve=required,
+        selected_adequacy=selected / required,
+        carried_adequacy=carried / required,
+    )
+    held = finite(carried, selected)
+    short = held < (1 - settings.mcclenahan.adequacy_tolerance) * required
+    messages = [
+        f"The {'carried' if np.isfinite(carried[row]) else 'selected'} reserve is "
+        f"{held[row] / monthly[row]:.1f} months of current payments, where McClenahan's model "
+        f"calls for {ratio[row]:.1f}."
+        for row in np.flatnonzero(short)
+    ]
+    findings = triangles.flag(short, "reserve_below_payments", "warning", messages)
+    return Result(None, {"payment_models": rows, "findings": findings})
+
+
+def _monthly_payments(triangles: Triangles, model: PaymentModel, year_ago: Floats) -> Floats:
+    """The last twelve months' payments, as the amount in the latest month at the model's growth."""
+    latest, ages = triangles.latest, triangles.grid.valuation_ages
+    current = triangles.present & (latest.age["paid"] == ages)
+    year = sum_where(latest.loss["paid"] - np.where(ages > 12, year_ago, 0.0), current)
+    return year / geometric_sum(1 / model.growth[:, 0], 12)

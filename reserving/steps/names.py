@@ -1,0 +1,31 @@
+"""Checking the names of methods and range models in the assumptions.
+
+The assumptions' schema imports no method, so it cannot know which names exist.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from reserving.assumptions import Assumptions, Settings
+from reserving.assumptions.section import suggestion
+from reserving.core.errors import UsageError
+from reserving.methods.registry import method_names
+from reserving.ranges.registry import RANGE_MODELS
+
+
+def check_names(assumptions: Assumptions) -> None:
+    """Refuse assumptions that name a method or a range model that does not exist."""
+    for place, settings in assumptions.scopes():
+        for key, kind, name, known in _names_in(settings):
+            if name not in known:
+                hint = suggestion(name, known)
+                raise UsageError(f"{place}: {key}: unknown {kind} {name!r}. {hint}")
+
+
+def _names_in(settings: Settings) -> Iterator[tuple[str, str, str, Collection[str]]]:
+    """Each name's key, what it names, the name itself, and the names that exist."""
+    for key, weights in settings.selection.stated_weights().items():
+        for name in weights:
+            yield f"selection.{key}", "method", name, method_names()
+    yield "ranges.model", "range model", settings.ranges.model, RANGE_MODELS

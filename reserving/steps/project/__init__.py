@@ -1,0 +1,1 @@
+"""The project stage: every method's ultimates, side by side."""

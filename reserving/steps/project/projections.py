@@ -1,0 +1,158 @@
+"""Every method's ultimates, side by side."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.core.arrays import Bools, Floats, finite
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.triangles import Triangles
+from reserving.methods.method import Inputs, Method, PredictionVariances, Projection
+from reserving.methods.registry import JOINT, PROJECTIONS
+from reserving.steps.develop.tail import Developments
+from reserving.steps.project.origin_overrides import OriginResults
+from reserving.steps.step import batch_settings, each_batch, step
+from reserving.valuation.formulas import ultimate
+
+Projections = Mapping[str, Projection]
+
+
+@step("development", "expected", "joint", "clark", "mcclenahan", "berquist_sherman")
+def projections(
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    origin_overrides: tuple[OriginResults, ...],
+) -> Result[tuple[Projections, ...]]:
+    return each_batch(
+        partial(_project, PROJECTIONS), triangles, assumptions, tail, origin_overrides
+    )
+
+
+@step("joint")
+def joint(
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    origin_overrides: tuple[OriginResults, ...],
+) -> Result[tuple[Projections, ...]]:
+    return each_batch(partial(_project, JOINT), triangles, assumptions, tail, origin_overrides)
+
+
+def _project(
+    methods: Mapping[str, Method],
+    triangles: Triangles,
+    assumptions: Assumptions,
+    developments: Developments,
+    origin_overrides: OriginResults,
+) -> Result[Projections]:
+    """The value is on the segment's assumptions. The estimates are on each origin's."""
+    inputs = Inputs(triangles, developments, batch_settings(triangles, assumptions))
+    tables, projected, figures = Tables(), {}, {}
+    everyone = np.ones(len(triangles.segments), dtype=bool)
+    lacking: defaultdict[str, dict[str, Bools]] = defaultdict(dict)
+    for name, method in methods.items():
+        projection = method.project(inputs)
+        if projection is None:
+            continue
+        tables.extend(projection.tables)
+        projected[name] = replace(projection, tables={})
+        others = [(varied.origins, varied.projections[name]) for varied in origin_overrides]
+        ultimates, errors = _spliced(triangles, projection, others)
+        applies = everyone if projection.applies is None else projection.applies
+        figures[name] = _figures(triangles, ultimates, errors, applies)
+        absent = ~np.all(
+            [triangles.has(formula.measure) for formula in projection.formulas], axis=0
+        )
+        missing = np.isnan(ultimates) & triangles.present & applies[:, None]
+        measures = " and ".join(dict.fromkeys(formula.measure for formula in projection.formulas))
+        lacking[f"{measures} losses"][name] = missing & absent[:, None]
+        lacking[projection.needs][name] = missing & ~absent[:, None]
+    _add_estimates(tables, triangles, figures)
+    for need, gaps in lacking.items():
+        tables.add("findings", *_explain_gaps(triangles, need, gaps))
+    return Result(projected, tables.collect())
+
+
+def _estimated(triangles: Triangles, projection: Projection) -> tuple[Floats, PredictionVariances]:
+    ultimates = ultimate(projection.formulas, triangles.latest)
+    blank = np.full(ultimates.shape, np.nan)
+    return ultimates, projection.errors or PredictionVariances(
+        blank, blank, blank[:, 0], blank[:, 0]
+    )
+
+
+def _spliced(
+    triangles: Triangles, usual: Projection, others: Sequence[tuple[tuple[int, ...], Projection]]
+) -> tuple[Floats, PredictionVariances]:
+    """Each origin's figures from its own projection.
+
+    Nothing gives the covariance between two models, so a total that mixes them has no error.
+    """
+    ultimates, errors = _estimated(triangles, usual)
+    for origins, projection in others:
+        own, risks = _estimated(triangles, projection)
+        old = np.stack([ultimates, errors.process, errors.parameter])
+        new = np.stack([own, risks.process, risks.parameter])
+        new = np.where(np.isin(triangles.grid.origins, origins) & triangles.present, new, old)
+        same = np.isclose(new, old, rtol=1e-12, atol=0, equal_nan=True).all(axis=(0, 2))
+        totals = np.where(same, [errors.total_process, errors.total_parameter], np.nan)
+        ultimates, errors = new[0], PredictionVariances(*new[1:], *totals)
+    return ultimates, errors
+
+
+def _figures(
+    triangles: Triangles, ultimates: Floats, errors: PredictionVariances, applies: Bools
+) -> tuple[np.ndarray, ...]:
+    """Where to show a row, the ultimate and its two variances: by origin, then the total."""
+    return (
+        np.column_stack([triangles.present & applies[:, None], applies]),
+        np.column_stack([ultimates, triangles.total(ultimates)]),
+        np.column_stack([errors.process, errors.total_process]),
+        np.column_stack([errors.parameter, errors.total_parameter]),
+    )
+
+
+def _add_estimates(
+    tables: Tables, triangles: Triangles, figures: Mapping[str, tuple[np.ndarray, ...]]
+) -> None:
+    shown, amount, process, parameter = (
+        np.stack(v, 1) for v in zip(*figures.values(), strict=True)
+    )
+    columns = {
+        "ultimate": amount,
+        "std_error": finite(np.sqrt(process + parameter)) + amount * 0,
+        "process_variance": finite(process) + amount * 0,
+        "parameter_variance": finite(parameter) + amount * 0,
+    }
+    names, origins = np.array(list(figures), dtype=object), triangles.grid.origin_dates
+    by_origin = {name: values[..., :-1] for name, values in columns.items()}
+    in_total = {name: values[..., -1] for name, values in columns.items()}
+    tables.add(
+        "estimates",
+        triangles.rows(shown[..., :-1], origin=origins, method=names[:, None], **by_origin),
+    )
+    tables.add("estimate_totals", triangles.rows(shown[..., -1], method=names, **in_total))
+
+
+def _explain_gaps(triangles: Triangles, need: str, gaps: Mapping[str, Bools]) -> list[pd.DataFrame]:
+    """One finding a segment for all the methods that lack the same thing."""
+    names, masks = np.array(list(gaps)), np.stack(list(gaps.values()), axis=1)
+    affected, origins = masks.sum(axis=2) > 0, masks.sum(axis=1) > 0
+    return [
+        triangles.flag_origins(
+            origins & (affected == kind).all(axis=1, keepdims=True),
+            "method_not_applicable",
+            "info",
+            f"No estimate for {{}} from {', '.join(names[kind])}. That needs {need}.",
+        )
+        for kind in np.unique(affected[affected.any(axis=1)], axis=0)
+    ]

@@ -1,0 +1,1 @@
+"""The risk stage: ranges, roll-ups and risk transfer."""

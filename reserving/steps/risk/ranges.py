@@ -1,0 +1,108 @@
+"""Every range model's distribution of unpaid losses, side by side."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from reserving.assumptions import Assumptions
+from reserving.core.arrays import Bools, Floats, take
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.triangles import Triangles
+from reserving.methods.registry import all_methods
+from reserving.ranges.history import past_ultimates
+from reserving.ranges.model import Chosen, RangeInputs, Ranges
+from reserving.ranges.portfolio import carried_unpaid
+from reserving.ranges.registry import RANGE_MODELS
+from reserving.ranges.summary import BY_ORIGIN, percentiles, summary
+from reserving.steps.develop.tail import Developments
+from reserving.steps.project.projections import Projections
+from reserving.steps.step import batch_settings, each_batch, step
+from reserving.valuation.prior import Prior
+from reserving.valuation.selection import Selection
+
+RANGE_SECTIONS = ("ranges", "simulation", "selection", "development")
+
+
+@step(*RANGE_SECTIONS)
+def ranges(
+    assumptions: Assumptions,
+    triangles: Book,
+    tail: tuple[Developments, ...],
+    projections: tuple[Projections, ...],
+    joint: tuple[Projections, ...],
+    selection: tuple[Selection, ...],
+    prior: Prior | None,
+) -> Result[tuple[tuple[Chosen, ...], ...]]:
+    past = past_ultimates(triangles, prior)
+    return each_batch(_spread, triangles, assumptions, past, tail, projections, joint, selection)
+
+
+def range_inputs(
+    triangles: Triangles,
+    assumptions: Assumptions,
+    developments: Developments,
+    projections: Projections,
+    joint: Projections,
+    selection: Selection,
+) -> RangeInputs:
+    """A batch's inputs, on paid losses. `assumptions` must show `RANGE_SECTIONS`."""
+    settings = batch_settings(triangles, assumptions)
+    return RangeInputs(triangles, developments, {**projections, **joint}, selection, settings)
+
+
+def _spread(
+    triangles: Triangles, assumptions: Assumptions, past: Floats | None, *values: Any
+) -> Result[tuple[Chosen, ...]]:
+    batch = replace(range_inputs(triangles, assumptions, *values), past_ultimates=past)
+    wanted = batch.settings.ranges.model
+    on_reported = _on_reported(batch, assumptions)
+    tables, chosen = Tables(), []
+    for measure, rows in (("paid", ~on_reported), ("reported", on_reported)):
+        if not rows.any():
+            continue
+        inputs = replace(batch if rows.all() else take(batch, rows), measure=measure)
+        for name, model in RANGE_MODELS.items():
+            result = model(inputs)
+            _add_rows(tables, inputs, name, result)
+            if name == wanted:
+                totals = {horizon: forecast.total for horizon, forecast in result.horizons.items()}
+                chosen.append(Chosen(name, inputs.triangles.segments, totals))
+    return Result(tuple(chosen), tables.collect())
+
+
+def _on_reported(inputs: RangeInputs, assumptions: Assumptions) -> Bools:
+    """Segments with no paid losses, or whose stated selection is of reported methods alone."""
+    triangles = inputs.triangles
+    if measure := inputs.settings.ranges.measure:
+        return np.full(len(triangles.segments), measure == "reported")
+    wanted = ~triangles.has("paid")
+    for rows, settings in assumptions.groups(triangles.segments.tolist()):
+        selection = settings.selection
+        if selection.weights is not None:
+            stated = selection.stated_weights().values()
+            used = [name for weights in stated for name in weights if weights[name] > 0]
+            wanted[rows] |= all(all_methods()[name].measure == "reported" for name in used)
+    return wanted & triangles.has("reported")
+
+
+def _add_rows(tables: Tables, inputs: RangeInputs, model: str, result: Ranges) -> None:
+    selection, settings = inputs.selection, inputs.settings.ranges
+    tables.extend(result.tables)
+    selected, carried = selection.total(selection.unpaid), carried_unpaid(selection)
+    notes = {"measure": result.measure, "is_chosen": model == settings.model}
+    missing = np.zeros(len(selected), dtype=bool)
+    for horizon, forecast in result.horizons.items():
+        keys = {"model": model, "horizon": horizon}
+        columns = summary(forecast.total, selected, carried, settings.commutation_reserve)
+        tables.add("ranges", selection.by_segment(**keys, **columns, **notes))
+        missing |= np.isnan(columns["mean"])
+        if forecast.by_origin is not None:
+            columns = percentiles(forecast.by_origin, BY_ORIGIN)
+            rows = selection.by_origin(np.isfinite(columns["mean"]), **keys, **columns)
+            tables.add("origin_ranges", rows)
+    text = f"No range from {model}. That needs {result.needs}."
+    tables.add("findings", selection.flag(missing, "range_not_applicable", "info", text))

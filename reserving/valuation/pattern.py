@@ -1,0 +1,111 @@
+"""Development patterns: the share of ultimate developed, at any age in months."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reserving.core.arrays import Floats, Ints, alike, divide, ignore_float_warnings, product_onward
+from reserving.data.triangles import Grid, earned_share
+from reserving.valuation.interpolation import interpolate
+
+DEFAULT_DECAY = 0.6
+DECAY_LIMITS = (0.3, 0.9)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Shares of the whole origin period's ultimate at `ages`, shaped (segment, age).
+
+    Between ages the share is interpolated. Beyond the last, what is still to develop shrinks by
+    the ratio `tail_decay` each year. `tail_age` is where the triangle ends and the tail begins,
+    and `tail_stated` says that the tail is the actuary's own figure for "whatever lies beyond
+    the triangle" and not an estimate for a particular age.
+    """
+
+    ages: tuple[int, ...]
+    developed: Floats
+    tail_decay: Floats
+    tail_age: int
+    tail_stated: bool
+    origin_months: int
+    interpolation: str
+
+    def at(self, ages: Any) -> Floats:
+        """The share developed at ages shaped (n,) or (segment, n); the result is (segment, n)."""
+        if np.ndim(ages) == 2 and len(alike(ages)) == 1:
+            ages = ages[0]
+        distinct, where = np.unique(ages, return_inverse=True)
+        key = tuple(distinct.tolist())
+        if key not in self._tables:
+            with ignore_float_warnings():
+                self._tables[key] = self._table(distinct)
+        return _gather(self._tables[key], where.reshape(np.shape(ages)))
+
+    def along(self, values: Floats, ages: Ints) -> Floats:
+        """Any other quantity known at this pattern's ages, on a straight line between them."""
+        place = np.interp(ages, self.ages, np.arange(len(self.ages)))
+        low, high = np.floor(place).astype(int), np.ceil(place).astype(int)
+        return _gather(values, low) + (place - low) * (_gather(values, high) - _gather(values, low))
+
+    @property
+    def tail(self) -> Floats:
+        return divide(1.0, self.at([self.tail_age])[:, 0])
+
+    def __getstate__(self) -> dict[str, object]:
+        """Saved steps and Dask's messages go without the tables, which can be large."""
+        return {name: value for name, value in vars(self).items() if name != "_tables"}
+
+    @cached_property
+    def _tables(self) -> dict[tuple[int, ...], Floats]:
+        """Interpolating is slow, and every method and driver asks for the same ages."""
+        return {}
+
+    def _table(self, ages: Ints) -> Floats:
+        knots = np.array(self.ages)
+        upper = np.minimum(np.searchsorted(knots, ages), len(knots) - 1)
+        table = self.developed[:, upper]
+        beyond = ages > knots[-1]
+        years = (ages[beyond] - knots[-1]) / 12
+        table[:, beyond] = 1 - (1 - table[:, beyond]) * self.tail_decay[:, None] ** years
+        between = ages < knots[upper]
+        if between.any():
+            months, wanted = self.origin_months, ages[between]
+            earned = np.pad(self.developed / earned_share(knots, months), ((0, 0), (1, 0)))
+            found = interpolate(self.interpolation, np.pad(knots, (1, 0)), earned, wanted, months)
+            table[:, between] = found * earned_share(wanted, months)
+        return table
+
+
+def _gather(table: Floats, columns: Ints) -> Floats:
+    return table[:, columns] if columns.ndim == 1 else np.take_along_axis(table, columns, axis=1)
+
+
+def shares_from_factors(factors: Floats, tail: Floats) -> Floats:
+    """Shares developed at each age, from the links between ages and the tail."""
+    with ignore_float_warnings():
+        return divide(1.0, product_onward(np.column_stack([factors, tail])))
+
+
+def supplied_pattern(
+    shares: Mapping[int, float], segment_count: int, grid: Grid, interpolation: str
+) -> Pattern:
+    """A pattern written in the assumptions. It includes the tail."""
+    ages = tuple(sorted(shares))
+    decay = DEFAULT_DECAY
+    if len(ages) > 1 and shares[ages[-2]] < shares[ages[-1]] < 1:
+        ratio = (1 - shares[ages[-1]]) / (1 - shares[ages[-2]])
+        decay = float(np.clip(ratio ** (12 / (ages[-1] - ages[-2])), *DECAY_LIMITS))
+    return Pattern(
+        ages=ages,
+        developed=np.tile([float(shares[age]) for age in ages], (segment_count, 1)),
+        tail_decay=np.full(segment_count, decay),
+        tail_age=grid.last_age,
+        tail_stated=False,
+        origin_months=grid.origin_months,
+        interpolation=interpolation,
+    )

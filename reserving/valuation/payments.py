@@ -1,0 +1,53 @@
+"""When unpaid losses will be paid, and what they are worth today."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reserving.assumptions.sections.cashflows import CashflowSettings
+from reserving.core.arrays import Floats, Ints, divide, finite
+from reserving.data.triangles import earned_share
+from reserving.valuation.selection import Selection
+
+_RUN_OFF_YEARS = 30
+_NEGLIGIBLE = 1e-3
+"""Once less than this share of an origin's reserve is left, it is paid with that period."""
+
+
+def payment_shares(selection: Selection, period_months: int) -> tuple[Ints, Floats]:
+    """Months from the valuation to each period's end, and the share of unpaid that falls in it.
+
+    Shares are shaped (segment, origin, period), never negative, and add to 1. They follow the
+    paid pattern, held from falling. A reserve on an origin that the pattern calls fully paid, or
+    that has no pattern, runs off at the tail's rate of decay.
+    """
+    last_age = max(part.patterns["paid"].ages[-1] for _, part in selection.parts())
+    span = max(last_age - int(selection.grid.valuation_ages.min()), 0) + 12 * _RUN_OFF_YEARS
+    months = np.arange(0, span + period_months, period_months)
+    return months[1:], selection.by_part(lambda part: _shares(part, months))
+
+
+def _shares(selection: Selection, months: Ints) -> Floats:
+    grid, pattern = selection.grid, selection.patterns["paid"]
+    ages = grid.valuation_ages[:, None] + months
+    # The earned part of an origin pays like a whole one whose claims have the same average age.
+    exposed = selection.latest.earned[0][:, None] * grid.origin_months
+    part = exposed < grid.origin_months
+    maturity = ages - exposed / 2
+    ages = np.where(part, maturity + np.minimum(maturity, grid.origin_months / 2), ages)
+    developed = pattern.at(ages.ravel()).reshape(-1, *ages.shape)
+    developed = developed / np.where(part, earned_share(ages, grid.origin_months), 1.0)
+    left = 1 - np.minimum(np.maximum.accumulate(developed, axis=-1), 1.0)
+    left = finite(divide(left, left[..., :1]), pattern.tail_decay[:, None, None] ** (months / 12))
+    left = np.where(left < _NEGLIGIBLE, 0.0, left)
+    left[..., -1] = 0.0
+    return -np.diff(left, axis=-1)
+
+
+def discount_factors(settings: CashflowSettings, months: Floats) -> Floats:
+    """Rates are annual and effective. A curve gives spot rates, level beyond its ends."""
+    rates: Floats | float = settings.rate or 0.0
+    if settings.curve:
+        formulas = sorted(settings.curve)
+        rates = np.interp(months, formulas, [settings.curve[formula] for formula in formulas])
+    return np.power(1 + rates, -months / 12)

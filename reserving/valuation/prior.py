@@ -1,0 +1,49 @@
+"""What a review knows of earlier valuations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from reserving.valuation.selection import Selection
+
+
+@dataclass(frozen=True)
+class Prior:
+    """The valuation before this one, as it was stored. Nothing in it is ever refitted.
+
+    `tables` holds that valuation's rows of the tables in `CARRIED_FORWARD`. `history` has
+    the selected ultimates of earlier valuations (valuation_date, segment, origin, ultimate): at
+    least those a whole number of years before this review, up to `HISTORY_YEARS`.
+    """
+
+    valuation_date: date
+    selections: tuple[Selection, ...]
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    history: pd.DataFrame | None = None
+
+
+CARRIED_FORWARD = ("ranges",)
+"""Tables that the next review reads. Each is written by the step of the same name."""
+HISTORY_YEARS = 15
+HISTORY_COLUMNS = ["valuation_date", "segment", "origin", "ultimate"]
+
+
+def common(
+    prior: Sequence[Selection], current: Sequence[Selection]
+) -> Iterator[tuple[Selection, Selection]]:
+    """Pairs of selections cut to the segments and origins that both valuations have."""
+    for now in current:
+        names = pd.Index(now.segments)
+        for then in prior:
+            if then.grid.origin_months != now.grid.origin_months:
+                continue
+            found = names.get_indexer(then.segments)
+            rows = np.flatnonzero(found >= 0)
+            _, old, new = np.intersect1d(then.grid.origins, now.grid.origins, return_indices=True)
+            if len(rows) and len(old):
+                yield then.subset(rows, old), now.subset(found[rows], new)

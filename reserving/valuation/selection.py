@@ -1,0 +1,181 @@
+"""The stored selection: all that is needed to give a valuation's answer again on other data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reserving.core.arrays import Bools, Floats, Ints, finite, sum_where, take
+from reserving.data.triangles import Batch, LatestDiagonal
+from reserving.valuation.formulas import Formula, blend, ultimate
+from reserving.valuation.pattern import Pattern
+
+
+def net(formula: Formula, latest: LatestDiagonal, gross: Floats, recovery_rate: Floats) -> Floats:
+    """Staudt (Section 3.3.1): reinsurers bear a share of what has yet to emerge."""
+    return gross - recovery_rate * (gross - finite(latest.loss[formula.measure], 0.0))
+
+
+@dataclass(frozen=True)
+class OriginOverride:
+    """The patterns and formulas of some origins (by first month) with their own assumptions."""
+
+    origins: tuple[int, ...]
+    patterns: Mapping[str, Pattern]
+    formulas: Mapping[str, tuple[Formula, ...]]
+
+
+@dataclass(frozen=True)
+class Selection(Batch):
+    """A batch's selection. Arrays are shaped (segment, origin).
+
+    `formulas` has every method, and `weights` those in use. `override` is NaN where the actuary
+    set no ultimate. `patterns` are the selected ones, by measure. `origin_overrides` replace the
+    formulas and patterns for their origins, so work out anything by origin through `parts` or
+    `by_part`.
+    """
+
+    latest: LatestDiagonal
+    patterns: Mapping[str, Pattern]
+    formulas: Mapping[str, tuple[Formula, ...]]
+    weights: Mapping[str, Floats]
+    recovery_rate: Floats
+    override: Floats
+    origin_overrides: tuple[OriginOverride, ...] = ()
+
+    def parts(self) -> Iterator[tuple[Bools, Selection]]:
+        """Masks that share out the origins, each with the plain selection that holds there."""
+        usual, rest = (
+            replace(self, origin_overrides=()),
+            np.ones(self.grid.origin_count, dtype=bool),
+        )
+        for origin_override in self.origin_overrides:
+            own = np.isin(self.grid.origins, origin_override.origins)
+            rest &= ~own
+            if own.any():
+                yield (
+                    own,
+                    replace(
+                        usual, patterns=origin_override.patterns, formulas=origin_override.formulas
+                    ),
+                )
+        if rest.any():
+            yield rest, usual
+
+    def by_part(self, figure: Callable[[Selection], NDArray[Any]]) -> NDArray[Any]:
+        """A figure shaped (segment, origin, ...), with each origin's from its own part."""
+        if not self.origin_overrides:
+            return figure(self)
+        found = [(own, figure(part)) for own, part in self.parts()]
+        whole = np.empty_like(found[0][1])
+        for own, values in found:
+            whole[:, own] = values[:, own]
+        return whole
+
+    def developed(self, measure: str, ages: Ints) -> Floats:
+        """The share of ultimate that each origin's selected pattern gives at these ages."""
+        return self.by_part(lambda part: part.patterns[measure].at(ages))
+
+    def tail_decay(self, measure: str) -> Floats:
+        ones = np.ones(self.present.shape)
+        return self.by_part(lambda part: part.patterns[measure].tail_decay[:, None] * ones)
+
+    def estimate(self, method: str) -> Floats:
+        """One method's ultimate, before recoveries. It is NaN if the batch lacks the method."""
+        if method not in self.formulas:
+            return np.full(self.present.shape, np.nan)
+        return self.by_part(lambda part: ultimate(part.formulas[method], self.latest))
+
+    def calculated(self, latest: LatestDiagonal | None = None) -> Floats:
+        """The weighted methods' ultimate, before any override."""
+        return self.by_part(lambda part: part._weighted(latest or self.latest))
+
+    def _weighted(self, latest: LatestDiagonal) -> Floats:
+        total = np.zeros(self.present.shape)
+        for name, weight in self.weights.items():
+            formulas = self.formulas[name]
+            values = [net(t, latest, t.ultimate(latest), self.recovery_rate) for t in formulas]
+            total += np.where(weight > 0, weight * blend(formulas, latest, values), 0.0)
+        return total
+
+    @property
+    def ultimate(self) -> Floats:
+        return self.overriding(self.calculated())
+
+    def overriding(self, calculated: Floats) -> Floats:
+        """The ultimate, for a caller that already has the calculated one."""
+        return np.where(np.isnan(self.override), calculated, self.override)
+
+    @property
+    def unpaid(self) -> Floats:
+        """Ultimate less paid, or less reported where paid is not given."""
+        return self.ultimate - self.latest.paid_to_date
+
+    def emergence(self, measure: str, ages: Ints) -> Floats:
+        """The losses expected between each origin's latest cell and these later ages.
+
+        What is still to emerge follows the selected pattern. For the chain ladder and
+        Bornhuetter-Ferguson on the same measure, this is Staudt's Table 9.
+        """
+        latest, calculated = self.latest, self.calculated()
+        whole = self.calculated(replace(latest, earned=np.ones_like(latest.earned)))
+        whole = whole + (self.overriding(calculated) - calculated)
+        age = latest.age[measure]
+        now, then = self.developed(measure, age), self.developed(measure, ages)
+        by_decay = 1 - self.tail_decay(measure) ** ((ages - age) / 12)
+        pace = np.clip(np.where(now < 1, (then - now) / (1 - now), by_decay), 0.0, 1.0)
+        off_pattern = whole * now - latest.loss[measure]
+        return whole * (then - now) + off_pattern * pace
+
+    def payments_until(self, ages: Ints) -> Floats:
+        """Each segment's payments until its origins reach these ages.
+
+        Without a paid pattern, a reserve runs off at the tail's rate of decay.
+        """
+        paid, years = self.latest.loss["paid"], (ages - self.latest.age["paid"]) / 12
+        run_off = (self.ultimate - paid) * (1 - self.tail_decay("paid") ** years)
+        payments = finite(self.emergence("paid", ages), run_off)
+        return sum_where(payments, np.isfinite(paid) & (years > 0))
+
+    def subset(self, rows: Ints, columns: Ints) -> Selection:
+        """Some segments, and a run of consecutive origins."""
+        part = take(self, rows)
+        origin = int(self.grid.origins[columns[0]])
+
+        def cut(value: Any) -> Any:
+            return value[:, columns] if isinstance(value, np.ndarray) else value
+
+        def cut_formulas(
+            methods: Mapping[str, tuple[Formula, ...]],
+        ) -> dict[str, tuple[Formula, ...]]:
+            return {
+                name: tuple(
+                    replace(t, loss_ratio=cut(t.loss_ratio), fitted=cut(t.fitted)) for t in formulas
+                )
+                for name, formulas in methods.items()
+            }
+
+        latest = part.latest
+        return replace(
+            part,
+            grid=replace(self.grid, first_origin=origin, origin_count=len(columns)),
+            present=part.present[:, columns],
+            latest=LatestDiagonal(
+                loss={measure: cut(loss) for measure, loss in latest.loss.items()},
+                age={measure: age[:, columns] for measure, age in latest.age.items()},
+                premium=cut(latest.premium),
+                exposure=cut(latest.exposure),
+                earned=cut(latest.earned),
+            ),
+            formulas=cut_formulas(part.formulas),
+            origin_overrides=tuple(
+                replace(v, formulas=cut_formulas(v.formulas)) for v in part.origin_overrides
+            ),
+            weights={name: cut(weight) for name, weight in part.weights.items()},
+            recovery_rate=cut(part.recovery_rate),
+            override=cut(part.override),
+        )

@@ -1,0 +1,1 @@
+"""What surrounds the tasks: inputs, attempts, reuse of saved steps, and Dask."""

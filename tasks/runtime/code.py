@@ -1,0 +1,32 @@
+"""Which code is running."""
+
+from __future__ import annotations
+
+import functools
+from importlib import metadata
+from pathlib import Path
+
+from warehouse.disk.files import file_hash, hash_of
+
+_ROOT = Path(__file__).parent.parent
+_PACKAGES = ("reserving", "expectations", "warehouse", "tasks", "flows")
+_LIBRARIES = ("numpy", "scipy", "pandas", "duckdb", "python-calamine", "great-expectations")
+
+
+@functools.cache
+def code_hash() -> str:
+    """Covers every file that can affect a result, and the versions of the libraries that can."""
+    files = {
+        path.relative_to(_ROOT).as_posix(): file_hash(path)
+        for package in _PACKAGES
+        for path in (_ROOT / package).rglob("*")
+        if path.suffix in (".py", ".sql", ".csv", ".json", ".toml")
+    }
+    return hash_of(files, [metadata.version(name) for name in _LIBRARIES])
+
+
+def release() -> str:
+    try:
+        return metadata.version("reserveflow")
+    except metadata.PackageNotFoundError:
+        return "source"

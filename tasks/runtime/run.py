@@ -1,0 +1,123 @@
+"""A run in progress: its record, and the saved outputs of its steps."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from reserving.assumptions import Assumptions
+from reserving.core.errors import describe_error
+from reserving.core.results import Result
+from reserving.data.cells import Source
+from tasks.runtime.code import code_hash
+from tasks.runtime.step_names import FINAL_STEPS
+from warehouse.disk.files import hash_of
+from warehouse.store import cache
+from warehouse.store.project import Project
+from warehouse.store.runs import Role, RunRecord, StepRecord, now
+from warehouse.store.versions import Version
+
+PROGRESS = logging.getLogger("reserveflow.progress")
+
+
+class Output:
+    """What one step hands the next. Prefect draws the DAG from these, and does not look inside."""
+
+    def __init__(self, result: Result[Any], key: str) -> None:
+        self.value, self.tables, self.key = result.value, result.tables, key
+        self.fingerprint = result.fingerprint or key
+
+
+class StageEnd:
+    """What one stage hands the next, so that Prefect draws an arrow between them."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The version that a run published or, if it is not `new`, found that it would repeat."""
+
+    valuation_date: date
+    version: int
+    run_id: str
+    new: bool
+
+
+class Run:
+    def __init__(self, project: Project, record: RunRecord, from_step: str | None = None) -> None:
+        self.project, self.record, self.from_step = project, record, from_step
+        self.forced = False
+        """True from `from_step` on: no saved output is used."""
+        self.version: Version | None = None
+        """What an earlier attempt published. It never changes."""
+        self.assumptions = Assumptions(record.assumptions, record.assumptions_name)
+        self.outputs: dict[str, Output] = {}
+        """Each finished step's output, by the name that later steps ask for it by."""
+        self.repeats: Version | None = None
+        """The published version that this run would only repeat. Such a run is not recorded."""
+
+    def sources(self, role: Role) -> list[Source]:
+        return self.record.sources(self.project, role)
+
+    def hashes(self, role: Role) -> list[tuple[str, str]]:
+        return [(file.name, file.sha256) for file in self.record.files if file.role == role]
+
+    @property
+    def identity(self) -> str:
+        """Equal for two runs only if they must give the same results."""
+        record = self.record
+        suites = self.hashes("suite")
+        reference = sorted(sha256 for _, sha256 in self.hashes("reference"))
+        hashes = (record.input_hash, record.assumptions_hash, record.code_hash)
+        return hash_of(hashes, record.prior_runs, suites, reference)
+
+    @property
+    def needs_figures(self) -> bool:
+        """False once they are published, unless a step that makes them is forced."""
+        return self.version is None or self.from_step not in (None, *FINAL_STEPS)
+
+    def outcome(self, version: Version) -> Outcome:
+        day, new = date.fromisoformat(version.valuation_date), version.run_id == self.record.run_id
+        return Outcome(day, version.version, version.run_id, new)
+
+    @contextlib.contextmanager
+    def step(self, name: str) -> Iterator[StepRecord]:
+        """Record how a step goes."""
+        PROGRESS.info(name)
+        self.forced |= name == self.from_step
+        entry, start = StepRecord(name, self.record.attempts, now()), time.perf_counter()
+        self.record.steps.append(entry)
+        try:
+            self.record.save(self.project)
+            yield entry
+        except BaseException as error:
+            entry.status, entry.error = "failed", describe_error(error)
+            raise
+        finally:
+            entry.seconds = round(time.perf_counter() - start, 3)
+        if entry.status == "running":
+            entry.status = "ran"
+        self.record.save(self.project)
+
+    def reusing(
+        self, name: str, depends_on: Any, work: Callable[[], Result[Any]], provides: str = ""
+    ) -> Output:
+        """Do a step's work, unless it has been done with this code on all it `depends_on`."""
+        key = hash_of(name, code_hash(), depends_on)
+        with self.step(name) as entry:
+            entry.key = key
+            result = None if self.forced else cache.load(self.project, key)
+            if result is None:
+                result = work()
+                cache.save(self.project, key, result)
+            else:
+                entry.status = "reused"
+        output = self.outputs[provides or name] = Output(result, key)
+        return output

@@ -1,0 +1,1 @@
+"""Work on published versions that runs no flow: what-if and verification."""

@@ -1,0 +1,1 @@
+"""warehouse.duckdb, the copy of the store that users query."""

@@ -1,0 +1,1 @@
+"""Review packs: a version's report and workbook, written from the warehouse."""

@@ -1,0 +1,1 @@
+"""Staging: the cells of every input file, brought together."""

@@ -1,0 +1,214 @@
+"""Staging: the cells of every file brought together in DuckDB, as known at a valuation date."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.core.errors import DataNotReady, DataRefused
+from reserving.core.findings import combine
+from reserving.core.periods import month_end, month_number
+from reserving.core.results import Result
+from reserving.data.cells import Cells, Source
+from reserving.data.measures import AMOUNTS, LOSSES, VOLUMES
+from reserving.data.triangles import month_ends
+from reserving.readers.base.context import PRIOR, UNDATED, Reading
+from reserving.readers.interpretation.cumulative import confirm_cumulative
+from reserving.readers.interpretation.increments import accumulate, fill_quiet_periods
+from reserving.readers.interpretation.measures import derive, has_losses, reconcile
+from reserving.readers.interpretation.segments import describe_segments, rolled_off, unify_names
+from reserving.readers.layouts.shapes import read_source
+from warehouse.staging.merge import Merged, merge
+from warehouse.staging.transactions import add_up_transactions
+
+_PLACE = ["file", "row"]
+
+
+def ingest(
+    sources: Sequence[Source], as_of: date | None, assumptions: Assumptions
+) -> Result[Cells]:
+    """The data as known at `as_of`, which defaults to its latest date."""
+    data, notes = _stage(sources, as_of, assumptions, whole_history=False)
+    tables = {name: frame for name, frame in data.extras.items() if name == "prior_rows"}
+    return Result(data, {"findings": notes, **tables}, data.content_hash())
+
+
+def all_cells(sources: Sequence[Source], assumptions: Assumptions) -> pd.DataFrame:
+    """Every cell, however late: what a backtest is scored against."""
+    data, _ = _stage(sources, None, assumptions, whole_history=True)
+    overlaps = data.extras.get("overlaps", pd.DataFrame({"kind": []}))
+    for clash in overlaps[overlaps["kind"] == "conflict"].itertuples():
+        raise DataRefused(
+            f"{clash.file}, row {clash.row}: {clash.measure} disagrees with {clash.source}, which "
+            "has the same date. Correct or remove one of them."
+        )
+    return data.cells
+
+
+def _stage(
+    sources: Sequence[Source], as_of: date | None, assumptions: Assumptions, whole_history: bool
+) -> tuple[Cells, pd.DataFrame]:
+    settings, cut = assumptions.shared.data, month_number(as_of) if as_of else None
+    files = [read_source(s, settings, cut) for s in sorted(sources, key=lambda s: s.name)]
+    readings = [reading for found, _ in files for reading in found]
+    latest = _latest(readings, sources)
+    if cut is None:
+        _refuse_stray_date(readings)
+    month = latest if cut is None else cut
+    readings = unify_names([r for r in (_up_to(r, month) for r in readings) if len(r.rows)])
+    readings = add_up_transactions(readings, month, 1 if whole_history else None)
+    readings = fill_quiet_periods(reconcile(readings), month)
+    if not any(_has_losses_at(reading, month) for reading in readings):
+        raise _not_ready(readings, month, latest)
+    merged = merge(readings, month)
+    segments = describe_segments(readings, month)
+    cells, gaps = accumulate(merged.cells, merged.since)
+    cells = derive(cells)
+    if sum(bool(reading.assumed) for reading in readings) > 1:
+        assumed = frozenset.intersection(*(r.assumed for r in readings if has_losses(r)))
+        confirm_cumulative(cells, assumed, "The files taken together")
+    extras = _workings(cells, merged, gaps, month)
+    if not whole_history:
+        cells = cells[~rolled_off(cells, readings, month)]
+    cells = _with_volumes(cells[cells["origin"] != PRIOR], month, readings)
+    cells = _dated(cells.dropna(subset=list(AMOUNTS), how="all"))
+    if (
+        not cells.loc[cells["valuation_date"] == pd.Timestamp(month_end(month)), list(LOSSES)]
+        .count()
+        .any()
+    ):
+        raise DataRefused(
+            f"{readings[0].context.place}: there are no paid, reported or carried losses at "
+            f"{month_end(month)}, only reserves or a Prior row. Add them."
+        )
+    columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, *_PLACE]
+    segments = segments[segments["segment"].isin(cells["segment"].unique())].reset_index(drop=True)
+    notes = combine(note for _, found in files for note in found).drop_duplicates(ignore_index=True)
+    return Cells(month_end(month), cells[columns], segments, extras), notes
+
+
+def _latest(readings: Sequence[Reading], sources: Sequence[Source]) -> int:
+    if not sources:
+        raise DataNotReady("There is no data. Put a file in the inbox, or name one.")
+    dates = [r.dated for r in readings if has_losses(r) and r.dated != UNDATED]
+    if not dates:
+        names = ", ".join(source.name for source in sources[:5])
+        raise DataNotReady(f"{names}: no losses were found. Add a file of paid or reported losses.")
+    return max(dates)
+
+
+def _up_to(reading: Reading, month: int) -> Reading:
+    """Premium may run on past the last losses, which set the valuation date."""
+    known = (reading.rows["origin"] <= month) & (reading.rows["valuation"] <= month)
+    if known.all():
+        return reading
+    rows = reading.rows[known]
+    return replace(
+        reading, rows=rows.assign(segment=rows["segment"].cat.remove_unused_categories())
+    )
+
+
+def _refuse_stray_date(readings: Sequence[Reading]) -> None:
+    """One mistyped year must not become the valuation date."""
+    readings = [reading for reading in readings if has_losses(reading)]
+    counts = pd.concat([r.rows["valuation"].value_counts() for r in readings])
+    counts = counts.groupby(level=0).sum().drop(UNDATED, errors="ignore")
+    gaps = np.diff(counts.index)
+    if len(gaps) > 2 and counts.iloc[-1] <= 2 and gaps[-1] >= max(24, 2 * gaps[:-1].max()):
+        for reading in readings:
+            for row in reading.rows["row"][reading.rows["valuation"] == counts.index[-1]]:
+                raise reading.context.refusal(
+                    f"{month_end(int(counts.index[-1]))} is long after all other dates, which end "
+                    f"at {month_end(int(counts.index[-2]))}. Correct it, or give --as-of.",
+                    row,
+                )
+
+
+def _has_losses_at(reading: Reading, month: int) -> bool:
+    return has_losses(reading, reading.rows["valuation"] == month)
+
+
+def _not_ready(readings: Sequence[Reading], month: int, latest: int) -> DataNotReady:
+    earlier = [int(r.rows["valuation"].max()) for r in readings if has_losses(r, slice(None))]
+    known = f"Its latest date is {month_end(latest)}"
+    if latest > month:
+        known = (
+            f"Its last before that is {month_end(max(earlier))}" if earlier else "It starts later"
+        )
+    return DataNotReady(
+        f"The data has nothing valued at {month_end(month)}. {known}. Add that date's file, "
+        "choose another date, or date a file with data.valuation_date."
+    )
+
+
+def _workings(
+    cells: pd.DataFrame, merged: Merged, gaps: pd.DataFrame, month: int
+) -> dict[str, pd.DataFrame]:
+    """What the checks and the warehouse need besides the cells, where there is any of it."""
+    keys, source = ["segment", "origin", "valuation"], ["scale", *_PLACE]
+    found = {"overlaps": merged.overlaps, "incremental_gaps": gaps}
+    if "premium_ceded" in merged.staged:
+        parts = ["premium", "premium_direct", "premium_ceded"]
+        premiums = merged.placed("premium_ceded")[[*keys, *parts, *source]].dropna()
+        found["premiums"] = premiums.drop_duplicates(["segment", "origin", *parts])
+    if "case" in merged.staged:
+        parts = ["paid", "case", "reported"]
+        given = merged.placed("case").assign(**{name: cells[name] for name in parts})
+        apart = ~np.isclose(given["paid"] + given["case"], given["reported"], rtol=1e-9)
+        found["reported_parts"] = given[apart][[*keys, *parts, *source]].dropna()
+    if "one_year" in merged.staged:
+        printed = merged.placed("one_year")[[*keys, "carried", "one_year", "two_year", *source]]
+        for name, months in (("one_year_before", 12), ("two_years_before", 24)):
+            before = cells[keys].assign(valuation=cells["valuation"] + months)
+            printed = printed.merge(before.assign(**{name: cells["carried"]}), on=keys, how="left")
+        found["printed_development"] = printed[printed["valuation"] == month]
+    extras = {name: _dated(frame) for name, frame in found.items() if len(frame)}
+    prior = cells[(cells["origin"] == PRIOR) & (cells["valuation"] == month)]
+    if len(prior):
+        prior = prior[["segment", *LOSSES]].reset_index(drop=True)
+        extras["prior_rows"] = prior.assign(carried_reserve=prior["carried"] - prior["paid"])
+    return extras
+
+
+def _with_volumes(cells: pd.DataFrame, month: int, readings: Sequence[Reading]) -> pd.DataFrame:
+    """Premium and exposure that were given by origin alone, laid along each origin's cells."""
+    undated, keys = cells["valuation"] == UNDATED, ["segment", "origin"]
+    if not undated.any():
+        return cells
+    volumes, cells = cells[undated].set_index(keys), cells[~undated].set_index(keys)
+    known = volumes.reindex(cells.index)
+    for name in VOLUMES:
+        cells[name] = np.where(cells[name].isna(), known[name], cells[name])
+    first = cells.reset_index().groupby("segment")["origin"].min()
+    lossless = volumes[~volumes.index.isin(cells.index)].reset_index()
+    within = lossless["origin"] > lossless["segment"].map(first).astype(float)
+    for volume in lossless[~within].drop_duplicates("segment").itertuples():
+        context = next(r.context for r in readings if r.context.place == volume.file)
+        message = f"Premium was left out where {volume.segment!r} has no losses yet."
+        context.note("premium_unmatched", message, volume.row, "warning")
+    cells = pd.concat([cells.reset_index(), lossless[within].assign(valuation=month)])
+    return cells.sort_values([*keys, "valuation"])
+
+
+def _dated(frame: pd.DataFrame) -> pd.DataFrame:
+    """Months as dates. A Prior row has no origin, and a premium by origin no valuation."""
+    origin, valuation = (frame[name].to_numpy(np.int64) for name in ("origin", "valuation"))
+
+    def dates(days: Any, known: Any) -> Any:
+        return np.where(known, days.astype("datetime64[us]"), np.datetime64("NaT", "us"))
+
+    return (
+        frame.drop(columns="valuation")
+        .assign(
+            origin=dates(origin.astype("datetime64[M]"), origin != PRIOR),
+            age_months=valuation - origin + 1,
+            valuation_date=dates(month_ends(valuation), valuation != UNDATED),
+        )
+        .reset_index(drop=True)
+    )

@@ -1,0 +1,231 @@
+"""Claim transactions added up in DuckDB, to movements by origin and development period."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from reserving.core.periods import month_end
+from reserving.readers.base.context import Reading
+from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.values.vocabulary import DEVELOPING
+
+_CLAIMS = """
+WITH claims AS (
+    SELECT segment, origin, min(valuation) AS opened, min(place) AS place,
+        max(closed) FILTER (closed <= $month) AS closed
+    FROM transactions WHERE claim <> '' GROUP BY segment, origin, claim
+)
+SELECT segment, origin, opened, CASE WHEN closed NOT NULL THEN greatest(closed, opened) END AS shut,
+    min(place) AS place, count(*)::DOUBLE AS claims
+FROM claims GROUP BY ALL ORDER BY ALL
+"""
+_BALANCES = """
+SELECT count(*), count(*) FILTER (balance), min(place) FILTER (balance) FROM (
+    SELECT bool_and("{name}" >= paid) AND max("{name}") >= 0.999 * sum(paid) AS balance,
+        min(place) AS place
+    FROM transactions WHERE claim <> '' AND paid > 0 GROUP BY segment, origin, claim
+    HAVING count(*) > 1
+)
+"""
+_ROWS = 10**9
+"""A row's place is its file's position times this, plus its number."""
+
+
+def add_up_transactions(readings: Sequence[Reading], month: int, step: int | None) -> list[Reading]:
+    """The readings, with those of transactions replaced by their sums.
+
+    Development periods end at the valuation date, so that the last diagonal is a whole one.
+    """
+    files = _through_quiet_months([r for r in readings if r.transactions], month)
+    if not files:
+        return list(readings)
+    pa.default_memory_pool().release_unused()
+    files.sort(key=lambda r: (r.dated > month, abs(r.dated - month)))
+    amounts = [name for name in DEVELOPING if any(name in r.rows for r in files)]
+    with _spilling_database() as database:
+        for at, reading in enumerate(files):
+            database.register(f"file_{at}", reading.rows)
+        _define(database, "offered", files, amounts)
+        sums = ", ".join(f'fsum("{name}") AS "{name}"' for name in amounts)
+        offered = database.execute(
+            f"SELECT position, segment, valuation, count(*) AS rows, {sums} FROM offered "
+            "GROUP BY ALL ORDER BY ALL"
+        ).df()
+        database.register("chosen", _choose(offered, files, amounts, month))
+        database.execute(
+            "CREATE VIEW transactions AS "
+            "FROM offered SEMI JOIN chosen USING (position, segment, valuation)"
+        )
+        moves = database.execute(
+            f"SELECT segment, origin, valuation, min(place) AS place, {sums} FROM transactions "
+            "GROUP BY ALL ORDER BY ALL"
+        ).df()
+        claims = database.execute(_CLAIMS, {"month": month}).df()
+        _refuse_balances(database, files, amounts)
+    if any(has_losses(r) and not r.transactions and r.dated < files[0].dated for r in readings):
+        # Claims that the earlier triangles hold are unknown, so those since cannot be counted.
+        began = claims.groupby("segment")["opened"].transform("min")
+        claims = claims[began <= claims.groupby("segment")["origin"].transform("min") + 12]
+    for name, when, given in (
+        ("reported_count", "opened", "claim"),
+        ("closed_count", "shut", "closed"),
+    ):
+        if name not in amounts and len(claims) and all(given in r.rows for r in files):
+            counted = claims.dropna(subset=when).rename(columns={when: "valuation", "claims": name})
+            moves = pd.concat([moves, counted[["segment", "origin", "valuation", "place", name]]])
+            amounts.append(name)
+    summed = _by_period(moves.astype({"valuation": "int64"}), files, amounts, month, step)
+    return [r for r in readings if not r.transactions] + summed
+
+
+@contextmanager
+def _spilling_database() -> Iterator[duckdb.DuckDBPyConnection]:
+    """One thread, so that sums come out the same every time. Large work spills to disk."""
+    with tempfile.TemporaryDirectory(prefix="reserveflow-") as folder:
+        config: dict[str, Any] = {
+            "threads": 1,
+            "memory_limit": "500MB",
+            "temp_directory": folder,
+            "autoinstall_known_extensions": False,
+        }
+        with duckdb.connect(config=config) as database:
+            database.execute("SET enable_progress_bar = false")
+            yield database
+
+
+def _refuse_balances(
+    database: duckdb.DuckDBPyConnection, files: Sequence[Reading], amounts: Sequence[str]
+) -> None:
+    """Beside each of a claim's payments, only a balance would always cover them all."""
+    if "paid" not in amounts or any(r.context.settings.columns.reported for r in files):
+        return
+    for name in (name for name in ("reported", "incurred") if name in amounts):
+        [(claims, balances, place)] = database.execute(_BALANCES.format(name=name)).fetchall()
+        if balances > max(1, 0.8 * claims):
+            raise files[place // _ROWS].context.refusal(
+                f"the {name} amounts look like each claim's total, repeated beside its payments, "
+                'so they cannot be added up. To leave them out, set data.columns.reported = "". '
+                "If they are movements, name their column there.",
+                place % _ROWS,
+            )
+
+
+def _through_quiet_months(files: list[Reading], month: int) -> list[Reading]:
+    """A small book's last payment may be months old. A busy book's means the extract is."""
+    for at, reading in enumerate(files):
+        months = np.unique(reading.rows["valuation"])
+        newest = reading.dated == max(other.dated for other in files)
+        quiet = 0 < month - reading.dated < np.diff(months).max(initial=0)
+        if newest and quiet and not reading.context.settings.valuation_date:
+            reading.context.note(
+                "extract_ends_early",
+                f"The last transaction is in {month_end(reading.dated):%Y-%m}. The book has been "
+                f"as quiet before, so it was taken as complete to {month_end(month)}.",
+                severity="warning",
+            )
+            files = [*files[:at], replace(reading, dated=month), *files[at + 1 :]]
+    return files
+
+
+def _define(
+    database: duckdb.DuckDBPyConnection, view: str, files: Sequence[Reading], amounts: Sequence[str]
+) -> None:
+    selects = []
+    for at, reading in enumerate(files):
+        kinds = {"claim": "VARCHAR", "closed": "INTEGER", **dict.fromkeys(amounts, "DOUBLE")}
+        columns = ", ".join(
+            (f'"{name}"' if name in reading.rows else "NULL") + f'::{kind} AS "{name}"'
+            for name, kind in kinds.items()
+        )
+        selects.append(
+            f"SELECT {at} AS position, {at * _ROWS}::BIGINT + row AS place, "
+            f"segment::VARCHAR AS segment, origin, valuation, {columns} FROM file_{at}"
+        )
+    database.execute(f"CREATE VIEW {view} AS {' UNION ALL '.join(selects)}")
+
+
+def _choose(
+    offered: pd.DataFrame, files: Sequence[Reading], amounts: Sequence[str], month: int
+) -> pd.DataFrame:
+    """Each month of a segment comes whole from one file: the best that spans that month."""
+    keys = ["segment", "valuation"]
+    taken = pd.Series(False, offered.index)
+    passed = taken.copy()
+    for at, reading in enumerate(files):
+        own = offered["position"] == at
+        taken |= own & ~passed
+        spans = offered["valuation"].between(offered["valuation"][own].min(), reading.dated)
+        spans &= offered["segment"].isin(offered["segment"][own].unique())
+        replaced = spans & (offered["position"] > at) & ~passed
+        for other, rows in offered[replaced].groupby("position"):
+            older = files[other]
+            ours = offered[own & offered["valuation"].between(rows["valuation"].min(), older.dated)]
+            ours = ours[ours["segment"].isin(rows["segment"].unique())]
+            if older.dated > month and reading.dated != older.dated:
+                continue
+            change = ours.set_index(keys)[amounts].sub(rows.set_index(keys)[amounts], fill_value=0)
+            changed = change.index[(change.abs() > 1e-6).any(axis=1)]
+            if not len(changed):
+                continue
+            where = f"{changed[0][0]} in {month_end(int(changed[0][1])):%Y-%m}"
+            if older.dated == reading.dated or ours["rows"].sum() < rows["rows"].sum() / 2:
+                raise reading.context.refusal(
+                    f"its transactions overlap those of {older.context.place} and disagree, as for "
+                    f"{where}. Give each month's transactions in one file, or a full history."
+                )
+            message = f"Restates {len(changed):,} months of {older.context.place}, such as {where}."
+            reading.context.note("restated_between_files", message)
+        passed |= replaced
+    return offered[taken][["position", *keys]]
+
+
+def _by_period(
+    moves: pd.DataFrame, files: Sequence[Reading], amounts: list[str], month: int, step: int | None
+) -> list[Reading]:
+    """A reading for each set of segments that share a newest file."""
+    best = {s: at for at, r in reversed(list(enumerate(files))) for s in r.rows["segment"].unique()}
+    places = np.array([reading.context.place for reading in files], dtype=object)
+    summed = []
+    for at, rows in moves.groupby(moves["segment"].map(best)):
+        reading = files[at]
+        through, origin_months = (
+            min(reading.dated, month),
+            int(reading.rows["origin_months"].iloc[0]),
+        )
+        months = step or reading.context.settings.development_months or origin_months
+        rows = rows[rows["valuation"] <= through]
+        ends = np.minimum(month - (month - rows["valuation"]) // months * months, through)
+        periods = rows.assign(valuation=ends).groupby(["segment", "origin", "valuation"])
+        cells = periods[amounts].sum().join(periods["place"].min()).reset_index()
+        described = reading.rows.groupby("segment", observed=True)[["company", "line"]].first()
+        cells = cells.join(described.rename(index=str), on="segment").assign(
+            origin_months=origin_months,
+            file=places[cells["place"] // _ROWS],
+            row=cells["place"] % _ROWS,
+        )
+        reading.context.note(
+            "transactions_added",
+            f"Transactions were added up by {origin_months}-month origins and {months}-month "
+            "periods. To change these, set data.origin_months and data.development_months.",
+        )
+        lattice = np.arange(month, rows["origin"].min() - 1, -months)[::-1]
+        summed.append(
+            replace(
+                reading,
+                rows=cells.drop(columns="place"),
+                dated=through,
+                incremental=frozenset(amounts),
+                valuations=np.unique(np.minimum(lattice, through)),
+                began=int(rows["valuation"].min()),
+            )
+        )
+    return summed

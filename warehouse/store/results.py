@@ -1,0 +1,131 @@
+"""A run's results in the store: Parquet for each table, and the selection itself."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from reserving.core.errors import ReserveFlowError
+from reserving.valuation import selection_file
+from reserving.valuation.prior import CARRIED_FORWARD, HISTORY_COLUMNS, HISTORY_YEARS, Prior
+from reserving.valuation.selection import Selection
+from warehouse.disk.files import file_hash, replacing, write_bytes
+from warehouse.schema.tables import Table, result_tables, to_arrow, with_all_columns
+from warehouse.store.project import Project
+from warehouse.store.runs import RunRecord, now
+from warehouse.store.versions import Version, all_versions, current_versions, version_of
+
+_SELECTION = "results/basis.npz"
+
+
+def table_file(table: str) -> str:
+    return f"results/{table}.parquet"
+
+
+def publish(
+    project: Project,
+    record: RunRecord,
+    identity: str,
+    tables: Mapping[str, pd.DataFrame],
+    selections: Sequence[Selection],
+) -> Version:
+    """Write the results, then commit them as the date's next version. Needs the lock."""
+    folder, names, day = project.run_folder(record.run_id), [_SELECTION], record.valuation_date
+    assert day is not None
+    discard_results(project, record.run_id)
+    write_bytes(folder / _SELECTION, selection_file.encode(selections))
+    for name, frame in tables.items():
+        names.append(table_file(name))
+        write_table(folder / names[-1], result_tables()[name], frame)
+    earlier = [v.version for v in all_versions(project) if v.valuation_date == day]
+    hashes = {name: file_hash(folder / name) for name in sorted(names)}
+    number = max(earlier, default=0) + 1
+    version = Version(day, number, record.run_id, now(), identity, record.provenance(), hashes)
+    version.commit(project)
+    return version
+
+
+def discard_results(project: Project, run_id: str) -> None:
+    """Remove what a run wrote but did not commit."""
+    if version_of(all_versions(project), run_id) is None:
+        shutil.rmtree(project.run_folder(run_id) / "results", ignore_errors=True)
+
+
+def write_table(path: Path, table: Table, frame: pd.DataFrame) -> None:
+    with replacing(path) as draft, draft.open("wb") as file:
+        pq.write_table(to_arrow(table, frame), file, compression="zstd")
+
+
+def checked_file(project: Project, version: Version, name: str) -> Path:
+    """The path of a stored result, once it is known to be as it was published."""
+    path = project.run_folder(version.run_id) / name
+    if not path.is_file() or file_hash(path) != version.files[name]:
+        raise ReserveFlowError(
+            f"{path} is missing or has changed since {version.name} was published. "
+            "Restore it from a backup."
+        )
+    return path
+
+
+def read_table(project: Project, version: Version, table: str) -> pd.DataFrame | None:
+    """A version's rows, or None if it has none in that table.
+
+    They have today's columns: one that was added after the version was published is missing
+    throughout.
+    """
+    if table_file(table) not in version.files:
+        return None
+    with checked_file(project, version, table_file(table)).open("rb") as file:
+        rows = pq.ParquetFile(file).read()
+    return with_all_columns(result_tables()[table], rows).to_pandas(date_as_object=False)
+
+
+def stored_columns(project: Project, version: Version, table: str) -> list[str]:
+    """The columns that a table had when the version was published."""
+    with checked_file(project, version, table_file(table)).open("rb") as file:
+        return pq.read_schema(file).names
+
+
+def read_selection(project: Project, version: Version) -> tuple[Selection, ...]:
+    return selection_file.decode(checked_file(project, version, _SELECTION).read_bytes())
+
+
+def choose_prior_runs(project: Project, day: date) -> list[str]:
+    """The run of the latest earlier valuation, then those whole years before `day`."""
+    earlier = [v for d, v in current_versions(project).items() if d < day.isoformat()][::-1]
+    months = {f"{day.year - n:04}-{day.month:02}" for n in range(1, HISTORY_YEARS + 1)}
+    return [v.run_id for v in earlier if v is earlier[0] or v.valuation_date[:7] in months]
+
+
+def read_prior(project: Project, run_ids: Sequence[str]) -> Prior | None:
+    """What the runs named by `choose_prior_runs` stored."""
+    if not run_ids:
+        return None
+    versions = [published(project, run_id) for run_id in run_ids]
+    history = [
+        reserves.assign(valuation_date=pd.Timestamp(version.valuation_date))[HISTORY_COLUMNS]
+        for version in reversed(versions)
+        if (reserves := read_table(project, version, "reserves")) is not None
+    ]
+    tables = {name: read_table(project, versions[0], name) for name in CARRIED_FORWARD}
+    return Prior(
+        date.fromisoformat(versions[0].valuation_date),
+        read_selection(project, versions[0]),
+        {name: frame for name, frame in tables.items() if frame is not None},
+        pd.concat(history, ignore_index=True),
+    )
+
+
+def published(project: Project, run_id: str) -> Version:
+    version = version_of(all_versions(project), run_id)
+    if version is None:
+        raise ReserveFlowError(
+            f"The version published by run {run_id} is missing from {project.store / 'versions'}. "
+            "Restore it from a backup."
+        )
+    return version
