@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,12 +20,19 @@ class Prior:
     `tables` holds that valuation's rows of the tables in `CARRIED_FORWARD`. `history` has
     the selected ultimates of earlier valuations (valuation_date, segment, origin, ultimate): at
     least those a whole number of years before this review, up to `HISTORY_YEARS`.
+
+    `assumptions` is the whole document that the valuation ran on, and `assumptions_name` its
+    file. `release` and `code_hash` say which code worked it out. Each is None where unknown.
     """
 
     valuation_date: date
     selections: tuple[Selection, ...]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     history: pd.DataFrame | None = None
+    assumptions: Mapping[str, Any] | None = None
+    assumptions_name: str = "assumptions"
+    release: str | None = None
+    code_hash: str | None = None
 
 
 CARRIED_FORWARD = ("ranges",)
