@@ -12,17 +12,48 @@ from reserving.core.errors import DataRefused
 
 Severity = Literal["critical", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("critical", "warning", "info")
-COLUMNS = ("segment", "rule", "severity", "message", "source")
+COLUMNS = ("segment", "rule", "severity", "message", "source", "amount")
 _SHOWN = 10
+
+UNSIGNABLE_RULES = frozenset(
+    {
+        "missing_origin",
+        "no_recent_origin",
+        "origin_dropped",
+        "origin_without_losses",
+        "origin_without_reserve",
+        "override_stale",
+        "ultimate_below_reported",
+    }
+)
+"""Warnings of a result that an actuary would not sign. They rank above all other warnings."""
+
+STATISTICAL_RULES = frozenset({"calendar_effect", "links_correlated", "paid_to_reported_shift"})
+"""Tests of a model's assumptions, some of which fail by chance. They rank below other warnings."""
+
+TIERS = ("critical", "unsignable", "warning", "statistical", "info")
+"""The groups in which findings are shown, most pressing first."""
 
 
 def findings(
-    rule: str, severity: Severity, message: Any, segment: Any = None, source: Any = None
+    rule: str,
+    severity: Severity,
+    message: Any,
+    segment: Any = None,
+    source: Any = None,
+    amount: Any = None,
 ) -> pd.DataFrame:
-    """Rows for one rule. `message`, `segment` and `source` are each one value or one per row."""
-    values = [np.asarray(v, dtype=object) for v in (segment, rule, severity, message, source)]
-    columns = np.broadcast_arrays(*(np.atleast_1d(v) for v in values))
-    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)), dtype="str")
+    """Rows for one rule. Each of the last four arguments is one value, or one for each row.
+
+    `amount` is the amount in question, in the segment's own currency. It may have either sign.
+    """
+    values = (segment, rule, severity, message, source, amount)
+    *texts, amounts = np.broadcast_arrays(
+        *(np.atleast_1d(np.asarray(value, dtype=object)) for value in values)
+    )
+    frame = pd.DataFrame(dict(zip(COLUMNS[:-1], texts, strict=True)), dtype="str")
+    frame["amount"] = amounts.astype(float)
+    return frame
 
 
 def combine(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -30,15 +61,48 @@ def combine(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([findings("", "info", []), *frames], ignore_index=True)
 
 
-def summarise(frame: pd.DataFrame) -> pd.DataFrame:
-    """One row a rule, worst first: severity, rule, count, segments and the first as an example."""
+def rank(
+    frame: pd.DataFrame, reserves: pd.Series | None = None, rates: pd.Series | None = None
+) -> pd.DataFrame:
+    """The findings in the order that a reviewer should read them, with `tier` and `size` added.
+
+    They are ordered by `TIERS`, and within a tier by `size`: the amount in question, without its
+    sign. A finding that gives no amount takes its segment's reserve from `reserves`, or the whole
+    reserve if it concerns the whole run. `rates` converts segments' amounts to one currency.
+    Both are indexed by segment.
+    """
+    reserves = pd.Series(dtype=float) if reserves is None else reserves
+    rates = pd.Series(dtype=float) if rates is None else rates
+    segment, rule = frame["segment"], frame["rule"]
+    reserve = segment.map(reserves).astype(float)
+    reserve[segment.isna()] = (reserves * rates.reindex(reserves.index).fillna(1.0)).sum()
+    amount = frame["amount"].astype(float).fillna(reserve) if "amount" in frame else reserve
+    size = (amount * segment.map(rates).astype(float).fillna(1.0)).abs().fillna(0.0)
+    tier = np.select(
+        [
+            (frame["severity"] != "warning").to_numpy(dtype=bool),
+            rule.isin(UNSIGNABLE_RULES).to_numpy(),
+            rule.isin(STATISTICAL_RULES).to_numpy(),
+        ],
+        [frame["severity"].to_numpy(dtype=object), "unsignable", "statistical"],
+        "warning",
+    )
+    order = np.lexsort((-size.to_numpy(), pd.Index(TIERS).get_indexer(pd.Index(tier))))
+    return frame.assign(tier=tier, size=size).iloc[order].reset_index(drop=True)
+
+
+def summarise(
+    frame: pd.DataFrame, reserves: pd.Series | None = None, rates: pd.Series | None = None
+) -> pd.DataFrame:
+    """One row for each rule, in the order of `rank`: its largest finding, `count` and `segments`.
+
+    Findings that are already ranked keep their order.
+    """
+    ranked = frame if "tier" in frame else rank(frame, reserves, rates)
     keys = ["severity", "rule"]
-    groups = frame.groupby(keys, sort=False)
+    groups = ranked.groupby(keys, sort=False)
     counts = groups.agg(count=("message", "size"), segments=("segment", "nunique"))
-    summary = groups.head(1).merge(counts.reset_index(), on=keys)
-    summary["rank"] = summary["severity"].map(SEVERITIES.index)
-    ordered = summary.sort_values(["rank", "count"], ascending=[True, False], kind="stable")
-    return ordered.drop(columns="rank").reset_index(drop=True)
+    return groups.head(1).merge(counts.reset_index(), on=keys)
 
 
 def describe(finding: Any) -> str:
