@@ -39,7 +39,8 @@ def as_prior(done):
     day, prior = done["cells"].valuation_date, done["prior"]
     own = done.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))
     history = pd.concat([prior and prior.history, own[HISTORY_COLUMNS]], ignore_index=True)
-    return Prior(day, done["selection"], carried, history)
+    stated = done.assumptions
+    return Prior(day, done["selection"], carried, history, stated.document, stated.name)
 
 
 def rows(frame, **where):

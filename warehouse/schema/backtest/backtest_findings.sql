@@ -4,5 +4,6 @@ CREATE TABLE backtest_findings (
     rule VARCHAR, -- The check that raised it.
     severity VARCHAR, -- warning or info. A critical finding stops the run.
     message VARCHAR, -- What was found.
-    source VARCHAR -- The file and row, for a finding about the data.
+    source VARCHAR, -- The file and row, for a finding about the data.
+    amount DOUBLE -- The amount in question, in the segment's currency. NULL where the rule gives none.
 );
