@@ -8,7 +8,7 @@ from pathlib import Path
 
 from warehouse.disk.files import file_hash, hash_of
 
-_ROOT = Path(__file__).parent.parent
+_ROOT = Path(__file__).parents[2]
 _PACKAGES = ("reserving", "expectations", "warehouse", "tasks", "flows")
 _LIBRARIES = ("numpy", "scipy", "pandas", "duckdb", "python-calamine", "great-expectations")
 
