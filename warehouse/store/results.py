@@ -113,11 +113,16 @@ def read_prior(project: Project, run_ids: Sequence[str]) -> Prior | None:
         if (reserves := read_table(project, version, "reserves")) is not None
     ]
     tables = {name: read_table(project, versions[0], name) for name in CARRIED_FORWARD}
+    record = RunRecord.load(project, versions[0].run_id)
     return Prior(
         date.fromisoformat(versions[0].valuation_date),
         read_selection(project, versions[0]),
         {name: frame for name, frame in tables.items() if frame is not None},
         pd.concat(history, ignore_index=True),
+        assumptions=record.assumptions,
+        assumptions_name=record.assumptions_name,
+        release=record.release,
+        code_hash=record.code_hash,
     )
 
 
