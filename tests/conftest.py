@@ -1,6 +1,6 @@
 """What tests of the flow and the command line share: one Prefect server, and a way to run commands.
 
-No test sees the developer's own Prefect home, profile or server.
+No test sees the developer's own Prefect home, profile or server, nor their consents and secrets.
 """
 
 import atexit
@@ -22,6 +22,7 @@ from tests.paths import ROOT
 for _name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[_name]
 os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="reserveflow-tests-")
+os.environ["RESERVEFLOW_HOME"] = os.environ["PREFECT_HOME"] + "/reserveflow"
 os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
 
