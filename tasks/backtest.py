@@ -11,6 +11,7 @@ from reserving.steps.backtest import backtest
 from reserving.steps.graph import leading_to
 from reserving.steps.review import Review
 from tasks.runtime.code import code_hash, release
+from tasks.runtime.own_methods import methods_of_run
 from tasks.runtime.run import PROGRESS, Outcome, Output, Run
 from tasks.runtime.task import task
 from warehouse.database.refresh import refresh
@@ -31,7 +32,12 @@ def look_back(run: Run) -> Output:
     notes = [read.tables["findings"] for read in (cells, reference) if "findings" in read.tables]
     found = combine([*notes, check_inputs(cells.value, assumptions, None, run.sources("suite"))])
     refuse_if_critical(found)
-    review = Review(cells.value, assumptions, reference=reference.value)
+    review = Review(
+        cells.value,
+        assumptions,
+        reference=reference.value,
+        methods=methods_of_run(run.project, run.record),
+    )
     return Output(Result(review, {"findings": found}), cells.value.content_hash())
 
 

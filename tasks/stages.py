@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from tasks.check import check
 from tasks.ingest import read_data
+from tasks.methods import load_methods
 from tasks.models import modelling_stage
 from tasks.prior import load_prior_valuation
 from tasks.publish import publish
@@ -34,6 +35,7 @@ def ingest(run: Run) -> StageEnd:
     load_prior_valuation(run, cells)
     if not run.repeats:
         read_reference_data(run, cells)
+        load_methods(run)
     return StageEnd("ingest")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from reserving.core.arrays import Floats, Ints, divide, finite, sum_where
 from reserving.data.triangles import Triangles
 from reserving.development.link_ratios import fill_gaps, fit_links, pairs
-from reserving.methods.registry import all_methods
+from reserving.methods.registry import traits_of
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.model import RangeInputs
 from reserving.ranges.registry import RANGE_MODELS
@@ -78,7 +78,7 @@ def _alone(selection: Selection, method: str) -> Selection:
     """One method with all the weight. It pays by its own paid pattern, where it has one."""
 
     def paying(own: _Patterned) -> _Patterned:
-        formulas = own.formulas[method] if all_methods()[method].has_payment_pattern else ()
+        formulas = own.formulas[method] if traits_of(method).has_payment_pattern else ()
         return replace(own, patterns={**own.patterns, **{t.measure: t.pattern for t in formulas}})
 
     zeros = np.zeros(selection.present.shape)

@@ -66,5 +66,7 @@ class Method:
     """Whether `[expected]` loss ratios move its answer."""
     projects: bool = True
     """False for a method that takes the losses as they stand."""
+    is_slow: bool = False
+    """Whether a review that is only asked for its selection leaves it out unless it has weight."""
     has_payment_pattern: bool = True
     """False where its formula on paid losses is scaled to the reported tail, so times nothing."""

@@ -41,22 +41,30 @@ PROJECTIONS: Mapping[str, Method] = {
     **_on_stated_ratio("expected_loss", "expected"),
     **_on_each_measure("cape_cod", cape_cod),
     **_on_each_measure("local_cape_cod", local_cape_cod),
-    **_on_each_measure("additive", additive),
-    "paid_munich": Method(partial(munich, "paid"), "paid"),
-    "reported_munich": Method(partial(munich, "reported"), "reported", has_payment_pattern=False),
-    **_on_each_measure("clark_ldf", partial(clark, "ldf")),
-    **_on_each_measure("clark_cape_cod", partial(clark, "cape_cod")),
-    **_on_each_measure("frequency_severity", frequency_severity),
-    **_on_each_measure("berquist_sherman", berquist_sherman),
-    "case_development": Method(case_development, has_payment_pattern=False),
-    "mcclenahan": Method(mcclenahan),
+    **_on_each_measure("additive", additive, is_slow=True),
+    "paid_munich": Method(partial(munich, "paid"), "paid", is_slow=True),
+    "reported_munich": Method(
+        partial(munich, "reported"), "reported", is_slow=True, has_payment_pattern=False
+    ),
+    **_on_each_measure("clark_ldf", partial(clark, "ldf"), is_slow=True),
+    **_on_each_measure("clark_cape_cod", partial(clark, "cape_cod"), is_slow=True),
+    **_on_each_measure("frequency_severity", frequency_severity, is_slow=True),
+    **_on_each_measure("berquist_sherman", berquist_sherman, is_slow=True),
+    "case_development": Method(case_development, is_slow=True, has_payment_pattern=False),
+    "mcclenahan": Method(mcclenahan, is_slow=True),
     **_on_each_measure("to_date", to_date, projects=False),
 }
-JOINT: Mapping[str, Method] = {"joint": Method(joint)}
+JOINT: Mapping[str, Method] = {"joint": Method(joint, is_slow=True)}
 
 
 def all_methods() -> dict[str, Method]:
+    """The built-in methods. A review's `methods` input may add the user's own to these."""
     return {**PROJECTIONS, **JOINT}
+
+
+def traits_of(name: str) -> Method:
+    """The method of this name or, for a user's own, one with the traits that those all have."""
+    return PROJECTIONS.get(name) or JOINT.get(name) or Method(lambda inputs: None)
 
 
 def method_names() -> list[str]:

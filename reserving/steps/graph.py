@@ -36,7 +36,7 @@ STAGES: Mapping[str, tuple[Step[Any], ...]] = {
 }
 STEPS = {step.name: step for steps in STAGES.values() for step in steps}
 INPUTS = tuple(dict.fromkeys(n for step in STEPS.values() for n in step.needs if n not in STEPS))
-"""What the steps need that no step makes: the cells, the prior valuation and reference data."""
+"""What the steps need that no step makes, such as the cells and the prior valuation."""
 
 
 def leading_to(*names: str) -> list[str]:
@@ -46,3 +46,8 @@ def leading_to(*names: str) -> list[str]:
         if step.name in wanted:
             wanted.update(step.needs)
     return [name for name in STEPS if name in wanted]
+
+
+def following(name: str) -> list[str]:
+    """The steps that need this step or input, directly or not, in order."""
+    return [step for step in STEPS if any(name in STEPS[s].needs for s in leading_to(step))]

@@ -14,18 +14,33 @@ from reserving.methods.registry import method_names
 from reserving.ranges.registry import RANGE_MODELS
 
 
-def check_names(assumptions: Assumptions) -> None:
-    """Refuse assumptions that name a method or a range model that does not exist."""
+def check_names(assumptions: Assumptions, methods: Collection[str] | None = None) -> None:
+    """Refuse assumptions that name a method or a range model that does not exist.
+
+    `methods` are the names that exist, by default those of the built-in methods.
+    """
     for place, settings in assumptions.scopes():
-        for key, kind, name, known in _names_in(settings):
+        for key, kind, name, known in _names_in(settings, methods or method_names()):
             if name not in known:
                 hint = suggestion(name, known)
                 raise UsageError(f"{place}: {key}: unknown {kind} {name!r}. {hint}")
 
 
-def _names_in(settings: Settings) -> Iterator[tuple[str, str, str, Collection[str]]]:
+def _names_in(
+    settings: Settings, methods: Collection[str]
+) -> Iterator[tuple[str, str, str, Collection[str]]]:
     """Each name's key, what it names, the name itself, and the names that exist."""
     for key, weights in settings.selection.stated_weights().items():
         for name in weights:
-            yield f"selection.{key}", "method", name, method_names()
+            yield f"selection.{key}", "method", name, methods
     yield "ranges.model", "range model", settings.ranges.model, RANGE_MODELS
+
+
+def weighted_methods(assumptions: Assumptions) -> set[str]:
+    """The methods that the assumptions give a weight to anywhere."""
+    return {
+        name
+        for _, settings in assumptions.scopes()
+        for weights in settings.selection.stated_weights().values()
+        for name in weights
+    }

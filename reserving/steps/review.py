@@ -14,18 +14,22 @@ from reserving.assumptions import Assumptions
 from reserving.core.arrays import take
 from reserving.core.results import Result, Tables
 from reserving.data.cells import Cells
-from reserving.steps.graph import INPUTS, STEPS
-from reserving.steps.names import check_names
+from reserving.methods.registry import all_methods
+from reserving.steps.graph import INPUTS, STEPS, following
+from reserving.steps.names import check_names, weighted_methods
 
 
 class Review:
     """Runs a step, and those it needs, when its value is first asked for."""
 
     def __init__(self, cells: Cells, assumptions: Assumptions, **given: Any) -> None:
-        """`given` holds the inputs that come from outside the data, such as `prior`."""
-        check_names(assumptions)
+        """`given` holds the inputs that come from outside the data: `prior`, `reference`, and
+        `methods` where the user has their own.
+        """
         self.assumptions = assumptions
         inputs = {**dict.fromkeys(INPUTS), "cells": cells, **given}
+        inputs["methods"] = inputs["methods"] or all_methods()
+        check_names(assumptions, inputs["methods"])
         self._results: dict[str, Result[Any]] = {name: Result(v) for name, v in inputs.items()}
 
     def result(self, name: str) -> Result[Any]:
@@ -43,6 +47,19 @@ class Review:
         for name in steps or STEPS:
             tables.extend(self.result(name).tables)
         return tables.collect()
+
+    def selection_only(self, also: Collection[str] = ()) -> Review:
+        """A review with the same selection, made sooner by leaving out unweighted slow methods.
+
+        Its `estimates` lack those methods, and it has no ranges. `also` names methods to keep, as
+        when it will be compared with a review that weighs them.
+        """
+        wanted = {*weighted_methods(self.assumptions), *also}
+        methods = {n: m for n, m in self["methods"].items() if n in wanted or not m.is_slow}
+        quick, stale = copy.copy(self), following("methods")
+        quick._results = {n: result for n, result in self._results.items() if n not in stale}
+        quick._results["methods"] = Result(methods)
+        return quick
 
     def narrowed(self, segments: Collection[str]) -> Review:
         """The review of some segments only, which still draw on the whole of their pools.

@@ -16,7 +16,7 @@ from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
 from reserving.methods.method import Inputs, Method, PredictionVariances, Projection
-from reserving.methods.registry import JOINT, PROJECTIONS
+from reserving.methods.registry import JOINT
 from reserving.steps.develop.tail import Developments
 from reserving.steps.project.origin_overrides import OriginResults
 from reserving.steps.step import batch_settings, each_batch, step
@@ -31,10 +31,11 @@ def projections(
     triangles: Book,
     tail: tuple[Developments, ...],
     origin_overrides: tuple[OriginResults, ...],
+    methods: Mapping[str, Method],
 ) -> Result[tuple[Projections, ...]]:
-    return each_batch(
-        partial(_project, PROJECTIONS), triangles, assumptions, tail, origin_overrides
-    )
+    """Every method's ultimates but the joint model's, which is slow enough to be saved apart."""
+    chosen = {name: method for name, method in methods.items() if name not in JOINT}
+    return each_batch(partial(_project, chosen), triangles, assumptions, tail, origin_overrides)
 
 
 @step("joint")
@@ -43,8 +44,11 @@ def joint(
     triangles: Book,
     tail: tuple[Developments, ...],
     origin_overrides: tuple[OriginResults, ...],
+    methods: Mapping[str, Method],
 ) -> Result[tuple[Projections, ...]]:
-    return each_batch(partial(_project, JOINT), triangles, assumptions, tail, origin_overrides)
+    """The ultimates of the joint model of paid and reported losses."""
+    chosen = {name: method for name, method in methods.items() if name in JOINT}
+    return each_batch(partial(_project, chosen), triangles, assumptions, tail, origin_overrides)
 
 
 def _project(
@@ -76,7 +80,8 @@ def _project(
         measures = " and ".join(dict.fromkeys(formula.measure for formula in projection.formulas))
         lacking[f"{measures} losses"][name] = missing & absent[:, None]
         lacking[projection.needs][name] = missing & ~absent[:, None]
-    _add_estimates(tables, triangles, figures)
+    if figures:
+        _add_estimates(tables, triangles, figures)
     for need, gaps in lacking.items():
         tables.add("findings", *_explain_gaps(triangles, need, gaps))
     return Result(projected, tables.collect())

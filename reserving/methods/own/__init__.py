@@ -1,0 +1,1 @@
+"""Users' own projection methods: the interface that they write to, and how they are run."""
