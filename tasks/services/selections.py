@@ -1,23 +1,33 @@
-"""A workbook's selections, as assumptions for a run or a what-if. It runs no flow."""
+"""A workbook's selections as assumptions: for one command, or kept in the file. No flow runs."""
 
 from __future__ import annotations
 
+import json
+import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.layers import merge
+from reserving.assumptions.resolution import read_text
+from reserving.core.errors import UsageError
 from reserving.reports.edits.overrides import as_overrides, difference, without_effect
 from reserving.reports.edits.reading import Edits
+from tasks.services.assumptions_file import AssumptionsFile
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, all_runs
+
+OF_THE_RUN = ("data", "quarter_end", "compute")
+"""Sections in which a flag says how one run is made, and gives no judgement to carry forward."""
 
 
 @dataclass(frozen=True)
 class Selections:
-    """`overrides` is empty if the sheet asks for nothing that the assumptions do not state.
+    """What a selections sheet asks for.
 
-    `valuation_date` is that of the workbook's version, if this project has it.
+    `overrides` is empty if the assumptions already state all of it. `valuation_date` is that of
+    the workbook's version, if this project has it.
     """
 
     overrides: dict[str, Any]
@@ -26,6 +36,7 @@ class Selections:
 
 
 def workbook_run(project: Project, edits: Edits) -> RunRecord | None:
+    """The run that a workbook was written for, if this project has it."""
     return next((run for run in all_runs(project) if run.run_id == edits.run_id), None)
 
 
@@ -49,11 +60,39 @@ def read_selections(project: Project, edits: Edits, assumptions: Assumptions) ->
     return Selections(overrides, warnings, run.valuation_date if run else None)
 
 
+def keep_selections(file: AssumptionsFile, selections: Selections) -> None:
+    """Write a sheet's selections into the file that they were read against."""
+    file.save(file.text_stating(merge(file.assumptions.document, selections.overrides)))
+
+
+def edits_not_kept(project: Project, run: RunRecord) -> dict[str, Any]:
+    """The judgement that a run was given beyond its file, and that reserveflow.toml still lacks.
+
+    The next valuation would go without it. It is nested as in the file, and empty if there is none.
+    """
+    given = {key: v for key, v in given_beyond_file(project, run).items() if key not in OF_THE_RUN}
+    try:
+        today = AssumptionsFile.read(project.config).assumptions.document
+    except UsageError:
+        return given
+    return difference(given, as_stored(today))
+
+
+def given_beyond_file(project: Project, run: RunRecord) -> dict[str, Any]:
+    """What a run was given by flags, a workbook or `overrides`, over its file of assumptions."""
+    files = run.sources(project, "assumptions")
+    stated = tomllib.loads(read_text(files[0].path)) if files else {}
+    return difference(run.assumptions, as_stored(stated))
+
+
+def as_stored(document: Mapping[str, Any]) -> dict[str, Any]:
+    """Assumptions as a run's record holds them, with dates as text."""
+    return json.loads(json.dumps(document, default=str))
+
+
 def _earlier_edits(project: Project, run: RunRecord) -> dict[str, Any]:
     """What a run was given for particular segments, beyond its file of assumptions."""
-    files = run.sources(project, "assumptions")
-    stated = Assumptions.load(files[0].path).document if files else {}
-    added = difference(run.assumptions.get("segments", {}), stated.get("segments", {}))
+    added = given_beyond_file(project, run).get("segments")
     return {"segments": added} if added else {}
 
 
