@@ -143,15 +143,28 @@ class Batch:
         }
         return pd.DataFrame({"segment": pd.array(self.segments, dtype="str")[at[0]], **picked})
 
-    def flag(self, where: Bools, rule: str, severity: Severity, message: Any) -> pd.DataFrame:
-        """A finding for each segment where a mask holds. `message` is text, or one a finding."""
-        return findings(rule, severity, message, self.segments[where])
+    def flag(
+        self, where: Bools, rule: str, severity: Severity, message: Any, amount: Any = None
+    ) -> pd.DataFrame:
+        """A finding for each segment where a mask holds. `message` is text, or one a finding.
 
-    def flag_origins(self, where: Bools, rule: str, severity: Severity, text: str) -> pd.DataFrame:
-        """A finding for each segment with a marked origin. `{}` in the text lists them."""
-        return self._flag_listing(
-            where & self.present, self.grid.origin_labels, rule, severity, text
-        )
+        `amount` is the amount in question, shaped (segment,) like the mask.
+        """
+        amounts = None if amount is None else np.broadcast_to(amount, where.shape)[where]
+        return findings(rule, severity, message, self.segments[where], amount=amounts)
+
+    def flag_origins(
+        self, where: Bools, rule: str, severity: Severity, text: str, amount: Any = None
+    ) -> pd.DataFrame:
+        """A finding for each segment with a marked origin. `{}` in the text lists them.
+
+        `amount` is shaped (segment, origin), and is added up over the marked origins.
+        """
+        marked = where & self.present
+        found = self._flag_listing(marked, self.grid.origin_labels, rule, severity, text)
+        if amount is not None:
+            found["amount"] = np.where(marked, amount, 0.0).sum(axis=1)[marked.any(axis=1)]
+        return found
 
     def flag_ages(self, where: Bools, rule: str, severity: Severity, text: str) -> pd.DataFrame:
         """A finding for each segment with a marked age. `{}` in the text lists them."""

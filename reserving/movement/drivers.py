@@ -99,7 +99,9 @@ def _substitute(
     """One method's ultimate at each stage from the change of method on."""
     new = current.formulas[method]
     old = prior.formulas.get(method, ())
-    if [_form(formula) for formula in old] != [_form(formula) for formula in new]:
+    # Nothing is known of why a user's own method gives another answer, so all of it is `method`.
+    is_own = any(formula.form == "own" for formula in new)
+    if is_own or [_form(formula) for formula in old] != [_form(formula) for formula in new]:
         old = new
 
     def value(done: Sequence[str], latest: LatestDiagonal, rate: Floats) -> Floats:
