@@ -12,7 +12,7 @@ from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.layers import merge
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_period
-from reserving.methods.registry import all_methods
+from reserving.methods.registry import traits_of
 from reserving.reports.edits.reading import Edit
 
 _SPELLINGS = 50
@@ -43,7 +43,7 @@ def without_effect(edits: Sequence[Edit], assumptions: Assumptions) -> Iterator[
         if fixed and (edit.weights or edit.loss_ratio is not None):
             yield f"{edit.where}: the ultimate is overridden, so weights and loss ratio do nothing."
         elif edit.loss_ratio is not None and not any(
-            all_methods()[method].uses_stated_loss_ratio for method in edit.methods
+            traits_of(method).uses_stated_loss_ratio for method in edit.methods
         ):
             yield (
                 f"{edit.where}: no method with weight uses the loss ratio. Give some to one that "
