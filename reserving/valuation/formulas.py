@@ -22,7 +22,7 @@ from reserving.core.arrays import Bools, Floats, divide, finite, ignore_float_wa
 from reserving.data.triangles import LatestDiagonal
 from reserving.valuation.pattern import Pattern
 
-Form = Literal["chain_ladder", "bf", "benktander", "expected", "to_date"]
+Form = Literal["chain_ladder", "bf", "benktander", "expected", "to_date", "own"]
 Base = Literal["premium", "exposure", "unit"]
 
 
@@ -44,6 +44,8 @@ class Formula:
     fitted: Bools | bool = False
     share: Floats | None = None
     intercept: Floats | None = None
+    held: Floats | None = None
+    """An amount added to the ultimate that does not run off with age, (segment, origin)."""
 
     def weight(self, latest: LatestDiagonal) -> Floats:
         age = latest.age[self.measure]
@@ -79,6 +81,8 @@ class Formula:
             if self.form == "benktander":
                 a_priori = loss + (1 - developed) * a_priori
             ultimate = loss + (latest.earned - developed) * a_priori
+            if self.held is not None:
+                ultimate += self.held
             if self.intercept is not None:
                 tail = self.pattern.tail[:, None] / tail_adjustment
                 ultimate += latest.earned * self.pattern.along(self.intercept, age) * tail

@@ -154,7 +154,8 @@ class Selection(Batch):
         ) -> dict[str, tuple[Formula, ...]]:
             return {
                 name: tuple(
-                    replace(t, loss_ratio=cut(t.loss_ratio), fitted=cut(t.fitted)) for t in formulas
+                    replace(t, loss_ratio=cut(t.loss_ratio), fitted=cut(t.fitted), held=cut(t.held))
+                    for t in formulas
                 )
                 for name, formulas in methods.items()
             }

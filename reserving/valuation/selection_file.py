@@ -53,7 +53,17 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
     ),
     Formula: (
         "Term",
-        _tags("measure", "form", "pattern", "loss_ratio", "base", "fitted", "share", "intercept"),
+        _tags(
+            "measure",
+            "form",
+            "pattern",
+            "loss_ratio",
+            "base",
+            "fitted",
+            "share",
+            "intercept",
+            "held",
+        ),
     ),
 }
 """For each class, its own tag and the tag of each of its fields."""

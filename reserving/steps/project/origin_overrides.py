@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,7 @@ from reserving.core.findings import combine
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
-from reserving.methods.method import Inputs, Projection
-from reserving.methods.registry import all_methods
+from reserving.methods.method import Inputs, Method, Projection
 from reserving.steps.develop.development import develop_batch
 from reserving.steps.develop.pool import Pooled
 from reserving.steps.develop.tail import Developments, complete_batch
@@ -37,14 +37,19 @@ OriginResults = tuple[OriginResult, ...]
 
 @step("origins", "quarter_end", *ESTIMATING, recorded_as="variants")
 def origin_overrides(
-    assumptions: Assumptions, triangles: Book, pool: tuple[Pooled, ...]
+    assumptions: Assumptions,
+    triangles: Book,
+    pool: tuple[Pooled, ...],
+    methods: Mapping[str, Method],
 ) -> Result[tuple[OriginResults, ...]]:
-    result = each_batch(_vary, triangles, assumptions, pool)
+    result = each_batch(partial(_vary, methods), triangles, assumptions, pool)
     # With none, a change to a section that later steps do not read must not make them run again.
     return result if any(result.value) else replace(result, fingerprint="no origin overrides")
 
 
-def _vary(triangles: Triangles, assumptions: Assumptions, pooled: Pooled) -> Result[OriginResults]:
+def _vary(
+    methods: Mapping[str, Method], triangles: Triangles, assumptions: Assumptions, pooled: Pooled
+) -> Result[OriginResults]:
     grid, tables, found = triangles.grid, Tables(), []
     for period in batch_settings(triangles, assumptions).origins:
         tables.add("findings", triangles.flag_unmatched("origins", period))
@@ -60,7 +65,7 @@ def _vary(triangles: Triangles, assumptions: Assumptions, pooled: Pooled) -> Res
         inputs = Inputs(triangles, done.value, batch_settings(triangles, view))
         projections = {
             name: replace(projection, tables={})
-            for name, method in all_methods().items()
+            for name, method in methods.items()
             if (projection := method.project(inputs)) is not None
         }
         found.append(OriginResult(origins, done.value, projections))
