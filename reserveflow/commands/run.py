@@ -1,3 +1,7 @@
+from typing import Annotated
+
+import typer
+
 from reserveflow import api
 from reserveflow.options import (
     HERE,
@@ -9,6 +13,7 @@ from reserveflow.options import (
     SelectionsOption,
     measure_override,
 )
+from reserving.core.errors import UsageError
 
 
 def run(
@@ -18,16 +23,21 @@ def run(
     measure: MeasureOption = None,
     selections: SelectionsOption = None,
     project: ProjectOption = HERE,
+    keep: Annotated[
+        bool, typer.Option("--keep", help="Write the --selections into reserveflow.toml.")
+    ] = False,
 ) -> None:
     """Review the data and publish a version for its valuation date."""
     from reserveflow.console.summary import show_outcome
     from reserveflow.console.terminal import progress
 
+    if keep and not selections:
+        raise UsageError("--keep keeps a workbook's selections. Name it with --selections FILE.")
     overrides = measure_override(measure)
     if selections:
         from reserveflow.console.selections import for_run
 
-        sheet = for_run(project, config, selections)
+        sheet = for_run(project, config, selections, keep)
         overrides, as_of = overrides | sheet.overrides, as_of or sheet.valuation_date
     with progress("Review"):
         outcome = api.run(

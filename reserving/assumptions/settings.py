@@ -5,12 +5,15 @@ from __future__ import annotations
 from pydantic import Field
 
 from reserving.assumptions.section import Section
+from reserving.assumptions.sections.adjustments import Adjustment, Booked
+from reserving.assumptions.sections.allocation import AllocationSettings
 from reserving.assumptions.sections.berquist_sherman import BerquistShermanSettings
 from reserving.assumptions.sections.cashflows import CashflowSettings
 from reserving.assumptions.sections.checks import ChecksSettings
 from reserving.assumptions.sections.clark import ClarkSettings
 from reserving.assumptions.sections.compute import ComputeSettings
 from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.currency import CurrencySettings
 from reserving.assumptions.sections.data import DataSettings
 from reserving.assumptions.sections.development import DevelopmentSettings
 from reserving.assumptions.sections.diagnostics import DiagnosticsSettings
@@ -21,11 +24,14 @@ from reserving.assumptions.sections.origins import Origins
 from reserving.assumptions.sections.pool import PoolSettings
 from reserving.assumptions.sections.quarter_end import QuarterEndSettings
 from reserving.assumptions.sections.ranges import RangeSettings
+from reserving.assumptions.sections.reinsurance import ReinsuranceSettings
 from reserving.assumptions.sections.report import ReportSettings
 from reserving.assumptions.sections.rollups import RollupSettings
 from reserving.assumptions.sections.selection import MovementSettings, SelectionSettings
 from reserving.assumptions.sections.simulation import SimulationSettings
 from reserving.assumptions.sections.tail import TailSettings
+from reserving.assumptions.sections.treaties import Treaty
+from reserving.assumptions.sections.ulae import UlaeSettings
 
 
 class Settings(Section):
@@ -49,6 +55,13 @@ class Settings(Section):
     ranges: RangeSettings = Field(default_factory=RangeSettings)
     rollups: RollupSettings = Field(default_factory=RollupSettings)
     covers: dict[str, Cover] = Field(default_factory=dict)
+    currency: CurrencySettings | None = None
+    reinsurance: ReinsuranceSettings | None = None
+    treaties: tuple[Treaty, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
+    ulae: UlaeSettings | None = None
+    booked: tuple[Booked, ...] = ()
+    allocation: AllocationSettings | None = None
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
     compute: ComputeSettings = Field(default_factory=ComputeSettings)
@@ -58,8 +71,9 @@ class Settings(Section):
 OPERATIONAL = ("compute",)
 """Sections that change no result, so changing them makes no new version."""
 
-PROJECT_WIDE = ("data", "simulation", "rollups", "covers", "report", *OPERATIONAL)
+_OF_THE_LEDGER = ("currency", "treaties", "adjustments", "booked", "allocation")
+PROJECT_WIDE = ("data", "simulation", "rollups", "covers", "report", *_OF_THE_LEDGER, *OPERATIONAL)
 """Sections that cannot differ by segment."""
 
-BY_ROW = ("checks", "pool", "selection")
+BY_ROW = ("checks", "pool", "selection", "ulae", "reinsurance")
 """Sections that may differ within a batch. All others are the same for each of its segments."""
