@@ -18,6 +18,7 @@ from reserving.reports.edits.reading import read_edits
 from reserving.steps.review import Review
 from reserving.steps.what_if import choose_segments, impact
 from tasks.runtime.code import code_hash
+from tasks.runtime.own_methods import current_methods, methods_of_run
 from tasks.runtime.run import Run
 from tasks.services.selections import Selections, read_selections, workbook_run
 from warehouse.staging.reference import read_reference
@@ -51,7 +52,9 @@ def try_assumptions(
     day = version.valuation_date
     record = RunRecord.load(project, version.run_id)
     published = assumptions = Assumptions(record.assumptions, record.assumptions_name)
-    if config or (overrides is None and workbook is None and project.config.exists()):
+    as_today = config or (overrides is None and workbook is None)
+    methods = current_methods(project) if as_today else methods_of_run(project, record)
+    if as_today and (config or project.config.exists()):
         assumptions = Assumptions.load(config or project.config)
     selections = read_selections(project, edits, assumptions) if edits else None
     overrides = merge(selections.overrides if selections else {}, overrides or {})
@@ -71,7 +74,12 @@ def try_assumptions(
     )
     chosen = choose_segments(sorted(described["segment"]), segments)
     outside = Run(project, record).sources("reference")
-    review = Review(data, assumptions, reference=read_reference(outside, data.valuation_date).value)
+    review = Review(
+        data,
+        assumptions,
+        reference=read_reference(outside, data.valuation_date).value,
+        methods=methods,
+    )
     tables = impact(read_selection(project, version), review, chosen)
     return Trial(version, tables, record.code_hash == code_hash(), selections)
 

@@ -12,7 +12,7 @@ from reserving.core.arrays import Bools, Floats, take
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
-from reserving.methods.registry import all_methods
+from reserving.methods.registry import traits_of
 from reserving.ranges.history import past_ultimates
 from reserving.ranges.model import Chosen, RangeInputs, Ranges
 from reserving.ranges.portfolio import carried_unpaid
@@ -85,7 +85,7 @@ def _on_reported(inputs: RangeInputs, assumptions: Assumptions) -> Bools:
         if selection.weights is not None:
             stated = selection.stated_weights().values()
             used = [name for weights in stated for name in weights if weights[name] > 0]
-            wanted[rows] |= all(all_methods()[name].measure == "reported" for name in used)
+            wanted[rows] |= all(traits_of(name).measure == "reported" for name in used)
     return wanted & triangles.has("reported")
 
 
