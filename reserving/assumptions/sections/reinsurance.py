@@ -1,10 +1,10 @@
-"""`[reinsurance]`: what to do when the data has gross, ceded and net triangles."""
+"""`[reinsurance]`: how the ledger gets to net where no treaty says."""
 
 from __future__ import annotations
 
 from typing import Literal
 
-from reserving.assumptions.section import Section, Share
+from reserving.assumptions.section import Period, Section, Share
 
 
 class ReinsuranceSettings(Section):
@@ -14,3 +14,6 @@ class ReinsuranceSettings(Section):
     tolerance: Share = 0.05
     """How far that projection's reserve may be from the derived one before a warning, as a share
     of the gross reserve."""
+    net_ratio: Share | dict[Period, Share] | None = None
+    """Net losses as a ratio to gross, for data that is gross alone: one ratio, or a table by origin
+    such as `{ 2023 = 0.8, 2024 = 0.75 }`."""
