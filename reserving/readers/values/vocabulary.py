@@ -7,6 +7,7 @@ import re
 
 from reserving.data.attributes import ATTRIBUTES
 from reserving.data.measures import ALL_MEASURES, names_of
+from reserving.readers.values.languages import in_english
 
 LOSSES = names_of("loss", ALL_MEASURES)
 COUNTS = names_of("count", ALL_MEASURES)
@@ -53,7 +54,16 @@ _KEYS = {
     r"|program(me)?|division|branch|channel|businessunit|currency|scenario",
     "measure": r"measure|type|metric|variable|(value|amount|data|transaction|trans|txn)type",
 }
-_KEYS |= {name: name.replace("_", "") for name in ATTRIBUTES if name not in _KEYS}
+_ATTRIBUTE_HEADINGS = {
+    "reinsurance": r"reinsurance(basis)?|ribasis|gross(or|ceded)?net",
+    "component": r"(loss|claim)?component|costtype",
+    "currency": r"currency(code)?|ccy|curr",
+}
+_KEYS |= {
+    name: _ATTRIBUTE_HEADINGS.get(name, name.replace("_", ""))
+    for name in ATTRIBUTES
+    if name not in _KEYS
+}
 _FILLER = (
     "loss losses claim claims amount amounts amt total net to date todate period itd and of in the "
     "cum cumulative cumul incremental incr inc change movement alae dcc lae triangle usd eur gbp "
@@ -75,6 +85,7 @@ _AMOUNT_WORDS = {
     "bulk": r"bulk( ibnr)?( reserves?)?",
     "reported_count": r"(reported )?(counts?|number)( reported)?",
     "closed_count": r"closed( counts?| number)?|(counts?|number) closed",
+    "open_count": r"open( counts?| number)?|(counts?|number) open",
     "closed_part": r"closed (paid|un paid|unpaid|with pay\w*|without pay\w*)( counts?)?",
     "premium": r"(earned )?prem(iums?)?( earned)?|n?ep",
     "premium_direct": r"(earned )?prem(iums?)?( earned)? (dir|direct|gross)( assumed)?|gep"
@@ -85,8 +96,8 @@ _AMOUNT_WORDS = {
 }
 _AMOUNT_WORDS |= {name: name.replace("_", " ") for name in AMOUNTS if name not in _AMOUNT_WORDS}
 _UNITS = (
-    (1e6, r"\bmillions?\b|[$€£] ?(m|mm|mn)\b|\((m|mm|mn)\)|\b000,000s?\b"),
-    (1e3, r"\bthousands?\b|(?<![\d,.])000'?s?\b|[$€£] ?k\b|\(k\)|\b[kt](eur|usd|gbp)\b"),
+    (1e6, r"\bmillions?\b|[$€£] ?(m|mm|mn)\b|\((m|mm|mn)\)|\b000,000s?\b|\bm€"),
+    (1e3, r"\bthousands?\b|(?<![\d,.])000'?s?\b|[$€£] ?k\b|\(k\)|\b[kt](eur\b|usd\b|gbp\b|€)"),
     (1.0, r"\b(whole|in) (dollars|euros|pounds|units)\b"),
 )
 _TITLES = {
@@ -106,6 +117,7 @@ _TITLES = {
 _DERIVED = (
     r"factors?|ratios?|ldfs?|ata|age to age|link|averages?|severity|severities|frequency|percent"
     r"|projected|projection|expected|open|salvage|subrogation|recoveries|ceded|on closed"
+    r"|best estimate|(completed|full) (triangle|square)|cdfs?|residuals|patterns?"
     r"|fitted|forecast|inflation adjusted|discounted"
     r"|(paid|closed) to (reported|incurred)|but not (enough )?reported"
     r"|(?<!including )(?<!incl )(?<!with )(?<!plus )(?<!bulk and )(?<!bulk )ibnr"
@@ -131,11 +143,17 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
+def english_words(text: str) -> str:
+    """`words`, with French, German and Spanish reserving terms put into English."""
+    return words(in_english(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+
+
 @functools.lru_cache(maxsize=4096)
 def role_of(heading: str) -> str | None:
     """What a column holds, going by its heading."""
     if len(heading) > 120 or "%" in heading:
         return None
+    heading = in_english(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
     squeezed = words(heading).replace(" ", "")
     if not squeezed:
         return None
@@ -148,7 +166,7 @@ def role_of(heading: str) -> str | None:
 
 
 def _amount_role(heading: str) -> str | None:
-    """Spaces are not relied on, since CUMPAIDLOSS has none."""
+    """The measure that a heading names, with or without spaces, as in CUMPAIDLOSS."""
     text = words(re.sub(rf"(?i)_({'|'.join(CAS_LINES)})$", "", heading))
     text, filler = re.sub(r"\bo s\b", "os", text), _FILLER.split()
     kept = " ".join(word for word in text.split() if word not in filler)
@@ -172,7 +190,7 @@ def cas_line(heading: str) -> str | None:
 
 def measure_in(title: str) -> str | None:
     """The one measure that a title, a sheet name or a file name speaks of."""
-    text = re.sub(r"years? in which .*?incurred", "", _LEAVING_OUT.sub("", words(title)))
+    text = re.sub(r"years? in which .*?incurred", "", _LEAVING_OUT.sub("", english_words(title)))
     found = []
     for measure, pattern in _TITLES.items():
         text, hits = re.subn(rf"\b({pattern})\b", "", text)
@@ -185,16 +203,21 @@ def measure_in(title: str) -> str | None:
     return losses[0] if len(losses) == 1 else None
 
 
-def is_derived(title: str) -> bool:
-    """Whether a title is that of an exhibit worked out from the data, such as link ratios."""
-    text = _LEAVING_OUT.sub("", re.sub(r"net of .*", "", words(title)))
+def is_derived(title: str, components: bool = False) -> bool:
+    """Whether a title is that of an exhibit worked out from the data, such as link ratios.
+
+    Salvage and ceded amounts count as such, unless `components` says that they are being read.
+    """
+    text = _LEAVING_OUT.sub("", re.sub(r"net of .*", "", english_words(title)))
+    if components:
+        text = re.sub(r"salvage|subrogation|recoveries|ceded", "", text)
     return "%" in title or bool(re.search(rf"\b({_DERIVED})\b", text))
 
 
 def name_in(title: str) -> str:
     """What is left of a title such as `Auto paid ($000)` to name a segment by."""
     generic = {*_FILLER.split(), *_NOT_NAMES.split()}
-    undated = _TITLE_DATE.sub(" ", title)
+    undated = _TITLE_DATE.sub(" ", in_english(title))
     kept: list[str] = []
     after_name = False
     for word in re.findall(r"[^\W_]+(?:['&][^\W_]+)?", undated):
@@ -209,7 +232,8 @@ def name_in(title: str) -> str:
 
 
 def stated_cumulative(text: str) -> bool | None:
-    spaced = words(text)
+    """Whether a heading or title says cumulative (True), incremental (False) or neither."""
+    spaced = english_words(text)
     incremental = re.search(
         r"\b(incr|change|movements?|in (the )?period|non cumulative)\b|incremental", spaced
     )
@@ -219,18 +243,21 @@ def stated_cumulative(text: str) -> bool | None:
 
 def reinsurance_basis(text: str) -> str | None:
     """`gross` or `net`, unless that is said of something else, such as salvage."""
-    found = set(re.findall(r"\b(gross|net)\b(?! of (?!reins))", words(text)))
+    found = set(re.findall(r"\b(gross|net)\b(?! of (?!reins))", english_words(text)))
     return found.pop() if len(found) == 1 else None
 
 
 def stated_unit(text: str) -> float | None:
-    text = text.lower().replace("_", " ")
+    """The unit that a heading or title states: 1,000 for `($000)`."""
+    text = in_english(text).lower().replace("_", " ")
     return next((unit for unit, pattern in _UNITS if re.search(pattern, text)), None)
 
 
 def is_total(label: str) -> bool:
-    return bool(_SUMMARY.match(label))
+    """Whether a label is that of a row of totals."""
+    return bool(_SUMMARY.match(in_english(label)))
 
 
 def is_prior(label: str) -> bool:
-    return bool(_PRIOR.match(label))
+    """Whether a label stands for all the origins before the first, as `2013 & prior` does."""
+    return bool(_PRIOR.match(in_english(label)))
