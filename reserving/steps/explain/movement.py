@@ -27,7 +27,8 @@ _KEYS = ["segment", "origin"]
 @step("movement")
 def movement(
     assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...], prior: Prior | None
-) -> Result[None]:
+) -> Result[pd.DataFrame | None]:
+    """The movement since the prior valuation. The value is the rows of `movements`, if any."""
     tables = Tables()
     for selected_batch in selection:
         tables.add("expected_emergence", *_expected_emergence(selected_batch))
@@ -38,7 +39,8 @@ def movement(
             prior.selections, selection, triangles.cell, assumptions
         ).items():
             tables.add(name, frame.assign(prior_valuation_date=since))
-    return Result(None, tables.collect())
+    found = tables.collect()
+    return Result(found.get("movements"), found)
 
 
 def compare(
