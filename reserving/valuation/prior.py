@@ -10,7 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reserving.data.cells import Cells
 from reserving.valuation.selection import Selection
+
+
+@dataclass(frozen=True)
+class EarlierRelease:
+    """The data that an earlier release was given, and the selections that it made of them."""
+
+    cells: Cells
+    reference: Cells | None
+    selections: tuple[Selection, ...]
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,11 @@ class Prior:
 
     `assumptions` is the whole document that the valuation ran on, and `assumptions_name` its
     file. `release` and `code_hash` say which code worked it out. Each is None where unknown.
+    `assumptions_on_file` is the file's own document, without what flags or a workbook added.
+
+    `earlier_release` is set only if other code than today's worked the valuation out.
+    `successors` is set once the valuation has been put under today's segment names: see
+    `reserving.movement.regrouping`.
     """
 
     valuation_date: date
@@ -33,10 +48,13 @@ class Prior:
     assumptions_name: str = "assumptions"
     release: str | None = None
     code_hash: str | None = None
+    assumptions_on_file: Mapping[str, Any] | None = None
+    earlier_release: EarlierRelease | None = None
+    successors: pd.DataFrame | None = None
 
 
-CARRIED_FORWARD = ("ranges",)
-"""Tables that the next review reads. Each is written by the step of the same name."""
+CARRIED_FORWARD = {"ranges": "ranges"}
+"""Tables that the next review reads, each with the step that writes it."""
 HISTORY_YEARS = 15
 HISTORY_COLUMNS = ["valuation_date", "segment", "origin", "ultimate"]
 
