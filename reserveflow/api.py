@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import duckdb
     import pandas as pd
 
+    from reserveflow.notebook.estimate import Estimate
     from tasks.runtime.run import Outcome
 
 
@@ -26,14 +27,70 @@ def run(
     config: str | Path | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Outcome:
-    """Review files or DataFrames (by default the inbox) and publish the result.
+    """Review the data, and publish the result as a version of its valuation date.
 
-    `overrides` are assumptions, nested as in reserveflow.toml, laid over those of `config`.
+    Args:
+        data: Files, folders or pandas DataFrames. By default, the project's inbox.
+        project: The project's folder. By default, the working folder.
+        as_of: The valuation date, such as "2007-12-31" or "2007Q4". By default, the data's latest.
+        config: A file of assumptions to use in place of the project's reserveflow.toml.
+        overrides: Assumptions laid over those of the file, nested as they are in it.
+
+    Returns:
+        The `valuation_date`, `version` and `run_id`. `new` is false if nothing had changed, in
+        which case they are those of the existing version.
+
+    Raises:
+        DataRefused: The data cannot be reserved on. Its `findings` has every reason.
+        UsageError: An argument or an assumption is wrong.
+
+    Examples:
+        >>> outcome = reserveflow.run(paid_triangle, project=folder, overrides=chain_ladder)
+        >>> print(outcome.valuation_date, outcome.version)
+        2023-12-31 1
     """
     with _request(data, project, as_of, config, overrides) as parameters:
         from flows.review import review
 
         return review(**parameters)
+
+
+def estimate(
+    *data: Any,
+    as_of: str | date | None = None,
+    config: str | Path | Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    measure: str | None = None,
+    prior: Estimate | None = None,
+    methods: Sequence[Callable[..., Any]] = (),
+) -> Estimate:
+    """Review data in memory. It needs no project, writes nothing and starts no server.
+
+    The figures are those that `run` would publish, but the pipeline's checks are not run.
+
+    Args:
+        data: Files, folders, pandas DataFrames or chainladder-python Triangles.
+        as_of: The valuation date, such as "2007-12-31" or "2007Q4". By default, the data's latest.
+        config: A file of assumptions, or the same as nested dictionaries. By default there are
+            none, whatever the working folder holds.
+        overrides: Assumptions laid over those of `config`, nested as in reserveflow.toml.
+        measure: What a triangle holds where it does not say, such as "paid" or "reported".
+        prior: A review at an earlier date, to fill `movements` and the other views of change.
+        methods: Your own projection methods: see `reserveflow.method`.
+
+    Returns:
+        The review. Each view, such as `reserves` or `factors`, is a DataFrame attribute of it.
+
+    Examples:
+        >>> review = reserveflow.estimate(paid_triangle, config=chain_ladder)
+        >>> review.reserves["unpaid"].round().tolist()
+        [0.0, 18.0, 91.0]
+    """
+    from reserveflow.notebook.estimate import Estimate
+    from reserveflow.notebook.reading import assumptions_from, methods_from, reader_of
+
+    assumptions = assumptions_from(config, overrides, measure)
+    return Estimate(reader_of(data, as_of), assumptions, methods_from(methods), prior)
 
 
 def backtest(
@@ -43,7 +100,26 @@ def backtest(
     config: str | Path | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Outcome:
-    """Score a past date's predictions against the data's later cells, in the backtests view."""
+    """Value the data at a past date, and score that against what was paid afterwards.
+
+    The scores go to the `backtests` and `backtest_scores` views. No valuation is published.
+
+    Args:
+        data: Files, folders or pandas DataFrames. By default, the project's inbox.
+        as_of: The past valuation date. The data must have later cells.
+        project: The project's folder. By default, the working folder.
+        config: A file of assumptions to use in place of the project's reserveflow.toml.
+        overrides: Assumptions laid over those of the file, nested as they are in it.
+
+    Returns:
+        The backtest's `valuation_date`, `version` and `run_id`.
+
+    Examples:
+        >>> _ = reserveflow.backtest(paid_triangle, as_of="2022Q4", project=folder)
+        >>> query = "SELECT predicted, actual FROM backtests WHERE model = 'textbook_chain_ladder'"
+        >>> reserveflow.sql(query, project=folder).to_dict("records")
+        [{'predicted': 330.0, 'actual': 330.0}]
+    """
     if not as_of:
         raise UsageError("A backtest needs a past valuation date, such as --as-of 2007Q4.")
     with _request(data, project, as_of, config, overrides) as parameters:
@@ -55,9 +131,21 @@ def backtest(
 def rerun(
     run_id: str | None = None, *, project: str | Path = ".", from_step: str | None = None
 ) -> Outcome | None:
-    """Finish a run with the inputs that it began with. Gives None if none is left to finish.
+    """Finish a run that failed, with the files and assumptions that it began with.
 
-    By default it is the last unfinished run or, failing that and given `from_step`, the last run.
+    Args:
+        run_id: The run. By default the last unfinished one or, if there is none and `from_step`
+            is given, the last run.
+        project: The project's folder. By default, the working folder.
+        from_step: A step or stage to do again, with all after it. By default every step that
+            finished is reused.
+
+    Returns:
+        The same as `run` does, or None if no run is left to finish.
+
+    Examples:
+        >>> reserveflow.rerun(project=reviewed) is None
+        True
     """
     from deployments.server import prefect_server
     from tasks.runtime.step_names import recorded_name
@@ -91,7 +179,27 @@ def backfill(
     config: str | Path | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> dict[str, Outcome | None]:
-    """Review dates `months` apart, from `first` to `last`. One that the data lacks gives None."""
+    """Review and publish a series of past dates, oldest first.
+
+    Args:
+        data: Files, folders or pandas DataFrames. By default, the project's inbox.
+        first: The first valuation date.
+        last: The last valuation date.
+        months: The months between valuations.
+        project: The project's folder. By default, the working folder.
+        config: A file of assumptions to use in place of the project's reserveflow.toml.
+        overrides: Assumptions laid over those of the file, nested as they are in it.
+
+    Returns:
+        For each date, the same as `run` gives, or None if the data has nothing at that date.
+
+    Examples:
+        >>> done = reserveflow.backfill(
+        ...     paid_triangle, first="2022Q3", last="2022Q4", project=folder
+        ... )
+        >>> {day: outcome and outcome.version for day, outcome in done.items()}
+        {'2022-09-30': None, '2022-12-31': 1}
+    """
     from reserving.core.periods import month_end, month_number, parse_valuation_date
 
     start, end = (month_number(parse_valuation_date(day)) for day in (first, last))
@@ -143,14 +251,34 @@ def _request(
 
 
 def connect(project: str | Path = ".") -> duckdb.DuckDBPyConnection:
-    """A read-only DuckDB connection to the warehouse as it is now. It never blocks a run."""
+    """Open a read-only DuckDB connection to the warehouse as it is now. It never blocks a run.
+
+    Args:
+        project: The project's folder. By default, the working folder.
+
+    Examples:
+        >>> with reserveflow.connect(reviewed) as warehouse:
+        ...     warehouse.sql("SELECT round(sum(unpaid)) FROM reserves").fetchall()
+        [(109.0,)]
+    """
     from warehouse.database import query
 
     return query.connect(Project.at(project))
 
 
 def sql(query: str, parameters: Sequence[Any] = (), *, project: str | Path = ".") -> pd.DataFrame:
-    """The result of a query. Give values as `parameters`, with ? in their places."""
+    """Run one query on the warehouse, and give its rows as a DataFrame.
+
+    Args:
+        query: The query, in DuckDB's SQL.
+        parameters: Values for the places marked ? in the query. They are never read as SQL.
+        project: The project's folder. By default, the working folder.
+
+    Examples:
+        >>> query = "SELECT round(unpaid) AS unpaid FROM reserves WHERE year(origin) = ?"
+        >>> reserveflow.sql(query, [2023], project=reviewed)["unpaid"].tolist()
+        [91.0]
+    """
     from warehouse.database.query import answering
 
     with answering(Project.at(project), query, parameters) as result:

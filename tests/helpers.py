@@ -10,7 +10,6 @@ from reserving.assumptions import Assumptions
 from reserving.core.periods import parse_valuation_date
 from reserving.data.cells import Source
 from reserving.steps.review import Review
-from reserving.valuation.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
 from tests.paths import DATA, PEER_DATA
 from warehouse.staging.ingest import ingest
 
@@ -29,18 +28,7 @@ def review(data, config="", as_of=None, prior=None, **given):
             data.to_csv(path, index=False)
         day = as_of and parse_valuation_date(as_of)
         cells = ingest([Source(path.name, path)], day, assumptions).value
-    return Review(cells, assumptions, prior=prior and as_prior(prior), **given)
-
-
-def as_prior(done):
-    """A review as the next one would find it in the store."""
-    tables = done.tables(*CARRIED_FORWARD)
-    carried = {name: tables[name] for name in CARRIED_FORWARD if name in tables}
-    day, prior = done["cells"].valuation_date, done["prior"]
-    own = done.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))
-    history = pd.concat([prior and prior.history, own[HISTORY_COLUMNS]], ignore_index=True)
-    stated = done.assumptions
-    return Prior(day, done["selection"], carried, history, stated.document, stated.name)
+    return Review(cells, assumptions, prior=prior and prior.as_prior(), **given)
 
 
 def rows(frame, **where):
@@ -69,3 +57,7 @@ def classic(name, measure="paid"):
     frame = pd.read_csv(PEER_DATA / f"{name}.csv")
     ages = 12 * (frame["development"] - frame["origin"] + 1)
     return pd.DataFrame({"origin": frame["origin"], "age_months": ages, measure: frame["values"]})
+
+
+def as_prior(done):
+    return done.as_prior()

@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -26,6 +26,18 @@ def run(
     keep: Annotated[
         bool, typer.Option("--keep", help="Write the --selections into reserveflow.toml.")
     ] = False,
+    roll_forward: Annotated[
+        bool,
+        typer.Option(
+            "--roll-forward", help="Close at --as-of from earlier data, on expected emergence."
+        ),
+    ] = False,
+    hold_ultimates: Annotated[
+        bool,
+        typer.Option(
+            "--hold-ultimates", help="Keep the prior valuation's ultimates on the new data."
+        ),
+    ] = False,
 ) -> None:
     """Review the data and publish a version for its valuation date."""
     from reserveflow.console.summary import show_outcome
@@ -33,12 +45,15 @@ def run(
 
     if keep and not selections:
         raise UsageError("--keep keeps a workbook's selections. Name it with --selections FILE.")
-    overrides = measure_override(measure)
+    overrides: dict[str, Any] = measure_override(measure)
     if selections:
         from reserveflow.console.selections import for_run
 
         sheet = for_run(project, config, selections, keep)
         overrides, as_of = overrides | sheet.overrides, as_of or sheet.valuation_date
+    flags = {"roll_forward": roll_forward, "hold_ultimates": hold_ultimates}
+    if any(flags.values()):
+        overrides = {**overrides, "fast_close": {key: True for key in flags if flags[key]}}
     with progress("Review"):
         outcome = api.run(
             *(files or ()),

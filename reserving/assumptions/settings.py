@@ -10,6 +10,7 @@ from reserving.assumptions.sections.allocation import AllocationSettings
 from reserving.assumptions.sections.berquist_sherman import BerquistShermanSettings
 from reserving.assumptions.sections.cashflows import CashflowSettings
 from reserving.assumptions.sections.checks import ChecksSettings
+from reserving.assumptions.sections.claims import ClaimSettings
 from reserving.assumptions.sections.clark import ClarkSettings
 from reserving.assumptions.sections.compute import ComputeSettings
 from reserving.assumptions.sections.covers import Cover
@@ -18,7 +19,9 @@ from reserving.assumptions.sections.data import DataSettings
 from reserving.assumptions.sections.development import DevelopmentSettings
 from reserving.assumptions.sections.diagnostics import DiagnosticsSettings
 from reserving.assumptions.sections.expected import ExpectedSettings
+from reserving.assumptions.sections.fast_close import FastCloseSettings
 from reserving.assumptions.sections.joint import JointSettings
+from reserving.assumptions.sections.mapping import ClassMapping
 from reserving.assumptions.sections.mcclenahan import McClenahanSettings
 from reserving.assumptions.sections.origins import Origins
 from reserving.assumptions.sections.pool import PoolSettings
@@ -38,6 +41,9 @@ class Settings(Section):
     """Every assumption as it applies to one segment."""
 
     data: DataSettings = Field(default_factory=DataSettings)
+    mapping: ClassMapping = Field(default_factory=dict)
+    claims: ClaimSettings | None = None
+    fast_close: FastCloseSettings | None = None
     checks: ChecksSettings = Field(default_factory=ChecksSettings)
     quarter_end: QuarterEndSettings = Field(default_factory=QuarterEndSettings)
     development: DevelopmentSettings = Field(default_factory=DevelopmentSettings)
@@ -71,8 +77,19 @@ class Settings(Section):
 OPERATIONAL = ("compute",)
 """Sections that change no result, so changing them makes no new version."""
 
-_OF_THE_LEDGER = ("currency", "treaties", "adjustments", "booked", "allocation")
-PROJECT_WIDE = ("data", "simulation", "rollups", "covers", "report", *_OF_THE_LEDGER, *OPERATIONAL)
+OF_THE_LEDGER = ("currency", "adjustments", "booked", "allocation")
+READING = ("data", "mapping", "claims", "treaties", "fast_close")
+"""Sections that can change the cells that the files are read into."""
+
+PROJECT_WIDE = (
+    *READING,
+    "simulation",
+    "rollups",
+    "covers",
+    "report",
+    *OF_THE_LEDGER,
+    *OPERATIONAL,
+)
 """Sections that cannot differ by segment."""
 
 BY_ROW = ("checks", "pool", "selection", "ulae", "reinsurance")

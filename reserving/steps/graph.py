@@ -1,36 +1,26 @@
 """The modelling steps of a review, by stage and in order.
 
-This is the only list of them. Each step names what it needs in its own parameters, and the flow,
-the review in memory, backtests and what-if all follow from that.
+This is the only list of them, with the first three stages in `estimation`. Each step names what it
+needs in its own parameters, and the flow, the review in memory, backtests and what-if all follow.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reserving.steps.develop.averages import averages
-from reserving.steps.develop.development import development
-from reserving.steps.develop.diagnostics import diagnostics
-from reserving.steps.develop.pool import pool
-from reserving.steps.develop.tail import tail
-from reserving.steps.develop.triangles import triangles
+from reserving.steps.estimation import ESTIMATION
 from reserving.steps.explain.cashflows import cashflows
 from reserving.steps.explain.movement import movement
 from reserving.steps.explain.payment_model import payment_model
-from reserving.steps.project.origin_overrides import origin_overrides
-from reserving.steps.project.projections import joint, projections
 from reserving.steps.risk.emergence import emergence
 from reserving.steps.risk.ranges import ranges
 from reserving.steps.risk.risk_transfer import risk_transfer
 from reserving.steps.risk.rollups import rollups
-from reserving.steps.select.selection import selection
 from reserving.steps.step import Step
 
 STAGES: Mapping[str, tuple[Step[Any], ...]] = {
-    "develop": (triangles, pool, development, tail, averages, diagnostics),
-    "project": (origin_overrides, projections, joint),
-    "select": (selection,),
+    **ESTIMATION,
     "explain": (movement, cashflows, payment_model),
     "risk": (ranges, rollups, risk_transfer, emergence),
 }
@@ -51,3 +41,16 @@ def leading_to(*names: str) -> list[str]:
 def following(name: str) -> list[str]:
     """The steps that need this step or input, directly or not, in order."""
     return [step for step in STEPS if any(name in STEPS[s].needs for s in leading_to(step))]
+
+
+def steps_making(view: str) -> list[str]:
+    """The steps that give rows to a view. Any step may give findings."""
+    return [name for name, step in STEPS.items() if view in step.views] or list(STEPS)
+
+
+def needs_every_method(steps: Iterable[str]) -> bool:
+    """Whether these steps see the methods' results, other than through the selection."""
+    projecting = {step.name for step in STAGES["project"]}
+    seeing = {name for name, step in STEPS.items() if projecting & {*step.needs}} - {"selection"}
+    asked = set(steps)
+    return bool(asked & projecting or (seeing - projecting) & {*leading_to(*asked)})

@@ -17,6 +17,7 @@ from reserving.data.cells import Cells
 from reserving.methods.registry import all_methods
 from reserving.steps.graph import INPUTS, STEPS, following
 from reserving.steps.names import check_names, weighted_methods
+from reserving.valuation.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
 
 
 class Review:
@@ -47,6 +48,20 @@ class Review:
         for name in steps or STEPS:
             tables.extend(self.result(name).tables)
         return tables.collect()
+
+    def as_prior(self) -> Prior:
+        """This review as the next valuation would find it in the store."""
+        tables = self.tables(*(name for name in STEPS if name in CARRIED_FORWARD.values()))
+        day, earlier = self["cells"].valuation_date, self["prior"]
+        own = self.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))
+        return Prior(
+            day,
+            self["selection"],
+            {name: tables[name] for name in CARRIED_FORWARD if name in tables},
+            pd.concat([earlier and earlier.history, own[HISTORY_COLUMNS]], ignore_index=True),
+            self.assumptions.document,
+            self.assumptions.name,
+        )
 
     def selection_only(self, also: Collection[str] = ()) -> Review:
         """A review with the same selection, made sooner by leaving out unweighted slow methods.

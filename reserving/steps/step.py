@@ -21,12 +21,14 @@ T = TypeVar("T")
 class Step(Generic[T]):
     """A pure function of earlier steps' values and of the `sections` of the assumptions.
 
-    Its parameters after the first name the steps, or the inputs, that it needs. `recorded_as` is
-    its name in the store and in the run_steps view, which stays if the function is renamed.
+    Its parameters after the first name the steps, or the inputs, that it needs. `views` are those
+    that it gives rows to, besides findings. `recorded_as` is its name in the store and in the
+    run_steps view, which stays if the function is renamed.
     """
 
     function: Callable[..., Result[T]]
     sections: tuple[str, ...]
+    views: tuple[str, ...]
     recorded_as: str
 
     @property
@@ -42,9 +44,11 @@ class Step(Generic[T]):
             return self.function(assumptions.only(*self.sections), *values)
 
 
-def step(*sections: str, recorded_as: str = "") -> Callable[[Callable[..., Result[T]]], Step[T]]:
+def step(
+    *sections: str, views: tuple[str, ...] = (), recorded_as: str = ""
+) -> Callable[[Callable[..., Result[T]]], Step[T]]:
     """Declare a step and the sections that it reads. Reading any other is an error."""
-    return lambda function: Step(function, sections, recorded_as or function.__name__)
+    return lambda function: Step(function, sections, views, recorded_as or function.__name__)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Reviews in memory, for notebooks and scripts: no project, no Prefect, no checks."""

@@ -1,0 +1,105 @@
+"""The data and assumptions of a review in memory."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from reserveflow.notebook.peer_triangles import as_long_table, has_unnamed_amounts, is_peer_triangle
+from reserving.assumptions import Assumptions
+from reserving.assumptions.layers import merge
+from reserving.core.errors import UsageError
+from reserving.core.findings import combine, findings, refuse_if_critical
+from reserving.core.periods import parse_valuation_date
+from reserving.core.results import Result
+from reserving.data.cells import Cells
+from reserving.methods.method import Method
+from reserving.methods.own.interface import OwnMethod, method
+from reserving.methods.own.loading import installed_methods
+from reserving.methods.own.projection import with_own_methods
+from reserving.readers import write_frame
+from tasks.runtime.inputs import expand, named
+from warehouse.staging.ingest import ingest
+
+NOT_CHECKED = (
+    "The pipeline's checks of the data and of the results were not run, and nothing was "
+    "published. Use reserveflow.run for a figure that will be booked."
+)
+
+
+def assumptions_from(
+    config: str | Path | Mapping[str, Any] | None,
+    overrides: Mapping[str, Any] | None,
+    measure: str | None,
+) -> Assumptions:
+    """`overrides` over `config`, which is a TOML file or the same as nested dictionaries."""
+    if isinstance(config, str | Path):
+        stated = Assumptions.load(Path(config))
+    else:
+        stated = Assumptions(config)
+    document = merge(stated.document, {"data": {"measure": measure}} if measure else {})
+    return Assumptions(merge(document, overrides or {}), stated.name)
+
+
+def methods_from(functions: Sequence[Callable[..., Any]]) -> dict[str, Method]:
+    """The built-in methods, those of installed packages, and these."""
+    given = [f if isinstance(f, OwnMethod) else method(f) for f in functions]
+    return with_own_methods([*(one.method for one in installed_methods()), *given])
+
+
+def reader_of(
+    items: Sequence[Any], as_of: str | date | None
+) -> Callable[[Assumptions], Result[Cells]]:
+    """A function that reads this data. It has its own copy of each DataFrame, as it is now."""
+    kept = [item.copy(deep=False) if isinstance(item, pd.DataFrame) else item for item in items]
+    return partial(_read_cells, kept, as_of)
+
+
+def _read_cells(
+    items: Sequence[Any], as_of: str | date | None, assumptions: Assumptions
+) -> Result[Cells]:
+    """The cells, by the pipeline's own readers, with the findings that reading raised."""
+    if not items:
+        raise UsageError("Give estimate some data: a file, a DataFrame or a Triangle.")
+    day = parse_valuation_date(as_of) if as_of else None
+    notes, by_file = [findings("checks_not_run", "info", NOT_CHECKED)], {}
+    with tempfile.TemporaryDirectory() as scratch:
+        paths = []
+        for number, item in enumerate(items, 1):
+            name = f"dataframe-{number}.parquet"
+            if is_peer_triangle(item):
+                table, by_file[name] = as_long_table(item)
+                if has_unnamed_amounts(item) and not assumptions.shared.data.measure:
+                    by_file[name]["measure"] = "paid"
+                    notes.append(_taken_as_paid(item.columns[0]))
+                item = table
+            if isinstance(item, pd.DataFrame):
+                write_frame(item, Path(scratch) / name)
+                item = Path(scratch) / name
+            if not isinstance(item, str | Path):
+                raise UsageError(
+                    f"estimate cannot read a {type(item).__name__}. Give a file, a pandas "
+                    "DataFrame or a chainladder-python Triangle."
+                )
+            paths.append(item)
+        if by_file:
+            document = merge({"data": {"files": by_file}}, assumptions.document)
+            assumptions = Assumptions(document, assumptions.name)
+        cells = ingest(named(expand(paths)), day, assumptions)
+    found = combine([*notes, cells.tables["findings"]])
+    refuse_if_critical(found)
+    return Result(cells.value, {**cells.tables, "findings": found})
+
+
+def _taken_as_paid(column: str) -> pd.DataFrame:
+    text = (
+        f"The Triangle's column {column!r} does not say what it holds, so it is taken as paid "
+        'losses. If they are reported losses, give measure="reported".'
+    )
+    return findings("measure_assumed", "warning", text)
