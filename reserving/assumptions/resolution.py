@@ -7,44 +7,92 @@ import hashlib
 import json
 import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from reserving.assumptions.layers import merge
+from reserving.assumptions.csv_tables import with_csv_tables
+from reserving.assumptions.dates import BLOCKS, DATE_KEYS, turning_months
+from reserving.assumptions.layers import in_force, merge
+from reserving.assumptions.problems import explain
 from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
 from reserving.core.errors import UsageError
-from reserving.core.periods import parse_period
+from reserving.core.periods import month_end, month_number, parse_period
 
 
 class Assumptions:
-    """The whole of reserveflow.toml: settings for all, then `[segments."pattern"]` in order."""
+    """The whole of reserveflow.toml: settings for all, then `[segments."pattern"]` in order.
+
+    Judgement that is limited to some dates counts only in the view that `at` gives. `plain` is
+    the document that is followed: without dates, and without whatever they rule out.
+    """
 
     def __init__(self, document: Mapping[str, Any] | None = None, name: str = "assumptions"):
         self.name = name
-        self.document = copy.deepcopy(dict(document or {}))
-        self._shared = {k: v for k, v in self.document.items() if k != "segments"}
-        self._blocks = self._segment_blocks()
-        self.batching = [p for p, b in self._blocks.items() if set(b) - {*BY_ROW, "reason"}]
+        self.document = self.whole_document = copy.deepcopy(dict(document or {}))
+        self.csv_files: list[Path] = []
+        """The CSV files whose contents are in the document."""
+        self.is_published = False
+        self.month: int | None = None
         self._visible: frozenset[str] | None = None
         self._periods: tuple[str, ...] = ()
-        self._resolved: dict[tuple[str, ...], Settings] = {}
-        for patterns in [(), *((pattern,) for pattern in self._blocks)]:
-            for period in self._resolve(patterns).origins:
-                self._of_periods((period,))._resolve(patterns)
+        try:
+            self.turning_months = turning_months(self.document)
+        except ValueError as error:
+            raise UsageError(f"{name}: {error}.") from None
+        self._adopt(in_force(self.document, None))
+        self._is_dated = self.plain != self.document
+        for view in self.at_every_date():
+            for patterns in [(), *((pattern,) for pattern in view._blocks)]:
+                for period in view._resolve(patterns).origins:
+                    view._of_periods((period,))._resolve(patterns)
 
     @classmethod
-    def parse(cls, text: str, name: str = "assumptions") -> Assumptions:
+    def published(cls, document: Mapping[str, Any], name: str = "assumptions") -> Assumptions:
+        """The assumptions of a stored version. They are followed even where a new run on them
+        would be refused as absurd, so that every published version can be worked out again.
+        """
+        assumptions = cls(document, name)
+        assumptions.is_published = True
+        return assumptions
+
+    @classmethod
+    def parse(cls, text: str, name: str = "assumptions", folder: Path | None = None) -> Assumptions:
+        """The assumptions in TOML text. Tables that it names as CSV files are in `folder`."""
         try:
-            return cls(tomllib.loads(text), name)
+            document = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
             raise UsageError(f"{name} is not valid TOML: {error}. Correct that line.") from None
+        document, files = with_csv_tables(document, folder, name) if folder else (document, [])
+        assumptions = cls(document, name)
+        assumptions.csv_files = files
+        return assumptions
 
     @classmethod
     def load(cls, path: Path) -> Assumptions:
-        return cls.parse(read_text(path), path.name)
+        return cls.parse(read_text(path), path.name, path.parent)
+
+    def at(self, day: date) -> Assumptions:
+        """The assumptions in force at a valuation date.
+
+        The view's `document` holds only those, and its `whole_document` all that was stated.
+        """
+        if not self._is_dated:
+            return self
+        view = copy.copy(self)
+        view.month = month_number(day)
+        view.document = in_force(self.whole_document, view.month)
+        view._adopt(view.document)
+        return view
+
+    def at_every_date(self) -> list[Assumptions]:
+        """A view for each stretch of time in which the assumptions stay the same, in order."""
+        if not self.turning_months:
+            return [self]
+        return [self.at(month_end(m)) for m in (self.turning_months[0] - 1, *self.turning_months)]
 
     @property
     def shared(self) -> Settings:
@@ -121,8 +169,19 @@ class Assumptions:
             if (visible := {name: block[name] for name in sections if name in block})
         ]
         shared = self._validate(()).model_dump(mode="json", include=set(sections))
-        text = json.dumps([shared, blocks, self.batching], sort_keys=True, default=str)
+        meaning = [shared, blocks, self.batching]
+        if self._is_dated:
+            meaning.append(_sections_of(self.whole_document, sections))
+        text = json.dumps(meaning, sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()
+
+    def _adopt(self, plain: dict[str, Any]) -> None:
+        """Resolve from now on from this document, which has no dates in it."""
+        self.plain = plain
+        self._shared = {k: v for k, v in plain.items() if k != "segments"}
+        self._blocks = self._segment_blocks()
+        self.batching = [p for p, b in self._blocks.items() if set(b) - {*BY_ROW, "reason"}]
+        self._resolved: dict[tuple[str, ...], Settings] = {}
 
     def _of_periods(self, periods: tuple[str, ...]) -> Assumptions:
         view = copy.copy(self)
@@ -150,11 +209,11 @@ class Assumptions:
         except ValidationError as error:
             scope = "".join(f', [segments."{pattern}"]' for pattern in patterns)
             scope += "".join(f", [origins.{period}]" for period in self._periods)
-            lines = [f"{self.name}{scope}: {_explain(problem)}" for problem in error.errors()]
+            lines = [f"{self.name}{scope}: {explain(problem)}" for problem in error.errors()]
             raise UsageError("\n".join(lines)) from None
 
     def _segment_blocks(self) -> dict[str, dict[str, Any]]:
-        blocks = self.document.get("segments", {})
+        blocks = self.plain.get("segments", {})
         if not isinstance(blocks, dict) or not all(isinstance(b, dict) for b in blocks.values()):
             raise UsageError(
                 f"{self.name}: segments holds a table for each pattern, "
@@ -167,6 +226,15 @@ class Assumptions:
                     f"project. Move it to a [{section}] table."
                 )
         return blocks
+
+
+def _sections_of(document: Mapping[str, Any], sections: Collection[str]) -> list[Any]:
+    """All that a document states in these sections, with the dates that limit it, in order."""
+    own = {key: value for key, value in document.items() if key in sections or key in DATE_KEYS}
+    scopes = [*document.get("segments", {}).items(), *enumerate(document.get(BLOCKS, []))]
+    inner = [(name, _sections_of(table, sections)) for name, table in scopes]
+    inner = [(name, found) for name, found in inner if found]
+    return [own, inner] if inner or set(own) - DATE_KEYS else []
 
 
 def matches(segment: str, pattern: str) -> bool:
@@ -184,13 +252,3 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise UsageError(f"{path.name}, line {line}: not UTF-8. Save it as UTF-8.") from None
-
-
-def _explain(problem: Any) -> str:
-    place = ".".join(str(part) for part in problem["loc"] if part != "[key]")
-    message = problem["msg"].removeprefix("Value error, ")
-    if problem["type"] in ("model_type", "dict_type"):
-        message = "expected a table of keys"
-    if problem["type"] not in ("value_error", "missing"):
-        message = f"{message[0].lower()}{message[1:]}, not {problem['input']!r}"
-    return f"{place}: {message}" if place else message

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from reserving.assumptions.dates import DATE_KEYS, parse_span
 from reserving.core.periods import parse_period
 
 Measure = Literal["paid", "reported"]
@@ -16,6 +17,11 @@ MEASURES: tuple[Measure, ...] = ("paid", "reported")
 
 def _period(text: str) -> str:
     parse_period(text)
+    return text
+
+
+def _day(text: str) -> str:
+    parse_span(text)
     return text
 
 
@@ -33,6 +39,8 @@ Count = Annotated[int, BeforeValidator(_number), Field(ge=1)]
 Age = Annotated[Count, Field(le=1800)]
 Period = Annotated[str, BeforeValidator(str), AfterValidator(_period)]
 """An origin or a diagonal: `2012`, `2012H1`, `2012Q3` or `2012-07`."""
+Day = Annotated[str, BeforeValidator(str), AfterValidator(_day)]
+"""A day such as `2012-07-15`, or a period. As the time of a change, a period means its start."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -48,6 +56,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     reason: str | None = None
+    """Why these values were chosen. It is kept beside them in the `assumptions` view."""
 
     @model_validator(mode="before")
     @classmethod
@@ -59,5 +68,7 @@ class Section(BaseModel):
                 raise ValueError("for one origin, put the origin first, as in [origins.2007.tail]")
             for key in table:
                 if key not in cls.model_fields:
-                    raise ValueError(f"unknown key {key!r}. {suggestion(key, cls.model_fields)}")
+                    dates = DATE_KEYS if key.startswith("valid") else ()
+                    hint = suggestion(key, [*cls.model_fields, *dates])
+                    raise ValueError(f"unknown key {key!r}. {hint}")
         return table

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,11 @@ class Selection(Batch):
     recovery_rate: Floats
     override: Floats
     origin_overrides: tuple[OriginOverride, ...] = ()
+    additions: Mapping[str, Floats] = field(default_factory=dict)
+    """Amounts added to the weighted methods' ultimate, as when a fast close holds it. Each is
+    keyed by the driver of movement that a change in it counts as."""
+    estimated: Bools | None = None
+    """Where `latest` was rolled forward on expected emergence, and so is not data."""
 
     def parts(self) -> Iterator[tuple[Bools, Selection]]:
         """Masks that share out the origins, each with the plain selection that holds there."""
@@ -108,7 +113,9 @@ class Selection(Batch):
 
     def overriding(self, calculated: Floats) -> Floats:
         """The ultimate, for a caller that already has the calculated one."""
-        return np.where(np.isnan(self.override), calculated, self.override)
+        return np.where(
+            np.isnan(self.override), sum(self.additions.values(), calculated), self.override
+        )
 
     @property
     def unpaid(self) -> Floats:
@@ -179,4 +186,6 @@ class Selection(Batch):
             weights={name: cut(weight) for name, weight in part.weights.items()},
             recovery_rate=cut(part.recovery_rate),
             override=cut(part.override),
+            additions={driver: cut(amount) for driver, amount in part.additions.items()},
+            estimated=cut(part.estimated),
         )

@@ -30,6 +30,7 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
         "Basis",
         _tags(
             *("grid", "segments", "present", "patterns", "weights", "recovery_rate", "override"),
+            *("additions", "estimated"),
             latest="position",
             formulas="terms",
             origin_overrides="variants",

@@ -8,3 +8,5 @@ from reserving.assumptions.sections.expected import Trend
 
 class BerquistShermanSettings(Section):
     severity_trend: Trend | None = None
+    """The yearly trend by which past case reserves are restated. By default it is the trend in paid
+    losses per closed claim."""

@@ -13,4 +13,7 @@ Significance = Annotated[Number, Field(gt=0, le=0.5)]
 
 class DiagnosticsSettings(Section):
     significance: Significance = 0.05
+    """The p-value below which a test fails and raises a warning."""
     correlation_significance: Significance = 0.5
+    """The p-value below which Mack's test of correlation fails. Above `significance`, the failure
+    is only information."""

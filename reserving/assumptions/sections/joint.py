@@ -9,6 +9,11 @@ from reserving.assumptions.section import NonNegative, Section
 
 class JointSettings(Section):
     paid_variances: tuple[NonNegative, ...] | None = None
+    """Your own variances of paid increments for each unit of exposure: one for each age, then one
+    for the tail."""
     reported_variances: tuple[NonNegative, ...] | None = None
+    """The same for reported increments."""
     relative_variances: bool = False
+    """Whether the variances give only the shape, with their scale estimated from the residuals."""
     exposure: Literal["given", "on_level"] = "given"
+    """With `on_level`, total premium is shared among origins in proportion to their ultimates."""

@@ -14,10 +14,15 @@ class McClenahanSettings(Section):
     """Trends are yearly, like every other rate in the assumptions."""
 
     monthly_payment_rate: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """The share of what is left that is paid each month. By default it is fitted."""
     delay_months: Annotated[int, Field(ge=0, le=60, strict=True)] | None = None
+    """The months before an accident month pays anything. By default it is fitted."""
     severity_trend: Trend = 0.0
+    """The yearly growth in the cost of a claim until it is paid."""
     volume_trend: Trend | None = None
+    """The yearly growth in claims from one accident month to the next. By default it is fitted."""
     adequacy_tolerance: Share = 0.25
+    """How far the reserve may fall short of the model's before a warning."""
 
     @property
     def monthly_severity(self) -> float:

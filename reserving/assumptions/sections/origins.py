@@ -8,7 +8,16 @@ from pydantic import AfterValidator
 
 from reserving.assumptions.section import Period, suggestion
 
-ESTIMATING = ("development", "tail", "expected", "joint", "clark", "mcclenahan", "berquist_sherman")
+ESTIMATING = (
+    "development",
+    "tail",
+    "expected",
+    "joint",
+    "clark",
+    "mcclenahan",
+    "berquist_sherman",
+    "inflation",
+)
 """The sections behind the methods' estimates."""
 BY_ORIGIN = (*ESTIMATING, "cashflows")
 _OF_THE_SEGMENT = {
@@ -30,7 +39,7 @@ def _by_origin(blocks: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
                 hint = suggestion(section, BY_ORIGIN)
                 raise ValueError(f"{section!r} is not a section that can differ by origin. {hint}")
             keys = table if isinstance(table, dict) else {}
-            if section == "expected" and {"loss_ratio", "origins"} & set(keys):
+            if section == "expected" and {"loss_ratio", "loss_cost", "origins"} & set(keys):
                 raise ValueError(f"write [expected.origins.{period}] for its loss ratio")
             if (key := _OF_THE_SEGMENT.get(section)) in keys:
                 raise ValueError(f"{section}.{key} is for a whole segment. Move it to [{section}]")
