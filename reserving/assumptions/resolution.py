@@ -45,10 +45,7 @@ class Assumptions:
             raise UsageError(f"{name}: {error}.") from None
         self._adopt(in_force(self.document, None))
         self._is_dated = self.plain != self.document
-        for view in self.at_every_date():
-            for patterns in [(), *((pattern,) for pattern in view._blocks)]:
-                for period in view._resolve(patterns).origins:
-                    view._of_periods((period,))._resolve(patterns)
+        list(self.scopes(by_origin=True))  # Resolving each of them checks it.
 
     @classmethod
     def published(cls, document: Mapping[str, Any], name: str = "assumptions") -> Assumptions:
@@ -138,11 +135,19 @@ class Assumptions:
         for members, periods in alike.values():
             yield tuple(members), self._of_periods(periods)
 
-    def scopes(self) -> Iterator[tuple[str, Settings]]:
-        """The settings for all segments and under each pattern, with their place for messages."""
-        yield self.name, self.shared
-        for pattern in self._blocks:
-            yield f'{self.name}, [segments."{pattern}"]', self._resolve((pattern,))
+    def scopes(self, by_origin: bool = False) -> Iterator[tuple[str, Settings]]:
+        """The settings for all segments and under each pattern, with their place for messages.
+
+        With `by_origin`, those under each period of `[origins]` follow. Before a date is chosen
+        with `at`, they are given for every date.
+        """
+        for view in self.at_every_date() if self.month is None else [self]:
+            for patterns in [(), *((pattern,) for pattern in view._blocks)]:
+                settings = view._resolve(patterns)
+                yield view._place(patterns), settings
+                for period in settings.origins if by_origin else ():
+                    own = view._of_periods((period,))
+                    yield own._place(patterns), own._resolve(patterns)
 
     def batch_key(self, segment: str) -> tuple[str, ...]:
         """Equal for segments that may share a batch."""
@@ -207,10 +212,12 @@ class Assumptions:
         try:
             return Settings.model_validate(table)
         except ValidationError as error:
-            scope = "".join(f', [segments."{pattern}"]' for pattern in patterns)
-            scope += "".join(f", [origins.{period}]" for period in self._periods)
-            lines = [f"{self.name}{scope}: {explain(problem)}" for problem in error.errors()]
+            lines = [f"{self._place(patterns)}: {explain(problem)}" for problem in error.errors()]
             raise UsageError("\n".join(lines)) from None
+
+    def _place(self, patterns: tuple[str, ...]) -> str:
+        segments = [f'[segments."{pattern}"]' for pattern in patterns]
+        return ", ".join([self.name, *segments, *(f"[origins.{p}]" for p in self._periods)])
 
     def _segment_blocks(self) -> dict[str, dict[str, Any]]:
         blocks = self.plain.get("segments", {})
