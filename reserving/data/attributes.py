@@ -6,7 +6,14 @@ published before an attribute existed has it as missing.
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+
+import pandas as pd
+
+LOSS = "loss"
+"""The component of data that names none."""
+SALVAGE = "salvage"
 
 
 @dataclass(frozen=True)
@@ -15,10 +22,56 @@ class Attribute:
 
     name: str
     description: str
+    needs_components: bool = False
+    """True for one that is read from the data only with `data.components`."""
 
 
 SEGMENT_ATTRIBUTES = (
     Attribute("company", "The company, where the data names one."),
     Attribute("line", "The line of business, where the data names one."),
+    Attribute("reserving_class", "The reserving class. Without data.components, the segment."),
+    Attribute("component", "loss, alae, salvage or a name of your own.", needs_components=True),
+    Attribute(
+        "reinsurance",
+        "gross, ceded or net. NULL where the data does not say, which counts as net.",
+        needs_components=True,
+    ),
+    Attribute("currency", "The currency of the amounts, where the data names one."),
+    # New attributes go last: the segments view has its columns in this order.
 )
 ATTRIBUTES = tuple(attribute.name for attribute in SEGMENT_ATTRIBUTES)
+
+
+def segment_name(
+    reserving_class: str,
+    component: str = LOSS,
+    reinsurance: str | None = None,
+    currency: str | None = None,
+) -> str:
+    """The name of one triangle of a class, such as `Motor (gross alae)`.
+
+    Losses of which nothing more is said keep the name of the class. Give the currency only for
+    a class that has several.
+    """
+    if component == LOSS and not (reinsurance or currency or reserving_class.endswith(")")):
+        return reserving_class
+    triangle = f"{reinsurance} {component}" if reinsurance else component
+    return f"{reserving_class} ({triangle}{f', {currency}' if currency else ''})"
+
+
+def class_of(segment: str) -> str:
+    """The reserving class in a name that `segment_name` made."""
+    return re.sub(r" \([^()]*\)$", "", segment)
+
+
+def completed(segments: pd.DataFrame) -> pd.DataFrame:
+    """A table of segments with every attribute, even if it was stored before some existed.
+
+    The names may be its index or its `segment` column.
+    """
+    names = segments["segment"] if "segment" in segments else segments.index.to_series()
+    missing = pd.Series(None, segments.index, dtype="str")
+    found = {name: segments.get(name, missing).astype("str") for name in ATTRIBUTES}
+    found["reserving_class"] = found["reserving_class"].fillna(names)
+    found["component"] = found["component"].fillna(LOSS)
+    return segments.assign(**found)

@@ -19,6 +19,7 @@ from reserving.data.cells import Cells, Source
 from reserving.data.measures import AMOUNTS, LOSSES, VOLUMES
 from reserving.data.triangles import month_ends
 from reserving.readers.base.context import PRIOR, UNDATED, Reading
+from reserving.readers.interpretation.components.triangles import name_triangles
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.increments import accumulate, fill_quiet_periods
 from reserving.readers.interpretation.measures import derive, has_losses, reconcile
@@ -62,6 +63,7 @@ def _stage(
         _refuse_stray_date(readings)
     month = latest if cut is None else cut
     readings = unify_names([r for r in (_up_to(r, month) for r in readings) if len(r.rows)])
+    readings, _ = name_triangles(readings)
     readings = add_up_transactions(readings, month, 1 if whole_history else None)
     readings = fill_quiet_periods(reconcile(readings), month)
     if not any(_has_losses_at(reading, month) for reading in readings):

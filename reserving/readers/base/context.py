@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -13,6 +14,7 @@ from reserving.assumptions.sections.data import DataSettings
 from reserving.core.arrays import Ints
 from reserving.core.errors import DataRefused
 from reserving.core.findings import Severity, findings
+from reserving.readers.base.account import Account, Entry
 
 PRIOR = -1_000_000
 """The origin of a Prior row."""
@@ -31,6 +33,11 @@ class Context:
     sheet: str | None = None
     separator: str | None = None
     notes: list[pd.DataFrame] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)
+    blocks: list[Any] = field(default_factory=list)
+    """What `validate` shows of each block of a sheet. These three lists are the whole file's."""
+    unit_columns: tuple[str, ...] = ()
+    """The headings of `allocation.by`: columns that are finer than a reserving class."""
 
     @property
     def place(self) -> str:
@@ -53,14 +60,38 @@ class Context:
         """Record something that was inferred or left out."""
         self.notes.append(findings(rule, severity, message, source=self.at(row)))
 
+    def open_account(self, row: int | None = None) -> Account:
+        """A new account for a table of this sheet that starts at `row`, or for the sheet."""
+        self.accounts.append(Account(self.file, self.sheet, row=row))
+        return self.accounts[-1]
+
+    def leave_out(
+        self,
+        reason: str,
+        texts: Iterable[str],
+        row: int | None = None,
+        heading: str = "",
+        harmless: bool = False,
+    ) -> None:
+        """Enter in the file's account some cells that a layout passes over, and why.
+
+        A material amount is warned of, unless it is `harmless`, as workings and totals are.
+        """
+        if filled := [text for text in texts if text]:
+            figures = [amount for text in filled if (amount := rough_amount(text)) is not None]
+            total = sum(figures) if figures else None
+            entry = Entry(reason, len(filled), total, heading, row=row, harmless=harmless)
+            self.open_account().entries.append(entry)
+
 
 @dataclass(frozen=True)
 class Reading:
     """One table of a file, cut at the valuation date.
 
-    `rows` has `segment`, `company`, `line`, `origin` and `valuation` (months, numbered as in
-    `periods.month_number`), `origin_months` (0 where the labels do not say), `row`, and a column
-    for each amount given. Transactions may also have `claim` and `closed` (a month).
+    `rows` has `segment`, each of `attributes.ATTRIBUTES`, `origin` and `valuation` (months,
+    numbered as in `periods.month_number`), `origin_months` (0 where the labels do not say), `row`,
+    and a column for each amount given. Transactions may also have `claim`, `closed` (a month) and
+    `day`. Until `name_triangles`, `segment` is the reserving class and there may be a `unit`.
 
     `dated` is the table's own latest month, which may be after the valuation date. `incremental`
     names the amounts that are movements, and `assumed` those taken as cumulative without being
@@ -81,6 +112,21 @@ class Reading:
     """Of transactions once added up: the ends of their periods, and the first one's month."""
     reinsurance: Mapping[str, str] = field(default_factory=dict)
     """`gross` or `net`, for the amounts that are said to be."""
+    account: Account | None = None
+
+
+def rough_amount(text: str) -> float | None:
+    """The number in a cell that is not being read, for saying how much was left out."""
+    bare = re.sub(r"[\s$€£¥₹']", "", text)
+    if not re.fullmatch(r"[-+(]?[.,]?\d[\d.,]{0,30}([eE][-+]?\d\d?)?[-)]?", bare):
+        return None
+    digits = bare.strip("+-()")
+    has_decimal_comma = re.search(r",(\d\d?|\d{4,})$|\.\d{3}[.,]|^0,", digits)
+    digits = digits.replace(".", "").replace(",", ".") if has_decimal_comma else digits
+    try:
+        return float(digits.replace(",", "")) * (-1 if bare[0] in "-(" or bare[-1] == "-" else 1)
+    except ValueError:
+        return None
 
 
 def quote(text: Any) -> str:

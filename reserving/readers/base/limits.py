@@ -11,6 +11,8 @@ ROWS = 50_000_000
 COLUMNS = 2_000
 WIDE_ROWS = 200_000
 SEGMENTS = 20_000
+PIECES = 200_000
+"""Segments times their components, currencies and allocation units."""
 PERIODS = 720
 """Origins, and ages, in one segment: sixty years of months."""
 AGE_MONTHS = 1_800

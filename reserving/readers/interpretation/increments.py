@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import Ints
+from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
 from reserving.readers.base.context import PRIOR, UNDATED, Reading
 from reserving.readers.interpretation.measures import has_losses
@@ -57,9 +58,7 @@ def _fill(reading: Reading, known: pd.DataFrame, spacing: int, month: int) -> Re
     grid = grid[(grid["valuation"] >= grid["origin"]) & ~continued].drop(columns="continued")
     dense = grid.merge(rows, on=[*_ORIGIN, "valuation"], how="left")
     dense = dense.sort_values([*_ORIGIN, "valuation"], kind="stable", ignore_index=True)
-    described = [
-        name for name in ("company", "line", "origin_months", "file", "row") if name in rows
-    ]
+    described = [name for name in (*ATTRIBUTES, "origin_months", "file", "row") if name in rows]
     for keys in (_ORIGIN, ["segment"]):
         dense[described] = dense.groupby(keys)[described].bfill()
         dense[described] = dense.groupby(keys)[described].ffill()

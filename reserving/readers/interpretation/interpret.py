@@ -7,9 +7,11 @@ import pandas as pd
 
 from reserving.core.arrays import Bools, Ints
 from reserving.core.periods import month_end, month_number
+from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base.context import PRIOR, UNDATED, Reading, listing, quote
+from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts
 from reserving.readers.interpretation.cumulative import confirm_cumulative
-from reserving.readers.interpretation.naming import name_measures, name_segments
+from reserving.readers.interpretation.naming import combinations, name_measures, name_segments
 from reserving.readers.interpretation.reinsurance import stated_bases
 from reserving.readers.interpretation.table import Table
 from reserving.readers.interpretation.timeline import (
@@ -31,7 +33,7 @@ _UNIT_NAMES = {1.0: "whole units", 1e3: "thousands", 1e6: "millions"}
 def interpret(table: Table) -> Reading:
     """Dates are read on every row. Amounts and names are read only up to the valuation date."""
     context = table.context
-    spelled, table = table, name_measures(table)
+    spelled, table = table, name_measures(with_parts(table))
     time = read_timeline(table)
     incremental, assumed = _accumulation(table, time)
     transactions = time.by_claim and bool(incremental)
@@ -61,6 +63,8 @@ def interpret(table: Table) -> Reading:
         columns |= _claim_columns(table, time)
     rows = pd.DataFrame(columns, copy=False)
     if not transactions:
+        rows = _by_triangle(rows)
+    if not transactions:
         rows = rows.dropna(subset=list(amounts), how="all")
         rows = _add_up_claims(rows, list(amounts)) if time.by_claim else rows
     if not time.by_claim:
@@ -70,6 +74,8 @@ def interpret(table: Table) -> Reading:
         plainly = confirm_cumulative(rows, assumed, context.place)
         message = "The amounts were read as cumulative. If not, set data.cumulative = false."
         context.note("cumulative_inferred", message, severity="info" if plainly else "warning")
+    if not transactions:
+        rows = rows.assign(segment=rows["reserving_class"])
     basis = context.settings.basis or table.basis
     units = _units(table)
     return Reading(
@@ -82,8 +88,15 @@ def interpret(table: Table) -> Reading:
         units,
         transactions,
         table.name,
-        reinsurance=stated_bases(table),
+        reinsurance={} if context.settings.components else stated_bases(table),
     )
+
+
+def _by_triangle(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with a number for each triangle as `segment`, and their class set aside."""
+    keys = [name for name in ("segment", *TRIANGLE_KEYS, "unit") if name in rows]
+    triangle, _ = combinations([rows[name].cat.codes.to_numpy() for name in keys])
+    return rows.assign(reserving_class=rows["segment"], segment=triangle)
 
 
 def _accumulation(table: Table, time: Timeline) -> tuple[frozenset[str], frozenset[str]]:
@@ -223,7 +236,8 @@ def _claim_columns(table: Table, time: Timeline) -> dict[str, object]:
 def _add_up_claims(rows: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:
     """A loss run lists each claim's amounts to date, so a cell is their sum."""
     cells = rows.groupby(["segment", "origin", "valuation"], observed=True)
-    first = cells[["company", "line", "origin_months", "row"]].first()
+    first = cells[[name for name in (*ATTRIBUTES, "unit", "origin_months", "row") if name in rows]]
+    first = first.first()
     return first.join(cells[amounts].sum(min_count=1)).reset_index()
 
 

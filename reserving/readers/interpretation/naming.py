@@ -13,9 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reserving.core.arrays import Ints
+from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
 from reserving.readers.base.context import NO_SEGMENT, listing, quote
 from reserving.readers.base.sheets import Column, Labels
+from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, constant
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.vocabulary import AMOUNTS, is_derived, measure_in, role_of, words
 
@@ -82,9 +84,16 @@ def _by_row(table: Table, value: Column) -> dict[str, Column]:
 
 
 def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorical]:
-    """Each row's segment, company and line. `cell` is its origin and valuation, if it has one."""
+    """Each row's reserving class, as `segment`, with its attributes and any allocation unit.
+
+    `cell` is the row's origin and valuation, if it has one.
+    """
     context, count = table.context, len(table.rows)
-    parts = [labels for labels in table.segment if any(labels.texts)]
+    within = _within_class(table)
+    finer = {labels.heading for labels in within} | set(table.unit_headings)
+    parts = [
+        labels for labels in table.segment if any(labels.texts) and labels.heading not in finer
+    ]
     for labels in parts:
         if "" in labels.texts:
             raise context.refusal(
@@ -93,9 +102,9 @@ def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorica
                 table.rows[labels.first(labels.texts.index(""))],
             )
     if cell and context.settings.columns.segment is None:
-        parts += _telling_columns(table, parts, cell)
+        parts += _telling_columns(table, [*parts, *within], cell)
     if context.settings.segment:
-        parts.insert(0, Labels("", np.zeros(count, np.int8), [context.settings.segment]))
+        parts.insert(0, constant("", context.settings.segment, count))
     codes: Any = np.zeros(count, np.int8)
     names = [NO_SEGMENT]
     for position, labels in enumerate(parts):
@@ -109,11 +118,32 @@ def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorica
         before = [f"{name}/" if position else "" for name in names]
         names = [before[pair // size] + _tidy(labels.texts[pair % size]) for pair in pairs]
     named = {"segment": categories(codes, names)}
-    for role in ("company", "line"):
-        known = table.keys.get(role) or Labels("", np.zeros(count, np.int8), [""])
+    for role in (*ATTRIBUTES, *(["unit"] if "unit" in table.keys else [])):
+        known = table.keys.get(role) or constant("", "", count)
         texts = [text or table.name if role == "line" else text for text in known.texts]
         named[role] = categories(known.codes, texts)
     return named
+
+
+def _within_class(table: Table) -> list[Labels]:
+    """The columns that tell apart the rows of one class, and so are no part of its name."""
+    roles = (*TRIANGLE_KEYS, "unit") if table.context.settings.components else ("unit",)
+    return [table.keys[role] for role in roles if role in table.keys]
+
+
+def combinations(columns: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """A number for each row's combination of codes, and the first row that has each number."""
+    varying = [codes for codes in columns if len(codes) and codes.min() < codes.max()]
+    count = len(columns[0])
+    if not varying:
+        return np.zeros(count, np.int8), np.arange(min(count, 1))
+    combined: Any = pd.factorize(varying[0])[0]
+    for codes in varying[1:]:
+        low, size = int(codes.min()), int(codes.max()) - int(codes.min()) + 1
+        combined = pd.factorize(combined * size + (codes.astype(np.int64) - low))[0]
+    firsts = np.empty(combined.max() + 1, np.int64)
+    firsts[combined[::-1]] = np.arange(count - 1, -1, -1)
+    return combined.astype(np.int32), firsts
 
 
 def _tidy(name: str) -> str:
@@ -138,7 +168,7 @@ def _telling_columns(table: Table, parts: Sequence[Labels], cell: Sequence[Ints]
         keys = [*cell, *measure, *(labels.codes for labels in columns)]
         return float(pd.DataFrame(dict(enumerate(keys))).duplicated(keep=False).mean())
 
-    spare = [table.keys[role] for role in ("company", "line") if role in table.keys]
+    spare = [table.keys[role] for role in ATTRIBUTES if role in table.keys]
     others = [
         labels for labels in [*spare, *table.others] if len(labels.texts) > 1 and all(labels.texts)
     ]

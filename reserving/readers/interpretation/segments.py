@@ -13,6 +13,7 @@ from reserving.core.arrays import Bools, Ints
 from reserving.core.errors import DataRefused
 from reserving.core.findings import findings
 from reserving.core.periods import month_end, month_start
+from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
 from reserving.readers.base.context import NO_SEGMENT, PRIOR, UNDATED, Context, Reading
 from reserving.readers.interpretation.measures import has_losses
@@ -60,12 +61,12 @@ def _note_unlike_files(readings: Sequence[Reading]) -> None:
 
 
 def describe_segments(readings: Sequence[Reading], month: int) -> pd.DataFrame:
-    """A row a segment: company, line, `origin_months` and basis. Refuses a grid past the limits."""
-    columns = ["segment", "company", "line", "origin", "valuation", "origin_months", "row"]
+    """Each segment with its attributes, `origin_months` and basis. Refuses too large a grid."""
+    columns = ["segment", *ATTRIBUTES, "origin", "valuation", "origin_months", "row"]
     ranked = sorted(readings, key=lambda r: (r.dated > month, abs(r.dated - month)))
     rows = pd.concat(
         reading.rows[columns]
-        .astype({"segment": "str", "company": "str", "line": "str", "row": "int64"})
+        .astype(dict.fromkeys(["segment", *ATTRIBUTES], "str") | {"row": "int64"})
         .assign(basis=reading.basis, file=reading.rows.get("file", reading.context.place))
         for reading in ranked
     )
@@ -82,7 +83,7 @@ def describe_segments(readings: Sequence[Reading], month: int) -> pd.DataFrame:
                 f"{other}. Use one, or give them different segments under [data.files]."
             )
     by_segment = rows.groupby("segment")
-    segments = by_segment[["company", "line", "origin_months", "basis"]].first()
+    segments = by_segment[[*ATTRIBUTES, "origin_months", "basis"]].first()
     sizes = by_segment.size().to_numpy()
     origin = rows["origin"].to_numpy(np.int64)
     first = by_segment["origin"].min().to_numpy(np.int64)

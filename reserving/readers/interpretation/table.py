@@ -17,9 +17,9 @@ from reserving.readers.values.vocabulary import TIMES
 class Table:
     """Nothing here has been interpreted yet: dates and amounts are as the file spells them.
 
-    `keys` has `origin`, and may have one of `TIMES`, `close_date`, `measure`, `company` and
-    `line`. `amounts` is keyed by measure, with `value` for one that the heading does not name.
-    `titles` is the text above the table, nearest last.
+    `keys` has `origin`, and may have one of `TIMES`, `close_date`, `measure`, `unit` and
+    any of `ATTRIBUTES`. `amounts` is keyed by measure, with `value` for one that the heading does
+    not name. `titles` is the text above the table, nearest last.
     """
 
     context: Context
@@ -33,6 +33,8 @@ class Table:
     name: str | None = None
     others: Sequence[Labels] = field(default_factory=list)
     """Columns of unknown meaning, which may turn out to tell segments apart."""
+    unit_headings: Sequence[str] = ()
+    """The columns that the `unit` key was made from."""
 
     @property
     def time_role(self) -> str | None:

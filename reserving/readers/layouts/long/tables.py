@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.assumptions.sections.data import Columns
+from reserving.assumptions.sections.data import Columns, DataSettings
+from reserving.data.attributes import ATTRIBUTES, SEGMENT_ATTRIBUTES
 from reserving.readers.base.context import Context, listing
 from reserving.readers.base.sheets import Column, Labels, Row, Sheet
 from reserving.readers.interpretation.table import Table
@@ -21,7 +22,7 @@ from reserving.readers.values.vocabulary import ORIGINS, TIMES, role_of, words
 
 _DATED = ("valuation_date", "transaction_date")
 _IDENTIFIER = re.compile(r"\b(code|id|no|number)$")
-_NAME_ROLES = ("segment", "company_code", "company", "line", "division")
+_NAME_ROLES = ("segment", "company_code", "division", *ATTRIBUTES)
 
 
 def roles_in(header: Row, columns: Columns) -> Roles:
@@ -48,7 +49,10 @@ def roles_in(header: Row, columns: Columns) -> Roles:
         if role and at not in mapped and role not in off:
             # A payment year labels a triangle's diagonal, whose amounts may well be cumulative.
             by_period = role == "transaction_date" and not re.search("date|dt", spellings[at])
+            role = "currency" if spellings[at] == "currency" and "currency" not in off else role
             roles.setdefault("development" if by_period else role, []).append(at)
+    if "reserving_class" in roles:
+        roles["segment"] = roles.pop("reserving_class")
     fiscal = [at for at in roles.get("origin", []) if spellings[at] in ("fiscalyear", "fy")]
     if fiscal == roles.get("origin") and not columns.origin and set(ORIGINS[1:]) & set(roles):
         # Beside an accident year, a fiscal year is when the amounts were booked.
@@ -58,6 +62,11 @@ def roles_in(header: Row, columns: Columns) -> Roles:
         if not set(kinds) & set(roles) and spelling in spellings:
             roles[kinds[0]] = [spellings.index(spelling)]
     return roles
+
+
+def attribute_roles(settings: DataSettings) -> list[str]:
+    """The attributes that are read from columns of their own."""
+    return [a.name for a in SEGMENT_ATTRIBUTES if settings.components or not a.needs_components]
 
 
 def is_header(roles: Roles) -> bool:
@@ -71,7 +80,7 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
     origin = _origin_role(roles, context)
     time = next((role for role in TIMES if role in roles), None)
     by_claim = "claim" in roles or time == "transaction_date"
-    wanted = [time, "measure", "company", "line"]
+    wanted = [time, "measure", *attribute_roles(settings)]
     wanted += ["close_date"] if by_claim else ["age_months"] * (time == "valuation_date")
     keys = {role: _finest(roles[role], header) for role in wanted if role and role in roles}
     keys["origin"] = _finest(roles[origin], header)
@@ -157,9 +166,9 @@ def segment_positions(roles: Roles, header: Row, by_claim: bool, columns: Column
     if "segment" in roles or columns.segment in ((), ("",)):
         return roles.get("segment", [])
     company = roles.get("company_code") or roles.get("company", [])
-    divisions = (
-        [] if by_claim else sorted(roles.get("division", []), key=lambda at: words(header[at]))
-    )
+    currency = [at for at in roles.get("currency", []) if words(header[at]) == "currency"]
+    divisions = [] if by_claim else [*roles.get("division", []), *currency]
+    divisions = sorted(set(divisions), key=lambda at: words(header[at]))
     return [*company[:1], *roles.get("line", []), *divisions]
 
 

@@ -1,0 +1,1 @@
+"""The triangles of a reserving class: its components, reinsurance and currencies."""

@@ -1,0 +1,169 @@
+"""Each row's component, reinsurance and currency, from wherever its table says them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from reserving.readers.base.context import listing, quote
+from reserving.readers.base.sheets import Labels
+from reserving.readers.interpretation.components import wording
+from reserving.readers.interpretation.table import Table
+from reserving.readers.values.vocabulary import MONEY, measure_in, role_of, words
+
+TRIANGLE_KEYS = ("component", "reinsurance", "currency")
+"""The attributes that tell the triangles of one class apart."""
+_SIGN = r"(?P<sign>[A-Z]{0,2}\$|[€£¥₹]|[A-Z]{3})"
+
+
+def constant(heading: str, text: str, count: int) -> Labels:
+    """A column with the same text on every row."""
+    return Labels(heading, np.zeros(count, np.int8), [text])
+
+
+def with_parts(table: Table) -> Table:
+    """The table with a key for each of `TRIANGLE_KEYS` that it gives, in the usual spelling.
+
+    A column comes first, then the row's measure or type, the amounts' heading, the file's
+    settings, and last a title, the sheet's name or the file's name.
+    """
+    keys = dict(table.keys)
+    settings = table.context.settings
+    if currency := _currencies(table):
+        keys["currency"] = currency
+    if not settings.components:
+        return replace(table, keys=keys)
+    own = settings.component_names
+    headed = [wording.part_in(column.heading, own) for column in table.amounts.values()]
+    captioned = [wording.part_in(caption, own) for caption in table.captions]
+    kinds = [keys["measure"]] if "measure" in keys else []
+    kinds += [labels for labels in table.others if _names_parts(labels, table)]
+    stated = {
+        "component": settings.component and wording.component_of(settings.component, own),
+        "reinsurance": settings.reinsurance,
+    }
+    for name, read in (("component", _components), ("reinsurance", _sides)):
+        found = read(keys[name], table) if name in keys else None
+        for labels in kinds:
+            said = [getattr(wording.part_in(text, own), name) or "" for text in labels.texts]
+            found = _filled(found, Labels(labels.heading, labels.codes, said))
+        defaults = [getattr(part, name) for part in headed] + [stated[name]]
+        defaults += [getattr(part, name) for part in captioned]
+        if default := next(filter(None, defaults), None):
+            found = _filled(found, constant(name, default, len(table.rows)))
+        if found:
+            keys[name] = found
+    if "measure" in keys:
+        texts = [_measure_label(text, table) for text in keys["measure"].texts]
+        keys["measure"] = replace(keys["measure"], texts=texts)
+    others = [labels for labels in table.others if not any(labels is kind for kind in kinds)]
+    return replace(table, keys=keys, others=others)
+
+
+def _names_parts(labels: Labels, table: Table) -> bool:
+    """Whether a column of unknown meaning, such as `Basis` or `Cost type`, holds such words."""
+    own = table.context.settings.component_names
+    if len(labels.texts) > 50:
+        return False
+    parts = [wording.part_in(text, own) for text in labels.texts]
+    bare = [
+        part.is_said and (not words(part.rest) or role_of(part.rest) is not None) for part in parts
+    ]
+    # "Direct" beside "Broker" is a channel, not an amount before reinsurance.
+    channel = not any(p.component or p.reinsurance in ("net", "ceded") for p in parts)
+    return any(bare) and not (channel and "gross" not in map(words, labels.texts))
+
+
+def _measure_label(text: str, table: Table) -> str:
+    """`Paid ALAE` as `Paid`. A transaction that is only called `Salvage` or `ALAE` is a payment."""
+    part = wording.part_in(text, table.context.settings.component_names)
+    bare = words(part.rest) in ("", "received", "loss", "losses") and not measure_in(text)
+    moves = table.time_role == "transaction_date" or part.component in ("salvage", "subrogation")
+    if bare and text and moves and (part.is_said or words(text).startswith("loss")):
+        return table.context.settings.measure or "paid"
+    return part.rest or text
+
+
+def _components(labels: Labels, table: Table) -> Labels:
+    own = table.context.settings.component_names
+    combined = [text for text in labels.texts if wording.part_in(text, own).with_expenses]
+    named = _relabelled(labels, lambda text: wording.component_of(text, own))
+    if combined and "alae" in named.texts:
+        raise table.context.refusal(
+            f"{quote(combined[0])} under {quote(labels.heading)} includes the ALAE that other rows "
+            "give, which would be counted twice. Remove the rows of one of them.",
+            table.rows[labels.first(labels.texts.index(combined[0]))],
+        )
+    return named
+
+
+def _sides(labels: Labels, table: Table) -> Labels:
+    if unknown := [text for text in labels.texts if text and not wording.reinsurance_of(text)]:
+        raise table.context.refusal(
+            f"{listing(unknown)} under {quote(labels.heading)} is not gross, ceded or net. "
+            'Rename it, or set data.columns.reinsurance = "" if the column means something else.',
+            table.rows[labels.first(labels.texts.index(unknown[0]))],
+        )
+    return _relabelled(labels, wording.reinsurance_of)
+
+
+def _relabelled(labels: Labels, name: Callable[[str], str | None]) -> Labels:
+    return _distinct(labels.heading, labels.codes, [name(text) or "" for text in labels.texts])
+
+
+def _distinct(heading: str, codes: np.ndarray, texts: Sequence[str]) -> Labels:
+    renumbered, distinct = pd.factorize(np.array(texts, object))
+    return Labels(heading, renumbered.astype(np.int16)[codes], list(distinct))
+
+
+def _filled(labels: Labels | None, others: Labels) -> Labels | None:
+    """Labels whose blanks are taken from another column."""
+    if not any(others.texts):
+        return labels
+    if labels is None:
+        return _distinct(others.heading, others.codes, others.texts)
+    if all(labels.texts):
+        return labels
+    blank = labels.spread([not text for text in labels.texts], bool)
+    codes = np.where(blank, others.codes.astype(np.int32) + len(labels.texts), labels.codes)
+    used, codes = np.unique(codes, return_inverse=True)
+    texts = [*labels.texts, *others.texts]
+    return _distinct(labels.heading, codes, [texts[at] for at in used])
+
+
+def _currencies(table: Table) -> Labels | None:
+    """The amounts' heading comes before a column, which may give a claim's original currency."""
+    context, count = table.context, len(table.rows)
+    if context.settings.columns.currency == "":
+        stated = context.settings.currency
+        return constant("currency", stated, count) if stated else None
+    money = [column for name, column in table.amounts.items() if name in (*MONEY, "value")]
+    headed = {code: c.heading for c in money if (code := wording.currency_in(c.heading))}
+    if len(headed) > 1:
+        raise context.refusal(
+            f"{listing(headed.values())} are in different currencies. Convert one, or leave it "
+            'out by setting its entry in data.columns to "".'
+        )
+    if len(headed) == 1 and not any(
+        labels.heading == table.keys.get("currency", labels).heading and "currency" in table.keys
+        for labels in table.segment
+    ):
+        return constant("currency", next(iter(headed)), count)
+    found = table.keys.get("currency")
+    found = found and _relabelled(found, wording.currency_of)
+    for column in money if found is None else ():
+        if column.matches(r"[$€£¥₹]|[A-Z]{3} ?[-(]?\d|\d ?[A-Z]{3}").any():
+            signs = pc.struct_field(pc.extract_regex(column.values, _SIGN), "sign")
+            labels = replace(column, chunks=signs.chunks, kept=None).labels()
+            # Dollars alone could be any country's, so they are named only beside another sign.
+            dollar = "USD" if set(labels.texts) - {"", "$"} else None
+            codes = {"$": dollar}
+            named = _relabelled(labels, lambda s, c=codes: c.get(s) or wording.currency_in(s))  # type: ignore[misc]
+            found = _filled(found, named)
+    said = [context.settings.currency, *map(wording.currency_in, table.captions)]
+    default = next(filter(None, said), None)
+    return _filled(found, constant("currency", default, count)) if default else found

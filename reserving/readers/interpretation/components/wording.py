@@ -1,0 +1,155 @@
+"""The words that name a component, a side of reinsurance or a currency."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from reserving.data.attributes import LOSS, SALVAGE
+from reserving.readers.values.languages import in_english
+from reserving.readers.values.vocabulary import english_words, words
+
+OwnNames = Mapping[str, Sequence[str]] | None
+
+PART_OF = {"subrogation": SALVAGE, "assumed": "gross"}
+"""Amounts that are often given apart, and the component or reinsurance that they add to."""
+
+_RECOVERED = r"recover(y|ies|ed|ables?)"
+_EXPENSE = (
+    r"a?lae|dcce?|(allocated )?(loss|claims?) adjustment expenses?|(allocated )?expenses?"
+    r"|defen[sc]e( and)? cost containment( expenses?)?|defen[sc]e( costs?)?"
+)
+_COMPONENTS = {
+    "ulae": r"ulae|unallocated( loss adjustment)?( expenses?| lae)?|adjusting( and)? other",
+    "alae": _EXPENSE,
+    SALVAGE: rf"(salvage( and)?( subrogation| subro)?|s and s|sal ?sub)( {_RECOVERED})?",
+    "subrogation": rf"(subrogation|subro)( {_RECOVERED})?",
+}
+_REINSURANCE = {
+    "ceded": rf"(reinsurance )?ceded( reinsurance)?( {_RECOVERED})?"
+    rf"|(reinsurance|reins|ri|r i) {_RECOVERED}|(reinsurers?( s)?|reinsurance|ri) share",
+    "gross": r"gross( of reinsurance)?|direct( and)? assumed|direct|before reinsurance",
+    "assumed": r"assumed",
+    "net": r"net( of (ceded )?reinsurance( recoveries)?| retained)?|retained|after reinsurance",
+}
+_WITH_EXPENSE = re.compile(
+    rf"\b(loss(es)?|indemnity|claims)(?! adjustment)( and| plus) ({_EXPENSE})\b"
+    rf"|\bloss(es)? (a?lae|dcce?)\b|\b(incl|including|with) ({_EXPENSE})\b"
+)
+_LEFT_OUT = re.compile(
+    r"\b((net|gross) of|excl|excluding|without|before|after)"
+    rf"( (and|salvage|subrogation|recoveries|ulae|{_EXPENSE}))+\b"
+)
+_CODES = (
+    "USD EUR GBP JPY CAD AUD NZD CHF SEK NOK DKK PLN CZK HUF CNY HKD SGD INR KRW TWD THB MYR IDR "
+    "BRL MXN ARS CLP ZAR ILS AED SAR"
+)
+_SIGNS = {
+    "US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD",
+    "HK$": "HKD", "R$": "BRL", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR",
+}  # fmt: skip
+_CURRENCY = re.compile(
+    rf"(?i)(?<![a-z])[kmt]?({'|'.join(_CODES.split())})(?![a-z])"
+    rf"|({'|'.join(map(re.escape, _SIGNS))})"
+)
+_CURRENCY_NAMES = {
+    "$": "USD", "US DOLLAR": "USD", "EURO": "EUR", "STERLING": "GBP", "YEN": "JPY", **_SIGNS
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Part:
+    """What a heading, a label or a title says of the triangle that it belongs to."""
+
+    component: str | None = None
+    reinsurance: str | None = None
+    rest: str = ""
+    """The text without those words."""
+    with_expenses: bool = False
+    """True for losses and ALAE in one amount."""
+
+    @property
+    def is_said(self) -> bool:
+        return bool(self.component or self.reinsurance)
+
+
+def part_in(text: str, own: OwnNames = None) -> Part:
+    """`Gross Paid ALAE` as the component alae, the reinsurance gross, and the rest, `Paid`."""
+    spaced = english_words(re.sub(r"[&+]", " and ", text))
+    left, with_expenses = _WITH_EXPENSE.subn(" loss ", _LEFT_OUT.sub(" ", spaced))
+    sides, left = _take(_REINSURANCE, " ".join(left.split()))
+    mine = {
+        component_name(name): "|".join(
+            re.escape(english_words(word)) for word in (*spellings, name)
+        )
+        for name, spellings in (own or {}).items()
+    }
+    components, left = _take(mine, left)
+    usual, left = _take(_COMPONENTS, left)
+    components = components or usual
+    if not components:
+        components, left = _take({SALVAGE: _RECOVERED, LOSS: "indemnity"}, left)
+    component = components[0] if len(components) == 1 else None
+    reinsurance = sides[0] if len(sides) == 1 else None
+    if len(components) > 1 or len(sides) > 1:
+        return Part(rest=text)
+    rest = _keeping(in_english(text), left) if component or reinsurance or with_expenses else text
+    return Part(component, reinsurance, rest, bool(with_expenses))
+
+
+def _take(patterns: Mapping[str, str], text: str) -> tuple[list[str], str]:
+    """The names whose patterns are in a text, and the text without them."""
+    found = []
+    for name, pattern in patterns.items():
+        text, count = re.subn(rf"\b({pattern})\b", " ", text)
+        found += [name] * bool(count)
+    return found, " ".join(text.split())
+
+
+def _keeping(text: str, kept: str) -> str:
+    """A text as it was typed, with only some of its words."""
+    wanted = kept.split()
+
+    def choose(match: re.Match[str]) -> str:
+        if match[0].lower() not in wanted:
+            return " "
+        wanted.remove(match[0].lower())
+        return match[0]
+
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    left = re.sub(r"\(\s*\)|(?<!\w)[&+](?!\w)|_", " ", re.sub(r"[^\W_]+", choose, spaced))
+    return " ".join(left.split()).strip(" -/,:")
+
+
+def component_name(label: str) -> str:
+    """A name of the user's as the `component` attribute has it."""
+    return " ".join(re.sub(r"[()]", " ", label).lower().split())
+
+
+def component_of(label: str, own: OwnNames = None) -> str | None:
+    """The component that a cell of a component column names. Any name is allowed."""
+    if not label:
+        return None
+    part = part_in(label, own)
+    if not re.fullmatch(r"(loss(es)?|claims?|received|costs?)?", words(part.rest)):
+        return component_name(label)
+    return part.component or LOSS
+
+
+def reinsurance_of(label: str) -> str | None:
+    """The side that a cell of a reinsurance column names, if it is one."""
+    letters = {"g": "gross", "c": "ceded", "n": "net", "ri": "ceded", "reinsurance": "ceded"}
+    return letters.get(words(label)) or part_in(label).reinsurance
+
+
+def currency_of(label: str) -> str | None:
+    """The code for a cell of a currency column."""
+    code = label.upper()
+    return _CURRENCY_NAMES.get(code) or _CURRENCY_NAMES.get(code.removesuffix("S"), code) or None
+
+
+def currency_in(text: str) -> str | None:
+    """The one currency that a heading or a title names. A bare `$` could be any of several."""
+    found = {currency_of(code or sign) for code, sign in _CURRENCY.findall(text)}
+    return found.pop() if len(found) == 1 else None
