@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from reserving.core.arrays import Bools, Ints
 from reserving.core.periods import month_end, month_number
 from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base.context import PRIOR, UNDATED, Reading, listing, quote
+from reserving.readers.interpretation.components.currencies import one_currency_a_segment
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.naming import combinations, name_measures, name_segments
@@ -51,7 +54,7 @@ def interpret(table: Table) -> Reading:
         amounts["closed_count"] += np.nan_to_num(amounts.pop("closed_part"), copy=False)
     for name in set(amounts) & {*MONEY, *vocabulary.PRINTED}:
         amounts[name] *= context.settings.scale or 1.0
-    columns = {
+    columns: dict[str, Any] = {
         **name_segments(table, () if time.by_claim else (origin, valuation)),
         "origin": origin,
         "valuation": valuation,
@@ -61,6 +64,7 @@ def interpret(table: Table) -> Reading:
     }
     if transactions:
         columns |= _claim_columns(table, time)
+        columns["currency"] = one_currency_a_segment(table, columns["segment"], columns["currency"])
     rows = pd.DataFrame(columns, copy=False)
     if not transactions:
         rows = _by_triangle(rows)

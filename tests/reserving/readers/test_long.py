@@ -37,6 +37,7 @@ def test_the_cas_database_gives_every_segment_with_incurred_as_carried(cas):
         2,
     ]
     described = data.segments.set_index("segment").loc["86/wkcomp"]
+    described = described[["company", "line", "origin_months", "basis"]]
     assert described.tolist() == ["Allstate Ins Co Grp", "wkcomp", 12, "accident"]
 
 

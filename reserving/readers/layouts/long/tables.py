@@ -102,6 +102,8 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
     other_roles = {
         at for r, found in roles.items() if r not in (*_NAME_ROLES, "measure") for at in found
     }
+    if settings.columns.currency == "":
+        other_roles |= {at for at in unused if re.search("currency|ccy", words(header[at]))}
     others = [
         at
         for at in unused
