@@ -97,7 +97,7 @@ def merge(readings: Sequence[Reading], month: int) -> Merged:
 
 
 def _staged(reading: Reading, rank: int) -> pd.DataFrame:
-    rows = reading.rows.drop(columns=[*ATTRIBUTES, "origin_months"])
+    rows = reading.rows.drop(columns=[*ATTRIBUTES, "origin_months"], errors="ignore")
     rows = rows.astype({"segment": "str", "origin": "int64", "valuation": "int64", "row": "int64"})
     file, scale = rows.get("file", reading.context.place), reading.context.settings.scale or 1.0
     return rows.assign(table=rank, file=file, scale=scale)

@@ -65,7 +65,7 @@ def describe_segments(readings: Sequence[Reading], month: int) -> pd.DataFrame:
     columns = ["segment", *ATTRIBUTES, "origin", "valuation", "origin_months", "row"]
     ranked = sorted(readings, key=lambda r: (r.dated > month, abs(r.dated - month)))
     rows = pd.concat(
-        reading.rows[columns]
+        reading.rows.reindex(columns=columns)
         .astype(dict.fromkeys(["segment", *ATTRIBUTES], "str") | {"row": "int64"})
         .assign(basis=reading.basis, file=reading.rows.get("file", reading.context.place))
         for reading in ranked
