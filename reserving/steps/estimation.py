@@ -49,6 +49,7 @@ def select_again(
     `given` holds other inputs, such as `reference`, and the value of any step that is known to be
     the same. Slow methods that have no weight are left out.
     """
+    assumptions = assumptions.at(cells.valuation_date)
     check_names(assumptions, methods)
     weighted = weighted_methods(assumptions)
     needed = {name: m for name, m in methods.items() if name in weighted or not m.is_slow}

@@ -62,7 +62,8 @@ def compare_versions(project: Project, before: Version, after: Version) -> Compa
 
 def _movements(project: Project, earlier: Version, later: Version) -> pd.DataFrame:
     record = RunRecord.load(project, later.run_id)
-    assumptions = Assumptions(record.assumptions, record.assumptions_name)
+    stored = Assumptions(record.assumptions, record.assumptions_name)
+    assumptions = stored.at(date.fromisoformat(later.valuation_date))
     selections = (read_selection(project, earlier), read_selection(project, later))
     with ignore_float_warnings():
         movements = compare(*selections, _book(project, later).cell, assumptions)["movements"]
