@@ -53,7 +53,12 @@ class Prior:
     successors: pd.DataFrame | None = None
 
 
-CARRIED_FORWARD = {"ranges": "ranges"}
+CARRIED_FORWARD = {
+    "segments": "triangles",
+    "ranges": "ranges",
+    "ledger": "ledger",
+    "ledger_sources": "ledger",
+}
 """Tables that the next review reads, each with the step that writes it."""
 HISTORY_YEARS = 15
 HISTORY_COLUMNS = ["valuation_date", "segment", "origin", "ultimate"]

@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from reserving.core.periods import month_end
+from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base.context import Reading
 from reserving.readers.interpretation.measures import has_losses
 from reserving.readers.values.vocabulary import DEVELOPING
@@ -206,7 +207,7 @@ def _by_period(
         ends = np.minimum(month - (month - rows["valuation"]) // months * months, through)
         periods = rows.assign(valuation=ends).groupby(["segment", "origin", "valuation"])
         cells = periods[amounts].sum().join(periods["place"].min()).reset_index()
-        described = reading.rows.groupby("segment", observed=True)[["company", "line"]].first()
+        described = reading.rows.groupby("segment", observed=True)[list(ATTRIBUTES)].first()
         cells = cells.join(described.rename(index=str), on="segment").assign(
             origin_months=origin_months,
             file=places[cells["place"] // _ROWS],
