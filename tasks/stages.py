@@ -32,6 +32,7 @@ __all__ = [
 def ingest(run: Run) -> StageEnd:
     """Read all that the review starts from, unless it would only repeat a published version."""
     cells = read_data(run)
+    run.assumptions = run.assumptions.at(cells.value.valuation_date)
     load_prior_valuation(run, cells)
     if not run.repeats:
         read_reference_data(run, cells)

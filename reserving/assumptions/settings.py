@@ -20,6 +20,7 @@ from reserving.assumptions.sections.development import DevelopmentSettings
 from reserving.assumptions.sections.diagnostics import DiagnosticsSettings
 from reserving.assumptions.sections.expected import ExpectedSettings
 from reserving.assumptions.sections.fast_close import FastCloseSettings
+from reserving.assumptions.sections.inflation import InflationSettings
 from reserving.assumptions.sections.joint import JointSettings
 from reserving.assumptions.sections.mapping import ClassMapping
 from reserving.assumptions.sections.mcclenahan import McClenahanSettings
@@ -27,6 +28,7 @@ from reserving.assumptions.sections.origins import Origins
 from reserving.assumptions.sections.pool import PoolSettings
 from reserving.assumptions.sections.quarter_end import QuarterEndSettings
 from reserving.assumptions.sections.ranges import RangeSettings
+from reserving.assumptions.sections.ratio import RatioSettings
 from reserving.assumptions.sections.reinsurance import ReinsuranceSettings
 from reserving.assumptions.sections.report import ReportSettings
 from reserving.assumptions.sections.rollups import RollupSettings
@@ -50,6 +52,8 @@ class Settings(Section):
     pool: PoolSettings = Field(default_factory=PoolSettings)
     tail: TailSettings = Field(default_factory=TailSettings)
     expected: ExpectedSettings = Field(default_factory=ExpectedSettings)
+    inflation: InflationSettings | None = None
+    ratio: RatioSettings | None = None
     joint: JointSettings = Field(default_factory=JointSettings)
     clark: ClarkSettings = Field(default_factory=ClarkSettings)
     mcclenahan: McClenahanSettings = Field(default_factory=McClenahanSettings)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from reserving.assumptions import Assumptions, Settings
+from reserving.assumptions.plausibility import refuse_absurd
 from reserving.assumptions.section import suggestion
 from reserving.core.errors import UsageError
 from reserving.methods.registry import method_names
@@ -15,10 +16,11 @@ from reserving.ranges.registry import RANGE_MODELS
 
 
 def check_names(assumptions: Assumptions, methods: Collection[str] | None = None) -> None:
-    """Refuse assumptions that name a method or a range model that does not exist.
+    """Refuse assumptions that name a method or a range model that does not exist, or are absurd.
 
     `methods` are the names that exist, by default those of the built-in methods.
     """
+    refuse_absurd(assumptions)
     for place, settings in assumptions.scopes():
         for key, kind, name, known in _names_in(settings, methods or method_names()):
             if name not in known:

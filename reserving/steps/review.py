@@ -27,7 +27,7 @@ class Review:
         """`given` holds the inputs that come from outside the data: `prior`, `reference`, and
         `methods` where the user has their own.
         """
-        self.assumptions = assumptions
+        self.assumptions = assumptions = assumptions.at(cells.valuation_date)
         inputs = {**dict.fromkeys(INPUTS), "cells": cells, **given}
         inputs["methods"] = inputs["methods"] or all_methods()
         check_names(assumptions, inputs["methods"])

@@ -25,7 +25,7 @@ from reserving.valuation.formulas import ultimate
 Projections = Mapping[str, Projection]
 
 
-@step("development", "expected", "joint", "clark", "mcclenahan", "berquist_sherman")
+@step("development", "expected", "joint", "clark", "mcclenahan", "berquist_sherman", "inflation")
 def projections(
     assumptions: Assumptions,
     triangles: Book,
