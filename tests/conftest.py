@@ -12,6 +12,7 @@ import os
 import shutil
 import sys
 import tempfile
+import warnings
 from dataclasses import dataclass
 from unittest import mock
 
@@ -85,3 +86,13 @@ def prefect_api():
 def process_env(prefect_api):
     """The environment in which `python -m reserveflow` uses this source and that server."""
     return {**os.environ, "PREFECT_API_URL": prefect_api, "PYTHONPATH": str(ROOT)}
+
+
+@pytest.fixture
+def cl():
+    """chainladder, the peer. It takes seconds to import, and its warnings are not ours."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import chainladder
+
+        yield chainladder

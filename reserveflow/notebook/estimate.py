@@ -185,7 +185,7 @@ class Estimate:
 
     def _work_out(self, name: str) -> pd.DataFrame:
         if name == "assumptions":
-            return self._typed(name, listing(self._assumptions))
+            return self._typed(name, listing(self._review.assumptions))
         steps = steps_making(name)
         is_quick = "selection" in leading_to(*steps) and not needs_every_method(steps)
         return self._rows(name, self._quick_review if is_quick else self._review, steps)

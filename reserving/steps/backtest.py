@@ -30,7 +30,7 @@ from reserving.steps.step import each_batch, step
 from reserving.valuation.selection import Selection
 
 
-@step(*RANGE_SECTIONS)
+@step(*RANGE_SECTIONS, views=("backtests", "backtest_scores"))
 def backtest(
     assumptions: Assumptions,
     triangles: Book,

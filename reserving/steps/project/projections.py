@@ -23,9 +23,19 @@ from reserving.steps.step import batch_settings, each_batch, step
 from reserving.valuation.formulas import ultimate
 
 Projections = Mapping[str, Projection]
+_ESTIMATES = ("estimates", "estimate_totals")
 
 
-@step("development", "expected", "joint", "clark", "mcclenahan", "berquist_sherman", "inflation")
+@step(
+    "development",
+    "expected",
+    "joint",
+    "clark",
+    "mcclenahan",
+    "berquist_sherman",
+    "inflation",
+    views=(*_ESTIMATES, "munich_fits", "clark_fits", "claim_estimates"),
+)
 def projections(
     assumptions: Assumptions,
     triangles: Book,
@@ -38,7 +48,7 @@ def projections(
     return each_batch(partial(_project, chosen), triangles, assumptions, tail, origin_overrides)
 
 
-@step("joint")
+@step("joint", views=(*_ESTIMATES, "joint_fits", "joint_residuals"))
 def joint(
     assumptions: Assumptions,
     triangles: Book,
