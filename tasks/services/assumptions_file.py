@@ -57,7 +57,7 @@ class AssumptionsFile:
 
     @cached_property
     def assumptions(self) -> Assumptions:
-        return Assumptions.parse(self.text, self.path.name)
+        return Assumptions.parse(self.text, self.path.name, self.path.parent)
 
     def text_stating(self, document: Mapping[str, Any]) -> str:
         """This file's text, changed to state exactly these assumptions. They must be valid."""
