@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench
+.PHONY: demo test quick docs bench
 
 demo: $(VENV)/.product
 	$(BIN)/reserveflow demo --project reserveflow-demo
@@ -13,6 +13,13 @@ test: $(VENV)/.tools
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
+
+quick: $(VENV)/.tools
+	$(BIN)/ruff check .
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup -m "not flow"
+
+docs: $(VENV)/.tools
+	$(BIN)/python docs/settings_reference.py
 
 bench: $(VENV)/.tools
 	$(BIN)/python -m benchmarks

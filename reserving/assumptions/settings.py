@@ -43,39 +43,73 @@ class Settings(Section):
     """Every assumption as it applies to one segment."""
 
     data: DataSettings = Field(default_factory=DataSettings)
+    """How to read the input files, where they do not say for themselves."""
     mapping: ClassMapping = Field(default_factory=dict)
+    """Classes that were renamed, merged or split, as `old = "new"`."""
     claims: ClaimSettings | None = None
+    """Splitting claim-level data into attritional losses, large losses and catastrophes."""
     fast_close: FastCloseSettings | None = None
+    """Closing before the data is complete, or on the prior valuation's ultimates."""
     checks: ChecksSettings = Field(default_factory=ChecksSettings)
+    """The severities and tolerances of the checks on the data, and control totals."""
     quarter_end: QuarterEndSettings = Field(default_factory=QuarterEndSettings)
+    """Valuations between year-ends, when the newest origin is part-earned."""
     development: DevelopmentSettings = Field(default_factory=DevelopmentSettings)
+    """How link ratios are averaged, and your own factors and patterns."""
     pool: PoolSettings = Field(default_factory=PoolSettings)
+    """Which segments lend each other their development."""
     tail: TailSettings = Field(default_factory=TailSettings)
+    """Development beyond the last age of the triangle."""
     expected: ExpectedSettings = Field(default_factory=ExpectedSettings)
+    """The expected loss ratios behind Bornhuetter-Ferguson and Cape Cod."""
     inflation: InflationSettings | None = None
+    """Past and future inflation, for the inflation-adjusted chain ladder."""
     ratio: RatioSettings | None = None
+    """Projecting a triangle as a ratio to another of its class."""
     joint: JointSettings = Field(default_factory=JointSettings)
+    """Halliwell's joint model of paid and reported losses."""
     clark: ClarkSettings = Field(default_factory=ClarkSettings)
+    """Clark's growth curves."""
     mcclenahan: McClenahanSettings = Field(default_factory=McClenahanSettings)
+    """McClenahan's payment model."""
     berquist_sherman: BerquistShermanSettings = Field(default_factory=BerquistShermanSettings)
+    """Berquist and Sherman's adjustments for changes in claims handling."""
     diagnostics: DiagnosticsSettings = Field(default_factory=DiagnosticsSettings)
+    """The tests of the chain ladder's assumptions."""
     selection: SelectionSettings = Field(default_factory=SelectionSettings)
+    """The weights on the methods, overriding ultimates and recoveries."""
     movement: MovementSettings = Field(default_factory=MovementSettings)
+    """The order in which changed assumptions are credited with the movement."""
     cashflows: CashflowSettings = Field(default_factory=CashflowSettings)
+    """The periods of future payments, and their discounting."""
     ranges: RangeSettings = Field(default_factory=RangeSettings)
+    """The range models."""
     rollups: RollupSettings = Field(default_factory=RollupSettings)
+    """How segments move together in a combined range."""
     covers: dict[str, Cover] = Field(default_factory=dict)
+    """Reinsurance contracts to test for risk transfer."""
     currency: CurrencySettings | None = None
+    """The reporting currency, and exchange rates by valuation date."""
     reinsurance: ReinsuranceSettings | None = None
+    """Which of gross, ceded and net are projected, where the data has all three."""
     treaties: tuple[Treaty, ...] = ()
+    """Reinsurance treaties from which ceded losses are worked out."""
     adjustments: tuple[Adjustment, ...] = ()
+    """Named amounts that are added to the reserve at one valuation date."""
     ulae: UlaeSettings | None = None
+    """The reserve for unallocated loss adjustment expenses."""
     booked: tuple[Booked, ...] = ()
+    """Management's booked reserve, where it differs from the estimate."""
     allocation: AllocationSettings | None = None
+    """Sharing IBNR among units finer than the reserving class."""
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    """The number of random draws, and their seed."""
     report: ReportSettings = Field(default_factory=ReportSettings)
+    """The title and units of the report, and what it draws attention to."""
     compute: ComputeSettings = Field(default_factory=ComputeSettings)
+    """Spreading the work over a Dask cluster. It changes no result."""
     origins: Origins = Field(default_factory=dict)
+    """Other assumptions for some origins, as in `[origins.2007.tail]`."""
 
 
 OPERATIONAL = ("compute",)
