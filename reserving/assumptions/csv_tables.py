@@ -28,6 +28,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from reserving.assumptions.dates import BLOCKS, DATE_KEYS
 from reserving.assumptions.section import suggestion
 from reserving.assumptions.settings import Settings
 from reserving.core.errors import UsageError
@@ -39,7 +40,7 @@ _LARGEST_FILE = 20_000_000
 def with_csv_tables(
     document: Mapping[str, Any], folder: Path, name: str = "assumptions"
 ) -> tuple[dict[str, Any], list[Path]]:
-    """The document with each CSV file's contents in place of its name, and the files that were read.
+    """The document with each CSV file's contents in place of its name, and the files read.
 
     Names are relative to `folder`, and cannot lead out of it. `name` is the document's, for errors.
     """
@@ -51,6 +52,8 @@ def with_csv_tables(
                 key: expand(item, _expected_at(expected, key), (*place, str(key)))
                 for key, item in value.items()
             }
+        if place == (BLOCKS,) and isinstance(value, list):
+            return [expand(block, Settings, (*place, str(n))) for n, block in enumerate(value, 1)]
         if isinstance(value, str) and value.lower().endswith(".csv") and _is_table(expected):
             files.append(_inside(folder, value, f"{name}: {'.'.join(place)}"))
             return _Sheet.read(files[-1], value).as_value(expected)
@@ -128,10 +131,10 @@ class _Sheet:
         separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
         try:
-            rows = {reader.line_num: [cell.strip() for cell in row] for row in reader}
+            lines = [(reader.line_num, row) for row in reader]
         except csv.Error as error:
             raise UsageError(f"{name}, line {reader.line_num}: {error}. Mend its quotes.") from None
-        rows = {line: row for line, row in rows.items() if any(row)}
+        rows = {line: [cell.strip() for cell in row] for line, row in lines if "".join(row).strip()}
         if not rows:
             raise UsageError(f"{name} is empty. Give it a row of headings.")
         headings = rows.pop(min(rows))
@@ -160,11 +163,11 @@ class _Sheet:
         return rows if _items_of(item) is not None else [row[-1] for row in rows]
 
     def _cells(self, line: int, table: Any, skipped: int = 0) -> Iterator[tuple[int, list[str]]]:
-        """For each of a row's cells: its line, then the keys that its heading names and its text."""
+        """For each cell of a row: its line, then the keys in its heading and its text."""
         section = _section(table)
         for heading, cell in list(zip(self.headings, self.rows[line], strict=True))[skipped:]:
             keys = heading.lower().replace(" ", "_").split(".") if section else [heading]
-            if section and keys[0] not in section.model_fields:
+            if section and keys[0] not in (*section.model_fields, *DATE_KEYS):
                 hint = suggestion(keys[0], section.model_fields)
                 raise UsageError(f"{self.name} has an unknown heading, {heading!r}. {hint}")
             if cell:

@@ -16,7 +16,7 @@ from reserving.valuation.selection import Selection
 _SHORTEST_DEFAULT = 3
 
 
-@step("cashflows", "origins")
+@step("cashflows", "origins", views=("cashflows", "cashflow_totals"))
 def cashflows(
     assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...]
 ) -> Result[tuple[None, ...]]:

@@ -23,7 +23,7 @@ _MATURE = 0.9
 """The test needs a line whose first origin is substantially settled: this share, or more."""
 
 
-@step("mcclenahan", "cashflows")
+@step("mcclenahan", "cashflows", views=("payment_models",))
 def payment_model(
     assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...]
 ) -> Result[tuple[None, ...]]:

@@ -27,7 +27,7 @@ _SHOWN = ("p5", "p25", "p50", "p75", "p95")
 _ROUNDING = 1e-9
 
 
-@step("ranges")
+@step("ranges", views=("emergence_ranges",))
 def emergence(
     assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...], prior: Prior | None
 ) -> Result[None]:

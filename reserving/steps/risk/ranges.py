@@ -27,7 +27,7 @@ from reserving.valuation.selection import Selection
 RANGE_SECTIONS = ("ranges", "simulation", "selection", "development")
 
 
-@step(*RANGE_SECTIONS)
+@step(*RANGE_SECTIONS, views=("ranges", "origin_ranges", "odp_parameters", "ultimate_revisions"))
 def ranges(
     assumptions: Assumptions,
     triangles: Book,

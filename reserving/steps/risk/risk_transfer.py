@@ -21,7 +21,7 @@ from reserving.steps.step import step
 from reserving.valuation.selection import Selection
 
 
-@step("covers", "rollups", "simulation")
+@step("covers", "rollups", "simulation", views=("risk_transfer",))
 def risk_transfer(
     assumptions: Assumptions,
     triangles: Book,

@@ -48,7 +48,7 @@ class _Groups:
         return sums[:-1]
 
 
-@step("rollups", "ranges", "simulation")
+@step("rollups", "ranges", "simulation", views=("rollup_ranges", "margins"))
 def rollups(
     assumptions: Assumptions,
     triangles: Book,

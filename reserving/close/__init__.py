@@ -1,0 +1,1 @@
+"""From projected losses to the booked reserve: reinsurance, expenses, currencies and margin."""

@@ -1,0 +1,118 @@
+"""The rows of a ledger while it is being drawn up, in each class's own currency.
+
+A frame of rows has the columns of `LABELS`, and paid, reported and ultimate amounts for each of
+gross, ceded and net, such as `net_paid`. An amount that the data does not give is NaN. `segment`
+is the row's leading segment, which its settings and findings go by.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions.resolution import matches
+from reserving.core.arrays import Bools, Floats, Ints
+from reserving.core.findings import Severity, findings
+from reserving.core.periods import month_start, origin_label
+
+BASES = ("gross", "ceded", "net")
+LEVELS = ("paid", "reported", "ultimate")
+CLASS = ["reserving_class", "currency"]
+"""What identifies a class. One that is written in two currencies is reserved as two."""
+KEY = [*CLASS, "origin", "component"]
+LABELS = [*KEY, "company", "line", "origin_months", "segment", "kind", "reason"]
+ROUNDING = 1e-9
+
+
+def amounts(rows: pd.DataFrame, basis: str) -> Floats:
+    """The paid, reported and ultimate amounts of gross, ceded or net, shaped (row, 3)."""
+    return rows[[f"{basis}_{level}" for level in LEVELS]].to_numpy(dtype=float, copy=True)
+
+
+def columns(basis: str, values: Floats) -> dict[str, Floats]:
+    """The reverse of `amounts`."""
+    return {f"{basis}_{level}": values[:, i] for i, level in enumerate(LEVELS)}
+
+
+def published_columns(basis: str, values: Floats, rates: Floats) -> dict[str, Floats]:
+    """Paid, case, IBNR, unpaid and ultimate in the reporting currency, from `amounts`."""
+    paid, reported, ultimate = values.T
+    parts = {
+        "paid": paid,
+        "case": reported - paid,
+        "ibnr": ultimate - reported,
+        "unpaid": ultimate - paid,
+        "ultimate": ultimate,
+    }
+    # Adding zero turns the negative zero of a nil recovery into a plain one.
+    return {f"{basis}_{name}": amount * rates + 0.0 for name, amount in parts.items()}
+
+
+def unpaid(rows: pd.DataFrame, basis: str) -> Floats:
+    return (rows[f"{basis}_ultimate"] - rows[f"{basis}_paid"]).to_numpy(dtype=float)
+
+
+def ibnr_rows(like: pd.DataFrame, gross: Any, net: Any, **labels: Any) -> pd.DataFrame:
+    """New rows that hold IBNR alone. They have the labels of `like`, apart from those given."""
+    rows = like[LABELS].assign(**labels).reset_index(drop=True)
+    gross, net = (np.broadcast_to(np.asarray(v, dtype=float), len(rows)) for v in (gross, net))
+    for basis, ibnr in zip(BASES, (gross, gross - net, net), strict=True):
+        rows = rows.assign(**columns(basis, np.column_stack([0 * ibnr, 0 * ibnr, ibnr])))
+    return rows
+
+
+def is_of_family(components: pd.Series, *families: str) -> Bools:
+    """Which components are one of these, or a part of one, as "alae large" is of "alae"."""
+    names = [name for name in components.unique() if name.split(" ")[0] in families]
+    return components.isin(names).to_numpy()
+
+
+def losses_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows in the order in which one stands for its class: losses, their parts, the rest."""
+    component = rows["component"]
+    order = (component != "loss").to_numpy(dtype=int) + is_of_family(component, "alae", "salvage")
+    return rows.iloc[np.argsort(order + 3 * (rows["kind"] != "projection"), kind="stable")]
+
+
+def in_classes(rows: pd.DataFrame, pattern: str) -> Bools:
+    """Which rows belong to a class that has this name or matches this pattern."""
+    names = rows["reserving_class"]
+    if (exact := (names == pattern).to_numpy()).any():
+        return exact
+    return names.isin([name for name in names.unique() if matches(name, pattern)]).to_numpy()
+
+
+def group_numbers(rows: pd.DataFrame, keys: Iterable[str]) -> Ints:
+    """A number from 0 for each row, the same for rows that agree in these columns."""
+    numbers = np.zeros(len(rows), dtype=np.int64)
+    for key in keys:
+        codes, values = pd.factorize(rows[key])
+        numbers = pd.factorize(numbers * (len(values) + 1) + codes + 1)[0]
+    return numbers
+
+
+def origin_months(rows: pd.DataFrame) -> Ints:
+    """Each row's origin as a month number."""
+    return rows["origin"].to_numpy().astype("datetime64[M]").astype(np.int64)
+
+
+def flag(
+    rows: pd.DataFrame, where: Any, rule: str, severity: Severity, text: str, amount: Any = np.nan
+) -> pd.DataFrame:
+    """A finding for each segment with a marked row. `{}` in the text lists the origins."""
+    marked = rows[["segment", "origin", "origin_months"]].assign(amount=amount)[where]
+    starts = zip(origin_months(marked).tolist(), marked["origin_months"], strict=True)
+    marked["label"] = [origin_label(month_start(month), int(size)) for month, size in starts]
+    groups = marked.sort_values("origin").groupby("segment")
+    listed = groups["label"].agg(lambda labels: _listed(list(dict.fromkeys(labels))))
+    messages = [text.replace("{}", origins) for origins in listed]
+    return findings(rule, severity, messages, listed.index, None, groups["amount"].sum(min_count=1))
+
+
+def _listed(labels: list[str]) -> str:
+    if len(labels) > 4:
+        return f"{len(labels)} origins from {labels[0]} to {labels[-1]}"
+    return ", ".join(labels)

@@ -1,0 +1,1 @@
+"""The close: the ledger, its movement, and what is worked out from it."""

@@ -1,0 +1,72 @@
+"""The booked reserve, and its movement since the prior valuation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.close.ledger import LEDGER_SECTIONS, Ledger, draw_up
+from reserving.close.movement import Published, compare_ledgers
+from reserving.core.amounts import amount, decimals_for
+from reserving.core.findings import findings
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.steps.step import step
+from reserving.valuation.prior import Prior
+from reserving.valuation.selection import Selection
+
+
+@step(*LEDGER_SECTIONS, views=("ledger", "ledger_sources", "treaty_recoveries", "ulae_ratios"))
+def ledger(
+    assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...]
+) -> Result[Ledger]:
+    return draw_up(triangles, selection, assumptions)
+
+
+@step(views=("ledger_movements", "ledger_roll_forward"))
+def ledger_movement(
+    assumptions: Assumptions, ledger: Ledger, movement: pd.DataFrame | None, prior: Prior | None
+) -> Result[None]:
+    if prior is None or movement is None:
+        return Result(None)
+    stored = (prior.tables.get(name) for name in ("ledger", "ledger_sources"))
+    before = Published.of(next(stored), next(stored), prior.selections)
+    tables, since = Tables(), pd.Timestamp(prior.valuation_date)
+    after = Published(ledger.table, ledger.source_table)
+    for name, frame in compare_ledgers(before, after, movement).items():
+        tables.add(name, frame.assign(prior_valuation_date=since))
+    tables.add("findings", *_released(before.ledger, ledger.table))
+    tables.add("findings", _other_currency(before.ledger, ledger.table))
+    return Result(None, tables.collect())
+
+
+def _released(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """A note of each adjustment and margin that the prior valuation held and this one does not."""
+    keys = ["reserving_class", "component", "kind"]
+    old, new = (rows[rows["kind"].isin(["adjustment", "margin"])] for rows in (before, after))
+    held = old.groupby(keys)["net_unpaid"].sum()
+    gone = held[~held.index.isin(pd.MultiIndex.from_frame(new[keys]))]
+    for name, component, kind, net in gone.reset_index().itertuples(index=False):
+        what = "The margin" if kind == "margin" else f"The adjustment {component!r}"
+        text = (
+            f"{what} of {name}, {amount(net, decimals_for([net]))} net, was for the prior "
+            "valuation and is released. To keep it, state it for this date too."
+        )
+        yield findings(f"{kind}_released", "info", text, amount=net)
+
+
+def _other_currency(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """A warning if the opening reserve was published in another currency than the closing one."""
+    was, now = (rows["reporting_currency"].iloc[0] for rows in (before, after))
+    converted = (after["exchange_rate"].dropna() != 1).any()
+    if pd.isna(now) or (not converted if pd.isna(was) else was == now):
+        return pd.DataFrame()
+    earlier = "the currencies of its data" if pd.isna(was) else was
+    text = (
+        f"The prior valuation was published in {earlier}, and this one is in {now}, so the "
+        "exchange driver includes the conversion. To see the change in rates alone, "
+        "run the prior date again with this [currency]."
+    )
+    return findings("reporting_currency_changed", "warning", text)
