@@ -62,6 +62,7 @@ def review_stages(run: Run) -> Outcome:
     selected = stages.select(run, projected)
     explained = stages.explain(run, selected)
     ranged = stages.risk(run, selected)
-    checked = stages.check(run, explained, ranged)
+    closed = stages.close(run, explained, ranged)
+    checked = stages.check(run, closed)
     published = stages.publish(run, checked)
     return stages.report(run, published)

@@ -16,6 +16,7 @@ from tasks.validate import validate
 
 __all__ = [
     "check",
+    "close",
     "develop",
     "explain",
     "ingest",
@@ -45,3 +46,4 @@ project = modelling_stage("project")
 select = modelling_stage("select")
 explain = modelling_stage("explain")
 risk = modelling_stage("risk")
+close = modelling_stage("close")

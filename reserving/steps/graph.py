@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from reserving.steps.close.ledger import ledger, ledger_movement
 from reserving.steps.estimation import ESTIMATION
 from reserving.steps.explain.cashflows import cashflows
 from reserving.steps.explain.movement import movement
@@ -23,6 +24,7 @@ STAGES: Mapping[str, tuple[Step[Any], ...]] = {
     **ESTIMATION,
     "explain": (movement, cashflows, payment_model),
     "risk": (ranges, rollups, risk_transfer, emergence),
+    "close": (ledger, ledger_movement),
 }
 STEPS = {step.name: step for steps in STAGES.values() for step in steps}
 INPUTS = tuple(dict.fromkeys(n for step in STEPS.values() for n in step.needs if n not in STEPS))
