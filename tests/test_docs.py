@@ -5,7 +5,9 @@ import shlex
 
 import pytest
 
-from reserving.assumptions import Assumptions, Settings
+from docs import settings_reference
+from reserveflow import estimate
+from reserving.assumptions import Assumptions
 from reserving.methods import registry
 from reserving.steps.names import check_names
 from tests.helpers import PLAIN, long_table, review
@@ -34,14 +36,24 @@ def test_links_lead_somewhere_and_assumptions_are_valid(page):
         assert assumptions.document
 
 
-def test_every_key_and_view_is_described():
-    words = set(re.findall(r"\w+", " ".join(TEXT.values())))
-    sections = (field.annotation for field in Settings.model_fields.values())
-    keys = {key for section in sections for key in getattr(section, "model_fields", ())}
-    assert keys - words == set()
-    assert set(Settings.model_fields) <= set(re.findall(r"`(\w+)`", TEXT["assumptions.md"]))
+def test_the_settings_reference_is_up_to_date_and_explains_every_key():
+    assert TEXT["settings.md"] == settings_reference.page(), "Run `make docs`."
+    assert re.findall(r"^\| (\S+) .*\|  \|$", TEXT["settings.md"], re.MULTILINE) == []
+
+
+def test_every_view_is_described():
     views = {path.stem for path in ROOT.glob("warehouse/schema/**/*.sql")}
     assert views - set(re.findall(r"`(\w+)`", TEXT["warehouse.md"])) == set()
+
+
+def test_the_notebook_and_own_method_examples_give_what_the_pages_say():
+    example = {}
+    for page in ("notebook.md", "own-methods.md"):
+        exec(blocks(page, "python")[0][2], example)
+    assumptions = example["chain_ladder"] | {"selection": {"weights": {"plan_ratio": 1}}}
+    data = example["data"].assign(premium=300)
+    done = estimate(data, config=assumptions, methods=[example["plan_ratio"]])
+    assert done.reserves["ultimate"].iloc[-1] == pytest.approx(140 + 210 * (1 - 1 / 1.65))
 
 
 @pytest.mark.flow
