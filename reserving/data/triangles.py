@@ -195,6 +195,10 @@ class Triangles(Batch):
 
     amounts: Mapping[str, Floats]
     latest: LatestDiagonal
+    exposure_is_premium: Bools
+    """The segments whose `latest.exposure` is premium, for want of any other measure."""
+    by_policy_period: Bools
+    """The segments whose origins are periods in which policies were written."""
 
     @cached_property
     def fits(self) -> dict[tuple[object, ...], Any]:

@@ -11,10 +11,11 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.quarter_end import QuarterEndSettings
-from reserving.core.arrays import Floats, Ints, Names
+from reserving.core.arrays import Bools, Floats, Ints, Names
 from reserving.core.findings import findings
 from reserving.core.periods import month_number
 from reserving.core.results import Result, Tables
+from reserving.data.attributes import completed
 from reserving.data.book import Book, cell_keys
 from reserving.data.cells import Cells
 from reserving.data.earning import Volume, still_earning
@@ -40,13 +41,14 @@ def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
     columns: dict[str, Any] = {name: cells.cells[name].to_numpy()[order] for name in AMOUNTS}
     columns |= {"code": code[order], "origin": origin[order], "age": age[order]}
 
-    tables, batches = Tables(), []
+    tables, batches, on_premium = Tables(), [], _exposure_is_premium(segments, columns)
     for grid, members in _batches(assumptions, cells, segments, columns):
         rows = np.flatnonzero(np.isin(columns["code"], members))
         own = {name: values[rows] for name, values in columns.items()}
         own["code"] = np.searchsorted(members, own["code"])
         settings = assumptions.for_segment(names[members[0]]).quarter_end
-        batches.append(_lay_out(grid, names[members], own, settings, tables))
+        traits = on_premium[members], (segments["basis"] == "policy").to_numpy()[members]
+        batches.append(_lay_out(grid, names[members], own, traits, settings, tables))
         described = segments.iloc[members].reset_index()
         tables.add("findings", _unearned_policies(batches[-1], described))
         tables.add(
@@ -84,8 +86,23 @@ def _batches(
             yield grid, chunk
 
 
+def _exposure_is_premium(segments: pd.DataFrame, columns: Mapping[str, Any]) -> Bools:
+    """Where the data has no exposure, or a component has its class's premium as exposure."""
+    premium, exposure = (
+        np.bincount(columns["code"], np.isfinite(columns[name]), len(segments)) > 0
+        for name in ("premium", "exposure")
+    )
+    classes = completed(segments)["reserving_class"]
+    return ~exposure | (~premium & classes.isin(classes[premium & ~exposure]).to_numpy())
+
+
 def _lay_out(
-    grid: Grid, names: Names, own: Mapping[str, Any], settings: QuarterEndSettings, tables: Tables
+    grid: Grid,
+    names: Names,
+    own: Mapping[str, Any],
+    traits: tuple[Bools, Bools],
+    settings: QuarterEndSettings,
+    tables: Tables,
 ) -> Triangles:
     shape = (len(names), grid.origin_count)
     row, column = own["code"], (own["origin"] - grid.first_origin) // grid.origin_months
@@ -129,6 +146,8 @@ def _lay_out(
             exposure=np.where(np.isnan(exposure).all(axis=1, keepdims=True), premium, exposure),
             earned=np.ones(shape) * (earned if settings.ultimate == "earned" else 1.0),
         ),
+        exposure_is_premium=traits[0],
+        by_policy_period=traits[1],
     )
 
     covers = "the part earned so far" if settings.ultimate == "earned" else "the whole period"
