@@ -1,0 +1,1 @@
+"""Earlier valuations under today's classes, after renames, merges and splits."""
