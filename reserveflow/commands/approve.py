@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from reserveflow.options import HERE, ProjectOption
-from reserving.core.errors import UsageError
+from reserving.core.errors import ReserveFlowError, UsageError
 from warehouse.store.project import Project
 
 
@@ -21,10 +21,12 @@ def approve(
     ] = None,
     project: ProjectOption = HERE,
 ) -> None:
-    """Sign off a version. It stays current for its date until another is approved."""
+    """Sign off a version and rewrite its pack. It stays current until another is approved."""
     from reserveflow.console.terminal import command, say
-    from reserveflow.console.version_status import show_standing
+    from reserveflow.console.version_status import show_edits_not_kept, show_pack, show_standing
     from warehouse.database.refresh import refresh
+    from warehouse.packs.report_data import report_data
+    from warehouse.packs.writing import write_pack
     from warehouse.store import versions
     from warehouse.store.results import checked_file
 
@@ -41,7 +43,16 @@ def approve(
         say(f"Approved {chosen.name} (run {chosen.run_id}) as {name}.", "bold green")
         refresh(folder)
     show_standing(project, chosen.valuation_date, chosen.version)
-    say(f"To put the approval on its report: {command('report', chosen.name, project=project)}")
+    show_edits_not_kept(project, chosen.run_id)
+    try:
+        with report_data(folder, chosen.run_id) as published:
+            pack = write_pack(folder, published)
+    except (OSError, ReserveFlowError) as error:
+        again = command("report", chosen.name, project=project)
+        say(f"The approval stands, but its pack could not be rewritten: {error}", "yellow")
+        say(f"To write it: {again}")
+    else:
+        show_pack(pack)
 
 
 def _login() -> str:

@@ -19,9 +19,9 @@ def report(
     project: ProjectOption = HERE,
 ) -> None:
     """Write a version's HTML report and Excel workbook again, whole or for some segments."""
-    from reserveflow.console.terminal import say
+    from reserveflow.console.version_status import show_pack
     from warehouse.packs.report_data import report_data
-    from warehouse.packs.writing import WORKBOOK, write_pack
+    from warehouse.packs.writing import write_pack
     from warehouse.store.versions import find_version
 
     if version and as_of:
@@ -31,7 +31,4 @@ def report(
         folder, find_version(folder, version or as_of).run_id, segment or ()
     ) as published:
         pack = write_pack(folder, published)
-    say(f"Report:   {pack.page}")
-    say(f"Workbook: {pack.workbook}")
-    if pack.workbook.name != WORKBOOK:
-        say(f"{WORKBOOK} has been edited or is open, so it was left as it is.")
+    show_pack(pack)

@@ -6,7 +6,9 @@ from pathlib import Path
 
 from reserveflow.console.terminal import command, say
 from warehouse.database.run_log import log_rows
+from warehouse.packs.writing import WORKBOOK, Pack
 from warehouse.store.project import Project
+from warehouse.store.runs import RunRecord
 
 
 def show_standing(project: Path, day: str, version: int) -> None:
@@ -21,3 +23,28 @@ def show_standing(project: Path, day: str, version: int) -> None:
         last = max(run["valuation_date"] for run in current)
         text = f"The movements at {', '.join(stale)} rest on a superseded version."
         say(f"\n{text} Review {stale[0]}{'' if stale[0] == last else ' onwards'} again.", "yellow")
+
+
+def show_edits_not_kept(project: Path, run_id: str) -> None:
+    """Say if a version rests on judgement that the next valuation would go without."""
+    from reserving.reports.edits.overrides import as_toml
+    from tasks.services.selections import edits_not_kept
+
+    folder = Project.at(project)
+    if edits := edits_not_kept(folder, RunRecord.load(folder, run_id)):
+        say(
+            "\nThis version rests on edits that are not kept in reserveflow.toml, so the next "
+            "valuation will go without them:",
+            "yellow",
+        )
+        say(f"\n{as_toml(edits)}\n", "cyan")
+        keep = command("run", "--selections", "WORKBOOK", "--keep", project=project)
+        say(f"To keep them, add those lines to that file. For a workbook's edits: {keep}")
+
+
+def show_pack(pack: Pack) -> None:
+    """Say where a pack has been written."""
+    say(f"Report:   {pack.page}")
+    say(f"Workbook: {pack.workbook}")
+    if pack.workbook.name != WORKBOOK:
+        say(f"{WORKBOOK} has been edited or is open, so it was left as it is.")

@@ -11,18 +11,36 @@ import pandas as pd
 from reserving.core.periods import month_number
 from reserving.methods.registry import all_methods
 from reserving.reports.content.figures import Figures
-from reserving.reports.content.wording import percent, percentile
+from reserving.reports.content.wording import capital, count, percent, percentile
 
 _BOOK_SHARE = 0.1
 _LADDERS = ["paid_chain_ladder", "reported_chain_ladder"]
 
 
 def attention(figures: Figures) -> pd.DataFrame:
-    """The segments that fail a test, by the largest `amount` in question, with their `reasons`."""
-    rows = pd.concat(_tests(figures), ignore_index=True)
-    rows = rows[rows["amount"].round(figures.decimals) > 0]
-    rows = rows.sort_values(["amount", "segment"], ascending=[False, True], kind="stable")
-    return rows.groupby("segment", sort=False).agg(amount=("amount", "max"), reasons=("text", list))
+    """The segments that fail a test, with their `reasons` and the largest `amount` in question.
+
+    Those with a result that an actuary would not sign come first. After that the order is by
+    amount, compared in the reporting currency.
+    """
+    rows = pd.concat(_tests(figures), ignore_index=True).assign(can_be_signed=True)
+    rows = pd.concat([_unsignable(figures), rows[rows["amount"].round(figures.decimals) > 0]])
+    rows["size"] = -rows["amount"] * rows["segment"].map(figures.likeness.rates).astype(float)
+    rows = rows.sort_values(["can_be_signed", "size", "segment"], kind="stable")
+    segments = rows.groupby("segment", sort=False)
+    return segments.agg(amount=("amount", "first"), reasons=("text", list))
+
+
+def _unsignable(figures: Figures) -> pd.DataFrame:
+    found = figures.unsignable[figures.unsignable["segment"].isin(figures.segments.index)]
+    in_own_currency = found["size"] / found["segment"].map(figures.likeness.rates).astype(float)
+    table = in_own_currency.groupby(found["segment"]).agg(largest="max", results="size")
+    return _failed(
+        table,
+        table["largest"],
+        np.full(len(table), True),
+        lambda row: f"It has {count(row.results, 'result')} to check before signing.",
+    ).assign(can_be_signed=False)
 
 
 def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
@@ -30,7 +48,8 @@ def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
     material, reserve = figures.settings.materiality, table["reserve"]
 
     def moved(row: Any) -> str:
-        text = f"Prior origins {'rose' if row.size > 0 else 'fell'} by {money(abs(row.size))}"
+        verb = "rose" if row.size > 0 else "fell"
+        text = f"Prior {figures.period.many} {verb} by {money(abs(row.size))}"
         if row.prior_reserve <= 0:
             return f"{text}."
         return f"{text} ({percent(abs(row.size) / row.prior_reserve)} of the prior reserve)."
@@ -78,12 +97,16 @@ def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
     )
 
     origins = figures.origins
+    is_salvage = figures.likeness.kinds["component"].reindex(table.index) == "salvage"
+    is_negative_salvage = is_salvage & (table["ultimate"] < 0)
     below = origins["unpaid"].clip(upper=0).groupby(origins["segment"]).sum().reindex(table.index)
     yield _failed(
         table,
         below,
-        -below > material * reserve.abs(),
-        lambda row: f"Origins with negative reserves come to {money(row.size)}.",
+        (-below > material * reserve.abs()) & ~is_negative_salvage,
+        lambda row: (
+            f"{capital(figures.period.many)} with negative reserves come to {money(row.size)}."
+        ),
     )
     weights = view("selections")
     as_they_stand = [name for name, method in all_methods().items() if not method.projects]
@@ -98,9 +121,9 @@ def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
 
 
 def _ordinary(figures: Figures) -> pd.Series:
-    """Changes inside the range that the prior valuation gave them, and small for the whole book.
+    """Which segments' changes are inside their predicted range, and small for the whole book.
 
-    Its one-year range is scaled by the square root of the time that has passed.
+    The prior valuation's one-year range is scaled by the square root of the time that has passed.
     """
     report_data, change = figures.report_data, figures.segments["development"]
     if report_data.prior_date is None:
@@ -109,6 +132,8 @@ def _ordinary(figures: Figures) -> pd.Series:
         "is_chosen == True"
     )
     book = ranges.loc[ranges["horizon"] == "ultimate", "selected_unpaid"].sum()
+    if figures.has_close or not figures.alike:
+        book = figures.opening_reserve / figures.likeness.rates.reindex(change.index)
     year = ranges[ranges["horizon"] == "one_year"].set_index("segment").reindex(change.index)
     months = month_number(report_data.valuation_date) - month_number(report_data.prior_date)
     low, high = ((year[p] - year["mean"]) * np.sqrt(months / 12) for p in ("p5", "p95"))

@@ -42,6 +42,13 @@ class ReportData:
     def view(self, name: str, segments: Sequence[str] | None = None) -> pd.DataFrame:
         return self.reader(name, self.run["run_id"], self.chosen if segments is None else segments)
 
+    def prior_view(self, name: str, segments: Sequence[str] | None = None) -> pd.DataFrame:
+        """The prior valuation's rows of a view. There are none at a first valuation."""
+        if not self.earlier:
+            return self.view(name, []).iloc[:0]
+        chosen = self.chosen if segments is None else segments
+        return self.reader(name, self.earlier[0]["run_id"], chosen)
+
     def settings(self) -> ReportSettings:
         values = self.view("assumptions").set_index("key")["value"]
         keys = {name: f"report.{name}" for name in ReportSettings.model_fields}

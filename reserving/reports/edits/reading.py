@@ -20,6 +20,7 @@ from reserving.reports.workbook.selections import (
     FACTORS,
     KIND,
     LOSS_RATIO,
+    METHODS_SHEET,
     PLACE,
     PUBLISHED,
     REASON,
@@ -61,7 +62,9 @@ class Edits:
 
 
 def read_edits(path: Path) -> Edits:
-    cells = _cells(path)
+    """The changed rows of a workbook, as this release or an earlier one wrote it."""
+    cells, offered = _cells(path)
+    methods = [*method_names(), *(_method(str(heading)) for heading in offered)]
     top = next((n for n, row in enumerate(cells) if {SEGMENT, KIND, PLACE} <= set(row)), None)
     if top is None:
         raise UsageError(f"{path.name}: the {SHEET} sheet has lost its headings. {_AGAIN}")
@@ -71,20 +74,24 @@ def read_edits(path: Path) -> Edits:
         if headings.count(name) != 1:
             raise UsageError(f"{path.name}: the {SHEET} sheet needs one column {name!r}. {_AGAIN}")
     stamp = re.search(r"\(run ([\w-]+)\)", " ".join(str(c) for row in cells[:top] for c in row))
-    rows = (_Row(path.name, n, headings, cells[n]) for n in range(top + 1, len(cells)))
+    rows = (_Row(path.name, n, headings, cells[n], methods) for n in range(top + 1, len(cells)))
     return Edits(
         path.name, stamp[1] if stamp else None, [edit for row in rows for edit in row.edit()]
     )
 
 
-def _cells(path: Path) -> list[list[Any]]:
+def _cells(path: Path) -> tuple[list[list[Any]], list[Any]]:
+    """The sheet's cells, and the headings of the methods on offer, a user's own among them."""
     if not path.is_file():
         raise UsageError(f"There is no file {path}. Give --selections a review's workbook.")
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         if SHEET in book.sheet_names:
-            return book.get_sheet_by_name(SHEET).to_python(skip_empty_area=False)
+            has_list = METHODS_SHEET in book.sheet_names
+            offered = book.get_sheet_by_name(METHODS_SHEET).to_python() if has_list else []
+            cells = book.get_sheet_by_name(SHEET).to_python(skip_empty_area=False)
+            return cells, [row[0] for row in offered]
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in the parser is not an Exception.
@@ -100,6 +107,7 @@ class _Row:
     number: int
     headings: Sequence[str]
     cells: Sequence[Any]
+    methods: Sequence[str]
 
     def edit(self) -> Iterator[Edit]:
         factors: dict[str, float] = {
@@ -168,9 +176,9 @@ class _Row:
         weights: dict[str, float] = {}
         for column, heading in enumerate(self.headings):
             if heading.startswith(prefix) and (weight := self._number(column)):
-                method = heading.removeprefix(prefix).strip().lower().replace(" ", "_")
-                if method not in method_names():
-                    hint = suggestion(method, method_names())
+                method = _method(heading)
+                if method not in self.methods:
+                    hint = suggestion(method, set(self.methods))
                     raise self._error(column, f"the column's heading names no method. {hint}")
                 if weight < 0:
                     raise self._error(column, "a weight cannot be below zero.")
@@ -197,6 +205,10 @@ class _Row:
 
     def _error(self, column: str | int | None, problem: str) -> UsageError:
         return UsageError(f"{self._where(column)}: {problem}")
+
+
+def _method(heading: str) -> str:
+    return heading.removeprefix(PUBLISHED).removeprefix(WEIGHT).strip().lower().replace(" ", "_")
 
 
 def _same(one: float, other: float) -> bool:

@@ -72,7 +72,7 @@ def pack(content: bytes) -> str:
 
 
 def columns_json(frame: pd.DataFrame) -> str:
-    """Dates become months since January 1970. Text is {"names": ..., "codes": ...}."""
+    """A table as JSON, by column. Dates are months since 1970, and text is names and codes."""
     texts = []
     for name, column in frame.items():
         if column.dtype.kind == "M":
@@ -97,7 +97,8 @@ def _tables(figures: Figures, segments: Sequence[str]) -> Iterator[tuple[str, pd
         rows = report_data.view(name, segments)[["segment", *columns.split()]]
         yield name, rows.round(rounded[name]) if name in rounded else rows
     yield "reserves", figures.origins[["segment", *_ORIGINS.split()]]
-    yield "findings", figures.findings
+    found = figures.findings[figures.findings["segment"].isin(segments)]
+    yield "findings", found.assign(message=figures.period.reword_all(found["message"]))
     changes = figures.development
     yield "changes", changes.sum(axis=1).rename("amount").reset_index()
     drivers = changes.groupby("segment").sum().rename_axis(columns="driver")

@@ -14,89 +14,121 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from reserving.assumptions.resolution import matches
 from reserving.core.errors import ReserveFlowError
 from reserving.core.findings import summarise
 from reserving.core.periods import month_number
-from reserving.reports.content import cash, disclosure, narrative, wording
+from reserving.reports.content import cash, disclosure, narrative, notes, wording
 from reserving.reports.content.figures import Figures
 from reserving.reports.page.details import chunks, columns_json, pack, packed_details
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("format", "tables", "charts", "development", "results", "segment", "page")
 _ATTENTION_SHOWN = 10
+_UNSIGNABLE_SHOWN = 4
+_SUBTOTALS_SHOWN = 10
+_LEDGER_ROWS_SHOWN = 40
 _FINDINGS_SHOWN = 20
 
 
 def write_page(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
+    """Write the report. `flagged` is what `attention` found."""
     report_data = figures.report_data
     script = "\n".join(_text(f"scripts/{name}.js") for name in _SCRIPTS)
     plotly_hash, plotly = _plotly()
-    assumptions = disclosure.in_force(report_data)
-    stated = assumptions[~assumptions["is_default"].astype(bool)]
     page = _templates().get_template("report.html")
     stream = page.stream(
         figures=figures,
         report_data=report_data,
         total=figures.total,
         money=figures.money,
+        period=figures.period,
+        booked=figures.booked,
+        ledger_rows_shown=_LEDGER_ROWS_SHOWN,
+        subtotals_shown=_SUBTOTALS_SHOWN,
+        unsignable=figures.unsignable.head(_UNSIGNABLE_SHOWN),
         story=narrative.story(figures),
-        notes=narrative.notes(figures),
-        carried=narrative.carried_comparison(figures),
+        notes=notes.notes(figures),
+        carried=notes.carried_comparison(figures),
         impact=narrative.impact(figures),
         flagged=flagged,
         attention=flagged.head(_ATTENTION_SHOWN).join(figures.segments),
         rules=_rules(figures),
-        changes=disclosure.changes(report_data),
-        stated=stated,
-        defaults=assumptions[assumptions["is_default"].astype(bool)],
+        assumptions=figures.assumptions,
         provenance=disclosure.provenance(report_data),
         style=Markup(_text("templates/report.css")),
         script=Markup(script),
         script_hashes=[_digest(script.encode()), plotly_hash],
         plotly=Markup(plotly),
-        book=Markup(pack(_book(figures, flagged, stated).encode())),
+        book=Markup(pack(_book(figures, flagged).encode())),
         details=map(Markup, packed_details(figures)),
     )
     with path.open("wb") as file:
         stream.dump(file, encoding="utf-8")
 
 
-def _book(figures: Figures, flagged: pd.DataFrame, stated: pd.DataFrame) -> str:
+def _book(figures: Figures, flagged: pd.DataFrame) -> str:
     """What the page's script needs before any segment is opened, as JSON."""
-    segments = figures.segments.assign(chunk=chunks(figures), at_stake=flagged["amount"])
-    segments["reasons"] = flagged["reasons"]
-    years = figures.origins["origin"].dt.year.rename("year")
-    covered = {
-        pattern: [n for n, name in enumerate(segments.index.tolist()) if matches(name, pattern)]
-        for pattern in stated["segment_pattern"].unique()
-        if pattern != "*"
-    }
-    judged = stated[~stated["key"].str.startswith("data.")]
+    segments = figures.segments.assign(
+        chunk=chunks(figures),
+        at_stake=pd.Series(range(len(flagged), 0, -1), flagged.index),
+        reasons=flagged["reasons"],
+        unit=figures.likeness.currencies,
+        rate=figures.likeness.rates,
+        sense=_senses(figures),
+        period=_period_names(figures.segments),
+    )
+    stated = figures.assumptions.stated
+    stated = stated[~stated["keys"].str.startswith("data.")]
+    held = [
+        None if len(names) == len(segments) else segments.index.get_indexer(names).tolist()
+        for names in stated["segments"]
+    ]
+    drivers = figures.book_development.sum().astype(float)
     tables = {
         "segments": segments.rename_axis("name").reset_index(),
-        "drivers": figures.development.sum().rename("amount").rename_axis("driver").reset_index(),
-        "years": figures.origins.groupby(years)["reserve"].sum().reset_index(),
-        "assumptions": judged.drop(columns="is_default"),
+        "drivers": drivers.rename("amount").rename_axis("driver").reset_index(),
+        "years": _reserve_by_year(figures).reset_index(),
+        "assumptions": stated[["subject", "text", "reason"]].assign(positions=held),
     }
+    names = [*wording.DRIVER_NAMES, *figures.movements.columns, *drivers.index]
     facts = {
         "decimals": figures.decimals,
         "valuation": month_number(figures.report_data.valuation_date),
         "hasPrior": bool(figures.report_data.earlier),
-        "discounted": narrative.is_discounted(figures),
+        "discounted": notes.is_discounted(figures),
         "reserveName": figures.reserve_name,
-        "driverNames": {driver: names[0] for driver, names in wording.DRIVER_NAMES.items()},
+        "period": figures.period.one,
+        "driverNames": {name: figures.period.driver_heading(name) for name in names},
         "cashYears": cash.YEARS,
-        "covered": list(covered.items()),
     }
     texts = ",".join(f'"{name}":{columns_json(frame)}' for name, frame in tables.items())
     return f'{{"facts":{json.dumps(facts)},"tables":{{{texts}}}}}'
 
 
+def _senses(figures: Figures) -> pd.Series:
+    """1 for a segment in which a rise is adverse, and -1 for recoveries and ceded amounts."""
+    kinds = figures.likeness.kinds.reindex(figures.segments.index)
+    is_recovery = (kinds["component"] == "salvage") & (figures.segments["ultimate"] > 0)
+    return 1 - 2 * (is_recovery ^ (kinds["reinsurance"] == "ceded"))
+
+
+def _period_names(segments: pd.DataFrame) -> pd.Series:
+    """What each segment's own origins are called."""
+    alike = segments.groupby(["basis", "origin_months"], dropna=False)
+    return pd.concat(pd.Series(wording.PeriodName.of(own).one, own.index) for _, own in alike)
+
+
+def _reserve_by_year(figures: Figures) -> pd.Series:
+    """The book's reserve by the year in which its origins start, if it has a total."""
+    rows = figures.origins if figures.alike else figures.origins.iloc[:0]
+    if figures.booked:
+        rows = figures.booked.ledger.rename(columns={"net": "reserve"})
+    return rows.groupby(rows["origin"].dt.year.rename("year"))["reserve"].sum()
+
+
 def _rules(figures: Figures) -> list[dict[str, Any]]:
-    """Each rule's counts, with its findings on the run and on the largest segments."""
+    """Each rule's counts, with its largest findings."""
     rows = figures.findings
-    rows = rows.iloc[figures.segments.index.get_indexer(rows["segment"]).argsort(kind="stable")]
     shown = rows.groupby(["severity", "rule"]).head(_FINDINGS_SHOWN).groupby(["severity", "rule"])
     return [
         {**rule, "shown": list(shown.get_group((rule["severity"], rule["rule"])).itertuples())}
@@ -114,7 +146,8 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        name: getattr(wording, name) for name in ("percent", "percentile", "long_date", "count")
+        name: getattr(wording, name)
+        for name in ("percent", "percentile", "long_date", "count", "capital", "chance")
     }
     environment.tests["known"] = pd.notna
     return environment

@@ -27,7 +27,7 @@ def write_factors(book: Spreadsheet, figures: Figures) -> None:
         note += " The averages are in the report, and in the link_averages view."
 
     by_origin = view("origin_factors", shown).sort_values("origin", kind="stable")
-    labels = origin_labels(by_origin, figures.described["origin_months"])
+    labels = origin_labels(by_origin, figures.origin_months)
     patterns = {"": view("factors", shown)}
     patterns |= {f" for {label}": own for label, own in by_origin.groupby(labels, sort=False)}
     tails = {}

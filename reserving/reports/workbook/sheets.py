@@ -7,45 +7,45 @@ from pathlib import Path
 
 import pandas as pd
 
-from reserving.reports.content import cash, disclosure, narrative
+from reserving.reports.content import cash, notes
 from reserving.reports.content.figures import Figures
-from reserving.reports.content.wording import DRIVER_NAMES, count, long_date, origin_labels
+from reserving.reports.content.wording import capital, count, long_date, origin_labels
+from reserving.reports.workbook.evidence import write_link_ratios, write_method_ultimates
 from reserving.reports.workbook.factors import write_factors
+from reserving.reports.workbook.ledger import write_ledger
 from reserving.reports.workbook.selections import write_selections
-from reserving.reports.workbook.spreadsheet import NAVY, Column, Kind, Spreadsheet, columns_of
+from reserving.reports.workbook.spreadsheet import Column, Spreadsheet, columns_of, filled
+from reserving.reports.workbook.summary import AMOUNT_NAMES, write_summary
 
 _TRIANGLE_CELLS = 45_000
 _CASH_ORIGINS = 1_500
 _NOTES = 5_000
 """Past these sizes a sheet is too slow to write and to read, and says what it leaves out."""
 
-_AMOUNTS = {
-    "premium": "Premium",
-    "paid": "Paid",
-    "reported": "Reported",
-    "ultimate": "Ultimate",
-    "ibnr": "IBNR",
-    "unpaid": "Unpaid",
-    "carried_reserve": "Carried reserve",
-}
-
 
 def write_workbook(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
+    """Write the workbook. `flagged` is what `attention` found."""
     report_data = figures.report_data
     extract = (
         f" Extract of {count(len(figures.segments), 'segment')}." if report_data.chosen else ""
     )
-    subtitle = (
+    version = (
         f"Valued at {long_date(report_data.valuation_date)}, version {report_data.run['version']} "
-        f"(run {report_data.run['run_id']}).{extract} {figures.units}."
+        f"(run {report_data.run['run_id']}).{extract}"
     )
+    subtitle = f"{version} {figures.units}."
     book = Spreadsheet(path, subtitle, figures.decimals, report_data.run["published_at"])
+    write_summary(book, figures)
+    write_ledger(book, figures)
+    if "currency" in figures.likeness.differences:
+        book.subtitle = f"{version} Amounts in each segment's own currency."
     for write in (
-        _summary,
         partial(_segments, flagged),
         _reserves,
         _movement,
+        write_method_ultimates,
         _triangles,
+        write_link_ratios,
         write_factors,
         _cash_flows,
         _findings,
@@ -56,108 +56,78 @@ def write_workbook(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
     book.close()
 
 
-def _summary(book: Spreadsheet, figures: Figures) -> None:
-    sheet, total, row = book.sheet("Summary", figures.title), figures.total, 2
-    sheet.hide_gridlines(2)
-    sheet.set_portrait()
-    sheet.fit_to_pages(1, 0)
-    sheet.set_column(0, 0, 44)
-    sheet.set_column(1, 1, 20)
-    sheet.set_column(2, 2, 64)
-
-    def block(heading: str, lines: list[tuple[str, float | str]], kind: Kind = "amount") -> None:
-        nonlocal row
-        if lines := [(name, value) for name, value in lines if pd.notna(value)]:
-            look = book.style(bold=True, font_color=NAVY, bottom=1)
-            for column, text in enumerate([heading, "", ""]):
-                sheet.write(row + 1, column, text, look)
-            row += 2
-        for name, value in lines:
-            book.text(sheet, row, 0, name, book.style())
-            if isinstance(value, str):
-                book.text(sheet, row, 1, value, book.style())
-            else:
-                sheet.write_number(row, 1, value, book.style(kind))
-            row += 1
-
-    prose = book.style(text_wrap=True, valign="top")
-    text = " ".join([*narrative.story(figures), *narrative.notes(figures)])
-    sheet.set_row(row + 1, min(15 * (1 + len(text) // 125), 400))
-    sheet.merge_range(row + 1, 0, row + 1, 2, "", prose)
-    book.text(sheet, row + 1, 0, text, prose)
-    row += 2
-    totals = [(name, total[key]) for key, name in _AMOUNTS.items()]
-    block(
-        "Totals", [*totals, ("Carried on Schedule P Prior rows, in addition", total["prior_rows"])]
-    )
-    if figures.range is not None:
-        ends = [("5th percentile", figures.range["p5"]), ("95th percentile", figures.range["p95"])]
-        block(f"Range ({figures.range['model']} model)", [("Selected", total["reserve"]), *ends])
-    block("Roll-forward", list(figures.roll_forward))
-    drivers = [(DRIVER_NAMES[name][0], v) for name, v in figures.development.sum().items()]
-    block(
-        "Change in prior origins, by driver", [*drivers, ("Total", total["development"])], "change"
-    )
-    block("Provenance", list(disclosure.provenance(figures.report_data)))
+def _amounts(figures: Figures, rows: pd.DataFrame) -> list[Column]:
+    given = rows[[key for key in AMOUNT_NAMES if rows[key].notna().any()]]
+    return columns_of(given.rename(columns=AMOUNT_NAMES), "amount", total=figures.alike)
 
 
-def _amounts(rows: pd.DataFrame) -> list[Column]:
-    given = rows[[key for key in _AMOUNTS if rows[key].notna().any()]]
-    return columns_of(given.rename(columns=_AMOUNTS), "amount", total=True)
-
-
-def _given(*columns: Column) -> list[Column]:
-    return [column for column in columns if column.values.notna().any()]
+def _kinds(figures: Figures, segments: pd.Series) -> list[Column]:
+    """What tells unlike segments apart, so that a reader can filter to those that add."""
+    kinds = figures.likeness.kinds
+    return [Column(k.title(), segments.map(kinds[k])) for k in figures.likeness.differences]
 
 
 def _segments(flagged: pd.DataFrame, book: Spreadsheet, figures: Figures) -> None:
     rows = figures.segments
     reasons = flagged["reasons"].map(" ".join).reindex(rows.index)
-    columns = _given(
+    columns = filled(
         Column("Segment", rows.index.to_series()),
         Column("Company", rows["company"]),
         Column("Line", rows["line"]),
-        *_amounts(rows),
-        Column("Carried on Prior row", rows["prior_rows"], "amount", total=True),
+        *_kinds(figures, rows.index.to_series()),
+        *_amounts(figures, rows),
+        Column("Carried on Prior row", rows["prior_rows"], "amount", total=figures.alike),
         Column("5th percentile", rows["p5"], "amount"),
         Column("95th percentile", rows["p95"], "amount"),
-        Column("Change in prior origins", rows["development"], "change", total=True),
+        Column(
+            f"Change in prior {figures.period.many}",
+            rows["development"],
+            "change",
+            total=figures.alike,
+        ),
         Column("Needs attention", reasons.fillna("No: in line with expectation.")),
     )
-    note = "Percentiles are of the reserve, and do not add. The Summary has the range of the total."
+    note = "Percentiles are of the reserve, and do not add. " + (
+        figures.likeness.why_no_total or "The Summary has the range of the total."
+    )
     book.table("Segments", "Reserves by segment", note, columns)
 
 
 def _reserves(book: Spreadsheet, figures: Figures) -> None:
     rows = figures.origins
     adjustments = rows[["recoveries", "override"]]
-    columns = _given(
+    columns = filled(
         Column("Segment", rows["segment"]),
-        Column("Origin", rows["label"]),
-        *_amounts(rows),
+        Column(figures.period.heading, rows["label"]),
+        *_kinds(figures, rows["segment"]),
+        *_amounts(figures, rows),
         Column(
             "Loss ratio", rows["ultimate"] / rows["premium"].where(rows["premium"] > 0), "percent"
         ),
-        *columns_of(adjustments.where(adjustments != 0).rename(columns=str.title), "amount", True),
+        *columns_of(
+            adjustments.where(adjustments != 0).rename(columns=str.title), "amount", figures.alike
+        ),
         Column("Reason", rows["reason"]),
     )
-    book.table("Reserves", "Reserves by origin", "From the reserves view.", columns, frozen=2)
+    note = f"From the reserves view. {figures.likeness.why_no_total}"
+    book.table("Reserves", f"Reserves by {figures.period.one}", note, columns, frozen=2)
 
 
 def _movement(book: Spreadsheet, figures: Figures) -> None:
     rows = figures.rolled.sort_values(["segment", "origin"])
     places = pd.MultiIndex.from_frame(rows[["segment", "origin"]])
-    drivers = figures.movements.reindex(places).rename(columns=lambda name: DRIVER_NAMES[name][0])
+    drivers = figures.movements.reindex(places).rename(columns=figures.period.driver_heading)
     columns = [
         Column("Segment", rows["segment"]),
-        Column("Origin", origin_labels(rows, figures.described["origin_months"])),
-        Column("Prior ultimate", rows["prior_ultimate"], "amount", total=True),
-        *columns_of(drivers.where(drivers != 0), "change", total=True),
-        Column("Ultimate", rows["ultimate"], "amount", total=True),
+        Column(figures.period.heading, origin_labels(rows, figures.origin_months)),
+        Column("Prior ultimate", rows["prior_ultimate"], "amount", total=figures.alike),
+        *columns_of(drivers.where(drivers != 0), "change", total=figures.alike),
+        Column("Ultimate", rows["ultimate"], "amount", total=figures.alike),
     ]
     note = "There is no earlier valuation to compare with."
     if since := figures.report_data.prior_date:
         note = f"Since {long_date(since)}; positive is adverse. From the movements view."
+        note = f"{note} {figures.likeness.why_no_total}"
     book.table("Movement", "Change in ultimate losses, by driver", note, columns, frozen=2)
 
 
@@ -176,7 +146,7 @@ def _triangles(book: Spreadsheet, figures: Figures) -> None:
     columns = [
         Column("Segment", rows["segment"]),
         Column("Measure", rows["measure"]),
-        Column("Origin", origin_labels(rows, figures.described["origin_months"])),
+        Column(figures.period.heading, origin_labels(rows, figures.origin_months)),
         *columns_of(rows[wide.columns], "amount"),
     ]
     note = f"By age in months. From the triangles view. {figures.left_out(shown)}"
@@ -194,18 +164,18 @@ def _cash_flows(book: Spreadsheet, figures: Figures) -> None:
     )
     years = paid.pivot(index=keys, columns="year", values="amount").sort_index()
     sums = paid.groupby(keys)[["amount", "present_value"]].sum().reset_index()
-    names = {year: f"Year {year}" if year <= cash.YEARS else "Later" for year in years}
-    labels = origin_labels(sums, figures.described["origin_months"]) if by_origin else None
+    labels = origin_labels(sums, figures.origin_months) if by_origin else None
     columns = [
         Column("Segment", sums["segment"]),
-        *([] if labels is None else [Column("Origin", labels)]),
-        Column("Unpaid", sums["amount"], "amount", total=True),
-        Column("Present value", sums["present_value"], "amount", total=True),
-        *columns_of(years.rename(columns=names), "amount", total=True),
+        *([] if labels is None else [Column(figures.period.heading, labels)]),
+        Column("Unpaid", sums["amount"], "amount", total=figures.alike),
+        Column("Present value", sums["present_value"], "amount", total=figures.alike),
+        *columns_of(years.rename(columns=cash.year_name), "amount", total=figures.alike),
     ]
     note = (
-        "By year after the valuation date. The cashflows view has each origin and period."
-        f"{'' if narrative.is_discounted(figures) else ' No discount rate is set.'}"
+        "By year after the valuation date. The cashflows view has each period. "
+        f"{'' if notes.is_discounted(figures) else 'No discount rate is set. '}"
+        f"{figures.likeness.why_no_total}"
     )
     book.table("Cash flows", "Expected payments", note, columns, frozen=len(keys))
 
@@ -216,27 +186,35 @@ def _findings(book: Spreadsheet, figures: Figures) -> None:
     if is_note.sum() > _NOTES:
         rows = rows[~is_note]
         note = f"Warnings only. The findings view has {is_note.sum():,} more, for information."
-    rows = rows.sort_values(["severity", "rule"], ascending=[False, True], kind="stable")
     names = ["severity", "rule", "segment", "message", "source"]
-    book.table("Findings", "Findings", note, [Column(n.title(), rows[n]) for n in names])
+    rows = rows.assign(message=figures.period.reword_all(rows["message"]))
+    columns = [Column(name.title(), rows[name]) for name in names]
+    columns.append(Column("Amount in question", rows["amount"], "amount"))
+    order = "Results to check before signing come first, then warnings by their amount."
+    book.table("Findings", "Findings", f"{order} {note}", columns)
 
 
 def _assumptions(book: Spreadsheet, figures: Figures) -> None:
-    keys = ["segment_pattern", "key"]
-    changed = disclosure.changes(figures.report_data)[[*keys, "value_before"]].fillna("not set")
-    rows = disclosure.in_force(figures.report_data).merge(changed, on=keys, how="outer")
+    keys, changed = ["segment_pattern", "topic"], figures.assumptions.changed_keys
+    changed = changed.assign(value_before=changed["value_before"].fillna("not set"))
+    now = figures.assumptions.keys
+    unchanged = now[~now.set_index(keys).index.isin(changed.set_index(keys).index)]
+    rows = pd.concat([changed, unchanged.sort_values("is_default", kind="stable")])
     rows["source"] = rows["is_default"].map({True: "default", False: "stated"}).fillna("removed")
-    rows = rows.iloc[
-        (rows["value_before"].isna() * 2 + (rows["source"] == "default")).argsort(kind="stable")
-    ]
+    rows["text"] = rows["text"].map(capital, na_action="ignore")
     headings = {
-        "segment_pattern": "Segments",
+        "scope": "Segments",
+        "subject": "Subject",
+        "text": "In force",
+        "reason": "Reason",
+        "source": "Source",
         "key": "Assumption",
         "value": "Value",
-        "source": "Source",
         "value_before": "Changed from",
-        "reason": "Reason",
     }
     columns = [Column(heading, rows[key]) for key, heading in headings.items()]
-    note = "Changes since the prior valuation come first, then what is stated, then the defaults."
-    book.table("Assumptions", "Assumptions", note, columns, frozen=2)
+    note = (
+        "Changes since the prior valuation come first, then what is stated, then the defaults. "
+        "Values that a later block replaces, or that are for another date, are left out."
+    )
+    book.table("Assumptions", "Assumptions in force", note, columns, frozen=2)

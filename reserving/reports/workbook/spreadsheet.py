@@ -27,20 +27,28 @@ _LONGEST_TEXT = 32_767
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a sheet. A `folded` one is in an outline group that starts closed."""
+
     heading: str
     values: pd.Series
     kind: Kind = "text"
     total: bool = False
     hidden: bool = False
+    folded: bool = False
 
 
 def columns_of(frame: pd.DataFrame, kind: Kind, total: bool = False) -> list[Column]:
     return [Column(str(name), values, kind, total) for name, values in frame.items()]
 
 
+def filled(*columns: Column) -> list[Column]:
+    """The columns that have at least one value."""
+    return [column for column in columns if column.values.notna().any()]
+
+
 @dataclass
 class Spreadsheet:
-    """Rows go to disk as they are written, so each sheet is written from the top down."""
+    """A workbook being written. Rows go straight to disk, so write each sheet from the top down."""
 
     path: Path
     subtitle: str
@@ -95,6 +103,7 @@ class Spreadsheet:
         self, name: str, title: str, note: str, columns: Sequence[Column], frozen: int = 1
     ) -> Any:
         """A sheet with a frozen, filterable header, and totals that follow the filter."""
+        note = " ".join(note.split())
         sheet, height = self.sheet(name, title), len(columns[0].values)
         if height > MOST_ROWS:
             note = f"Excel holds only the first {MOST_ROWS:,} of {height:,} rows. {note}"
@@ -102,8 +111,11 @@ class Spreadsheet:
         widths = [self._width(column) for column in columns]
         widths[:frozen] = [min(width, _FROZEN_WIDTH) for width in widths[:frozen]]
         for n, column in enumerate(columns):
-            sheet.set_column(n, n, widths[n], self.style(column.kind), {"hidden": column.hidden})
-        visible = [w for w, c in zip(widths, columns, strict=True) if not c.hidden]
+            options = {"hidden": column.hidden or column.folded, "level": int(column.folded)}
+            sheet.set_column(n, n, widths[n], self.style(column.kind), options)
+        if columns[-1].folded:
+            sheet.set_column(len(columns), len(columns), None, None, {"collapsed": True})
+        visible = [w for w, c in zip(widths, columns, strict=True) if not (c.hidden or c.folded)]
         sheet.fit_to_pages(1 + int(sum(visible) // _PAGE_WIDTH), 0)
         sheet.repeat_columns(0, frozen - 1)
         self._note(sheet, note, visible)
@@ -145,18 +157,18 @@ class Spreadsheet:
                 sheet.write_formula(row, n, formula, self.style(column.kind, bold=True), total)
 
     def _rows(self, sheet: Any, columns: Sequence[Column]) -> None:
-        """Only the cells that hold something are visited."""
+        """Write the table's body, skipping empty cells."""
         styles = [self.style(column.kind) for column in columns]
         is_text, write_number = [c.kind == "text" for c in columns], sheet.write_number
         block = 1 + 200_000 // len(columns)
         for start in range(0, min(len(columns[0].values), MOST_ROWS), block):
             parts = [c.values.iloc[start : min(start + block, MOST_ROWS)] for c in columns]
-            filled = [
+            present = [
                 part.notna() if text else np.isfinite(part.astype(float))
                 for part, text in zip(parts, is_text, strict=True)
             ]
             values = [part.tolist() for part in parts]
-            rows, places = np.nonzero(np.column_stack(filled))
+            rows, places = np.nonzero(np.column_stack(present))
             top = HEADER_ROW + 1 + start
             for row, n in zip(rows.tolist(), places.tolist(), strict=True):
                 if is_text[n]:

@@ -10,7 +10,8 @@ import pytest
 from reserveflow import sql
 from reserving.reports.content.attention import attention
 from reserving.reports.content.figures import Figures
-from reserving.reports.content.narrative import notes, story
+from reserving.reports.content.narrative import story
+from reserving.reports.content.notes import notes
 from reserving.reports.workbook import sheets as workbook
 from reserving.reports.workbook import spreadsheet
 from tests.helpers import PLAIN, long_table
@@ -54,7 +55,9 @@ def test_totals_tie_to_their_rows_and_to_sql(book, sheet, heading, source):
 def test_each_movement_row_adds_across_and_triangles_are_the_data(book):
     rows = sheet_rows(book[1].workbook, "Movement")[0].iloc[:, 2:].astype(float)
     assert rows.iloc[:, :-1].sum(axis=1).tolist() == pytest.approx(rows["Ultimate"].tolist())
-    rows = sheet_rows(book[1].workbook, "Triangles")[0].set_index(["Segment", "Measure", "Origin"])
+    rows = sheet_rows(book[1].workbook, "Triangles")[0].set_index(
+        ["Segment", "Measure", "Accident year"]
+    )
     assert rows.loc[AWKWARD[0], "reported", "2005"].dropna().tolist() == [170e3, 190e3, 195e3]
 
 
@@ -110,7 +113,7 @@ def test_attention_goes_to_the_surprise_and_totals_say_what_they_cover(tmp_path)
         assert flagged.index[0] == "shocked"
         assert "steady" not in flagged.index
         assert "have risen" in story(figures)[0]
-        assert "For 4 origins with no paid losses the reserve is IBNR" in notes(figures)[0]
+        assert "For 4 accident years with no paid losses the reserve is IBNR" in notes(figures)[0]
         names, amounts = zip(*figures.roll_forward, strict=True)
         assert names[0].startswith("Ultimate")
         assert sum(amounts[:-1]) == pytest.approx(amounts[-1])

@@ -59,7 +59,7 @@ function reserveMarks(segment) {
   return { shapes: pluck(marks, "shape"), annotations: pluck(marks, "label") };
 }
 
-function waterfall(drivers) {
+function waterfall(drivers, sense = 1) {
   const moved = drivers.filter((d) => tone(d.amount)), total = sum(drivers, "amount") ?? 0;
   const amounts = [...pluck(moved, "amount"), total];
   let level = 0;
@@ -68,7 +68,7 @@ function waterfall(drivers) {
   return {
     traces: [{
       type: "waterfall",
-      x: [...moved.map((d) => facts.driverNames[d.driver].replace(" ", "<br>")), "<b>Total</b>"],
+      x: [...moved.map((d) => (facts.driverNames[d.driver] ?? words(d.driver)).replace(" ", "<br>")), "<b>Total</b>"],
       y: amounts,
       measure: [...moved.map(() => "relative"), "total"],
       text: amounts.map(change),
@@ -78,8 +78,8 @@ function waterfall(drivers) {
       cliponaxis: false,
       hoverinfo: "x+text",
       width: Math.min(0.62, 0.16 * amounts.length),
-      increasing: { marker: { color: COLOURS.adverse } },
-      decreasing: { marker: { color: COLOURS.favourable } },
+      increasing: { marker: { color: sense > 0 ? COLOURS.adverse : COLOURS.favourable } },
+      decreasing: { marker: { color: sense > 0 ? COLOURS.favourable : COLOURS.adverse } },
       totals: { marker: { color: COLOURS.navy } },
       connector: { line: { color: "#9aa3ae", width: 1 } },
     }],

@@ -31,11 +31,11 @@ function developmentSection(segment, data, measure) {
   return [
     element("h3", `${words(measure)} development`),
     element("h4", `Cumulative ${measure} losses, by age in months`),
-    panels("Origin", given.sort(ascending), String, amounts, recent(amounts)),
+    panels(capital(segment.period), given.sort(ascending), String, amounts, recent(amounts)),
     element("h4", "Link ratios, averages and the selection"),
-    panels("Origin", ages, link, [...ratios, ...summary], [...recent(ratios), ...summary]),
+    panels(capital(segment.period), ages, link, [...ratios, ...summary], [...recent(ratios), ...summary]),
     note("Red ratios are above their age’s volume-weighted average and blue ones below, deepest at two standard deviations. Ratios struck through are left out of the selection.", own("credibility").length > 0 && " The selection is weighed by credibility, so it may differ from every average."),
-    pair(tailTables(own("tails"), own("average_reserves"), ages.at(-1), measure), residualChart(own("residuals"), step, measure)),
+    pair(tailTables(own("tails"), own("average_reserves"), ages.at(-1), measure), residualChart(segment, own("residuals"), measure)),
   ];
 }
 
@@ -103,14 +103,15 @@ function tailTables(tails, reserves, age, measure) {
   ];
 }
 
-function residualChart(residuals, step, measure) {
+function residualChart(segment, residuals, measure) {
+  const step = segment.step_months;
   const all = residuals.filter((r) => known(r.standardised));
   if (!all.length) return note("There are too few link ratios for residuals.");
   const ending = (r) => r.origin + r.age_months + step;
   const points = all.sort((a, b) => ending(a) - ending(b)).slice(-RESIDUALS_DRAWN);
   const views = [
     ["Age", (r) => r.age_months],
-    ["Origin", (r) => 1970 + r.origin / 12],
+    [capital(segment.period), (r) => 1970 + r.origin / 12],
     ["Calendar period", (r) => 1970 + (ending(r) - step) / 12],
   ];
   const plot = { traces: [], y: { title: "Standard deviations" } };

@@ -29,7 +29,11 @@ const percent = (share, decimals = 1, signed = false) =>
   known(share) ? `${fixed(100 * share, decimals, signed)}%` : DASH;
 const chance = (share) => (!known(share) ? DASH : share < 0.01 ? "<1%" : share > 0.99 ? ">99%" : percent(share, 0));
 const factor = (value) => fixed(value, value >= 1000 ? 0 : value >= 100 ? 2 : 4);
-const tone = (value) => (!/[1-9]/.test(money(value)) ? "" : value > 0 ? "adverse" : "favourable");
+/** `sense` is -1 for amounts of which a rise is good news, such as recoveries. */
+const tone = (value, sense = 1) => (!/[1-9]/.test(money(value)) ? "" : sense * value > 0 ? "adverse" : "favourable");
+const capital = (text) => text[0].toUpperCase() + text.slice(1);
+/** Such as "an accident year" or "a policy year". */
+const oneOf = (noun) => `${/^[aeiou]/.test(noun) ? "an" : "a"} ${noun}`;
 
 /** Months are counted from January 1970. */
 const yearOf = (month) => 1970 + Math.floor(month / 12);
@@ -45,8 +49,7 @@ const TERM = new RegExp(`(?<![a-z])(${Object.keys(TERMS).join("|")})(?![a-z])`, 
 
 /** A name of the warehouse, such as paid_cape_cod, as a heading. */
 function words(name) {
-  const text = name.replace(TERM, (term) => TERMS[term]).replaceAll("_", " ");
-  return text[0].toUpperCase() + text.slice(1);
+  return capital(name.replace(TERM, (term) => TERMS[term]).replaceAll("_", " "));
 }
 
 /** Rows by the value of a key, or of a function. */

@@ -56,7 +56,7 @@ async function followLink() {
 function listColumns() {
   const amounts = [
     ["ultimate", "Ultimate"], ["reserve", facts.reserveName], ["p5", "5th percentile"], ["p95", "95th percentile"],
-    ["carried_reserve", "Carried reserve"], ["development", "Change in prior origins", toned],
+    ["carried_reserve", "Carried reserve"], ["development", `Change in prior ${facts.period}s`, (value, s) => toned(value, s.sense)],
   ].filter(([key]) => book.segments.some((s) => known(s[key])));
   const link = (s) => element("a", { href: `#segment-${s.position}` }, s.name);
   const status = (s) => (s.reasons
@@ -64,7 +64,8 @@ function listColumns() {
     : element("span.tag", "In line with expectation"));
   return [
     ["name", "Segment", (s) => element("th.name", { scope: "row" }, link(s), s.company && element("small", ` ${s.company}`))],
-    ...amounts.map(([key, name, format = money]) => [key, name, (s) => format(s[key])]),
+    ...(book.segments.some((s) => s.unit) ? [["unit", "Currency", (s) => s.unit]] : []),
+    ...amounts.map(([key, name, format = money]) => [key, name, (s) => format(s[key], s)]),
     ["warnings", "Warnings", (s) => String(s.warnings)],
     ["at_stake", "Status", status],
   ];
@@ -72,10 +73,12 @@ function listColumns() {
 
 function drawList() {
   const terms = byId("search").value.toLowerCase().split(/\s+/), { key, direction } = list;
-  const compare = key === "name" ? new Intl.Collator("en", { numeric: true }).compare : ascending;
+  const compare = ["name", "unit"].includes(key) ? new Intl.Collator("en", { numeric: true }).compare : ascending;
+  // Amounts in different currencies are ordered by what they are worth in the reporting currency.
+  const worth = (s) => (["name", "unit", "warnings", "at_stake"].includes(key) ? s[key] : s[key] * s.rate);
   list.matching = book.segments
     .filter((s) => terms.every((term) => s.text.includes(term)) && (s.reasons || !byId("flagged").checked))
-    .sort((a, b) => (a[key] === null) - (b[key] === null) || direction * compare(a[key], b[key]));
+    .sort((a, b) => (a[key] === null) - (b[key] === null) || direction * compare(worth(a), worth(b)));
   const columns = listColumns(), shown = list.matching.slice(0, list.limit), count = list.matching.length;
   const headings = columns.map(([own, name]) => element(
     "th", { scope: "col" }, own === key && { "aria-sort": direction > 0 ? "ascending" : "descending" },
@@ -105,6 +108,7 @@ function listen() {
     history.replaceState(null, "", "#opened");
     byId("opened").scrollIntoView();
   }));
+  addEventListener("beforeprint", () => (byId("defaults").open = true));
   addEventListener("hashchange", () => inTurn(followLink));
 }
 
@@ -112,13 +116,12 @@ inTurn(async () => {
   const { facts: given, tables } = JSON.parse(await unpack("book"));
   Object.assign(facts, given);
   for (const [name, columns] of Object.entries(tables)) book[name] = records(columns);
-  book.covered = new Map(facts.covered.map(([pattern, positions]) => [pattern, new Set(positions)]));
   book.segments.forEach((s, position) => Object.assign(s, { position, text: [s.name, s.company, s.line].join(" ").toLowerCase() }));
   drawList();
   listen();
   document.head.append(element("script", await unpack("plotly")));
   const byYear = () => bars(pluck(book.years, "year"), pluck(book.years, "reserve"));
-  waiting.push([byId("overview"), facts.hasPrior ? waterfall(book.drivers) : byYear()]);
+  if (byId("overview")) waiting.push([byId("overview"), facts.hasPrior ? waterfall(book.drivers) : byYear()]);
   if (book.segments.length === 1) await openSegments(book.segments);
   await followLink();
 });

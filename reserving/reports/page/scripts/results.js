@@ -15,12 +15,12 @@ function reservesSection(segment, data) {
     ["Premium", of("premium")], ["Paid", of("paid")], ["Reported", of("reported")], ["Ultimate", of("ultimate")],
     ["Loss ratio", (r) => r.lossRatio ?? ratio(r.ultimate, r.premium), percent],
     ["IBNR", of("ibnr")], ["Unpaid", of("unpaid")], ["Carried reserve", of("carried_reserve")],
-    ["Change in ultimate", of("development"), toned],
+    ["Change in ultimate", of("development"), (value) => toned(value, segment.sense)],
   ];
   return [
-    element("h3", "Reserves by origin"),
-    recordTable("Origin", columns, [...origins, total], (r) => (r === total ? "total" : "")),
-    data.reserves.some((r) => r.earned_share < 1) && note("Where an origin is still earning, its premium and ultimate are for the part earned so far, and its change leaves out the exposure earned since the prior valuation."),
+    element("h3", `Reserves by ${segment.period}`),
+    recordTable(capital(segment.period), columns, [...origins, total], (r) => (r === total ? "total" : "")),
+    data.reserves.some((r) => r.earned_share < 1) && note(`Where ${oneOf(segment.period)} is still earning, its premium and ultimate are for the part earned so far, and its change leaves out the exposure earned since the prior valuation.`),
     known(segment.prior_rows) && note(`Schedule P’s Prior row carries a further ${money(segment.prior_rows)}, which is not projected.`),
   ];
 }
@@ -31,9 +31,9 @@ function movementSection(segment, data) {
   const [lines, ultimates] = historyExhibits(segment, data);
   return [
     heading,
-    pair(chart("Change in prior origins’ ultimate losses, by driver", waterfall(data.drivers)), lines),
+    pair(chart(`Change in the ultimates of prior ${segment.period}s, by driver`, waterfall(data.drivers, segment.sense)), lines),
     ultimates,
-    data.actual_vs_expected.length > 0 && pair(emergenceChart(data), emergenceRanges(data)),
+    data.actual_vs_expected.length > 0 && pair(emergenceChart(segment, data), emergenceRanges(data)),
   ];
 }
 
@@ -56,7 +56,7 @@ function historyExhibits(segment, data) {
   const shown = latestOrigins(data, 128);
   const lines = dates.map((date) => row([monthName(date), ...shown.map((r) => money(at(r.origin, date).ultimate))], date === facts.valuation ? "chosen" : ""));
   return [
-    origins.length > 0 && chart("Change in each origin’s ultimate over successive valuations", plot),
+    origins.length > 0 && chart(`Change in each ${segment.period}’s ultimate over successive valuations`, plot),
     [element("h4", "Selected ultimates by valuation"), table(["Valuation", ...pluck(shown, "label")], lines, "dense")],
   ];
 }
@@ -67,14 +67,14 @@ function latestOrigins(data, characters) {
   return data.reserves.slice(-Math.floor(characters / (widest + 2)));
 }
 
-function emergenceChart(data) {
+function emergenceChart(segment, data) {
   const at = lookup(data.actual_vs_expected, "origin", "measure");
   const origins = data.reserves.filter((r) => MEASURES.some((m) => known(at(r.origin, m).actual)));
   const traces = MEASURES.filter((m) => data.actual_vs_expected.some((r) => r.measure === m)).map((m) => ({
     type: "bar", name: words(m), marker: { color: COLOURS[m] }, hoverinfo: "x+y+name", x: pluck(origins, "label"),
     y: origins.map((r) => minus(at(r.origin, m).actual, at(r.origin, m).expected)),
   }));
-  const plot = { traces, showlegend: true, x: categories(origins.length, { title: "Origin" }), y: amountAxis() };
+  const plot = { traces, showlegend: true, x: categories(origins.length, { title: capital(segment.period) }), y: amountAxis() };
   return chart("Actual less expected losses since the prior valuation", plot, 240);
 }
 
@@ -108,14 +108,17 @@ function methodsSection(segment, data) {
   const origins = latestOrigins(data, 92);
   const ends = (total) => [money(total), money(minus(total, base)), percent(minus(ratio(minus(total, base), segment.reserve), 1), 1, true)];
   const cell = (r, method) => element(weight(r.origin, method).weight ? "td.chosen" : "td", money(estimate(r.origin, method).ultimate));
-  const rows = methods.map((m) => row([words(m.method), ...origins.map((r) => cell(r, m.method)), ...ends(m.ultimate)]));
-  rows.push(row(["Selected", ...origins.map((r) => money(r.ultimate)), ...ends(segment.ultimate).slice(0, 2), ""], "total"));
+  const line = (m) => row([words(m.method), ...origins.map((r) => cell(r, m.method)), ...ends(m.ultimate)]);
+  const selected = row(["Selected", ...origins.map((r) => money(r.ultimate)), ...ends(segment.ultimate).slice(0, 2), ""], "total");
+  const inUse = methods.filter((m) => used.has(m.method)), others = methods.filter((m) => !used.has(m.method));
+  const headings = ["Method", ...pluck(origins, "label"), "Total", facts.reserveName, "Against selected"];
   return [
     element("h3", "Methods"),
-    pair(methodsChart(segment, methods, base), convergenceChart(data)),
-    element("h4", `Ultimate losses by method${origins.length < data.reserves.length ? ": the latest origins, and all together" : ""}`),
-    table(["Method", ...pluck(origins, "label"), "All origins", facts.reserveName, "Against selected"], rows, "dense"),
+    pair(methodsChart(segment, inUse, base), convergenceChart(segment, data)),
+    element("h4", `Ultimate losses by method in use${origins.length < data.reserves.length ? `: the latest ${segment.period}s, and the total of all` : ""}`),
+    table(headings, [...inUse.map(line), selected], "dense"),
     note("Shaded estimates have weight in the selection. Methods are shown before recoveries and overrides."),
+    others.length > 0 && folded(`${others.length} other ${others.length > 1 ? "methods" : "method"}, with no weight`, table(headings, others.map(line), "dense")),
   ];
 }
 
@@ -124,17 +127,17 @@ function methodsChart(segment, methods, base) {
     const [, measure = "both", family] = m.method.match(/^(?:(paid|reported)_)?(.*)$/);
     return { measure, family: words(family), reserve: m.ultimate - base };
   });
-  if (!points.length) return note("No method has an estimate for every origin.");
+  if (!points.length) return note(`No method in use has an estimate for every ${segment.period}.`);
   const traces = [...groups(points, "measure")].map(([measure, own]) => ({
     name: measure === "both" ? "Other" : words(measure), x: pluck(own, "reserve"), y: pluck(own, "family"), mode: "markers", hoverinfo: "x+name",
     marker: { size: 9, opacity: 0.9, color: COLOURS[measure] ?? COLOURS.muted, symbol: { paid: "circle", reported: "diamond" }[measure] ?? "square" },
   }));
   const legend = { orientation: "h", xref: "container", yref: "container", x: 0, y: 1, yanchor: "top" };
   const y = { type: "category", autorange: "reversed", dtick: 1 };
-  return chart(`${facts.reserveName} by method`, { traces, showlegend: true, legend, x: amountAxis({ nticks: 5, zeroline: false }), y, ...reserveMarks(segment), margin: { l: 8, r: 24, t: 44, b: 8 } }, 320);
+  return chart(`${facts.reserveName} by method in use`, { traces, showlegend: true, legend, x: amountAxis({ nticks: 5, zeroline: false }), y, ...reserveMarks(segment), margin: { l: 8, r: 24, t: 44, b: 8 } });
 }
 
-function convergenceChart(data) {
+function convergenceChart(segment, data) {
   const origins = data.reserves.filter((r) => r.ultimate > 0), cells = groups(data.triangles, "origin");
   const every = Math.ceil(origins.length / 20), drawn = origins.filter((_, i) => i % every === 0);
   const traces = MEASURES.flatMap((measure) => drawn.map(({ origin, ultimate, label }, i) => {
@@ -148,7 +151,7 @@ function convergenceChart(data) {
   if (!traces.length) return null;
   const oldest = Math.max(...pluck(origins, "age_months"));
   const x = { title: "Age in months", dtick: oldest <= 36 ? 3 : 12 * Math.ceil(oldest / 144), tick0: 0 };
-  return chart("Losses as a share of the selected ultimate, by origin", { traces, showlegend: true, x, y: shareAxis({ rangemode: "tozero" }) }, 320);
+  return chart(`Losses as a share of the selected ultimate, by ${segment.period}`, { traces, showlegend: true, x, y: shareAxis({ rangemode: "tozero" }) });
 }
 
 function rangeSection(segment, data) {

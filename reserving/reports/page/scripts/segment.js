@@ -2,7 +2,7 @@
 
 function segmentPages(segment, data) {
   data.reserves.sort((a, b) => a.origin - b.origin);
-  const about = [segment.company, segment.line !== segment.name && segment.line, `${words(segment.basis)} basis`];
+  const about = [segment.company, segment.line !== segment.name && segment.line, `By ${segment.period}`, segment.unit && `In ${segment.unit}`];
   // With one segment, the summary above has already given its headline.
   const several = book.segments.length > 1, title = !several && segment.name === "all" ? "Exhibits" : segment.name;
   const status = segment.reasons ? element("p.alert", element("b", "Needs attention. "), segment.reasons.join(" ")) : note("In line with expectation.");
@@ -10,6 +10,7 @@ function segmentPages(segment, data) {
     "article.segment", { id: `segment-${segment.position}` },
     element("header", element("h2", title, element("small", about.filter(Boolean).join(" · "))), several && element("a", { href: "#segments" }, "Back to the list")),
     several && [headline(segment), status],
+    several && data.findings.filter((f) => f.tier === "unsignable").map((f) => element("p.alert", f.message)),
     reservesSection(segment, data),
     judgementSection(segment, data),
     facts.hasPrior && movementSection(segment, data),
@@ -30,7 +31,7 @@ function headline(segment) {
     element("div.lead", figure(`${facts.reserveName}, selected`, money(segment.reserve), enough(segment.selected_percentile))),
     element("div", figure("Range, 5th to 95th percentile", range, segment.model && `Model: ${segment.model}`)),
     known(segment.development) && element("div", figure(
-      "Change in prior origins", change(segment.development), known(share) && `${percent(share, 1, true)} of the prior reserve`, tone(segment.development),
+      `Change in prior ${segment.period}s`, change(segment.development), known(share) && `${percent(share, 1, true)} of the prior reserve`, tone(segment.development, segment.sense),
     )),
     known(segment.carried_reserve) && element("div", figure("Carried reserve", money(segment.carried_reserve), enough(segment.carried_percentile))),
   );
@@ -51,21 +52,19 @@ function judgementSection(segment, data) {
     if (last?.basis === basis && last.reason === reason && !r.override && !r.recoveries) last.to = r.label;
     else runs.push({ from: r.label, basis, reason });
   }
-  const stated = book.assumptions.filter((a) => a.segment_pattern === "*" || book.covered.get(a.segment_pattern).has(segment.position));
-  const scope = (a) => (a.segment_pattern === "*" ? "All" : a.segment_pattern);
+  const stated = book.assumptions.filter((a) => a.positions?.includes(segment.position) ?? true);
   return [
     element("h3", "The selection, with overrides and reasons"),
-    table(["Origins", "Basis", "Reason"], runs.map((r) => row([r.to ? `${r.from} to ${r.to}` : r.from, r.basis, r.reason])), "words"),
+    table([`${capital(segment.period)}s`, "Basis", "Reason"], runs.map((r) => row([r.to ? `${r.from} to ${r.to}` : r.from, r.basis, r.reason])), "words"),
     stated.length > 0 && [
-      element("h4", "Stated assumptions that apply; a later one replaces an earlier"),
-      table(["Segments", "Assumption", "Value", "Reason"], stated.map((a) => row([element("td.name", scope(a)), element("code", a.key), a.value, a.reason ?? element("small", "None given")])), "words"),
+      element("h4", "Stated assumptions in force"),
+      table(["Assumption", "In force", "Reason"], stated.map((a) => row([element("td.name", a.subject), a.text, a.reason ?? element("small", "None given")])), "words"),
     ],
   ];
 }
 
 function findingsSection(findings) {
-  const ordered = [...findings].sort((a, b) => (a.severity === "info") - (b.severity === "info"));
-  const tag = (f) => element(`span.tag.${f.severity}`, f.severity === "info" ? "note" : f.severity);
-  const rows = ordered.map((f) => row([element("td", tag(f)), element("code", f.rule), [f.message, f.source && element("small", ` ${f.source}`)]]));
+  const tag = (f) => element(`span.tag.${f.severity}.${f.tier}`, { info: "note", unsignable: "check", statistical: "test" }[f.tier] ?? f.severity);
+  const rows = findings.map((f) => row([element("td", tag(f)), element("code", f.rule), [f.message, f.source && element("small", ` ${f.source}`)]]));
   return [element("h3", "Findings for this segment"), rows.length ? table(["", "Rule", "Finding"], rows, "words.findings") : note("None.")];
 }

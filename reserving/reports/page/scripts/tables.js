@@ -18,7 +18,8 @@ function element(name, ...children) {
 
 const note = (...text) => element("p.note", text);
 const pair = (...halves) => element("div.pair", halves.filter(Boolean).map((half) => element("div", half)));
-const toned = (value) => element(`td.${tone(value)}`, change(value));
+const toned = (value, sense = 1) => element(`td.${tone(value, sense)}`, change(value));
+const folded = (summary, ...content) => element("details.folded", element("summary", summary), content);
 const isCell = (value) => value instanceof HTMLTableCellElement;
 
 function button(label, action) {

@@ -1,0 +1,109 @@
+"""Which rows of the assumptions view are in force, and for which segments."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from reserving.assumptions.layers import merge
+from reserving.assumptions.resolution import matches
+from reserving.assumptions.sections.selection import OVERRIDE_KEYS
+from reserving.core.errors import UsageError
+from reserving.core.periods import parse_valuation_date
+
+_LIST_ITEM = re.compile(r"\[\d+\]$")
+_RATES_AT = re.compile(r"^currency\.rates\.([^.]+)\.")
+
+
+class _Value(str):
+    """A value that remembers its row, so that it can be found again after the layers are merged."""
+
+    row: int
+
+
+def in_force(rows: pd.DataFrame, segments: Sequence[str], valuation_date: date) -> pd.DataFrame:
+    """The rows that hold for at least one of the segments, with the list of those `segments`.
+
+    A row is left out if later blocks replace it for every segment, if it matches no segment, or
+    if it is for another valuation date. The rows must be in the view's own order.
+    """
+    rows = rows[~rows["key"].str.startswith("report.")].reset_index(drop=True)
+    dated = [_is_for(valuation_date, row.key, row.value) for row in rows.itertuples()]
+    rows = rows[pd.array(dated, dtype=bool)]
+    is_default = rows["is_default"].astype(bool)
+    stated = rows[~is_default].groupby("segment_pattern", sort=False)
+    blocks = {pattern: _nested(own) for pattern, own in stated}
+    shared = blocks.pop("*", {})
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for segment in segments:
+        alike.setdefault(tuple(p for p in blocks if matches(segment, p)), []).append(segment)
+    holds_for: dict[int, list[str]] = {}
+    for patterns, members in alike.items():
+        table = shared
+        for pattern in patterns:
+            table = merge(table, blocks[pattern])
+        surviving = list(set(_rows_in(table)) - set(_overridden_weights(table)))
+        replaced = rows["key"].isin(rows.loc[surviving, "key"])
+        for row in [*surviving, *rows.index[is_default & ~replaced]]:
+            holds_for.setdefault(row, []).extend(members)
+    kept = rows.loc[sorted(holds_for)]
+    return kept.assign(segments=pd.Series(holds_for, dtype=object))
+
+
+def parsed(value: str) -> Any:
+    """A value of the view as the number, list or table that it was, or else as text."""
+    try:
+        return json.loads(value)
+    except ValueError:
+        return value
+
+
+def _is_for(valuation_date: date, key: str, value: str) -> bool:
+    """False for an exchange rate, or an item such as an adjustment, of another valuation date."""
+    item = parsed(value) if _LIST_ITEM.search(key) else None
+    stated = item.get("valuation_date") if isinstance(item, dict) else None
+    if rates := _RATES_AT.match(key):
+        stated = rates[1]
+    try:
+        return stated is None or parse_valuation_date(str(stated)) == valuation_date
+    except UsageError:
+        return True
+
+
+def _nested(rows: pd.DataFrame) -> dict[str, Any]:
+    """One block's rows as the tables that they came from."""
+    block: dict[str, Any] = {}
+    for row in rows.itertuples():
+        value = _Value(row.value)
+        value.row = row.Index
+        *path, name = _LIST_ITEM.sub("", row.key).split(".")
+        table = block
+        for part in path:
+            if not isinstance(table.setdefault(part, {}), dict):
+                table[part] = {"": table[part]}
+            table = table[part]
+        if _LIST_ITEM.search(row.key):
+            table.setdefault(name, []).append(value)
+        else:
+            table[name] = value
+    return block
+
+
+def _overridden_weights(table: Mapping[str, Any]) -> Iterator[int]:
+    """The rows of an origin's weights, where an override of its ultimate leaves them no effect."""
+    for origin in table.get("selection", {}).get("origins", {}).values():
+        if isinstance(origin, Mapping) and set(origin) & set(OVERRIDE_KEYS):
+            yield from _rows_in(origin.get("weights"))
+
+
+def _rows_in(value: Any) -> Iterator[int]:
+    if isinstance(value, _Value):
+        yield value.row
+    elif isinstance(value, Mapping | list):
+        for inner in value.values() if isinstance(value, Mapping) else value:
+            yield from _rows_in(inner)

@@ -1,0 +1,152 @@
+"""The assumptions in force as sentences, and how they differ from the prior valuation's."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from reserving.reports.content.assumptions.in_force import in_force, parsed
+from reserving.reports.content.assumptions.phrases import phrase
+from reserving.reports.content.report_data import ReportData
+from reserving.reports.content.wording import PeriodName, capital, count, long_date, series
+
+_NAMED = 3
+_MOST_CLAUSES = 24
+_WEIGHT = re.compile(r"^((?:.*\.)?weights)\.[^.]+$")
+_ITEM = re.compile(r"\[\d+\]$")
+_RATE = re.compile(r"^(currency\.rates)\.[^.]+\.")
+
+
+@dataclass(frozen=True)
+class Statements:
+    """A version's assumptions, for the segments of its report."""
+
+    report_data: ReportData
+    period: PeriodName
+
+    @cached_property
+    def keys(self) -> pd.DataFrame:
+        """A row for each key in force, with its `scope`, its `subject` and its `text`."""
+        return self._described(0)
+
+    @cached_property
+    def stated(self) -> pd.DataFrame:
+        """What was stated: a sentence for each scope, subject and reason."""
+        return _sentences(self.keys[~self.keys["is_default"]])
+
+    @cached_property
+    def defaults(self) -> pd.DataFrame:
+        """What was left at its default: a sentence for each scope and subject."""
+        return _sentences(self.keys[self.keys["is_default"]])
+
+    @cached_property
+    def changed_keys(self) -> pd.DataFrame:
+        """Each key whose `value` is not the prior valuation's `value_before`."""
+        now = self.keys
+        before = self._described(1) if self.report_data.earlier else now
+        both = now.merge(
+            before, on=["segment_pattern", "topic"], how="outer", suffixes=("", "_before")
+        )
+        values = both[["value", "value_before"]].map(parsed, na_action="ignore")
+        same = values["value"] == values["value_before"]
+        # A default that only one of two releases has was chosen by nobody.
+        unstated = both[["is_default", "is_default_before"]].ne(False).all(axis=1)
+        both = both[~same & ~(unstated & values.isna().any(axis=1))]
+        shared = {c: both[c].fillna(both[f"{c}_before"]) for c in ("key", "scope", "subject")}
+        return both.assign(**shared)
+
+    @cached_property
+    def changes(self) -> pd.DataFrame:
+        """What `was` and what is `now`, for each scope and subject in which something changed."""
+        rows = []
+        for (scope, subject), own in self.changed_keys.groupby(["scope", "subject"], sort=False):
+            was, now = (_side(own, suffix) for suffix in ("_before", ""))
+            reason = " ".join(own["reason"].dropna().unique()) or None
+            rows.append((scope, subject, was, now, reason))
+        return pd.DataFrame(rows, columns=["scope", "subject", "was", "now", "reason"])
+
+    def _described(self, valuations_back: int) -> pd.DataFrame:
+        data = self.report_data
+        run = [data.run, *data.earlier][valuations_back]
+        names = data.reader("segments", run["run_id"], data.chosen)["segment"].tolist()
+        rows = in_force(
+            data.reader("assumptions", run["run_id"], None), names, run["valuation_date"]
+        )
+        tables = rows["key"].str.extract(_WEIGHT)[0]
+        weights = pd.to_numeric(rows["value"], errors="coerce")
+        totals = weights.groupby([rows["segment_pattern"], tables]).transform("sum").fillna(1.0)
+        phrases = [
+            phrase(row.key, row.value, self.period, total or 1.0)
+            for row, total in zip(rows.itertuples(), totals, strict=True)
+        ]
+        texts = {
+            "scope": [_scope(r.segment_pattern, r.segments, names) for r in rows.itertuples()],
+            "subject": [own.subject for own in phrases],
+            "text": [own.text for own in phrases],
+            "topic": [_topic(row.key, row.value) for row in rows.itertuples()],
+        }
+        return rows.assign(
+            is_default=rows["is_default"].astype(bool),
+            **{name: pd.array(values, dtype="str") for name, values in texts.items()},
+        ).drop_duplicates(["segment_pattern", "topic"])
+
+
+def _topic(key: str, value: str) -> str:
+    """What two valuations' rows are matched on. An item's number and a rate's date do not count."""
+    return f"{_ITEM.sub('', key)} {value}" if _ITEM.search(key) else _RATE.sub(r"\1.", key)
+
+
+def _scope(pattern: str, held: Sequence[str], everyone: Sequence[str]) -> str:
+    """The segments that a row holds for, by name if they are few."""
+    if len(held) == len(everyone) and (pattern == "*" or len(held) > 1):
+        return "All"
+    if len(held) <= _NAMED:
+        return series(sorted(held))
+    others = sorted(set(everyone) - set(held))
+    if len(others) <= _NAMED:
+        return f"All but {series(others)}"
+    if pattern == "*":
+        return f"All but {count(len(others), 'segment')}"
+    return f"{count(len(held), 'segment')} that match {pattern}"
+
+
+def _sentences(keys: pd.DataFrame) -> pd.DataFrame:
+    groups = keys.groupby(["scope", "subject", "reason"], sort=False, dropna=False)
+    rows = [
+        (
+            *labels,
+            _sentence(own["text"]) + _expiry(own),
+            ", ".join(own["key"]),
+            own["segments"].iloc[0],
+        )
+        for labels, own in groups
+    ]
+    return pd.DataFrame(rows, columns=["scope", "subject", "reason", "text", "keys", "segments"])
+
+
+def _expiry(keys: pd.DataFrame) -> str:
+    """When the first of some judgements lapses, if any is limited to a range of dates."""
+    last = keys["valid_until"].dropna()
+    if last.empty:
+        return ""
+    which = "It applies" if len(last) == len(keys) and last.nunique() == 1 else "Part of it applies"
+    return f" {which} until {long_date(last.min())}."
+
+
+def _side(changes: pd.DataFrame, suffix: str) -> str:
+    texts = changes[f"text{suffix}"].dropna()
+    if texts.empty:
+        return "Not set."
+    by_default = changes.loc[texts.index, f"is_default{suffix}"].astype(bool)
+    return _sentence(texts.where(~by_default, texts + " (the default)"))
+
+
+def _sentence(clauses: pd.Series) -> str:
+    shown = clauses.head(_MOST_CLAUSES).tolist()
+    if rest := len(clauses) - len(shown):
+        shown.append(f"and {rest:,} more, which the workbook lists")
+    return f"{capital('; '.join(shown))}."
