@@ -29,12 +29,13 @@ def schedule(
     from reserveflow.console.terminal import say
     from reserving.assumptions import Assumptions
     from reserving.steps.names import check_names
+    from tasks.runtime.own_methods import current_methods
 
     folder = Project.at(project)
     if not folder.root.is_dir():
         raise UsageError(f"There is no folder {folder.root}. `reserveflow init` makes a project.")
     if folder.config.exists():
-        check_names(Assumptions.load(folder.config))
+        check_names(Assumptions.load(folder.config), current_methods(folder))
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):

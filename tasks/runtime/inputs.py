@@ -17,6 +17,7 @@ from reserving.core.periods import parse_valuation_date
 from reserving.data.cells import Source
 from reserving.readers import data_files
 from reserving.steps.names import check_names
+from tasks.runtime.own_methods import current_methods, method_sources
 from warehouse.store.project import Project
 from warehouse.store.runs import Role, RunRecord, StoredFile
 
@@ -52,7 +53,7 @@ def find_inputs(
     path, assumptions = find_assumptions(project, config)
     if overrides:
         assumptions = Assumptions(merge(assumptions.document, overrides), assumptions.name)
-    check_names(assumptions)
+    check_names(assumptions, current_methods(project))
     paths = _expand(files) if files else data_files(project.inbox)
     if not paths:
         raise DataNotReady(f"There is no data in {project.inbox}. Put files there, or name them.")
@@ -61,6 +62,7 @@ def find_inputs(
         "assumptions": named([path] if path else []),
         "reference": named(data_files(project.reference)),
         "suite": named(sorted(project.suites.glob("*.json"))),
+        **method_sources(project),
     }
     return Inputs(found, assumptions, day)
 

@@ -73,10 +73,12 @@ class Run:
     def identity(self) -> str:
         """Equal for two runs only if they must give the same results."""
         record = self.record
-        suites = self.hashes("suite")
+        checks_and_methods = (
+            self.hashes("suite") + self.hashes("method") + self.hashes("installed_method")
+        )
         reference = sorted(sha256 for _, sha256 in self.hashes("reference"))
         hashes = (record.input_hash, record.assumptions_hash, record.code_hash)
-        return hash_of(hashes, record.prior_runs, suites, reference)
+        return hash_of(hashes, record.prior_runs, checks_and_methods, reference)
 
     @property
     def needs_figures(self) -> bool:

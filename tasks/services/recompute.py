@@ -13,6 +13,7 @@ from reserving.assumptions.listing import listing
 from reserving.core.results import Tables
 from reserving.steps.review import Review
 from tasks.runtime.code import code_hash
+from tasks.runtime.own_methods import methods_of_run
 from warehouse.schema.tables import Table, result_tables, to_arrow
 from warehouse.staging import ingest as staging
 from warehouse.staging.reference import read_reference
@@ -59,7 +60,15 @@ def _tables(project: Project, record: RunRecord) -> dict[str, pd.DataFrame]:
     prior = read_prior(project, record.prior_runs or [])
     tables = Tables()
     tables.extend(cells.tables)
-    tables.extend(Review(cells.value, assumptions, prior=prior, reference=reference.value).tables())
+    tables.extend(
+        Review(
+            cells.value,
+            assumptions,
+            prior=prior,
+            reference=reference.value,
+            methods=methods_of_run(project, record),
+        ).tables()
+    )
     tables.add("assumptions", listing(assumptions))
     return tables.collect()
 

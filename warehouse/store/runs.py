@@ -13,7 +13,7 @@ from reserving.data.cells import Source
 from warehouse.disk.files import file_hash, hash_of, read_json, write_json
 from warehouse.store.project import Project
 
-Role = Literal["data", "assumptions", "suite", "reference", "method"]
+Role = Literal["data", "assumptions", "suite", "reference", "method", "installed_method"]
 
 
 def now() -> str:
