@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
+from expectations.row_conditions import is_ordinary
 from expectations.rules import Rule
 from reserving.core.errors import UsageError
 from reserving.core.findings import SEVERITIES
@@ -14,6 +16,27 @@ from reserving.data.measures import AMOUNTS
 
 
 def read_suite(source: Source) -> list[Rule]:
+    """The suite's rules. Run them only once the user has agreed to any `code_in_suite`."""
+    name, entries = _entries(source)
+    return [_rule(e, name, f"{source.name}, expectation {n}") for n, e in enumerate(entries, 1)]
+
+
+def code_in_suite(source: Source) -> Iterator[tuple[str, str, str]]:
+    """The place, effect and text of each part of a suite that is more than plain data."""
+    for number, entry in enumerate(_entries(source)[1], 1):
+        kwargs = entry.get("kwargs") if isinstance(entry, dict) else None
+        if not isinstance(kwargs, dict):
+            continue
+        place = f"{source.name}, expectation {number},"
+        if not is_ordinary(condition := kwargs.get("row_condition")):
+            effect = "has a row_condition that is no plain comparison, so runs as Python code"
+            yield place, effect, json.dumps(condition)
+        schema = json.dumps(kwargs.get("json_schema"))
+        if re.search(r'"\$(ref|dynamicRef|recursiveRef)": "[^#]|"\$(id|PARAMETER)"', schema):
+            yield place, "has a json_schema that fetches another from an address", schema
+
+
+def _entries(source: Source) -> tuple[str, list[Any]]:
     try:
         suite = json.loads(source.path.read_bytes())
     except (OSError, ValueError, RecursionError) as error:
@@ -22,7 +45,7 @@ def read_suite(source: Source) -> list[Rule]:
     if not isinstance(entries, list):
         raise UsageError(f'{source.name} has no list of "expectations". Add one.')
     name = str(suite.get("name") or re.split(r"[\\/]", source.name)[-1].removesuffix(".json"))
-    return [_rule(e, name, f"{source.name}, expectation {n}") for n, e in enumerate(entries, 1)]
+    return name, entries
 
 
 def _rule(entry: Any, suite: str, place: str) -> Rule:
@@ -50,7 +73,7 @@ def _rule(entry: Any, suite: str, place: str) -> Rule:
 
 
 def _dated(kwargs: dict[str, Any]) -> dict[str, Any]:
-    """The table's dates are timestamps, which a bare date cannot be compared with."""
+    """Give bare dates a time, since the table's dates are timestamps."""
     if kwargs.get("column") not in ("origin", "valuation_date"):
         return kwargs
     return {

@@ -1,20 +1,9 @@
-"""The Prefect flows. Importing them turns telemetry off, unless the user has turned it on.
+"""The Prefect flows.
 
-Prefect reads these settings as it is imported, so this package must be imported first.
+Prefect reads its settings as it is imported, so this package must be imported first. It turns
+telemetry off, and stops if the working folder has settings that the user has not agreed to.
 """
 
-import os
-import sys
+from tasks.server.environment import prepare_for_prefect
 
-for _name, _value in {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    "GX_ANALYTICS_ENABLED": "false",
-}.items():
-    os.environ.setdefault(_name, _value)
-
-# Prefect's log goes to its UI, and on the console would bury our own messages. A program that
-# imported Prefect itself, such as a worker, keeps it.
-if "prefect" not in sys.modules:
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+prepare_for_prefect()

@@ -14,12 +14,15 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+from reserving.core.shell import command, printable
+
+__all__ = ["command", "plain", "progress", "say", "show_table"]
+
 _NUMBER = re.compile(r"[-+]?[\d,.]*(e[-+]\d+)?%?")
 
 
 def plain(value: object) -> str:
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], str(value))
+    return printable(str(value))
 
 
 def say(text: str = "", style: str = "") -> None:
@@ -27,7 +30,7 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]], total: bool = False) -> None:
-    """Columns of numbers go to the right. Nothing is cut short to fit the window."""
+    """Print a table, with numbers to the right. Nothing is cut short to fit the window."""
     cells = [[plain(cell) for cell in row] for row in (header, *rows)]
     widths = [max(cell_len(row[i]) for row in cells) for i in range(len(header))]
     right = [all(_NUMBER.fullmatch(row[i]) for row in cells[1:]) for i in range(len(header))]
@@ -41,17 +44,6 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]], total: bool
     body = [line(row) for row in cells[1:]]
     say(line(cells[0]), "bold")
     print("\n".join([rule, *body[:-1], rule, body[-1]] if total else [rule, *body]))
-
-
-def command(*words: str, project: Path) -> str:
-    """A command line that the user can paste."""
-    if project.resolve() != Path.cwd():
-        words = (*words, "--project", str(project))
-    quoted = (
-        f'"{w}"' if re.fullmatch(r"[\w ,.()*=<>'-]* [\w ,.()*=<>'-]*", w) else shlex.quote(w)
-        for w in words
-    )
-    return " ".join(["reserveflow", *quoted])
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ import functools
 from importlib import metadata
 from pathlib import Path
 
-from warehouse.disk.files import file_hash, hash_of
+from warehouse.disk.files import hash_of, text_hash
 
 _ROOT = Path(__file__).parents[2]
 _PACKAGES = ("reserving", "expectations", "warehouse", "tasks", "flows")
@@ -15,9 +15,9 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "duckdb", "python-calamine", "great-ex
 
 @functools.cache
 def code_hash() -> str:
-    """Covers every file that can affect a result, and the versions of the libraries that can."""
+    """A hash of the source files and library versions that can affect a result."""
     files = {
-        path.relative_to(_ROOT).as_posix(): file_hash(path)
+        path.relative_to(_ROOT).as_posix(): text_hash(path)
         for package in _PACKAGES
         for path in (_ROOT / package).rglob("*")
         if path.suffix in (".py", ".sql", ".csv", ".json", ".toml")

@@ -1,14 +1,19 @@
-"""Finding what in a project needs the user's consent: code, and network addresses."""
+"""Finding what in a project needs the user's consent: code, queries and network addresses."""
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from expectations.user_suites import code_in_suite
+from reserving.core.errors import UsageError
 from reserving.data.cells import Source
+from tasks.server.environment import prefect_settings_in
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, all_runs
-from warehouse.store.trust import Request, python_code, require_trust
+from warehouse.store.trust import Request, grant, python_code, require_trust
 
 
 def trusted_code(project: Project, methods: Sequence[Source]) -> dict[str, bytes]:
@@ -21,17 +26,39 @@ def trusted_code(project: Project, methods: Sequence[Source]) -> dict[str, bytes
     return contents
 
 
+def require_consent_for_suites(project: Project, suites: Sequence[Source]) -> None:
+    require_trust(project.root, _in_suites(suites))
+
+
+def require_consent_for_queries(project: Project, document: Mapping[str, Any], name: str) -> None:
+    require_trust(project.root, _queries(document, name))
+
+
+def require_consent_for_cluster(project: Project, document: Mapping[str, Any], name: str) -> None:
+    require_trust(project.root, _cluster(document, name))
+
+
+def accept_overrides(project: Project, overrides: Mapping[str, Any]) -> None:
+    """Record consent to an address or a query that the user has just given in their own code."""
+    grant(project.root, [*_cluster(overrides, "overrides"), *_queries(overrides, "overrides")])
+
+
 def requests_in_project(project: Project, document: Mapping[str, Any], name: str) -> list[Request]:
     """All that needs consent in a project's files, then in the copies that its runs have kept."""
-    methods = [Source(path.name, path) for path in sorted(project.root.glob("methods/*.py"))]
-    found = list(_in_inputs(methods, document, name))
+    methods, suites = (
+        [Source(path.name, path) for path in sorted(paths) if path.is_file()]
+        for paths in (project.root.glob("methods/*.py"), project.suites.glob("*.json"))
+    )
+    found = [
+        *_in_methods(methods),
+        *_in_suites(suites),
+        *_cluster(document, name),
+        *_queries(document, name),
+        *prefect_settings_in(project.root),
+    ]
     for record in all_runs(project):
-        found += (
-            Request(
-                f"{request.place}, as kept by run {record.run_id},", request.effect, request.content
-            )
-            for request in _in_record(project, record)
-        )
+        kept = f", as kept by run {record.run_id},"
+        found += (replace(r, place=r.place + kept) for r in _in_record(project, record))
     distinct: dict[str, Request] = {}
     for request in found:
         distinct.setdefault(request.key, request)
@@ -39,15 +66,38 @@ def requests_in_project(project: Project, document: Mapping[str, Any], name: str
 
 
 def _in_record(project: Project, record: RunRecord) -> Iterator[Request]:
-    methods = [source for source in record.sources(project, "method") if source.path.is_file()]
-    return _in_inputs(methods, record.assumptions, record.assumptions_name)
+    """What `rerun` or `verify` would run. They never run a query again."""
+    yield from _in_methods([s for s in record.sources(project, "method") if s.path.is_file()])
+    yield from _cluster(record.assumptions, record.assumptions_name)
+    yield from _in_suites(record.sources(project, "suite"))
 
 
-def _in_inputs(
-    methods: Sequence[Source], document: Mapping[str, Any], name: str
-) -> Iterator[Request]:
-    yield from (_method(source.name, source.path.read_bytes()) for source in methods)
+def _in_methods(methods: Sequence[Source]) -> Iterator[Request]:
+    return (_method(source.name, source.path.read_bytes()) for source in methods)
 
 
 def _method(name: str, code: bytes) -> Request:
     return python_code(f"methods/{name.removeprefix('methods/')}", code)
+
+
+def _in_suites(suites: Sequence[Source]) -> Iterator[Request]:
+    for suite in suites:
+        # A suite that cannot be read runs nothing, and the checks will say what is wrong with it.
+        with contextlib.suppress(UsageError):
+            for place, effect, text in code_in_suite(suite):
+                yield Request(f"expectations/{place}", effect, text.encode())
+
+
+def _cluster(document: Mapping[str, Any], name: str) -> Iterator[Request]:
+    address = document.get("compute", {}).get("dask")
+    if address not in (None, "local"):
+        effect = f"sends the data to the Dask scheduler at {address}"
+        yield Request(f"compute.dask in {name}", effect, str(address).encode())
+
+
+def _queries(document: Mapping[str, Any], name: str) -> Iterator[Request]:
+    for source, table in document.get("sources", {}).items():
+        secret = table.get("address_secret")
+        holder = f"the Prefect secret {secret}" if secret else table.get("address_env")
+        effect = f"runs a query on the database whose address is in {holder}"
+        yield Request(f"sources.{source} in {name}", effect, str(table.get("query")).encode())

@@ -13,6 +13,7 @@ from reserving.assumptions.listing import listing
 from reserving.core.results import Tables
 from reserving.steps.review import Review
 from tasks.runtime.code import code_hash
+from tasks.runtime.replay import replay
 from tasks.runtime.own_methods import methods_of_run
 from warehouse.schema.tables import Table, result_tables, to_arrow
 from warehouse.staging import ingest as staging
@@ -36,9 +37,10 @@ class Recomputed:
 
 
 def recompute(project: Project, version: Version) -> Recomputed:
-    """Compares every table but `findings`, which holds words and not figures."""
+    """Work a version out again, and compare every table but `findings`, which holds only words."""
     record = RunRecord.load(project, version.run_id)
-    same_code, fresh = record.code_hash == code_hash(), _tables(project, record)
+    same_code = record.code_hash == code_hash()
+    _, fresh = replay(project, record)
     figures, differences = 0, []
     for name, table in result_tables().items():
         stored = read_table(project, version, name)
@@ -50,27 +52,6 @@ def recompute(project: Project, version: Version) -> Recomputed:
         if problem := _difference(old[columns], new[columns], same_code):
             differences.append(f"{name}: {problem}")
     return Recomputed(figures, differences, same_code)
-
-
-def _tables(project: Project, record: RunRecord) -> dict[str, pd.DataFrame]:
-    assumptions = Assumptions(record.assumptions, record.assumptions_name)
-    as_of = date.fromisoformat(record.as_of) if record.as_of else None
-    cells = staging.ingest(record.sources(project, "data"), as_of, assumptions)
-    reference = read_reference(record.sources(project, "reference"), cells.value.valuation_date)
-    prior = read_prior(project, record.prior_runs or [])
-    tables = Tables()
-    tables.extend(cells.tables)
-    tables.extend(
-        Review(
-            cells.value,
-            assumptions,
-            prior=prior,
-            reference=reference.value,
-            methods=methods_of_run(project, record),
-        ).tables()
-    )
-    tables.add("assumptions", listing(assumptions))
-    return tables.collect()
 
 
 def _typed(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
@@ -85,7 +66,7 @@ def _typed(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
 
 
 def _difference(stored: pd.DataFrame, fresh: pd.DataFrame, same_code: bool) -> str | None:
-    """A later release may add rows, as for a new method. It may not lose or change any."""
+    """Describe the first difference, if any. Other code may add rows, as for a new method."""
     amounts = list(stored.select_dtypes(float))
     keys = [name for name in stored if name not in amounts]
     old, new = (

@@ -14,7 +14,7 @@ import duckdb
 from reserving.core.errors import ReserveFlowError
 from warehouse.database.query import connect, read_only
 from warehouse.database.refresh import build
-from warehouse.disk.files import file_hash
+from warehouse.disk.files import text_hash
 from warehouse.schema.tables import backtest_tables, result_tables
 from warehouse.store.backtests import all_backtests
 from warehouse.store.project import Project
@@ -91,7 +91,7 @@ def _check_record(project: Project, version: Version, record: RunRecord | None, 
 
 def _check_approval(project: Project, approval: Approval) -> None:
     path = published(project, approval.run_id).path(project)
-    if file_hash(path) != approval.version_hash:
+    if text_hash(path) != approval.version_hash:
         raise ReserveFlowError(
             f"{path} has changed since {approval.approved_by} approved it. {_RESTORE}"
         )

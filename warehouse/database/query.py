@@ -15,6 +15,7 @@ import duckdb
 from reserving.core.errors import ReserveFlowError, UsageError
 from warehouse.schema.quoting import literal
 from warehouse.store.project import Project
+from warehouse.store.versions import count_records
 
 SETTINGS = {"autoinstall_known_extensions": "false"}
 _SEALED = """
@@ -80,7 +81,7 @@ def answering(
         except duckdb.PermissionException as error:
             raise UsageError(
                 f"Queries are read-only, and read nothing but the warehouse. {error}\n"
-                "To save rows, use --format csv. To join files, use reserveflow.connect."
+                "To save rows, use --output FILE. To join files, use reserveflow.connect."
             ) from None
         except duckdb.Error as error:
             raise UsageError(f"The query failed. {error}") from None
@@ -88,7 +89,6 @@ def answering(
 
 def is_behind(project: Project) -> bool:
     """True if the store has a version or an approval that the warehouse does not show."""
-    stored = [*project.store.glob("versions/*/v*.json"), *project.store.glob("approvals/*.json")]
     counts = "SELECT count(version) + (SELECT count(*) FROM record.approvals) FROM record.runs"
     with connect(project) as database:
-        return bool(len(stored) > database.execute(counts).fetchall()[0][0])
+        return bool(count_records(project) > database.execute(counts).fetchall()[0][0])

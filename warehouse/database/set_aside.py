@@ -15,10 +15,10 @@ from pathlib import Path
 
 from warehouse.database.query import write_ahead_log
 from warehouse.disk.files import retry, write_bytes
+from warehouse.disk.notices import NOTICES
 from warehouse.store.project import Project
 
 _HEADER_BYTES = 3 * 4096
-_LOG = logging.getLogger("reserveflow.notices")
 
 
 def is_as_published(project: Project) -> bool:
@@ -28,7 +28,7 @@ def is_as_published(project: Project) -> bool:
 
 
 def seal(project: Project, draft: Path) -> None:
-    """Know a draft as ours. So is the file that it will replace, in case the rename fails."""
+    """Record a draft as our own, with the file that it will replace, in case the rename fails."""
     ours = [draft, project.database] if is_as_published(project) else [draft]
     write_bytes(project.store / "warehouse.seals", b"\n".join(map(_seal, ours)))
 
@@ -50,7 +50,7 @@ def set_aside_changes(project: Project) -> None:
             shutil.copyfile(database, folder / database.name)
     if log.exists():
         retry(lambda: log.rename(folder / log.name))
-    _LOG.warning(f"Another program had written to {database.name}. Its work is kept in {folder}")
+    NOTICES.warning(f"Another program had written to {database.name}. Its work is kept in {folder}")
 
 
 def _seal(path: Path) -> bytes:

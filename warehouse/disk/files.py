@@ -19,14 +19,19 @@ T = TypeVar("T")
 
 PARTIAL = ".partial"
 RETRY_SECONDS = [0.2, 1.0, 4.0]
+_BLOCK_BYTES = 1 << 20
 _LASTING = {
     *(errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS),
     *(errno.ENOENT, errno.EEXIST, errno.ENOTDIR, errno.EISDIR),
 }
 
 
+class DamagedRecord(ReserveFlowError):
+    """A JSON file of the store cannot be read."""
+
+
 def is_transient(error: object) -> bool:
-    """An I/O error may pass. Bad data, a wrong path and a full disk will not."""
+    """True for an I/O error that may pass. Bad data, a wrong path and a full disk will not."""
     return isinstance(error, OSError) and error.errno not in _LASTING
 
 
@@ -94,12 +99,24 @@ def read_json(path: Path, build: Callable[..., T]) -> T:
     try:
         return build(**json.loads(path.read_bytes()))
     except (ValueError, TypeError) as error:
-        raise ReserveFlowError(f"{path} is damaged ({error}). Restore it from a backup.") from None
+        raise DamagedRecord(f"{path} is damaged ({error}). Restore it from a backup.") from None
 
 
 def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def text_hash(path: Path, line_end: bytes = b"\n") -> str:
+    """The hash that a text file would have with these line endings.
+
+    Git, with core.autocrlf, changes the line endings of every text file that it checks out.
+    """
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while lines := file.readlines(_BLOCK_BYTES):
+            digest.update(b"".join(lines).replace(b"\r\n", b"\n").replace(b"\n", line_end))
+    return digest.hexdigest()
 
 
 def hash_of(*parts: Any) -> str:

@@ -48,15 +48,20 @@ def announcing(store: Path, run_id: str) -> Iterator[None]:
 def live_run(store: Path) -> str | None:
     """The run that is under way. One that was killed is announced still, but holds no lock."""
     run_id = _announced(store)
-    if run_id:
-        try:
-            with FileLock(store / "lock", blocking=False):
-                return None
-        except Timeout:
-            return run_id
-        except OSError:
-            return None
-    return None
+    return run_id if run_id and is_held(store / "lock", 0) else None
+
+
+def is_held(path: Path, wait_seconds: float = 0.05) -> bool:
+    """True if a process holds this lock. The wait outlasts another that is only looking."""
+    try:
+        if path.exists():
+            with FileLock(path, timeout=wait_seconds):
+                pass
+    except Timeout:
+        return True
+    except OSError:
+        pass
+    return False
 
 
 def _announced(store: Path) -> str | None:

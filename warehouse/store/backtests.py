@@ -18,7 +18,9 @@ from warehouse.store.runs import RunRecord, now
 
 @dataclass(frozen=True)
 class Backtest:
-    """`files` gives the hash of each table's Parquet file. `inputs` is the record of the files,
+    """A stored backtest.
+
+    `files` gives the hash of each table's Parquet file. `inputs` is the record of the files,
     assumptions and code that it was made from.
     """
 
@@ -59,5 +61,7 @@ def keep_backtest(
 
 
 def all_backtests(project: Project) -> list[Backtest]:
+    """The backtests, leaving out a copy of one's folder."""
     paths = sorted(project.store.glob("backtests/*/backtest.json"))
-    return [read_json(path, Backtest) for path in paths]
+    found = {path.parent.name: read_json(path, Backtest) for path in paths}
+    return [backtest for folder, backtest in found.items() if backtest.run_id == folder]

@@ -1,14 +1,20 @@
-"""Saved outputs of steps, by a key that covers all they depend on. Deleting them loses nothing."""
+"""Saved outputs of steps, by a key that covers all they depend on. Deleting them loses nothing.
+
+They are pickles, and loading a pickle can run code. So each is signed with a secret of the user's,
+and one that anybody else wrote is never loaded: its step is simply done again.
+"""
 
 from __future__ import annotations
 
 import hashlib
+import hmac
 import pickle
 from collections.abc import Container
 from typing import Any
 
 from reserving.core.results import Result
 from warehouse.disk.files import replacing
+from warehouse.disk.private import user_secret
 from warehouse.store.project import Project
 
 _DIGEST = hashlib.sha256().digest_size
@@ -18,20 +24,31 @@ def save(project: Project, key: str, result: Result[Any]) -> None:
     content = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
     # It need not wait for the disk: `load` ignores a file that a crash has left incomplete.
     with replacing(project.store / "cache" / key, durable=False) as draft, draft.open("wb") as file:
-        file.writelines([hashlib.sha256(content).digest(), content])
+        file.writelines([_signature(key, content), content])
 
 
 def load(project: Project, key: str) -> Result[Any] | None:
-    """The saved output, or None if there is none or it is damaged."""
+    """The saved output, or None if there is none, it is damaged, or this user did not save it."""
     try:
         stored = memoryview((project.store / "cache" / key).read_bytes())
     except FileNotFoundError:
         return None
-    digest, content = stored[:_DIGEST], stored[_DIGEST:]
-    return pickle.loads(content) if hashlib.sha256(content).digest() == digest else None
+    signature, content = stored[:_DIGEST], stored[_DIGEST:]
+    is_own = hmac.compare_digest(signature, _signature(key, content))
+    return pickle.loads(content) if is_own else None
 
 
 def prune(project: Project, wanted: Container[str | None]) -> None:
-    for path in project.store.glob("cache/*"):
-        if path.name not in wanted:
+    """Delete the saved outputs whose keys are not wanted."""
+    folder = project.store / "cache"
+    # A link may lead to a folder that holds other things.
+    is_link = folder.resolve() != project.store.resolve() / "cache"
+    for path in folder.glob("[0-9a-f]" * 2 * _DIGEST if is_link else "*"):
+        if path.name not in wanted and path.is_file():
             path.unlink()
+
+
+def _signature(key: str, content: bytes | memoryview) -> bytes:
+    signature = hmac.new(user_secret("cache").encode(), key.encode(), hashlib.sha256)
+    signature.update(content)
+    return signature.digest()

@@ -9,14 +9,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reserving.core.errors import UsageError
-from warehouse.disk.files import PARTIAL, file_hash, put_in_place, retry
+from warehouse.disk.files import PARTIAL, file_hash, put_in_place, retry, write_bytes
 from warehouse.disk.lock import locked
 from warehouse.store import migrations
+
+_FOR_GIT = {
+    ".gitattributes": b"# These files are checked by their hashes: keep their line endings.\n* -text\n",
+    ".gitignore": b"/cache/\n/lock\n/working\n",
+}
 
 
 @dataclass(frozen=True)
 class Project:
-    """Nothing stored in a project names its own location, so the folder can be moved."""
+    """A project's folder. Nothing stored in it names its location, so it can be moved."""
 
     root: Path
 
@@ -78,7 +83,7 @@ class Project:
         return self.store / "sources" / sha256
 
     def keep(self, path: Path) -> str:
-        """Store a copy of an input file. Its hash is the copy's, so cannot go out of date."""
+        """Store a copy of an input file, and give the hash of that copy."""
         draft = self.source(PARTIAL)
         draft.parent.mkdir(exist_ok=True)
         try:
@@ -100,4 +105,7 @@ class Project:
                 for path in list(self.store.rglob(f"*{PARTIAL}*")):
                     path.unlink()
                 migrations.migrate(self.store)
+                for name, content in _FOR_GIT.items():
+                    if not (self.store / name).exists():
+                        write_bytes(self.store / name, content)
             yield

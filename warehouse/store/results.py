@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import io
 import shutil
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from reserving.core.errors import ReserveFlowError
@@ -20,7 +22,15 @@ from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, now
 from warehouse.store.versions import Version, all_versions, current_versions, version_of
 
-_SELECTION = "results/basis.npz"
+SELECTION_FILE = "results/basis.npz"
+
+
+class DamagedResult(ReserveFlowError):
+    """A published result's file is missing or has changed. `version` is the one that it is of."""
+
+    def __init__(self, message: str, version: Version | None = None) -> None:
+        super().__init__(message)
+        self.version = version
 
 
 def table_file(table: str) -> str:
@@ -35,10 +45,10 @@ def publish(
     selections: Sequence[Selection],
 ) -> Version:
     """Write the results, then commit them as the date's next version. Needs the lock."""
-    folder, names, day = project.run_folder(record.run_id), [_SELECTION], record.valuation_date
+    folder, names, day = project.run_folder(record.run_id), [SELECTION_FILE], record.valuation_date
     assert day is not None
     discard_results(project, record.run_id)
-    write_bytes(folder / _SELECTION, selection_file.encode(selections))
+    write_bytes(folder / SELECTION_FILE, selection_file.encode(selections))
     for name, frame in tables.items():
         names.append(table_file(name))
         write_table(folder / names[-1], result_tables()[name], frame)
@@ -57,19 +67,31 @@ def discard_results(project: Project, run_id: str) -> None:
 
 
 def write_table(path: Path, table: Table, frame: pd.DataFrame) -> None:
-    with replacing(path) as draft, draft.open("wb") as file:
-        pq.write_table(to_arrow(table, frame), file, compression="zstd")
+    write_bytes(path, as_parquet(to_arrow(table, frame)))
+
+
+def as_parquet(rows: pa.Table) -> bytes:
+    """Rows as the store writes them. The same rows give the same bytes, however they are held."""
+    content = io.BytesIO()
+    pq.write_table(rows.combine_chunks(), content, compression="zstd")
+    return content.getvalue()
 
 
 def checked_file(project: Project, version: Version, name: str) -> Path:
     """The path of a stored result, once it is known to be as it was published."""
     path = project.run_folder(version.run_id) / name
-    if not path.is_file() or file_hash(path) != version.files[name]:
-        raise ReserveFlowError(
+    if not is_intact(project, version, name):
+        raise DamagedResult(
             f"{path} is missing or has changed since {version.name} was published. "
-            "Restore it from a backup."
+            "`reserveflow rerun` makes it again if it can. Otherwise restore it from a backup.",
+            version,
         )
     return path
+
+
+def is_intact(project: Project, version: Version, name: str) -> bool:
+    path = project.run_folder(version.run_id) / name
+    return path.is_file() and file_hash(path) == version.files[name]
 
 
 def read_table(project: Project, version: Version, table: str) -> pd.DataFrame | None:
@@ -92,7 +114,7 @@ def stored_columns(project: Project, version: Version, table: str) -> list[str]:
 
 
 def read_selection(project: Project, version: Version) -> tuple[Selection, ...]:
-    return selection_file.decode(checked_file(project, version, _SELECTION).read_bytes())
+    return selection_file.decode(checked_file(project, version, SELECTION_FILE).read_bytes())
 
 
 def choose_prior_runs(project: Project, day: date) -> list[str]:

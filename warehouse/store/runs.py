@@ -6,11 +6,12 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, Literal
 
 from reserving.core.errors import ReserveFlowError, UsageError
 from reserving.data.cells import Source
-from warehouse.disk.files import file_hash, hash_of, read_json, write_json
+from warehouse.disk.files import DamagedRecord, file_hash, hash_of, read_json, text_hash, write_json
 from warehouse.store.project import Project
 
 Role = Literal["data", "assumptions", "suite", "reference", "method", "installed_method"]
@@ -28,8 +29,12 @@ class StoredFile:
     sha256: str
 
     def check(self, project: Project) -> None:
+        """Stop unless the stored copy is as it was kept, apart from its line endings."""
         path = project.source(self.sha256)
-        if not path.is_file() or file_hash(path) != self.sha256:
+        if not path.is_file() or (
+            file_hash(path) != self.sha256
+            and all(text_hash(path, end) != self.sha256 for end in (b"\n", b"\r\n"))
+        ):
             raise ReserveFlowError(
                 f"{path}, the stored copy of {self.name}, is missing or has changed. Restore it "
                 "from a backup, or copy the original there."
@@ -38,7 +43,7 @@ class StoredFile:
 
 @dataclass
 class StepRecord:
-    """A step that is `running` when its attempt is not under way was killed."""
+    """How one step went. One that is `running` when its attempt is not under way was killed."""
 
     step: str
     attempt: int
@@ -51,7 +56,9 @@ class StepRecord:
 
 @dataclass
 class RunRecord:
-    """`assumptions` is the whole document, as run. `finished_at` is set once nothing is left to
+    """What a run began with, and how far it has come.
+
+    `assumptions` is the whole document, as run. `finished_at` is set once nothing is left to
     do. `prior_runs` is fixed when the valuation date is known: the prior valuation's run first,
     then those that make the history of ultimates. A run is `refused` if its inputs were at
     fault, so that trying again cannot help.
@@ -102,14 +109,38 @@ class RunRecord:
 
 
 def all_runs(project: Project) -> list[RunRecord]:
-    """Oldest first."""
-    found = []
-    for path in project.store.glob("runs/*/run.json"):
+    """The runs, oldest first.
+
+    A copy of a run's folder is left out. So is a damaged record, unless its run published.
+    """
+    return _read_runs(project)[0]
+
+
+def unreadable_runs(project: Project) -> list[Path]:
+    """The folders of runs that published nothing and whose record is damaged."""
+    return _read_runs(project)[1]
+
+
+def _read_runs(project: Project) -> tuple[list[RunRecord], list[Path]]:
+    found, unreadable = [], []
+    for path in sorted(project.store.glob("runs/*/run.json")):
         try:
-            found.append(RunRecord.load(project, path.parent.name))
+            record = RunRecord.load(project, path.parent.name)
         except FileNotFoundError:
             continue  # It was a repeat, and has just ended.
-    return sorted(found, key=lambda run: run.started_at)
+        except DamagedRecord:
+            if _has_published(project, path.parent.name):
+                raise
+            unreadable.append(path.parent)
+            continue
+        if record.run_id == path.parent.name:
+            found.append(record)
+    return sorted(found, key=lambda run: run.started_at), unreadable
+
+
+def _has_published(project: Project, run_id: str) -> bool:
+    named = f'"{run_id}"'.encode(errors="replace")
+    return any(named in path.read_bytes() for path in project.store.glob("versions/*/v*.json"))
 
 
 def find_run(runs: Sequence[RunRecord], run_id: str) -> RunRecord:

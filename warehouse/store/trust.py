@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reserving.core.errors import UsageError
-from reserving.core.shell import quote
+from reserving.core.shell import command
 from warehouse.disk.files import hash_of
 from warehouse.disk.private import private_folder, user_folder, write_private
 
@@ -53,13 +53,8 @@ def require_trust(folder: Path, requests: Iterable[Request]) -> None:
         lines = dict.fromkeys(f"  {request.place} {request.effect}." for request in blocked)
         raise NotTrusted(
             "\n".join(["This project needs your consent, and nothing of it was run.", *lines])
-            + f"\nRead it, and if you agree: {trust_command(folder)}"
+            + f"\nRead it, and if you agree: {command('trust', project=folder)}"
         )
-
-
-def trust_command(folder: Path) -> str:
-    here = folder.resolve() == Path.cwd().resolve()
-    return "reserveflow trust" + ("" if here else f" --project {quote(str(folder))}")
 
 
 def grant(folder: Path, requests: Iterable[Request]) -> None:

@@ -9,18 +9,21 @@ from pathlib import Path
 
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_valuation_date
-from warehouse.disk.files import file_hash, read_json, write_json
+from warehouse.disk.files import DamagedRecord, read_json, text_hash, write_json
 from warehouse.store.project import Project
 from warehouse.store.runs import now
 
 _NAME = re.compile(r"(.*?)(?:[ /:@]*v(\d{1,9}))?", re.IGNORECASE | re.DOTALL)
+_VERSION_FILE = re.compile(r"\d{4}-\d\d-\d\d/v\d+\.json")
 _LISTED = 8
 
 
 @dataclass(frozen=True)
 class Version:
-    """`identity` covers data, assumptions, code and the valuations before it. `provenance` is
-    that of the run's record. `files` gives each result's hash, by its path in the run's folder.
+    """A published set of results for a valuation date.
+
+    `identity` is a hash of the data, assumptions, code and the valuations before it. `provenance`
+    is that of the run's record. `files` gives each result's hash, by its path in the run's folder.
     """
 
     valuation_date: str
@@ -33,7 +36,7 @@ class Version:
 
     @property
     def name(self) -> str:
-        """As commands take it, and as its report's folder is named."""
+        """The version's name, as commands take it and as its report's folder is named."""
         return f"{self.valuation_date}/v{self.version}"
 
     def path(self, project: Project) -> Path:
@@ -45,7 +48,7 @@ class Version:
 
 @dataclass(frozen=True)
 class Approval:
-    """`version_hash` is that of the version's file, which holds the hash of every result."""
+    """A sign-off. `version_hash` is that of the version's file, which holds every result's."""
 
     valuation_date: str
     version: int
@@ -57,13 +60,13 @@ class Approval:
 
 
 def all_versions(project: Project) -> list[Version]:
-    """By valuation date, then version."""
-    found = (read_json(path, Version) for path in project.store.glob("versions/*/v*.json"))
+    """The published versions, by valuation date and then by number."""
+    found = (_read_version(project, path) for path in _version_files(project))
     return sorted(found, key=lambda version: (version.valuation_date, version.version))
 
 
 def all_approvals(project: Project) -> list[Approval]:
-    """In the order in which they were given, whatever the clocks said."""
+    """The approvals, in the order in which they were given, whatever the clocks said."""
     return [read_json(path, Approval) for path in _approval_files(project)]
 
 
@@ -81,7 +84,7 @@ def approve(project: Project, version: Version, by: str, reason: str) -> None:
     """Record an approval. Earlier ones are kept. Needs the lock."""
     number = max((int(path.stem) for path in _approval_files(project)), default=0) + 1
     stamp = (version.valuation_date, version.version, version.run_id)
-    approval = Approval(*stamp, by, now(), reason, file_hash(version.path(project)))
+    approval = Approval(*stamp, by, now(), reason, text_hash(version.path(project)))
     write_json(project.store / "approvals" / f"{number:06}.json", asdict(approval))
 
 
@@ -126,6 +129,28 @@ def version_before(project: Project, version: Version) -> Version:
     if not earlier:
         raise UsageError(f"Nothing comes before {version.name}. Name two versions to compare.")
     return earlier[-1]
+
+
+def count_records(project: Project) -> int:
+    """How many versions and approvals the store has."""
+    return len(_version_files(project)) + len(_approval_files(project))
+
+
+def _version_files(project: Project) -> list[Path]:
+    """The versions' files, leaving out strays such as "v1 - Copy.json"."""
+    paths = project.store.glob("versions/*/v*.json")
+    return [path for path in paths if _VERSION_FILE.fullmatch(f"{path.parent.name}/{path.name}")]
+
+
+def _read_version(project: Project, path: Path) -> Version:
+    """Read a version, whose date and run must not lead to a path outside the store."""
+    version = read_json(path, Version)
+    if version.path(project) != path or not re.fullmatch(r"[\w-]+", str(version.run_id)):
+        raise DamagedRecord(
+            f"{path} is not the record of the version that it is named for. Restore it from a "
+            "backup or, if it is a copy of another version, remove it."
+        )
+    return version
 
 
 def _approval_files(project: Project) -> list[Path]:

@@ -17,5 +17,9 @@ def _cluster(text: str) -> str:
 
 class ComputeSettings(Section):
     dask: Annotated[str, AfterValidator(_cluster)] | None = None
+    """Spread the work over a Dask cluster: "local" starts one on this machine, and an address such
+    as "tcp://host:8786" uses a running one. An address needs `reserveflow trust`."""
     workers: Count | None = None
+    """How many processes a local cluster has. By default, one for each core."""
     wait_seconds: Count = 60
+    """How long to wait for the cluster to answer, or to have a worker, before the run fails."""

@@ -6,6 +6,7 @@ and stops when its input closes, so even a run that is killed leaves no server b
 """
 
 import os
+import signal
 import socket
 import sys
 import threading
@@ -14,22 +15,41 @@ from pathlib import Path
 
 
 def main(port: str = "0", notice: str = "") -> None:
+    # A service manager signals every process at once, and the one that started this needs it yet.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    os.umask(0o077)
     listener = socket.create_server(("127.0.0.1", int(port)))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port = str(listener.getsockname()[1])
     os.environ["PREFECT_UI_API_URL"] = "/api"
     os.environ["PREFECT_UI_URL"] = f"http://127.0.0.1:{port}"
+    os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
+
+    sys.path.insert(0, str(Path(__file__).parents[2]))
+    from tasks.server.loopback import refusing_foreign_requests
+    from warehouse.disk.private import private_folder
+
+    del sys.path[0]
+    # The password comes through the pipe, so that no list of processes can show it.
+    password = sys.stdin.buffer.readline().decode().rstrip("\n")
+    if not password:
+        return
+    os.environ["PREFECT_SERVER_API_AUTH_STRING"] = os.environ["PREFECT_API_AUTH_STRING"] = password
 
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
 
-    app = create_app(ephemeral=not notice, final=True)
+    app = refusing_foreign_requests(create_app(ephemeral=not notice, final=True), int(port))
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2))
     serving = threading.Thread(target=server.run, args=([listener],), daemon=True)
     home = get_current_settings().home
     home.mkdir(parents=True, exist_ok=True)
+    # These locks say that the server is there, and the system frees them however it ends.
+    own_port, scheduling = private_folder("servers") / f"{port}.lock", FileLock(f"{notice}.lock")
+    listening = FileLock(own_port)
     # Two servers must not create Prefect's database at the same time.
     with FileLock(home / "reserveflow-start.lock"):
         serving.start()
@@ -37,14 +57,16 @@ def main(port: str = "0", notice: str = "") -> None:
             if not serving.is_alive():
                 os._exit(1)
             time.sleep(0.02)
-        # The notice is true for as long as its lock is held, however this process ends.
-        alive = FileLock(f"{notice}.lock")
+        listening.acquire(timeout=5)
         if notice:
-            alive.acquire(timeout=5)
+            scheduling.acquire(timeout=5)
             Path(notice).write_text(port)
     print(port, flush=True)
-    sys.stdin.read()
-    alive.release()
+    sys.stdin.buffer.read()
+    scheduling.release()
+    listening.release()
+    own_port.unlink(missing_ok=True)
+    listener.close()
     server.should_exit = True
     serving.join(timeout=10)
     os._exit(0)
