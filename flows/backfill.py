@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from prefect import flow
-
 from flows.review import review
 from tasks.runtime.arrival import has_date
+from tasks.runtime.flow import flow
 from tasks.runtime.inputs import find_inputs
 from tasks.runtime.run import PROGRESS, Outcome
 from warehouse.store.project import Project
 
 
-@flow(name="backfill", persist_result=False)
+@flow("backfill")
 def backfill(
     project: str,
     dates: list[str],
@@ -25,10 +24,13 @@ def backfill(
     with folder.writing():
         for day in outcomes:
             PROGRESS.info(day)
-            if has_date(find_inputs(folder, files, day, config, overrides)):
-                try:
-                    outcomes[day] = review(project, files, day, config, overrides)
-                except Exception as error:
-                    error.add_note(f"The backfill stopped at {day}. Earlier dates are done.")
-                    raise
+            try:
+                inputs = find_inputs(folder, files, day, config, overrides)
+                if has_date(inputs):
+                    # Named, so that a database is not asked for the same rows twice.
+                    found = [str(source.path) for source in inputs.files["data"]]
+                    outcomes[day] = review(project, found, day, config, overrides)
+            except Exception as error:
+                error.add_note(f"The backfill stopped at {day}. Earlier dates are done.")
+                raise
     return outcomes

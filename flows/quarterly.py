@@ -4,18 +4,20 @@ from datetime import date, datetime
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from prefect import flow, get_run_logger, runtime
+from prefect import get_run_logger, runtime
 from pydantic import Field
 
 from flows.review import carry_out, retried
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_end, month_number
 from tasks.runtime.arrival import await_inbox
+from tasks.runtime.flow import flow, name_flow_run
+from tasks.runtime.lifeline import end_with_the_schedule
 from tasks.runtime.run import Outcome
 from warehouse.store.project import Project
 
 
-@flow(name="quarterly-review", persist_result=False)
+@flow("quarterly-review")
 def quarterly_review(
     project: str,
     timezone: str = "UTC",
@@ -23,7 +25,7 @@ def quarterly_review(
     retry_minutes: Annotated[float, Field(gt=0)] = 30,
     allow_stale: bool = False,
 ) -> Outcome:
-    """Value the project's inbox at the quarter-end before this run's scheduled time.
+    """Value the project's data at the quarter-end before this run's scheduled time.
 
     Args:
         project: The project's folder, as an absolute path on the worker's machine.
@@ -36,6 +38,8 @@ def quarterly_review(
     if not folder.root.is_dir() or not project:
         raise UsageError(f"There is no project at {project!r}. Give its absolute path.")
     day = quarter_end_before(runtime.flow_run.scheduled_start_time, timezone)
+    name_flow_run(folder.root, day)
+    end_with_the_schedule()
     tell = get_run_logger().warning
     start = retried(folder) or await_inbox(
         folder, day, wait_hours, retry_minutes, allow_stale, tell

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import atexit
+import functools
 import gc
 import importlib
 import os
 import pkgutil
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
 from reserveflow import commands
 from reserving.core.errors import ReserveFlowError, describe_error
+from reserving.core.shell import printable
 
 _FIRST = ("init", "demo", "run", "runs", "sql")
+_INTERRUPTED = 130
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,6 +38,22 @@ def _options(
     """Quarterly loss reserve reviews: validated, versioned and explained."""
 
 
+def _saying_what_stands(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, made to say how the project stands if Ctrl+C stops it."""
+
+    @functools.wraps(command)
+    def interruptible(**options: Any) -> None:
+        try:
+            command(**options)
+        except KeyboardInterrupt:
+            from reserveflow.console.interruption import what_stands
+
+            print(printable(what_stands(options.get("project")), keep="\n"), file=sys.stderr)
+            raise typer.Exit(_INTERRUPTED) from None
+
+    return interruptible
+
+
 def build() -> typer.Typer:
     app = typer.Typer(
         callback=_options,
@@ -45,7 +65,7 @@ def build() -> typer.Typer:
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in dict.fromkeys([*_FIRST, *sorted(names)]):
         module = importlib.import_module(f"{commands.__name__}.{name}")
-        app.command(name.replace("_", "-"))(getattr(module, name))
+        app.command(name.replace("_", "-"))(_saying_what_stands(getattr(module, name)))
     return app
 
 
@@ -56,12 +76,16 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        build()(prog_name="reserveflow")
+        # Otherwise on Windows a pattern such as --segment "w*" would become names of files.
+        build()(prog_name="reserveflow", windows_expand_args=False)
+    except KeyboardInterrupt:
+        print("Interrupted before anything was done.", file=sys.stderr)
+        sys.exit(_INTERRUPTED)
     except Exception as error:
         if os.environ.get("RESERVEFLOW_DEBUG"):
             raise
         lines = [f"Error: {describe_error(error)}", *getattr(error, "__notes__", ())]
         if not isinstance(error, ReserveFlowError | OSError):
             lines.append("Set RESERVEFLOW_DEBUG=1 to see where this came from.")
-        print("\n".join(lines), file=sys.stderr)
+        print(printable("\n".join(lines), keep="\n"), file=sys.stderr)
         sys.exit(error.exit_code if isinstance(error, ReserveFlowError) else 1)

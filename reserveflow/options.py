@@ -11,7 +11,8 @@ ProjectOption = Annotated[
     Path, typer.Option("--project", metavar="DIR", help="The project's folder.")
 ]
 Files = Annotated[
-    list[Path] | None, typer.Argument(help="Data files or folders. By default, the inbox.")
+    list[Path] | None,
+    typer.Argument(help="Data files or folders. By default, the inbox and any database sources."),
 ]
 AsOf = Annotated[
     str | None,
@@ -32,7 +33,7 @@ MeasureOption = Annotated[
 Segments = Annotated[
     list[str] | None,
     typer.Option(
-        "--segment", metavar="PATTERN", help="A segment, or a pattern such as '*/wkcomp'."
+        "--segment", metavar="PATTERN", help='A segment, or a pattern such as "*/wkcomp".'
     ),
 ]
 SelectionsOption = Annotated[

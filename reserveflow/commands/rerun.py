@@ -16,7 +16,7 @@ def rerun(
     ] = None,
     project: ProjectOption = HERE,
 ) -> None:
-    """Finish a failed or killed run, with the inputs that it began with."""
+    """Finish a failed or killed run with its own inputs, and restore damaged results."""
     from reserveflow.console.summary import show_outcome
     from reserveflow.console.terminal import progress, say
 

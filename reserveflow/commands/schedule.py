@@ -27,15 +27,23 @@ def schedule(
 ) -> None:
     """Review the inbox every quarter, until stopped. Starts a Prefect server if none is set."""
     from reserveflow.console.terminal import say
-    from reserving.assumptions import Assumptions
     from reserving.steps.names import check_names
+    from tasks.runtime import consent
+    from tasks.runtime.databases import require_variables
+    from tasks.runtime.inputs import find_assumptions, named
     from tasks.runtime.own_methods import current_methods
 
     folder = Project.at(project)
     if not folder.root.is_dir():
         raise UsageError(f"There is no folder {folder.root}. `reserveflow init` makes a project.")
-    if folder.config.exists():
-        check_names(Assumptions.load(folder.config), current_methods(folder))
+    # What would stop a run months from now stops this now.
+    _, assumptions = find_assumptions(folder, None)
+    check_names(assumptions, current_methods(folder))
+    consent.require_consent_for_suites(folder, named(sorted(folder.suites.glob("*.json"))))
+    consent.require_consent_for_cluster(folder, assumptions.document, assumptions.name)
+    consent.require_consent_for_queries(folder, assumptions.document, assumptions.name)
+    if "sources" in assumptions.document:
+        require_variables(assumptions.shared.sources)
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):
@@ -46,10 +54,14 @@ def schedule(
     os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "INFO"
 
     from deployments.serve import serve_quarterly
+    from tasks.server.connection import password_file
 
     def ready(url: str) -> None:
-        say(f"Serving quarterly-review/{name} for {folder.root} at '{cron}', {timezone}.", "bold")
-        say(f"Prefect's UI: {url.removesuffix('/').removesuffix('/api')}\nCtrl+C stops it.")
+        say(f"Serving quarterly-review/{name} for {folder.root} at {cron!r}, {timezone}.", "bold")
+        say(f"Prefect's UI: {url.removesuffix('/').removesuffix('/api')}")
+        if path := password_file(url):
+            say(f"Its password is the text in {path}")
+        say("Ctrl+C stops it.")
 
     parameters = {
         "project": str(folder.root),

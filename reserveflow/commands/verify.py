@@ -19,15 +19,14 @@ def verify(
     files_only: Annotated[bool, typer.Option("--files-only", help="Recompute nothing.")] = False,
     rebuild: Annotated[
         bool,
-        typer.Option(
-            "--rebuild", help="Make warehouse.duckdb anew. Recomputes only what you name."
-        ),
+        typer.Option("--rebuild", help="Restore damaged results and make warehouse.duckdb anew."),
     ] = False,
     project: ProjectOption = HERE,
 ) -> None:
     """Check the store's hashes and the warehouse, and recompute a version from its inputs."""
     from reserveflow.console.terminal import say
     from warehouse.database.audit import audit_store
+    from warehouse.store.runs import unreadable_runs
     from warehouse.store.versions import all_versions, find_version
 
     if bool(version) + every + files_only > 1:
@@ -36,10 +35,17 @@ def verify(
     chosen = all_versions(folder)
     if version or (chosen and not every):
         chosen = [find_version(folder, version)] if version or not (files_only or rebuild) else []
+    if rebuild:
+        from tasks.runtime.restore import restore_all
+
+        with folder.writing():
+            restore_all(folder)
     checks, problems = audit_store(folder)
     if problems:
         raise ReserveFlowError("\n  ".join(["The store is not as it was written.", *problems]))
     say(f"The store is whole: {checks:,} files match their hashes.")
+    for path in unreadable_runs(folder):
+        say(f"{path} published nothing, and its record is damaged. It can be deleted.", "yellow")
     problems = _check_warehouse(folder, rebuild)
     for one in chosen:
         from tasks.services.recompute import recompute

@@ -13,6 +13,7 @@ from reserving.core.results import Result
 from reserving.data.cells import Cells
 from reserving.data.measures import LOSSES
 from tasks.runtime.inputs import Inputs, find_inputs
+from warehouse.extracts.errors import DatabaseUnavailable
 from warehouse.staging import ingest as staging
 from warehouse.store.project import Project
 
@@ -35,7 +36,10 @@ def await_inbox(
     allow_stale: bool,
     tell: Callable[[str], None],
 ) -> Inputs:
-    """The inbox, once every segment in it reaches `day` or, with `allow_stale`, once any does."""
+    """Wait for the inbox and the database sources, and give the inputs as they then were.
+
+    The data has arrived once every segment reaches `day` or, with `allow_stale`, once any does.
+    """
     deadline = time() + 3600 * wait_hours
     while True:
         try:
@@ -44,11 +48,11 @@ def await_inbox(
             if read and not allow_stale:
                 _refuse_stale(read)
             return inputs
-        except DataNotReady as error:
+        except (DataNotReady, DatabaseUnavailable) as error:
             left = deadline - time()
             if left <= 0:
                 raise DataNotReady(
-                    f"The inbox did not reach {day} within {wait_hours:g} hours, so nothing was "
+                    f"The data did not reach {day} within {wait_hours:g} hours, so nothing was "
                     f"published. {error} Then retry this flow run, or use `reserveflow run`."
                 ) from None
             tell(f"Waiting for data at {day}, for up to {left / 3600:.1f} more hours. {error}")
@@ -56,7 +60,7 @@ def await_inbox(
 
 
 def _read(inputs: Inputs) -> Result[Cells] | None:
-    """None if the data is bad, not late. The run itself then refuses it, and keeps the record."""
+    """Read the data. Bad data gives None: the run itself then refuses it, and keeps the record."""
     try:
         return staging.ingest(inputs.files["data"], inputs.as_of, inputs.assumptions)
     except DataNotReady:
@@ -66,7 +70,7 @@ def _read(inputs: Inputs) -> Result[Cells] | None:
 
 
 def _refuse_stale(read: Result[Cells]) -> None:
-    """What a person at the terminal is warned of, an unattended run must not assume."""
+    """Treat data that ends early as late. Nobody is at the terminal to see a warning."""
     data, notes = read.value, read.tables["findings"]
     for source in notes.loc[notes["rule"] == "extract_ends_early", "source"]:
         raise DataNotReady(

@@ -9,7 +9,9 @@ from dataclasses import replace
 
 from reserving.core.errors import DataRefused, UsageError, describe_error
 from tasks.runtime.code import code_hash, release
+from tasks.runtime.consent import require_consent_for_cluster, require_consent_for_suites
 from tasks.runtime.inputs import Inputs
+from tasks.runtime.restore import restore, restoring
 from tasks.runtime.run import Run
 from tasks.runtime.step_names import FINAL_STEPS, recorded_name
 from warehouse.database.refresh import refresh
@@ -35,6 +37,9 @@ def attempt(
             run = Run(project, start.keep(project))
         else:
             run = _resumed(project, start, from_step and recorded_name(from_step))
+        if run.needs_figures:
+            require_consent_for_suites(project, run.sources("suite"))
+            require_consent_for_cluster(project, run.record.assumptions, run.assumptions.name)
         _begin(run, flow_run_id)
         with announcing(project.store, run.record.run_id):
             try:
@@ -56,6 +61,8 @@ def _resumed(project: Project, run_id: str, from_step: str | None) -> Run:
     run.version = version_of(all_versions(project), run_id)
     if record.finished_at and not record.error:
         run.version = published(project, run_id)
+    if run.version:
+        restore(project, run.version)
     if run.needs_figures:
         for file in record.files:
             file.check(project)
@@ -89,7 +96,7 @@ def _finish(run: Run) -> None:
             record.error = f"Run {run.repeats.run_id} published the same figures first."
         record.finished_at = now()
         record.save(project)
-    refresh(project)
+    restoring(project, lambda: refresh(project))
 
 
 def _fail(run: Run, error: BaseException) -> None:

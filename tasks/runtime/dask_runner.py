@@ -58,6 +58,8 @@ def _connect(settings: ComputeSettings, stack: contextlib.ExitStack) -> Any:
             "n_workers": settings.workers,
             "threads_per_worker": 1,
             "host": "127.0.0.1",
+            # Keys made for this run alone. Without them, any account here could submit code.
+            "security": True,
             "dashboard_address": None,
             "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         }
@@ -75,7 +77,7 @@ def _connect(settings: ComputeSettings, stack: contextlib.ExitStack) -> Any:
 def _run_on(
     connect: Callable[[], Any], settings: ComputeSettings, jobs: Sequence[BatchJob]
 ) -> list[Result[Any]]:
-    """Dask gives a lost worker's batches to the others, since their inputs are in the graph."""
+    """Run the batches on the cluster. Dask gives a lost worker's batches to the others."""
     client = connect()
     futures = [client.submit(_Parcel(job, code_hash()), pure=False) for job in jobs]
     last_seen = time.monotonic()

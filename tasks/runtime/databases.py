@@ -21,6 +21,10 @@ class Extract(Source):
     folder: tempfile.TemporaryDirectory[str] = field(kw_only=True, compare=False, repr=False)
 
 
+def file_name(source: str) -> str:
+    return f"{source}.parquet"
+
+
 def fetch(sources: Mapping[str, DatabaseSource], day: date | None) -> list[Source]:
     """Run each source's query for a valuation date. The user must have agreed to them."""
     from warehouse.extracts.queries import extract
@@ -28,11 +32,18 @@ def fetch(sources: Mapping[str, DatabaseSource], day: date | None) -> list[Sourc
     extracts: list[Source] = []
     for name, source in sources.items():
         folder = tempfile.TemporaryDirectory(prefix="reserveflow-", ignore_cleanup_errors=True)
-        path = Path(folder.name) / f"{name}.parquet"
+        path = Path(folder.name) / file_name(name)
         place = f"sources.{name}"
         extract(place, _address(place, source), source.query, day, source.chunk_rows, path)
         extracts.append(Extract(path.name, path, folder=folder))
     return extracts
+
+
+def require_variables(sources: Mapping[str, DatabaseSource]) -> None:
+    """Stop if the environment lacks an address that a source needs."""
+    for name, source in sources.items():
+        if source.address_env:
+            _address(f"sources.{name}", source)
 
 
 def _address(place: str, source: DatabaseSource) -> str:

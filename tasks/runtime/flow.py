@@ -34,9 +34,13 @@ def flow(name: str) -> Callable[[Callable[P, R]], Flow[P, R]]:
     def first_name() -> str:
         given = runtime.flow_run.parameters
         dates = given.get("dates")
-        return _run_name(given["project"], f"{min(dates)} to {max(dates)}" if dates else given.get("as_of"))
+        return _run_name(
+            given["project"], f"{min(dates)} to {max(dates)}" if dates else given.get("as_of")
+        )
 
-    return lambda function: _Flow(function, name=name, flow_run_name=first_name, persist_result=False)
+    return lambda function: _Flow(
+        function, name=name, flow_run_name=first_name, persist_result=False
+    )
 
 
 def name_flow_run(project: Path, day: date | str) -> None:

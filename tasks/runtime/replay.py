@@ -36,11 +36,11 @@ def stored_inputs(
 
 def replay(project: Project, record: RunRecord) -> tuple[Review, dict[str, pd.DataFrame]]:
     """The run's review and its warehouse rows, without the findings of the checks on its data."""
-    assumptions = Assumptions(record.assumptions, record.assumptions_name)
+    assumptions = Assumptions.published(record.assumptions, record.assumptions_name)
     cells, others = stored_inputs(project, record, assumptions)
     review = Review(cells.value, assumptions, **others)
     tables = Tables()
     tables.extend(cells.tables)
     tables.extend(review.tables())
-    tables.add("assumptions", listing(assumptions))
+    tables.add("assumptions", listing(assumptions.at(cells.value.valuation_date)))
     return review, tables.collect()

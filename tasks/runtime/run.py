@@ -16,6 +16,7 @@ from reserving.core.results import Result
 from reserving.data.cells import Source
 from tasks.runtime.code import code_hash
 from tasks.runtime.step_names import FINAL_STEPS
+from tasks.runtime.story import tell_step
 from warehouse.disk.files import hash_of
 from warehouse.store import cache
 from warehouse.store.project import Project
@@ -71,7 +72,7 @@ class Run:
 
     @property
     def identity(self) -> str:
-        """Equal for two runs only if they must give the same results."""
+        """A hash that two runs share only if they must give the same results."""
         record = self.record
         checks_and_methods = (
             self.hashes("suite") + self.hashes("method") + self.hashes("installed_method")
@@ -121,5 +122,6 @@ class Run:
                 cache.save(self.project, key, result)
             else:
                 entry.status = "reused"
+        tell_step(name, result, reused=entry.status == "reused")
         output = self.outputs[provides or name] = Output(result, key)
         return output

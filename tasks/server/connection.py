@@ -20,9 +20,9 @@ from reserving.core.errors import ReserveFlowError
 from tasks.server.environment import prepare_for_prefect, require_consent_for_working_folder
 from warehouse.disk.lock import is_held
 from warehouse.disk.notices import NOTICES
-from warehouse.disk.private import private_folder, user_folder, user_secret
+from warehouse.disk.private import private_folder, secret_file, user_folder, user_secret
 
-SECRET = "prefect"
+_SECRET = "prefect"
 """The name of the user's secret that our servers ask for."""
 _LOOPBACK = "127.0.0.1"
 _ANSWER_SECONDS = 20
@@ -55,7 +55,15 @@ def server_password() -> str:
     """What our servers ask for: the password set for Prefect's server, or else a generated one."""
     from prefect.settings import PREFECT_SERVER_API_AUTH_STRING
 
-    return PREFECT_SERVER_API_AUTH_STRING.value() or user_secret(SECRET, prefix="reserveflow:")
+    return PREFECT_SERVER_API_AUTH_STRING.value() or user_secret(_SECRET, prefix="reserveflow:")
+
+
+def password_file(url: str) -> Path | None:
+    """The file that holds a server's password, if it is ours and has the generated one."""
+    from prefect.settings import PREFECT_SERVER_API_AUTH_STRING
+
+    is_generated = is_own_server(url) and not PREFECT_SERVER_API_AUTH_STRING.value()
+    return secret_file(_SECRET) if is_generated else None
 
 
 def is_own_server(url: str) -> bool:
@@ -117,7 +125,9 @@ def _require_answer(url: str) -> None:
             client.read_flows(limit=1)
     except Exception as error:
         reason = str(error).strip().partition("\n")[0] or type(error).__name__
-        text = f"No Prefect server answers at {url}: {reason}\nStart it, or correct PREFECT_API_URL."
+        text = (
+            f"No Prefect server answers at {url}: {reason}\nStart it, or correct PREFECT_API_URL."
+        )
         if getattr(getattr(error, "response", None), "status_code", None) == 401:
             text = (
                 f"The Prefect server at {url} wants a password.\nSet PREFECT_API_AUTH_STRING, or "

@@ -3,23 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions import Assumptions
-from reserving.assumptions.listing import listing
-from reserving.core.results import Tables
-from reserving.steps.review import Review
 from tasks.runtime.code import code_hash
 from tasks.runtime.replay import replay
-from tasks.runtime.own_methods import methods_of_run
 from warehouse.schema.tables import Table, result_tables, to_arrow
-from warehouse.staging import ingest as staging
-from warehouse.staging.reference import read_reference
 from warehouse.store.project import Project
-from warehouse.store.results import read_prior, read_table, stored_columns
+from warehouse.store.results import read_table, stored_columns
 from warehouse.store.runs import RunRecord
 from warehouse.store.versions import Version
 

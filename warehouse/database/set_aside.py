@@ -7,7 +7,6 @@ changes the file's header, and one that it does not complete is in a .wal file b
 from __future__ import annotations
 
 import hashlib
-import logging
 import shutil
 import tempfile
 from datetime import UTC, datetime

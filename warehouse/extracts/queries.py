@@ -11,16 +11,13 @@ import sqlalchemy as sa
 
 from reserving.core.errors import DataNotReady, ReserveFlowError, UsageError
 from warehouse.extracts.chunks import write_chunks
+from warehouse.extracts.errors import DatabaseUnavailable
 
 _CONNECT_SECONDS = 30
 _PARAMETERS = ("valuation_date", "day_after")
 _CAST_PARAMETER = re.compile(rf"(?<![:\w\\]):({'|'.join(_PARAMETERS)})(?=::)")
 _WRONG_SIGN_IN = re.compile(r"authentication|password|login failed|access denied|role .* not", re.I)
 _PASSING = re.compile(r"is locked|deadlock|timeout|timed out|conflict with recovery", re.I)
-
-
-class DatabaseUnavailable(ReserveFlowError):
-    """The database cannot be read just now. A scheduled run waits for it."""
 
 
 def extract(

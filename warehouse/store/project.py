@@ -14,7 +14,7 @@ from warehouse.disk.lock import locked
 from warehouse.store import migrations
 
 _FOR_GIT = {
-    ".gitattributes": b"# These files are checked by their hashes: keep their line endings.\n* -text\n",
+    ".gitattributes": b"# These files are hashed, so keep their line endings.\n* -text\n",
     ".gitignore": b"/cache/\n/lock\n/working\n",
 }
 

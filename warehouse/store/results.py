@@ -16,7 +16,7 @@ from reserving.core.errors import ReserveFlowError
 from reserving.valuation import selection_file
 from reserving.valuation.prior import CARRIED_FORWARD, HISTORY_COLUMNS, HISTORY_YEARS, Prior
 from reserving.valuation.selection import Selection
-from warehouse.disk.files import file_hash, replacing, write_bytes
+from warehouse.disk.files import file_hash, write_bytes
 from warehouse.schema.tables import Table, result_tables, to_arrow, with_all_columns
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, now
