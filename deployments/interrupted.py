@@ -1,4 +1,4 @@
-"""Quarters that a stopped `reserveflow schedule` had begun: raising the alert, and resuming them."""
+"""Quarters that a stopped `reserveflow schedule` had begun: raising the alert, and resuming."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from uuid import UUID
 
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.objects import FlowRun, StateType
+from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Cancelled, Crashed, Scheduled
 
@@ -49,7 +49,9 @@ def resume(deployment: UUID, project: Project) -> list[date]:
     flow_runs = _to_resume(deployment, project)
     with get_client(sync_client=True) as client:
         for flow_run in flow_runs:
-            again = Scheduled(scheduled_time=flow_run.expected_start_time, name="Resuming")
+            again: State[None] = Scheduled(
+                scheduled_time=flow_run.expected_start_time, name="Resuming"
+            )
             client.set_flow_run_state(flow_run.id, again, force=True)
     return [_quarter_end(flow_run) for flow_run in flow_runs]
 

@@ -103,7 +103,7 @@ def _say_what_stopped(deployment: UUID, project: Project) -> None:
 
 @contextlib.contextmanager
 def _only_one(name: str, project: Project) -> Iterator[None]:
-    """Refuse a second process, which would take the first one's waiting run for interrupted."""
+    """Refuse a second process, which would resume the run that the first is waiting on."""
     key = hash_of(name, str(project.root.resolve()))[:32]
     lock = FileLock(private_folder("schedules") / f"{key}.lock")
     try:
@@ -121,7 +121,7 @@ def _only_one(name: str, project: Project) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _away_from_the_project() -> Iterator[None]:
-    """Start runs in a folder of our own: Python and Prefect would load files from the working one."""
+    """Start runs in a folder of our own, since Python and Prefect load files from there."""
     # Each run is a new process, which must find this code even in an uninstalled checkout.
     paths = [*filter(None, os.getenv("PYTHONPATH", "").split(os.pathsep)), str(_ROOT)]
     os.environ["PYTHONPATH"] = os.pathsep.join(str(Path(path).absolute()) for path in paths)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
 
@@ -45,8 +46,9 @@ def export(result: _Result, path: Path, project: Project) -> int:
 
 
 def _parquet(result: _Result, columns: list[str]) -> tuple[bytes, int]:
-    rows, content = result.to_arrow_table().rename_columns(distinct_names(columns)), io.BytesIO()
-    pq.write_table(rows, content, compression="zstd")
+    rows: pa.Table = result.to_arrow_table()
+    content = io.BytesIO()
+    pq.write_table(rows.rename_columns(distinct_names(columns)), content, compression="zstd")
     return content.getvalue(), len(rows)
 
 

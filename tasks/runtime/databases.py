@@ -64,7 +64,7 @@ def _prefect_secret(place: str, name: str) -> str:
         from prefect.blocks.system import Secret
 
         try:
-            address = Secret.load(name, _sync=True).get()
+            address = Secret.load(name, _sync=True).get()  # type: ignore[call-arg, union-attr]
         except ValueError:
             address = None
     if not isinstance(address, str):

@@ -86,7 +86,7 @@ def find_inputs(
         assumptions = Assumptions(merge(assumptions.document, overrides), assumptions.name)
         consent.accept_overrides(project, overrides)
     check_names(assumptions, current_methods(project))
-    paths = _expand(files) if files else data_files(project.inbox)
+    paths = expand(files) if files else data_files(project.inbox)
     paths = [data for data in paths if data.resolve() not in tables]
     sources = assumptions.shared.sources if "sources" in assumptions.document and not files else {}
     if not paths and not sources:
@@ -120,7 +120,8 @@ def named(paths: Sequence[Path], taken: Sequence[str] = ()) -> list[Source]:
     return [Source(p.name if counts[p.name] == 1 else p.as_posix(), p) for p in paths]
 
 
-def _expand(files: Sequence[str | Path]) -> list[Path]:
+def expand(files: Sequence[str | Path]) -> list[Path]:
+    """The data files that some names stand for: files, folders, or patterns such as *.csv."""
     paths = []
     for path in (path for given in files for path in _matching(given)):
         if not path.exists():

@@ -116,7 +116,7 @@ def _in_each_layout(rows: pa.Table) -> Iterator[bytes]:
 def _from_warehouse(project: Project, version: Version, table: Table) -> pa.Table:
     query = f"FROM record.{table.name} WHERE run_id = ? ORDER BY rowid"
     with answering(project, query, [version.run_id]) as result:
-        rows = result.to_arrow_table()
+        rows: pa.Table = result.to_arrow_table()
     fields = [f for f in to_arrow(table, pd.DataFrame()).schema if f.name in rows.column_names]
     return rows.select([field.name for field in fields]).cast(pa.schema(fields))
 

@@ -49,7 +49,7 @@ def stage(function: Callable[P, R]) -> Task[P, R]:
     return _named_task(function)
 
 
-def _named_task(function: Callable[..., R], **options: Any) -> Task[..., R]:
+def _named_task(function: Callable[..., Any], **options: Any) -> Any:
     name = function.__name__
     _OWN_TASKS.add(name)
     return Task(

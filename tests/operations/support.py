@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import reserveflow
 from warehouse.database.run_log import log_rows
@@ -19,6 +20,7 @@ from warehouse.store.project import Project
 BAD_DATA = "origin,age_months,paid\n2006,12,5\n2006,24,lots\n2007,12,6\n"
 CONFIG = "[simulation]\ndraws = 200\n"
 CHAIN_LADDER = '[selection]\nweights = { paid_chain_ladder = 1 }\nreason = "Stable payments"\n'
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="It needs fork and POSIX signals.")
 
 
 def copy_of(project, folder):
@@ -94,7 +96,7 @@ def exit_code(process):
     return process.exitcode
 
 
-def signal_in(step, target=None, number=signal.SIGKILL):
+def signal_in(step, target=None, number=None):
     """Signal this process in a step, when it has written a file and is about to rename it.
 
     That is the first file whose path holds `target` or, with none, the first after the step's
@@ -111,7 +113,7 @@ def signal_in(step, target=None, number=signal.SIGKILL):
             renames.append(str(arguments[1]))
             if target in renames[-1] if target else len(renames) == 3:
                 renames.clear()
-                os.kill(os.getpid(), number)
+                os.kill(os.getpid(), number or signal.SIGKILL)
 
     logging.getLogger("reserveflow.progress").addHandler(Watcher())
     sys.addaudithook(audit)

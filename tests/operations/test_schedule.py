@@ -48,7 +48,9 @@ def eventually(found, seconds=180):
 def client_of(url):
     from prefect.client.orchestration import SyncPrefectClient
 
-    return SyncPrefectClient(url)
+    from tasks.server.connection import server_password
+
+    return SyncPrefectClient(url, auth_string=server_password())
 
 
 def trigger(client, name, at):
@@ -160,8 +162,11 @@ def test_a_teams_worker_runs_the_deployment_file(project, two_years, process_env
     from prefect.client.schemas.actions import WorkPoolCreate
     from prefect.workers.process import ProcessWorker
 
+    from tasks.server.connection import server_password
+
     def prefect(*words):
         env = process_env | {"RESERVEFLOW_PROJECT": str(project)}
+        env["PREFECT_API_AUTH_STRING"] = server_password()
         words = [sys.executable, "-m", "prefect", "--no-prompt", *words]
         ended = subprocess.run(words, env=env, cwd=project.parent, capture_output=True, timeout=300)
         assert ended.returncode == 0, (ended.stdout + ended.stderr).decode()

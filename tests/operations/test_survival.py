@@ -2,7 +2,6 @@
 
 import os
 import pathlib
-import resource
 import signal
 import subprocess
 import sys
@@ -16,12 +15,13 @@ from tests.operations.support import (
     figures,
     forked,
     last_steps,
+    posix_only,
     published,
     query,
     signal_in,
 )
 
-pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations")]
+pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations"), posix_only]
 
 BEFORE, AFTER = ["2006-12-31/v1"], ["2006-12-31/v1", "2007-12-31/v1"]
 CLIENT = """
@@ -108,6 +108,8 @@ def test_running_again_finishes_a_run_killed_after_its_commit(cli, project, two_
 
 def test_a_full_disk(cli, project, two_years):
     """No file may grow past a size. That stops a step, the warehouse's copy, then a new one."""
+    import resource
+
     earlier = figures(project, "2006-12-31")
     half = (project / "warehouse.duckdb").stat().st_size // 2
     for attempt, (command, size) in enumerate((("run", 8_000), ("rerun", half), ("rerun", half))):
