@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 from typing import Any, Literal
 
@@ -51,9 +52,16 @@ def findings(
     *texts, amounts = np.broadcast_arrays(
         *(np.atleast_1d(np.asarray(value, dtype=object)) for value in values)
     )
-    frame = pd.DataFrame(dict(zip(COLUMNS[:-1], texts, strict=True)), dtype="str")
-    frame["amount"] = amounts.astype(float)
-    return frame
+    if not len(amounts):
+        return _no_findings().copy(deep=False)
+    columns = zip(COLUMNS[:-1], (pd.array(text, dtype="str") for text in texts), strict=True)
+    return pd.DataFrame({**dict(columns), "amount": amounts.astype(float)}, copy=False)
+
+
+@functools.cache
+def _no_findings() -> pd.DataFrame:
+    """Most rules find nothing, and copying an empty frame is far quicker than building one."""
+    return pd.DataFrame(columns=list(COLUMNS), dtype="str").astype({"amount": float})
 
 
 def combine(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
