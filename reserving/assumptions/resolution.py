@@ -21,6 +21,7 @@ from reserving.assumptions.problems import explain
 from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_end, month_number, parse_period
+from reserving.data.attributes import class_of
 
 
 class Assumptions:
@@ -104,7 +105,7 @@ class Assumptions:
         return tuple(self._blocks)
 
     def patterns_matching(self, segment: str) -> tuple[str, ...]:
-        return tuple(p for p in self._blocks if matches(segment, p))
+        return tuple(p for p in self._blocks if matches(segment, p, self.by_class))
 
     def groups(self, segments: Sequence[str]) -> Iterator[tuple[list[int], Settings]]:
         """The positions of the segments that share their settings, with those settings."""
@@ -174,7 +175,7 @@ class Assumptions:
             if (visible := {name: block[name] for name in sections if name in block})
         ]
         shared = self._validate(()).model_dump(mode="json", include=set(sections))
-        meaning = [shared, blocks, self.batching]
+        meaning: list[Any] = [shared, blocks, self.batching, *([True] if self.by_class else [])]
         if self._is_dated:
             meaning.append(_sections_of(self.whole_document, sections))
         text = json.dumps(meaning, sort_keys=True, default=str)
@@ -186,6 +187,10 @@ class Assumptions:
         self._shared = {k: v for k, v in plain.items() if k != "segments"}
         self._blocks = self._segment_blocks()
         self.batching = [p for p, b in self._blocks.items() if set(b) - {*BY_ROW, "reason"}]
+        data = plain.get("data")
+        self.by_class = "claims" in plain or (
+            isinstance(data, dict) and bool(data.get("components"))
+        )
         self._resolved: dict[tuple[str, ...], Settings] = {}
 
     def _of_periods(self, periods: tuple[str, ...]) -> Assumptions:
@@ -244,8 +249,10 @@ def _sections_of(document: Mapping[str, Any], sections: Collection[str]) -> list
     return [own, inner] if inner or set(own) - DATE_KEYS else []
 
 
-def matches(segment: str, pattern: str) -> bool:
-    return pattern == segment or fnmatchcase(segment, pattern)
+def matches(segment: str, pattern: str, by_class: bool = False) -> bool:
+    """Whether a pattern covers a segment or, with `by_class`, the reserving class that it is in."""
+    names = (segment, class_of(segment)) if by_class else (segment,)
+    return any(pattern == name or fnmatchcase(name, pattern) for name in names)
 
 
 def read_text(path: Path) -> str:

@@ -21,9 +21,9 @@ UNSIGNABLE_RULES = frozenset(
         "missing_origin",
         "no_recent_origin",
         "origin_dropped",
-        "origin_without_losses",
         "origin_without_reserve",
         "override_stale",
+        "selection_empty",
         "ultimate_below_reported",
     }
 )

@@ -40,8 +40,8 @@ def local_cape_cod(measure: str, inputs: Inputs) -> Projection:
     share of the losses that are there, and not of those that premium would suggest.
     """
     latest, pattern = inputs.triangles.latest, inputs.development[measure].pattern
-    developed, trend = pattern.at(latest.age[measure]), inputs.settings.expected.trend
-    losses, used_up = cape_cod_sums(measure, inputs, "exposure", trend, _DECAY, developed > 0)
+    developed = pattern.at(latest.age[measure])
+    losses, used_up = cape_cod_sums(measure, inputs, "exposure", _DECAY, developed > 0)
     stretched = latest.exposure * (1 - developed) > _MOST_LEVERAGE * used_up
     # Before the first payment, paid losses say nothing of claims that are known to be there.
     silent = (losses <= 0) & (np.nansum(latest.loss["reported"], axis=1, keepdims=True) > 0)

@@ -34,6 +34,9 @@ def frequency_severity(measure: str, inputs: Inputs) -> Projection | None:
         return None
     amounts = triangles.amounts
     counts = np.where(closed[..., None], amounts["closed_count"], amounts["reported_count"])
+    # Such a cell has no average claim. Left among the counts alone, it would inflate their factors.
+    uncounted = (counts == 0) & (amounts[measure] > 0) & applies[:, None, None]
+    counts = np.where(uncounted, np.nan, counts)
     severities = np.where(counts > 0, divide(amounts[measure], counts), np.nan)
     of_count, of_severity = (developed_shares(v, measure, inputs) for v in (counts, severities))
     tail = inputs.development[measure].pattern.tail[:, None]
@@ -52,4 +55,10 @@ def frequency_severity(measure: str, inputs: Inputs) -> Projection | None:
         ultimate_severity=divide(formula.ultimate(latest), claims),
     )
     needs = "link ratios from claim counts and losses above zero"
-    return Projection((formula,), needs, tables={"claim_estimates": rows}, applies=applies)
+    text = (
+        f"Claim counts of {{}} are zero beside {measure} losses above zero. "
+        f"{measure}_frequency_severity takes those counts as missing."
+    )
+    found = triangles.flag_origins(uncounted.any(axis=2), "counts_zero", "warning", text)
+    tables = {"claim_estimates": rows, "findings": found}
+    return Projection((formula,), needs, tables=tables, applies=applies)

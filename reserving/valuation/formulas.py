@@ -13,16 +13,16 @@ without refitting it, which is what an analysis of movement needs.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from reserving.core.arrays import Bools, Floats, divide, finite, ignore_float_warnings
+from reserving.core.arrays import Bools, Floats, Ints, divide, finite, ignore_float_warnings
 from reserving.data.triangles import LatestDiagonal
 from reserving.valuation.pattern import Pattern
 
-Form = Literal["chain_ladder", "bf", "benktander", "expected", "to_date", "own"]
+Form = Literal["chain_ladder", "bf", "benktander", "expected", "to_date", "own", "ratio"]
 Base = Literal["premium", "exposure", "unit"]
 
 
@@ -33,7 +33,8 @@ class Formula:
     `loss_ratio` is (segment, origin), per unit of `base`. `share` (the formula's weight in its
     method) and `intercept` (an amount still to emerge before the tail) are (segment, age), at the
     pattern's ages. `fitted` marks the loss ratios, all or by (segment, origin), that are estimated
-    from the losses, and therefore move in proportion to the tail.
+    from the losses, and therefore move in proportion to the tail. The `ratio` form is the chain
+    ladder times `loss_ratio`, which there carries the selection made for another triangle.
     """
 
     measure: str
@@ -46,6 +47,11 @@ class Formula:
     intercept: Floats | None = None
     held: Floats | None = None
     """An amount added to the ultimate that does not run off with age, (segment, origin)."""
+    per_exposure: Bools | None = None
+    """Where `loss_ratio` is for each unit of exposure, whatever `base` is, (segment, origin)."""
+    tilt: Floats | None = None
+    """A factor on the pattern's shares for each origin, (segment, origin, age), as when each meets
+    different inflation."""
 
     def weight(self, latest: LatestDiagonal) -> Floats:
         age = latest.age[self.measure]
@@ -59,8 +65,18 @@ class Formula:
         if self.base == "unit":
             return self.loss_ratio
         base = latest.premium if self.base == "premium" else latest.exposure
+        if self.per_exposure is not None:
+            base = np.where(self.per_exposure, latest.exposure, base)
         unwritten = (base == 0) & (np.nan_to_num(loss) == 0)
         return np.where(base > 0, self.loss_ratio * base, np.where(unwritten, 0.0, np.nan))
+
+    def of_origins(self, columns: Ints) -> Formula:
+        """This formula for some of its origins."""
+        by_origin = ("loss_ratio", "fitted", "held", "per_exposure", "tilt")
+        values = {name: getattr(self, name) for name in by_origin}
+        return replace(
+            self, **{name: v[:, columns] for name, v in values.items() if isinstance(v, np.ndarray)}
+        )
 
     def ultimate(self, latest: LatestDiagonal, tail_adjustment: Floats | float = 1.0) -> Floats:
         """The ultimate that this formula gives on a latest diagonal.
@@ -74,13 +90,18 @@ class Formula:
             return latest.earned * self.expected(latest)
         with ignore_float_warnings():
             developed = self.pattern.at(age) * tail_adjustment
-            if self.form == "chain_ladder":
+            if self.tilt is not None:
+                by_origin = self.tilt.reshape(-1, self.tilt.shape[-1])
+                developed *= self.pattern.along(by_origin, age.reshape(-1, 1)).reshape(age.shape)
+            if self.form in ("chain_ladder", "ratio"):
                 a_priori = np.where(developed > 0, divide(loss, developed), np.nan)
             else:
                 a_priori = self.expected(latest)
             if self.form == "benktander":
                 a_priori = loss + (1 - developed) * a_priori
             ultimate = loss + (latest.earned - developed) * a_priori
+            if self.form == "ratio":
+                ultimate *= self.loss_ratio
             if self.held is not None:
                 ultimate += self.held
             if self.intercept is not None:

@@ -20,6 +20,13 @@ def net(formula: Formula, latest: LatestDiagonal, gross: Floats, recovery_rate: 
     return gross - recovery_rate * (gross - finite(latest.loss[formula.measure], 0.0))
 
 
+def overridden(key: str, stated: Floats, latest: LatestDiagonal) -> Floats:
+    """The ultimates that overrides of one kind come to. They are NaN where the data lacks a term."""
+    if key == "loss_ratio":
+        return stated * np.where(latest.premium > 0, latest.premium, np.nan) * latest.earned
+    return stated + {"ibnr": latest.loss["reported"], "unpaid": latest.loss["paid"]}.get(key, 0.0)
+
+
 @dataclass(frozen=True)
 class OriginOverride:
     """The patterns and formulas of some origins (by first month) with their own assumptions."""
@@ -51,6 +58,9 @@ class Selection(Batch):
     keyed by the driver of movement that a change in it counts as."""
     estimated: Bools | None = None
     """Where `latest` was rolled forward on expected emergence, and so is not data."""
+    override_terms: Mapping[str, Floats] = field(default_factory=dict)
+    """The overrides that were stated as an `ibnr`, as `unpaid` or as a `loss_ratio`, by that key.
+    They are NaN elsewhere. `override` has the ultimates that they come to."""
 
     def parts(self) -> Iterator[tuple[Bools, Selection]]:
         """Masks that share out the origins, each with the plain selection that holds there."""
@@ -117,6 +127,13 @@ class Selection(Batch):
             np.isnan(self.override), sum(self.additions.values(), calculated), self.override
         )
 
+    def override_on(self, latest: LatestDiagonal) -> Floats:
+        """The ultimates that the overrides, as they were stated, come to on another diagonal."""
+        override = self.override
+        for key, stated in self.override_terms.items():
+            override = finite(overridden(key, stated, latest), override)
+        return override
+
     @property
     def unpaid(self) -> Floats:
         """Ultimate less paid, or less reported where paid is not given."""
@@ -160,10 +177,7 @@ class Selection(Batch):
             methods: Mapping[str, tuple[Formula, ...]],
         ) -> dict[str, tuple[Formula, ...]]:
             return {
-                name: tuple(
-                    replace(t, loss_ratio=cut(t.loss_ratio), fitted=cut(t.fitted), held=cut(t.held))
-                    for t in formulas
-                )
+                name: tuple(formula.of_origins(columns) for formula in formulas)
                 for name, formulas in methods.items()
             }
 
@@ -187,5 +201,6 @@ class Selection(Batch):
             recovery_rate=cut(part.recovery_rate),
             override=cut(part.override),
             additions={driver: cut(amount) for driver, amount in part.additions.items()},
+            override_terms={key: cut(value) for key, value in part.override_terms.items()},
             estimated=cut(part.estimated),
         )

@@ -30,7 +30,7 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
         "Basis",
         _tags(
             *("grid", "segments", "present", "patterns", "weights", "recovery_rate", "override"),
-            *("additions", "estimated"),
+            *("additions", "estimated", "override_terms"),
             latest="position",
             formulas="terms",
             origin_overrides="variants",
@@ -64,6 +64,8 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
             "share",
             "intercept",
             "held",
+            "per_exposure",
+            "tilt",
         ),
     ),
 }

@@ -3,10 +3,11 @@
 A curve through a few noisy factors can give any answer. So the fit needs three points and must
 decay, and all that it adds may not exceed the development seen over the triangle's last
 `_YEARS` years. Without a usable fit, the last year's growth is repeated once, as in Bondy's rule.
+After two years without development there is no tail.
 
-Two better witnesses than a curve are then heard. Peers with longer triangles have seen the next
-years. And where case reserves remain at the last age, the paid tail must pay them, so that paid
-and reported aim at one ultimate.
+Two better kinds of evidence than a curve then adjust it. Peers with longer triangles have seen the
+next years. And where case reserves remain at the last age, the paid tail must pay them, so that
+paid and reported aim at one ultimate.
 """
 
 from __future__ import annotations
@@ -24,11 +25,14 @@ from reserving.development.tails.fitted_curve import curve_tail
 from reserving.valuation.pattern import Pattern, shares_from_factors
 
 _YEARS = 3
+_STILL_YEARS = 2
+_STILL = 1e-6
+"""Losses whose factors stay this near to 1 for the last `_STILL_YEARS` have stopped developing."""
 _LARGEST = 2.0
 _FIRST_AGE = 24
 """Earlier links hold the arrival of new claims, which says little about the tail."""
 _OLDEST_YEARS = 2
-_SCEPTICISM = 2.0
+_CREDIBILITY_CONSTANT = 2.0
 _LEAST_PAID = 0.2
 """A lower ratio of paid to reported at the last age is taken as this."""
 
@@ -100,7 +104,7 @@ def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
     noise = np.mean(
         [experience(m, triangles.amounts[m], links[m], grid).noise for m in MEASURES], 0
     )
-    doubt = _SCEPTICISM * grid.last_age / 12 * finite(noise, 1.0)
+    doubt = _CREDIBILITY_CONSTANT * grid.last_age / 12 * finite(noise, 1.0)
     weight = np.where(ratio > 0, _OLDEST_YEARS / (_OLDEST_YEARS + doubt), 0.0)
     implied = np.minimum(reported_tail / factor, 1.0)
     ratio = weight * np.clip(finite(ratio, 1.0), _LEAST_PAID, 1.0) + (1 - weight) * implied
@@ -129,6 +133,10 @@ def _held_curve(inputs: TailInputs) -> Candidate:
     wanted = inside.sum(axis=1) + np.log(fit.factor)
     fitted = (fit.used.sum(axis=1) >= 3) & np.isfinite(wanted)
     allowed = np.where(fitted, np.minimum(wanted, last_years), np.minimum(last_year, last_years))
+    still = (
+        ~unobserved & (np.abs(logs) < _STILL) & (links_left <= _STILL_YEARS * inputs.links_a_year)
+    )
+    allowed = np.where(still.sum(axis=1) == _STILL_YEARS * inputs.links_a_year, 0.0, allowed)
     scale = np.where(fitted, divide(allowed, wanted, 0.0), 0.0)
     guarded = np.where(fitted, wanted > allowed + 1e-4, links.observed.any(axis=1))
     return replace(

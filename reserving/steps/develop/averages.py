@@ -40,7 +40,7 @@ AVERAGES: dict[str, tuple[Average, int | None]] = {
 _UNJUDGED = {"credibility", "errors", "pooled_variance_from", "stray_tolerance", "reason"}
 
 
-@step("development")
+@step("development", views=("link_averages", "average_reserves"))
 def averages(
     assumptions: Assumptions, triangles: Book, tail: tuple[Developments, ...]
 ) -> Result[tuple[None, ...]]:

@@ -23,7 +23,7 @@ from reserving.steps.step import batch_settings, each_batch, step
 LinksByMeasure = Mapping[str, Links]
 
 
-@step("development", "quarter_end")
+@step("development", "quarter_end", views=("credibility",))
 def development(
     assumptions: Assumptions, triangles: Book, pool: tuple[Pooled, ...]
 ) -> Result[tuple[LinksByMeasure, ...]]:

@@ -24,7 +24,7 @@ _RESIDUAL_SETS: tuple[Average, ...] = ("least_squares", "volume", "simple")
 """Li's plots 0, 1 and 2: variance in proportion to that power of the losses."""
 
 
-@step("development", "diagnostics")
+@step("development", "diagnostics", views=("diagnostics", "residuals", "paid_to_reported"))
 def diagnostics(assumptions: Assumptions, triangles: Book) -> Result[tuple[None, ...]]:
     return each_batch(_diagnose, triangles, assumptions)
 

@@ -13,6 +13,7 @@ from reserving.assumptions.section import MEASURES, suggestion
 from reserving.core.arrays import Bools, Ints, Names, take
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables
+from reserving.data.attributes import completed
 from reserving.data.book import Book
 from reserving.data.cells import Cells
 from reserving.data.triangles import Triangles
@@ -36,45 +37,50 @@ def pool(
     assumptions: Assumptions, triangles: Book, reference: Cells | None
 ) -> Result[tuple[Pooled, ...]]:
     members = [_members(triangles, assumptions)]
-    cast = [_votes(batch, assumptions) for batch in triangles.batches]
+    lent = [_peer_factors(batch, assumptions) for batch in triangles.batches]
     if reference is not None:
         # The project's judgement is about its own data, so the reference data is taken plain.
         plain = Assumptions()
         outside = lay_out(plain, reference).value
         members.append(_reference_members(outside, triangles, assumptions))
-        cast += [_votes(batch, plain) for batch in outside.batches]
-    roll = pd.concat(members, ignore_index=True)
-    keys = roll["pool"].str.casefold() + "/" + roll["basis"]
-    numbers, lends = pd.factorize(keys)[0], roll["lend"].to_numpy(dtype=bool)
+        lent += [_peer_factors(batch, plain) for batch in outside.batches]
+    roster = pd.concat(members, ignore_index=True)
+    keys = roster["pool"].str.casefold() + "/" + roster["basis"] + "/" + roster["kind"]
+    numbers, lends = pd.factorize(keys)[0], roster["lend"].to_numpy(dtype=bool)
 
-    longest = max(own["paid"].calendar.ages[-1] for own in cast)
-    consulted: dict[Calendar, dict[str, Peers]] = {}
+    longest = max(own["paid"].calendar.ages[-1] for own in lent)
+    by_calendar: dict[Calendar, dict[str, Peers]] = {}
     pooled, first = [], 0
-    for batch, own in zip(triangles.batches, cast, strict=False):
+    for batch, own in zip(triangles.batches, lent, strict=False):
         calendar = own["paid"].calendar.reaching(longest)
-        if calendar not in consulted:
-            consulted[calendar] = {
-                m: _consult([v[m].on(calendar) for v in cast], lends, numbers) for m in MEASURES
+        if calendar not in by_calendar:
+            by_calendar[calendar] = {
+                m: _pooled([v[m].on(calendar) for v in lent], lends, numbers) for m in MEASURES
             }
         rows = first + np.arange(len(batch.segments))
-        borrows = roll["borrow"].to_numpy(dtype=bool)[rows]
-        names = roll["pool"].to_numpy(dtype=object, na_value=None)[rows]
-        peers = {m: _only(take(p, rows), borrows) for m, p in consulted[calendar].items()}
+        borrows = roster["borrow"].to_numpy(dtype=bool)[rows]
+        names = roster["pool"].to_numpy(dtype=object, na_value=None)[rows]
+        peers = {m: _only(take(p, rows), borrows) for m, p in by_calendar[calendar].items()}
         pooled.append(Pooled(np.where(borrows, names, np.array(None)), peers))
         first += len(rows)
 
     tables = Tables()
     if reference is not None:
-        tables.add("findings", _reference_unused(roll, keys, len(triangles.segments)))
+        tables.add("findings", _reference_unused(roster, keys, len(triangles.segments)))
     return Result(tuple(pooled), tables.collect())
 
 
 def _members(book: Book, assumptions: Assumptions) -> pd.DataFrame:
-    """A row a segment, in the order of the batches."""
-    segments = book.segments.loc[np.concatenate([batch.segments for batch in book.batches])]
+    """A row for each segment, in the order of the batches.
+
+    Only triangles of one `kind` are pooled: the same component, and all gross, ceded or net.
+    """
+    names = np.concatenate([batch.segments for batch in book.batches])
+    segments = completed(book.segments).loc[names]
     settings = [assumptions.for_segment(name) for name in segments.index]
     named = pd.Series([s.pool.name for s in settings], index=segments.index, dtype="str")
     return segments[["line", "basis"]].assign(
+        kind=segments["component"] + "/" + segments["reinsurance"].fillna("net"),
         pool=named.fillna(segments["line"].astype("str")),
         borrow=[s.pool.borrow and s.development.credibility for s in settings],
         lend=[s.pool.lend for s in settings],
@@ -90,19 +96,19 @@ def _reference_members(outside: Book, book: Book, assumptions: Assumptions) -> p
     )
 
 
-def _votes(batch: Triangles, assumptions: Assumptions) -> dict[str, PeerFactors]:
+def _peer_factors(batch: Triangles, assumptions: Assumptions) -> dict[str, PeerFactors]:
     settings, grid = batch_settings(batch, assumptions).development, batch.grid
-    cast: dict[str, PeerFactors] = {}
+    lent: dict[str, PeerFactors] = {}
     for measure in MEASURES:
         links, cumulative = average_links(batch, measure, settings), batch.amounts[measure]
         own = experience(measure, cumulative, links, grid)
-        cast[measure] = peer_factors(own, cumulative, grid.origin_months)
-    return cast
+        lent[measure] = peer_factors(own, cumulative, grid.origin_months)
+    return lent
 
 
-def _consult(cast: Sequence[PeerFactors], lends: Bools, numbers: Ints) -> Peers:
-    weight = np.concatenate([own.weight for own in cast]) * lends[:, None]
-    return pool_factors(np.concatenate([own.logs for own in cast]), weight, numbers)
+def _pooled(lent: Sequence[PeerFactors], lends: Bools, numbers: Ints) -> Peers:
+    weight = np.concatenate([own.weight for own in lent]) * lends[:, None]
+    return pool_factors(np.concatenate([own.logs for own in lent]), weight, numbers)
 
 
 def _only(peers: Peers, borrows: Bools) -> Peers:
@@ -110,11 +116,13 @@ def _only(peers: Peers, borrows: Bools) -> Peers:
     return Peers(np.where(keep, peers.factor, np.nan), peers.count * keep, peers.trust * keep)
 
 
-def _reference_unused(roll: pd.DataFrame, keys: pd.Series, reserved: int) -> pd.DataFrame:
+def _reference_unused(roster: pd.DataFrame, keys: pd.Series, reserved: int) -> pd.DataFrame:
     own, outside = keys[:reserved].dropna(), keys[reserved:].dropna()
-    if own.isin(outside).any() or not roll["borrow"][:reserved].any():
+    if own.isin(outside).any() or not roster["borrow"][:reserved].any():
         return findings("reference_unused", "warning", [])
-    offered = set(roll["pool"][reserved:].dropna())
+    offered = set(roster["pool"][reserved:].dropna())
     hint = suggestion("", offered) if offered else "It names no line, so any name will do."
     text = f"No segment shares a pool and a basis with the reference data. Set pool.name. {hint}"
+    if (roster["kind"] != roster["kind"].iloc[-1]).any():
+        text += " Reference data serves only as net losses, unless it says otherwise."
     return findings("reference_unused", "warning", text)

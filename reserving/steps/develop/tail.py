@@ -28,7 +28,7 @@ from reserving.valuation.pattern import Pattern, shares_from_factors, supplied_p
 Developments = Mapping[str, Development]
 
 
-@step("tail", "development", "quarter_end", "mcclenahan")
+@step("tail", "development", "quarter_end", "mcclenahan", views=("factors", "tails"))
 def tail(
     assumptions: Assumptions,
     triangles: Book,

@@ -35,7 +35,7 @@ class OriginResult:
 OriginResults = tuple[OriginResult, ...]
 
 
-@step("origins", "quarter_end", *ESTIMATING, recorded_as="variants")
+@step("origins", "quarter_end", *ESTIMATING, views=("origin_factors",), recorded_as="variants")
 def origin_overrides(
     assumptions: Assumptions,
     triangles: Book,
