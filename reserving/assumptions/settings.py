@@ -34,6 +34,7 @@ from reserving.assumptions.sections.report import ReportSettings
 from reserving.assumptions.sections.rollups import RollupSettings
 from reserving.assumptions.sections.selection import MovementSettings, SelectionSettings
 from reserving.assumptions.sections.simulation import SimulationSettings
+from reserving.assumptions.sections.sources import DatabaseSource, SourceName
 from reserving.assumptions.sections.tail import TailSettings
 from reserving.assumptions.sections.treaties import Treaty
 from reserving.assumptions.sections.ulae import UlaeSettings
@@ -106,14 +107,16 @@ class Settings(Section):
     """The number of random draws, and their seed."""
     report: ReportSettings = Field(default_factory=ReportSettings)
     """The title and units of the report, and what it draws attention to."""
+    sources: dict[SourceName, DatabaseSource] = Field(default_factory=dict)
+    """Data that is read from a database by a query."""
     compute: ComputeSettings = Field(default_factory=ComputeSettings)
     """Spreading the work over a Dask cluster. It changes no result."""
     origins: Origins = Field(default_factory=dict)
     """Other assumptions for some origins, as in `[origins.2007.tail]`."""
 
 
-OPERATIONAL = ("compute",)
-"""Sections that change no result, so changing them makes no new version."""
+OPERATIONAL = ("compute", "sources")
+"""Sections that change no result, or only through the data, so make no new version themselves."""
 
 OF_THE_LEDGER = ("currency", "adjustments", "booked", "allocation")
 READING = ("data", "mapping", "claims", "treaties", "fast_close")
