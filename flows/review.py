@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from prefect import flow, runtime
+from prefect import runtime
 
 from tasks import stages
 from tasks.runtime.attempt import attempt
 from tasks.runtime.dask_runner import dask_runner
+from tasks.runtime.flow import flow
 from tasks.runtime.inputs import Inputs, find_inputs
 from tasks.runtime.run import Outcome, Run
 from warehouse.store.project import Project
 from warehouse.store.unfinished import begun_by, is_unfinished
 
 
-@flow(name="review", persist_result=False)
+@flow("review")
 def review(
     project: str,
     files: list[str] | None = None,
@@ -27,7 +28,7 @@ def review(
     return carry_out(folder, start)
 
 
-@flow(name="rerun", persist_result=False)
+@flow("rerun")
 def rerun(project: str, run_id: str, from_step: str | None = None) -> Outcome:
     """Finish a run with the inputs that it began with, doing `from_step` and all after it anew."""
     return carry_out(Project.existing(project), run_id, from_step)

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reserving.core.errors import DataNotReady, UsageError
+from reserving.core.errors import DataNotReady, ReserveFlowError, UsageError
 from warehouse.store.project import Project
 
 if TYPE_CHECKING:
@@ -148,6 +148,7 @@ def rerun(
         True
     """
     from deployments.server import prefect_server
+    from tasks.runtime.restore import restore_all
     from tasks.runtime.step_names import recorded_name
     from warehouse.database.refresh import refresh
     from warehouse.store.runs import all_runs, find_run
@@ -157,11 +158,14 @@ def rerun(
     if from_step is not None:
         from_step = recorded_name(from_step)
     with folder.writing():
+        damage = restore_all(folder)
         runs = all_runs(folder)
         chosen = [find_run(runs, run_id)] if run_id else worth_finishing(folder)
         if from_step and not chosen:
             chosen = runs
         if not chosen:
+            if damage:
+                raise ReserveFlowError("\n".join(damage))
             refresh(folder)
             return None
     with prefect_server():

@@ -14,10 +14,12 @@ from reserving.methods.clark import clark
 from reserving.methods.default import local_cape_cod
 from reserving.methods.expected_loss import cape_cod, to_date, with_expected_ratio
 from reserving.methods.frequency_severity import frequency_severity
+from reserving.methods.inflation_adjusted import inflation_adjusted
 from reserving.methods.joint import joint
 from reserving.methods.mcclenahan import mcclenahan
 from reserving.methods.method import Inputs, Method, Projection
 from reserving.methods.munich import munich
+from reserving.methods.ratio import after_the_base
 from reserving.valuation.formulas import Form
 
 
@@ -52,6 +54,10 @@ PROJECTIONS: Mapping[str, Method] = {
     **_on_each_measure("berquist_sherman", berquist_sherman, is_slow=True),
     "case_development": Method(case_development, is_slow=True, has_payment_pattern=False),
     "mcclenahan": Method(mcclenahan, is_slow=True),
+    **_on_each_measure("inflation_adjusted", inflation_adjusted),
+    "paid_ratio": Method(after_the_base, "paid"),
+    "reported_ratio": Method(after_the_base, "reported"),
+    "stated_ratio": Method(after_the_base),
     **_on_each_measure("to_date", to_date, projects=False),
 }
 JOINT: Mapping[str, Method] = {"joint": Method(joint, is_slow=True)}

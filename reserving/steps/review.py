@@ -17,6 +17,7 @@ from reserving.data.cells import Cells
 from reserving.methods.registry import all_methods
 from reserving.steps.graph import INPUTS, STEPS, following
 from reserving.steps.names import check_names, weighted_methods
+from reserving.steps.select.ratios import with_bases
 from reserving.valuation.prior import CARRIED_FORWARD, HISTORY_COLUMNS, Prior
 
 
@@ -82,6 +83,7 @@ class Review:
         The rows of `triangles` and `pool`, which are not worked out again, are the whole book's.
         """
         book, batches, pools = self["triangles"], [], []
+        segments = with_bases(segments, book, self.assumptions)
         for batch, pooled in zip(book.batches, self["pool"], strict=True):
             rows = np.flatnonzero([name in segments for name in batch.segments])
             if len(rows):

@@ -34,7 +34,7 @@ _ESTIMATES = ("estimates", "estimate_totals")
     "mcclenahan",
     "berquist_sherman",
     "inflation",
-    views=(*_ESTIMATES, "munich_fits", "clark_fits", "claim_estimates"),
+    views=(*_ESTIMATES, "munich_fits", "clark_fits", "claim_estimates", "expected_losses"),
 )
 def projections(
     assumptions: Assumptions,
