@@ -29,7 +29,7 @@ def for_run(project: Path, config: Path | None, workbook: Path, keep: bool = Fal
         # A mistyped --config or --project must not leave a new file behind.
         find_assumptions(Project.existing(project), config)
     selections = read_selections(folder, edits, file.assumptions)
-    keep_selections(file, selections)
+    keep_selections(folder, file, selections)
     show_selections(selections, kept_in=file.path)
     return replace(selections, overrides={})
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import codecs
+import copy
 import os
 import shutil
-from collections.abc import Mapping
+import tomllib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.editing import rewritten
+from reserving.assumptions.editing import rewritten, value_at
+from reserving.assumptions.toml_text import Keys, key_text
 from reserving.core.errors import ReserveFlowError, UsageError
 from warehouse.disk.files import replacing
 
@@ -26,6 +29,10 @@ _BYTE_ORDER_MARKS = {
 
 class ChangedMeanwhile(ReserveFlowError):
     """Something changed after it was read, so going on would undo or hide that change."""
+
+
+def names_csv_file(value: Any) -> bool:
+    return isinstance(value, str) and value.lower().endswith(".csv")
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,21 @@ class AssumptionsFile:
     def text_stating(self, document: Mapping[str, Any]) -> str:
         """This file's text, changed to state exactly these assumptions. They must be valid."""
         Assumptions(document, self.path.name)
-        return rewritten(self.text, document, self.path.name)
+        return rewritten(self.text, self.as_written(document), self.path.name)
+
+    def as_written(self, document: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Assumptions with the name of a CSV file wherever this file takes a table from one."""
+        if not self.assumptions.csv_files:
+            return document
+        written = copy.deepcopy(dict(document))
+        for keys, name in _csv_names(tomllib.loads(self.text), ()):
+            if value_at(document, keys) != value_at(self.assumptions.document, keys):
+                raise UsageError(
+                    f"{key_text(keys)} is kept in {name}, which ReserveFlow does not write to. "
+                    "Make this change there."
+                )
+            value_at(written, keys[:-1])[keys[-1]] = name
+        return written
 
     def save(self, text: str) -> AssumptionsFile:
         """Replace the file in one step, in its own encoding, unless it has changed since."""
@@ -95,3 +116,11 @@ class AssumptionsFile:
     @property
     def _mark(self) -> bytes:
         return next(mark for mark in _BYTE_ORDER_MARKS if (self.content or b"").startswith(mark))
+
+
+def _csv_names(table: Mapping[str, Any], keys: Keys) -> Iterator[tuple[Keys, str]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _csv_names(value, (*keys, key))
+        elif names_csv_file(value) and key != "reason":
+            yield (*keys, key), value

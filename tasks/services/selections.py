@@ -6,19 +6,23 @@ import json
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.layers import merge
+from reserving.assumptions.layers import in_force, merge
 from reserving.assumptions.resolution import read_text
 from reserving.core.errors import UsageError
+from reserving.core.periods import month_number
 from reserving.reports.edits.overrides import as_overrides, difference, without_effect
 from reserving.reports.edits.reading import Edits
-from tasks.services.assumptions_file import AssumptionsFile
+from reserving.steps.names import check_names
+from tasks.runtime.own_methods import current_methods
+from tasks.services.assumptions_file import AssumptionsFile, names_csv_file
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, all_runs
 
-OF_THE_RUN = ("data", "quarter_end", "compute")
+OF_THE_RUN = ("data", "checks", "fast_close", "compute")
 """Sections in which a flag says how one run is made, and gives no judgement to carry forward."""
 
 
@@ -46,23 +50,27 @@ def read_selections(project: Project, edits: Edits, assumptions: Assumptions) ->
     Those earlier edits are unchanged cells in this sheet. Left out, they would be undone.
     """
     run = workbook_run(project, edits)
-    earlier = merge(assumptions.document, _earlier_edits(project, run) if run else {})
-    overrides = as_overrides(edits.rows, Assumptions(earlier, assumptions.name))
-    result = Assumptions(merge(earlier, overrides), edits.file)
-    warnings = list(without_effect(edits.rows, result))
+    day = date.fromisoformat(run.valuation_date) if run and run.valuation_date else None
+    earlier = _earlier_edits(project, run) if run else {}
+    before = Assumptions(merge(assumptions.document, earlier), assumptions.name)
+    own = as_overrides(edits.rows, before.at(day) if day else before)
+    overrides = difference(merge(earlier, own), _in_force(assumptions.document, run))
+    result = Assumptions(merge(assumptions.document, overrides), edits.file)
+    warnings = list(without_effect(edits.rows, result.at(day) if day else result))
     # Edits that have since been put in the file are no news.
-    if run and _judgement(merge(run.assumptions, overrides)) != _judgement(result.document):
+    if run and _judgement(merge(run.assumptions, own), run) != _judgement(result.document, run):
         warnings.append(
             f"{edits.file} was written under other assumptions than today's. Its unchanged cells "
             "are not held at what they show."
         )
-    overrides = difference(result.document, assumptions.document)
     return Selections(overrides, warnings, run.valuation_date if run else None)
 
 
-def keep_selections(file: AssumptionsFile, selections: Selections) -> None:
-    """Write a sheet's selections into the file that they were read against."""
-    file.save(file.text_stating(merge(file.assumptions.document, selections.overrides)))
+def keep_selections(project: Project, file: AssumptionsFile, selections: Selections) -> None:
+    """Write a sheet's selections into the file that they were read against, if a run takes them."""
+    document = merge(file.assumptions.document, selections.overrides)
+    check_names(Assumptions(document, file.path.name), current_methods(project))
+    file.save(file.text_stating(document))
 
 
 def edits_not_kept(project: Project, run: RunRecord) -> dict[str, Any]:
@@ -75,14 +83,15 @@ def edits_not_kept(project: Project, run: RunRecord) -> dict[str, Any]:
         today = AssumptionsFile.read(project.config).assumptions.document
     except UsageError:
         return given
-    return difference(given, as_stored(today))
+    return difference(given, _in_force(as_stored(today), run))
 
 
 def given_beyond_file(project: Project, run: RunRecord) -> dict[str, Any]:
     """What a run was given by flags, a workbook or `overrides`, over its file of assumptions."""
-    files = run.sources(project, "assumptions")
-    stated = tomllib.loads(read_text(files[0].path)) if files else {}
-    return difference(run.assumptions, as_stored(stated))
+    files = [file for file in run.sources(project, "assumptions") if not names_csv_file(file.name)]
+    stated = _in_force(as_stored(tomllib.loads(read_text(files[0].path))) if files else {}, run)
+    given = difference(_in_force(run.assumptions, run), stated)
+    return _without_csv_tables(given, stated)
 
 
 def as_stored(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -96,7 +105,25 @@ def _earlier_edits(project: Project, run: RunRecord) -> dict[str, Any]:
     return {"segments": added} if added else {}
 
 
-def _judgement(document: dict[str, Any]) -> str:
-    return Assumptions(
-        {k: v for k, v in document.items() if k not in ("data", "report")}
-    ).fingerprint()
+def _in_force(document: Mapping[str, Any], run: RunRecord | None) -> dict[str, Any]:
+    """What a document states for a run's valuation date. With no run, what it states for all."""
+    day = run and run.valuation_date
+    return in_force(document, month_number(date.fromisoformat(day)) if day else None)
+
+
+def _without_csv_tables(given: Mapping[str, Any], stated: Any) -> dict[str, Any]:
+    """A run's record holds the rows of a table whose file gives only the name of a CSV file."""
+    stated, rest = stated if isinstance(stated, dict) else {}, {}
+    for key, value in given.items():
+        if isinstance(value, dict) and isinstance(stated.get(key), dict):
+            if inner := _without_csv_tables(value, stated[key]):
+                rest[key] = inner
+        elif not names_csv_file(stated.get(key)):
+            rest[key] = value
+    return rest
+
+
+def _judgement(document: Mapping[str, Any], run: RunRecord) -> str:
+    plain = _in_force(as_stored(document), run)
+    judged = {k: v for k, v in plain.items() if k not in ("report", *OF_THE_RUN)}
+    return Assumptions(judged).fingerprint()
