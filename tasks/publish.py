@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from tasks.runtime.run import Outcome, Output, Run
+from tasks.runtime.story import STORY
 from tasks.runtime.task import task
 from warehouse.database.refresh import refresh
 from warehouse.store import results
@@ -23,4 +24,5 @@ def publish(run: Run, checked: Output | None = None) -> Outcome:
         refresh(project)
         if done_before and not run.forced:
             entry.status = "reused"
+        STORY.info(f"Published {version.name} (run {version.run_id}).")
         return run.outcome(version)

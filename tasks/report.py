@@ -2,24 +2,39 @@
 
 from __future__ import annotations
 
+import contextlib
+
+from reserving.core.errors import ReserveFlowError
+from reserving.reports.content.figures import Figures
+from tasks.runtime.artifacts import attach_version
 from tasks.runtime.restore import restore
 from tasks.runtime.run import Outcome, Run
+from tasks.runtime.story import STORY
 from tasks.runtime.task import task
 from warehouse.database.refresh import refresh
 from warehouse.packs.report_data import report_data
-from warehouse.packs.writing import is_complete, pack_folder, write_pack
+from warehouse.packs.writing import PAGE, is_complete, pack_folder, write_pack
 
 
 @task
 def report(run: Run, outcome: Outcome) -> Outcome:
     """Write the report and the workbook. A run that repeats a version does if they are missing."""
     project, day, version = run.project, outcome.valuation_date, outcome.version
+    name = f"{day}/v{version}"
     if run.repeats:
+        STORY.info(f"Nothing has changed since {name}, so there is no new version.")
         restore(project, run.repeats)
-    if outcome.new or not is_complete(pack_folder(project, day, version)):
+    folder = pack_folder(project, day, version)
+    if outcome.new or not is_complete(folder):
         with run.step("report"):
             if not outcome.new:
                 refresh(project)
             with report_data(project, outcome.run_id) as published:
                 write_pack(project, published)
+                attach_version(project, Figures(published), name, folder)
+    else:
+        # The warehouse may not hold the version yet, if its own run was stopped.
+        with contextlib.suppress(ReserveFlowError), report_data(project, outcome.run_id) as shown:
+            attach_version(project, Figures(shown), name, folder)
+    STORY.info(f"The report is {folder / PAGE}")
     return outcome

@@ -12,6 +12,8 @@ from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import MissingContextError
 
+from reserving.core.errors import DataRefused
+from tasks.runtime.artifacts import attach_refusal
 from tasks.runtime.flow import name_flow_run
 from tasks.runtime.restore import restoring
 from tasks.runtime.run import Run
@@ -34,7 +36,12 @@ def task(function: Callable[Concatenate[Run, P], R]) -> Task[Concatenate[Run, P]
     def with_results_restored(run: Run, *arguments: P.args, **options: P.kwargs) -> R:
         if day := run.record.valuation_date:
             name_flow_run(run.project.root, day)
-        return restoring(run.project, lambda: function(run, *arguments, **options))
+        try:
+            return restoring(run.project, lambda: function(run, *arguments, **options))
+        except DataRefused as error:
+            if error.findings is not None:
+                attach_refusal(run.project, error.findings)
+            raise
 
     return _named_task(
         with_results_restored,
