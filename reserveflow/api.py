@@ -69,7 +69,8 @@ def estimate(
     The figures are those that `run` would publish, but the pipeline's checks are not run.
 
     Args:
-        data: Files, folders, pandas DataFrames or chainladder-python Triangles.
+        data: Files, folders, pandas DataFrames or chainladder-python Triangles. With none, the
+            database sources in `config` are read.
         as_of: The valuation date, such as "2007-12-31" or "2007Q4". By default, the data's latest.
         config: A file of assumptions, or the same as nested dictionaries. By default there are
             none, whatever the working folder holds.
@@ -87,9 +88,15 @@ def estimate(
         [0.0, 18.0, 91.0]
     """
     from reserveflow.notebook.estimate import Estimate
-    from reserveflow.notebook.reading import assumptions_from, methods_from, reader_of
+    from reserveflow.notebook.reading import (
+        assumptions_from,
+        from_databases,
+        methods_from,
+        reader_of,
+    )
 
     assumptions = assumptions_from(config, overrides, measure)
+    data = data or from_databases(assumptions, config, overrides, as_of)
     return Estimate(reader_of(data, as_of), assumptions, methods_from(methods), prior)
 
 

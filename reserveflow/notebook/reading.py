@@ -18,14 +18,17 @@ from reserving.core.errors import UsageError
 from reserving.core.findings import combine, findings, refuse_if_critical
 from reserving.core.periods import parse_valuation_date
 from reserving.core.results import Result
-from reserving.data.cells import Cells
+from reserving.data.cells import Cells, Source
 from reserving.methods.method import Method
 from reserving.methods.own.interface import OwnMethod, method
 from reserving.methods.own.loading import installed_methods
 from reserving.methods.own.projection import with_own_methods
 from reserving.readers import write_frame
+from tasks.runtime.consent import require_consent_for_queries
+from tasks.runtime.databases import fetch
 from tasks.runtime.inputs import expand, named
 from warehouse.staging.ingest import ingest
+from warehouse.store.project import Project
 
 NOT_CHECKED = (
     "The pipeline's checks of the data and of the results were not run, and nothing was "
@@ -45,6 +48,22 @@ def assumptions_from(
         stated = Assumptions(config)
     document = merge(stated.document, {"data": {"measure": measure}} if measure else {})
     return Assumptions(merge(document, overrides or {}), stated.name)
+
+
+def from_databases(
+    assumptions: Assumptions,
+    config: str | Path | Mapping[str, Any] | None,
+    overrides: Mapping[str, Any] | None,
+    as_of: str | date | None,
+) -> tuple[Any, ...]:
+    """The rows of each database source. A file's queries need consent in that file's folder."""
+    if isinstance(config, str | Path):
+        given = (overrides or {}).get("sources", {})
+        sources = assumptions.document.get("sources", {})
+        from_file = {name: own for name, own in sources.items() if own != given.get(name)}
+        folder = Project(Path(config).absolute().parent)
+        require_consent_for_queries(folder, {"sources": from_file}, assumptions.name)
+    return tuple(fetch(assumptions.shared.sources, parse_valuation_date(as_of) if as_of else None))
 
 
 def methods_from(functions: Sequence[Callable[..., Any]]) -> dict[str, Method]:
@@ -82,6 +101,8 @@ def _read_cells(
             if isinstance(item, pd.DataFrame):
                 write_frame(item, Path(scratch) / name)
                 item = Path(scratch) / name
+            if isinstance(item, Source):
+                item = item.path
             if not isinstance(item, str | Path):
                 raise UsageError(
                     f"estimate cannot read a {type(item).__name__}. Give a file, a pandas "
