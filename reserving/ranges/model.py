@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Settings
-from reserving.core.arrays import Floats, Names, divide, finite
+from reserving.core.arrays import Bools, Floats, Names, divide, finite
 from reserving.data.triangles import Triangles
 from reserving.development.selected import Development
 from reserving.methods.method import Projection
@@ -82,11 +82,16 @@ class Ranges:
 
 @dataclass(frozen=True)
 class Chosen:
-    """Some segments' total unpaid losses, by the model that `ranges.model` names."""
+    """Some segments' total unpaid losses, by the model that `ranges.model` names.
+
+    `totals` have no floor, so that they add up around their means. `has_floor` marks the segments
+    that cannot go below zero: see `ranges.floor`.
+    """
 
     model: str
     segments: Names
     totals: Mapping[Horizon, Distribution]
+    has_floor: Bools | bool = False
 
 
 RangeModel = Callable[[RangeInputs], Ranges]

@@ -2,24 +2,61 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.cashflows import CashflowSettings
-from reserving.core.arrays import Floats, Ints, divide, finite
+from reserving.core.arrays import Bools, Floats, Ints, divide, finite
 from reserving.data.triangles import earned_share
 from reserving.valuation.selection import Selection
 
 _RUN_OFF_YEARS = 30
 _NEGLIGIBLE = 1e-3
 """Once less than this share of an origin's reserve is left, it is paid with that period."""
+_SHORTEST_DEFAULT = 3
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """When a batch's reserves are paid, and how they are discounted.
+
+    `ends` has each period's last month, and `middles` the months from the valuation to its middle.
+    `shares` of the unpaid losses are shaped (segment, origin, period), the `discount` factors
+    (origin, period), and the yearly `inflation_stress` (origin, 1).
+    """
+
+    present: Bools
+    ends: Ints
+    middles: Floats
+    shares: Floats
+    discount: Floats
+    inflation_stress: Floats
+
+
+def schedule(selection: Selection, assumptions: Assumptions) -> Schedule:
+    """A batch's schedule under `[cashflows]`, which may differ by origin."""
+    segment, origins = selection.segments[0], selection.grid.origins
+    stated = assumptions.for_segment(segment).cashflows.period_months
+    period = stated or max(selection.grid.step, _SHORTEST_DEFAULT)
+    months, shares = payment_shares(selection, period)
+    middles = months.astype(np.float64) - period / 2
+    discount, stress = np.empty((len(origins), len(middles))), np.empty((len(origins), 1))
+    own = assumptions.origin_overrides(segment, origins.tolist(), ["cashflows"])
+    for members, view in [(tuple(origins), assumptions), *own]:
+        rates, where = view.for_segment(segment).cashflows, np.isin(origins, members)
+        discount[where], stress[where] = discount_factors(rates, middles), rates.inflation_stress
+    ends = selection.grid.valuation + months
+    return Schedule(selection.present, ends, middles, shares, discount, stress)
 
 
 def payment_shares(selection: Selection, period_months: int) -> tuple[Ints, Floats]:
     """Months from the valuation to each period's end, and the share of unpaid that falls in it.
 
     Shares are shaped (segment, origin, period), never negative, and add to 1. They follow the
-    paid pattern, held from falling. A reserve on an origin that the pattern calls fully paid, or
-    that has no pattern, runs off at the tail's rate of decay.
+    paid pattern; where it dips, the earlier and higher share is used. A reserve on an origin that
+    the pattern calls fully paid, or that has no pattern, runs off at the tail's rate of decay.
     """
     last_age = max(part.patterns["paid"].ages[-1] for _, part in selection.parts())
     span = max(last_age - int(selection.grid.valuation_ages.min()), 0) + 12 * _RUN_OFF_YEARS
@@ -45,9 +82,12 @@ def _shares(selection: Selection, months: Ints) -> Floats:
 
 
 def discount_factors(settings: CashflowSettings, months: Floats) -> Floats:
-    """Rates are annual and effective. A curve gives spot rates, level beyond its ends."""
+    """What a payment so many months from now is worth today, for each unit.
+
+    Rates are annual and effective. A curve gives spot rates, and is level beyond its ends.
+    """
     rates: Floats | float = settings.rate or 0.0
     if settings.curve:
-        formulas = sorted(settings.curve)
-        rates = np.interp(months, formulas, [settings.curve[formula] for formula in formulas])
+        terms = sorted(settings.curve)
+        rates = np.interp(months, terms, [settings.curve[term] for term in terms])
     return np.power(1 + rates, -months / 12)

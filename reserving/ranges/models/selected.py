@@ -59,6 +59,11 @@ class JohnsonSU(Distribution):
         return np.where(self.std_error == 0, point_mass(amounts, self.mean), ndtr(z))
 
 
+def range_shape(mean: Floats, error: Floats, size: Floats) -> JohnsonSU:
+    """The distribution with this mean and error. The wider it is for its size, the more skewed."""
+    return JohnsonSU(mean, error, _SKEW * divide(error, error + size, 0.0))
+
+
 def selected(inputs: RangeInputs) -> Ranges:
     selection, grid = inputs.selection, inputs.selection.grid
     unpaid, in_scope = selection.unpaid, inputs.share_in_scope(inputs.selection.unpaid)
@@ -89,7 +94,7 @@ def selected(inputs: RangeInputs) -> Ranges:
     mean, error = (np.where(blind, np.nan, values) for values in (mean, error))
 
     def forecast(error: Floats) -> Forecast:
-        return Forecast(JohnsonSU(mean, error, _SKEW * divide(error, error + size, 0.0)))
+        return Forecast(range_shape(mean, error, size))
 
     one_year = error * np.sqrt(_share_due_in_a_year(selection))
     needs = "a development pattern"

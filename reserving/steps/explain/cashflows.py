@@ -9,11 +9,9 @@ from reserving.core.arrays import Floats, divide, sum_where
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles, month_ends
-from reserving.steps.step import batch_settings, each_batch, step
-from reserving.valuation.payments import discount_factors, payment_shares
+from reserving.steps.step import each_batch, step
+from reserving.valuation.payments import schedule
 from reserving.valuation.selection import Selection
-
-_SHORTEST_DEFAULT = 3
 
 
 @step("cashflows", "origins", views=("cashflows", "cashflow_totals"))
@@ -24,19 +22,11 @@ def cashflows(
 
 
 def _pay_out(triangles: Triangles, assumptions: Assumptions, selection: Selection) -> Result[None]:
-    settings = batch_settings(triangles, assumptions).cashflows
-    period = settings.period_months or max(selection.grid.step, _SHORTEST_DEFAULT)
-    months, shares = payment_shares(selection, period)
+    timing = schedule(selection, assumptions)
+    middles, discount, stress = timing.middles, timing.discount, timing.inflation_stress
     unpaid = selection.ultimate - selection.latest.loss["paid"]
     known = selection.present & np.isfinite(unpaid)
-    amounts = unpaid[..., None] * shares
-    middles = months.astype(np.float64) - period / 2
-    origins = selection.grid.origins
-    discount, stress = np.empty((len(origins), len(middles))), np.empty((len(origins), 1))
-    own = assumptions.origin_overrides(triangles.segments[0], origins.tolist(), ["cashflows"])
-    for members, view in [(tuple(origins), assumptions), *own]:
-        rates, where = batch_settings(triangles, view).cashflows, np.isin(origins, members)
-        discount[where], stress[where] = discount_factors(rates, middles), rates.inflation_stress
+    amounts = unpaid[..., None] * timing.shares
     inflation = (1 + stress) ** (middles / 12)
     due = np.where(known[..., None], amounts, 0.0)
 
@@ -50,7 +40,7 @@ def _pay_out(triangles: Triangles, assumptions: Assumptions, selection: Selectio
         selection.rows(
             known[..., None] & (amounts != 0),
             origin=selection.grid.origin_dates[:, None],
-            period_end=month_ends(selection.grid.valuation + months),
+            period_end=month_ends(timing.ends),
             amount=amounts,
             present_value=amounts * discount,
         ),

@@ -16,7 +16,8 @@ from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
-from reserving.ranges.models.selected import SYSTEMIC
+from reserving.ranges.floor import FLOORED
+from reserving.ranges.models.selected import SYSTEMIC, range_shape
 from reserving.ranges.simulated import Tabulated
 from reserving.ranges.summary import PERCENTILES, percentiles
 from reserving.steps.step import step
@@ -38,9 +39,15 @@ def emergence(
         known, both = stored.reindex(now.segments), then.present & now.present
         values = known[list(PERCENTILES)].to_numpy(dtype=float)
         mean, error = (known[name].to_numpy(dtype=float) for name in ("mean", "std_error"))
-        unpaid = Tabulated(mean, error, list(PERCENTILES.values()), values)
+        levels, size = list(PERCENTILES.values()), then.total(np.abs(then.unpaid))
+        # The floor is on the whole reserve. One period's share of the spread is not held by it.
+        at_floor = known["distribution"].astype("str").str.endswith(FLOORED, na=False).to_numpy()
+        below = np.minimum(range_shape(mean, error, size).quantile(levels), 0.0)
+        unpaid = Tabulated(
+            mean, error, levels, np.where(at_floor[:, None] & (values == 0), below, values)
+        )
         share = _share_resolved(then, now, both)
-        level = divide(SYSTEMIC * then.total(np.abs(then.unpaid)), error, 0.0) ** 2
+        level = divide(SYSTEMIC * size, error, 0.0) ** 2
         systemic = np.where(known["model"] == "selected", np.minimum(level, 1.0), 0.0)
         scale = np.sqrt(systemic * share**2 + (1 - systemic) * share)
         tail = np.array([assumptions.for_segment(s).ranges.emergence_tail for s in now.segments])
@@ -88,7 +95,7 @@ def emergence(
 
 def _stored_ranges(prior: Prior) -> pd.DataFrame:
     """The chosen model's ultimate range, by segment."""
-    columns = ["segment", "model", "mean", "std_error", *PERCENTILES]
+    columns = ["segment", "model", "distribution", "mean", "std_error", *PERCENTILES]
     stored = prior.tables.get("ranges")
     if stored is None:
         return pd.DataFrame(columns=columns).set_index("segment")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.core.arrays import Bools, Floats, take
@@ -13,6 +14,7 @@ from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
 from reserving.methods.registry import traits_of
+from reserving.ranges.floor import floored, is_too_low, never_falls
 from reserving.ranges.history import past_ultimates
 from reserving.ranges.model import Chosen, RangeInputs, Ranges
 from reserving.ranges.portfolio import carried_unpaid
@@ -65,12 +67,15 @@ def _spread(
         if not rows.any():
             continue
         inputs = replace(batch if rows.all() else take(batch, rows), measure=measure)
+        growing = never_falls(inputs.triangles)
         for name, model in RANGE_MODELS.items():
-            result = model(inputs)
-            _add_rows(tables, inputs, name, result)
+            # The published models are shown as their authors define them, with no floor.
+            result, has_floor = model(inputs), growing & (name == "selected")
+            _add_rows(tables, inputs, name, result, has_floor)
             if name == wanted:
                 totals = {horizon: forecast.total for horizon, forecast in result.horizons.items()}
-                chosen.append(Chosen(name, inputs.triangles.segments, totals))
+                chosen.append(Chosen(name, inputs.triangles.segments, totals, has_floor))
+                tables.add("findings", _below_zero(inputs, name, result, growing & ~has_floor))
     return Result(tuple(chosen), tables.collect())
 
 
@@ -89,7 +94,19 @@ def _on_reported(inputs: RangeInputs, assumptions: Assumptions) -> Bools:
     return wanted & triangles.has("reported")
 
 
-def _add_rows(tables: Tables, inputs: RangeInputs, model: str, result: Ranges) -> None:
+def _below_zero(inputs: RangeInputs, model: str, result: Ranges, growing: Bools) -> pd.DataFrame:
+    """A warning where the chosen model gives a negative reserve that the data rules out."""
+    low = np.any([is_too_low(own.total, growing) for own in result.horizons.values()], axis=0)
+    text = (
+        f"The 5th percentile from {model} is below zero, though these losses have never fallen. "
+        'Its shape does not suit so wide a range: try ranges.model = "selected" or "mack".'
+    )
+    return inputs.selection.flag(low, "range_below_zero", "warning", text)
+
+
+def _add_rows(
+    tables: Tables, inputs: RangeInputs, model: str, result: Ranges, has_floor: Bools
+) -> None:
     selection, settings = inputs.selection, inputs.settings.ranges
     tables.extend(result.tables)
     selected, carried = selection.total(selection.unpaid), carried_unpaid(selection)
@@ -97,7 +114,8 @@ def _add_rows(tables: Tables, inputs: RangeInputs, model: str, result: Ranges) -
     missing = np.zeros(len(selected), dtype=bool)
     for horizon, forecast in result.horizons.items():
         keys = {"model": model, "horizon": horizon}
-        columns = summary(forecast.total, selected, carried, settings.commutation_reserve)
+        total = floored(forecast.total, has_floor) if has_floor.any() else forecast.total
+        columns = summary(total, selected, carried, settings.commutation_reserve)
         tables.add("ranges", selection.by_segment(**keys, **columns, **notes))
         missing |= np.isnan(columns["mean"])
         if forecast.by_origin is not None:

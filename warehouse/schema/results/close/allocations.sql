@@ -8,6 +8,6 @@ CREATE TABLE allocations (
     gross_ibnr DOUBLE, -- The unit's gross IBNR.
     net_ibnr DOUBLE, -- The unit's net IBNR.
     currency VARCHAR, -- The currency that the class is written in. The amounts are in the reporting currency.
-    share DOUBLE, -- The unit's share of the net IBNR.
+    share DOUBLE, -- The unit's share of the row's IBNR.
     allocated_by VARCHAR -- The key behind that share: allocation.key, or the fallback that took its place.
 );

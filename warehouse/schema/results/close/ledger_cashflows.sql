@@ -1,5 +1,5 @@
 -- Future payments of the booked reserve, in the reporting currency. They add to the ledger's unpaid
--- amounts.
+-- amounts. It is empty where the ledger only repeats the reserves view: see cashflows.
 CREATE TABLE ledger_cashflows (
     reserving_class VARCHAR, -- The reserving class.
     currency VARCHAR, -- The currency that the class is written in. The amounts are in the reporting currency.
