@@ -7,11 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from expectations import regrouping
 from expectations.reconciliations import on_extra
 from expectations.rules import Check, between, cell_names, never
 from expectations.triangle_values import is_jump
+from reserving.assumptions.former_names import FormerNames
 from reserving.data.cells import Cells
+from reserving.data.estimated import actual_cells
 from reserving.data.measures import LOSSES
+from reserving.movement.regrouping.successors import described_by_name, find_regrouping
 from reserving.readers.base.limits import JUMP
 
 _KEYS = ["segment", "origin", "age_months"]
@@ -19,15 +23,42 @@ _MEASURES = [*LOSSES, "premium"]
 _FAR = 0.1
 
 
-def checks(cells: pd.DataFrame, data: Cells, prior: pd.DataFrame | None) -> Iterator[Check]:
-    prior = cells.head(0) if prior is None else prior
+def checks(
+    cells: pd.DataFrame, data: Cells, prior: pd.DataFrame | None, names: FormerNames | None = None
+) -> Iterator[Check]:
+    """The checks on history. `prior` is the last valuation's `triangles` table, as stored."""
+    prior = cells.head(0) if prior is None else actual_cells(prior)
     prior = prior[[*_KEYS, *_MEASURES]].astype({key: cells[key].dtype for key in _KEYS})
+    prior = _under_todays_names(prior, data, names or FormerNames({}))
+    yield regrouping.check(cells, data, prior)
     yield _between_files(data)
     yield _since_last_valuation(cells, prior)
     gone = ~prior["segment"].drop_duplicates().isin(data.segments["segment"])
-    message = "This segment was in the last valuation but is not in this one. Was it renamed?"
+    message = (
+        "This segment was in the last valuation but is not in this one. If it was renamed or "
+        "merged, say so under [mapping]."
+    )
     rows = prior.loc[gone.index, ["segment"]].assign(gone=gone)
     yield rows, [never("segment_vanished", "warning", message, "gone")]
+
+
+def _under_todays_names(prior: pd.DataFrame, data: Cells, names: FormerNames) -> pd.DataFrame:
+    """The last valuation's cells, renamed and merged. Those of a class that is split are left out."""
+    if prior.empty:
+        return prior
+    before, day = described_by_name(prior["segment"].unique(), data), data.valuation_date
+    found = find_regrouping(before, day, data, names, same_claim_rules=True)
+    if not found:
+        return prior
+    prior = prior[~prior["segment"].isin(list(found.splits))]
+    prior = prior.assign(
+        was=prior["segment"], segment=prior["segment"].replace(dict(found.renamed))
+    )
+    # A cell that one of the merged segments lacks is unknown, though a whole origin may be absent.
+    needed = prior.groupby(_KEYS[:2])["was"].transform("nunique").groupby([prior[k] for k in _KEYS])
+    by_cell = prior.groupby(_KEYS)[_MEASURES]
+    is_whole = by_cell.count().ge(needed.first(), axis=0)
+    return by_cell.sum(min_count=1).where(is_whole).reset_index()
 
 
 def _largest(changes: pd.DataFrame) -> pd.DataFrame:

@@ -1,8 +1,8 @@
-"""Why an ultimate moved.
+"""Why an ultimate moved: the change between two selections, by driver.
 
-Staudt, "Movement Analysis", Tables 2, 6 and 10. His formulas are the differences between stages
-at which the new data and assumptions replace the old, one at a time. Doing the substitution
-itself gives the same figures, and extends them to every method and to blends.
+This follows Staudt, "Movement Analysis", Tables 2, 6 and 10. His formulas are the differences
+between stages at which the new data and assumptions replace the old, one at a time. Doing the
+substitution itself gives the same figures, and extends them to every method and to blends.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import numpy as np
 
 from reserving.core.arrays import Floats, finite
 from reserving.data.triangles import LatestDiagonal
+from reserving.movement.regrouping.selections import MergedSelection, scaled
 from reserving.valuation.formulas import Formula, blend
 from reserving.valuation.selection import Selection, net
 
@@ -47,12 +48,36 @@ def decompose(
     `restated` is what today's data gives for the prior valuation's latest losses. `new_origin`
     is the exposure that a part-earned origin has earned since.
     """
+    if isinstance(prior, MergedSelection):
+        return _decompose_merged(prior, current, restated, order)
     drivers: dict[str, Floats] = {}
     for (was, old), (now, new) in product(prior.parts(), current.parts()):
         if (was & now).any():
             for driver, amount in _decompose_part(old, new, restated, order).items():
                 drivers[driver] = np.where(was & now, amount, drivers.get(driver, 0.0))
     return drivers
+
+
+def _decompose_merged(
+    prior: MergedSelection, current: Selection, restated: Mapping[str, Floats], order: str
+) -> dict[str, Floats]:
+    """The sum of the drivers of the segments that were merged, each on its share of the data.
+
+    Whatever that leaves is the effect of projecting them together, which is a change of method.
+    """
+    drivers = {driver: np.zeros(prior.present.shape) for driver in DRIVERS}
+    corrections = {m: amounts - prior.latest.loss[m] for m, amounts in restated.items()}
+    diagonals = prior.diagonals(current.latest)
+    for member, share, latest in zip(prior.members, prior.shares, diagonals, strict=True):
+        own = {m: member.latest.loss[m] + share * change for m, change in corrections.items()}
+        for driver, amount in decompose(member, scaled(current, share, latest), own, order).items():
+            drivers[driver] += np.where(member.present, finite(amount, 0.0), 0.0)
+    del drivers["dropped_origin"], drivers["residual"]
+    before, after = prior.ultimate, current.ultimate
+    rounding = len(DRIVERS) * _ROUNDING * np.maximum(np.abs(before), np.abs(after))
+    left = after - before - np.sum(list(drivers.values()), axis=0)
+    drivers["method"] += np.where(np.abs(left) <= rounding, 0.0, left)
+    return drivers | {"residual": np.zeros(before.shape)}
 
 
 def _decompose_part(
@@ -83,6 +108,11 @@ def _decompose_part(
     before, after = prior.ultimate, current.ultimate
     adjustments = (after - current.calculated()) - (before - stages["prior"])
     drivers["override"] = np.where(fixed, after - before, adjustments)
+    for selection, sign in ((current, 1), (prior, -1)):
+        for driver, amount in selection.additions.items():
+            added = sign * np.where(np.isnan(selection.override), amount, 0.0)
+            drivers["override"] = drivers["override"] - added
+            drivers[driver] = drivers[driver] + added
 
     rounding = _ROUNDING * np.abs([*levels, before, after]).max(axis=0)
     drivers = {

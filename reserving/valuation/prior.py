@@ -16,8 +16,9 @@ from reserving.valuation.selection import Selection
 
 @dataclass(frozen=True)
 class EarlierRelease:
-    """The data that an earlier release was given, and the selections that it made of them."""
+    """The data and assumptions that an earlier release was given, and the selections it made."""
 
+    assumptions: Mapping[str, Any]
     cells: Cells
     reference: Cells | None
     selections: tuple[Selection, ...]

@@ -16,7 +16,12 @@ from reserving.data.cells import Cells
 from reserving.data.triangles import LatestDiagonal
 from reserving.movement.regrouping.ledger import regroup_ledger
 from reserving.movement.regrouping.selections import merged, split_off
-from reserving.movement.regrouping.successors import Regrouping, Split, find_regrouping
+from reserving.movement.regrouping.successors import (
+    Regrouping,
+    Split,
+    described_by_name,
+    find_regrouping,
+)
 from reserving.valuation.prior import HISTORY_COLUMNS, Prior
 from reserving.valuation.selection import Selection
 
@@ -134,16 +139,6 @@ def _history(
         found.append(regrouping.rows(rows, ["ultimate"]))
     rows = pd.concat(found).groupby(HISTORY_COLUMNS[:-1], as_index=False)
     return rows["ultimate"].sum(skipna=False)
-
-
-def described_by_name(names: Any, today: Cells) -> pd.DataFrame:
-    """Segments with the attributes that their names give, for a table that stores no others."""
-    names = pd.Series(names, dtype="str")
-    parts = names.str.extract(r"^(.*) \((?:(gross|ceded|net) )?([^(),]+)(?:, ([^()]+))?\)$")
-    parts.columns = ["reserving_class", "reinsurance", "component", "currency"]
-    described = completed(today.segments)
-    is_triangle = parts["component"].isin(described["component"])
-    return parts.where(is_triangle, axis=0).assign(segment=names)
 
 
 def _ranges(

@@ -13,10 +13,12 @@ import pandas as pd
 from reserving.assumptions.former_names import FormerNames
 from reserving.assumptions.sections.mapping import Successors
 from reserving.core.errors import UsageError
+from reserving.core.periods import month_number
 from reserving.data.attributes import LOSS, completed
 from reserving.data.cells import Cells
 from reserving.data.claim_parts import attritional_segments, is_split_off
-from reserving.data.measures import AMOUNTS
+from reserving.data.estimated import valuation_months
+from reserving.data.measures import AMOUNTS, VOLUMES
 
 _IDENTITY = ["reserving_class", "component", "reinsurance", "currency"]
 
@@ -127,6 +129,18 @@ def find_regrouping(
     return Regrouping({was: now for was, now in renamed.items() if was != now}, splits)
 
 
+def described_by_name(names: Any, today: Cells) -> pd.DataFrame:
+    """Segments with the attributes that their names give, for a table that stores no others."""
+    names = pd.Series(names, dtype="str")
+    parts = names.str.extract(r"^(.*) \((?:(gross|ceded|net) )?([^(),]+)(?:, ([^()]+))?\)$")
+    parts.columns = ["reserving_class", "reinsurance", "component", "currency"]
+    described = completed(today.segments)
+    is_triangle = parts["component"].isin([LOSS, *described["component"]])
+    is_triangle |= is_split_off(parts["component"])
+    is_triangle &= ~names.isin(described["reserving_class"])
+    return parts.where(is_triangle, axis=0).assign(segment=names)
+
+
 def _successors(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, str]:
     """For each earlier segment, today's segment of the same class and triangle, if there is one.
 
@@ -167,8 +181,8 @@ def _split(
 ) -> Split:
     """The parts' shares by a key, or `fixed`. `alone` gives the first part every amount."""
     cells = today.cells[today.cells["segment"].isin(parts)]
-    months = cells["origin"].dt.year * 12 + cells["origin"].dt.month + cells["age_months"] - 1
-    then = cells[months == day.year * 12 + day.month]
+    known = pd.concat([cells, today.extras.get("recent_positions")], ignore_index=True)
+    then = known[known["segment"].isin(parts) & (valuation_months(known) == month_number(day))]
     is_exact = bool(then[["paid", "reported"]].notna().to_numpy().any())
     latest = (
         (then if is_exact else cells[cells["origin"] <= pd.Timestamp(day)])
@@ -176,6 +190,10 @@ def _split(
         .last()
     )
     amounts = {name: latest[name].unstack().reindex(columns=parts) for name in AMOUNTS}
+    for name in VOLUMES:
+        if amounts[name].isna().all(axis=None):
+            volumes = cells.groupby(["origin", "segment"])[name].last().unstack()
+            amounts[name] = volumes.reindex(columns=parts)
     amounts["case"] = amounts["reported"] - amounts["paid"]
     if alone:
         amounts = {name: table * np.nan for name, table in amounts.items()}
