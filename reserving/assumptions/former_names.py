@@ -8,7 +8,7 @@ from typing import Any
 from reserving.assumptions.sections.mapping import Successors
 from reserving.data.attributes import class_of
 
-_AMOUNTS = ("ultimate", "ibnr")
+_AMOUNTS = ("ultimate", "ibnr", "unpaid")
 """Keys whose values are amounts of one class, and so cannot follow it into a merge or a split."""
 _FOLLOW_A_RENAME = ("treaties", "adjustments", "booked")
 
@@ -81,7 +81,7 @@ class FormerNames:
 
 
 def states_amounts(block: Any) -> bool:
-    """Whether any table within a block states an ultimate or an IBNR as an amount."""
+    """Whether any table within a block states an ultimate or a reserve as an amount."""
     if isinstance(block, list):
         return any(map(states_amounts, block))
     return isinstance(block, Mapping) and any(

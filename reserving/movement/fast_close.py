@@ -87,10 +87,11 @@ def roll_forward(selection: Selection, requested: Mapping[str, Floats]) -> Selec
     if new.any():
         selection, ultimate = _with_new_origins(selection, ultimate, new, was_open, requested)
     # Expected emergence leaves one method's ultimate unchanged, but not quite that of a blend.
-    gap = np.where(rolled | new, ultimate - selection.ultimate, 0.0)
+    override = selection.override_on(selection.latest)
+    gap = np.where((rolled | new) & np.isnan(override), ultimate - selection.ultimate, 0.0)
     return replace(
         selection,
-        override=np.where(np.isfinite(gap), selection.override, ultimate),
+        override=np.where(np.isfinite(gap), override, ultimate),
         additions={**selection.additions, ROLLED: finite(gap, 0.0)},
         estimated=rolled | new,
     )

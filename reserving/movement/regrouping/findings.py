@@ -32,7 +32,7 @@ def regrouping_findings(prior: Prior, assumptions: Assumptions) -> pd.DataFrame:
     is_merge = pairs["segment"].duplicated(keep=False)
     for segment in pairs["segment"][is_merge & (pairs["segment"] == pairs["segment_before"])]:
         for pattern in assumptions.patterns_matching(segment):
-            if matches(segment, pattern):
+            if matches(segment, pattern, assumptions.by_class):
                 continue
             text = (
                 f'[segments."{pattern}"] was stated for a class that is now only part of '

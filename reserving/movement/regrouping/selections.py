@@ -153,6 +153,7 @@ def scaled(selection: Selection, share: Floats, latest: LatestDiagonal) -> Selec
             replace(own, formulas=cut(own.formulas)) for own in selection.origin_overrides
         ),
         override=selection.override * share,
+        override_terms={},
         additions={driver: amount * share for driver, amount in selection.additions.items()},
     )
 
