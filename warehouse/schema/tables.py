@@ -60,7 +60,10 @@ class Table:
 
 
 _DECLARED_ELSEWHERE = {
-    "triangles": [Column(m.name, "DOUBLE", m.description) for m in STORED_MEASURES],
+    "triangles": [
+        *(Column(m.name, "DOUBLE", m.description) for m in STORED_MEASURES),
+        Column("estimated", "BOOLEAN", "True for losses that --roll-forward estimated."),
+    ],
     "segments": [Column(a.name, "VARCHAR", a.description) for a in SEGMENT_ATTRIBUTES],
 }
 _STAMP = tuple(
