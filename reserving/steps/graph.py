@@ -9,22 +9,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from reserving.steps.close.allocation import allocation
+from reserving.steps.close.cashflows import ledger_cashflows
 from reserving.steps.close.ledger import ledger, ledger_movement
+from reserving.steps.close.risk_transfer import risk_transfer
+from reserving.steps.close.rollups import rollups
 from reserving.steps.estimation import ESTIMATION
 from reserving.steps.explain.cashflows import cashflows
 from reserving.steps.explain.movement import movement
 from reserving.steps.explain.payment_model import payment_model
 from reserving.steps.risk.emergence import emergence
 from reserving.steps.risk.ranges import ranges
-from reserving.steps.risk.risk_transfer import risk_transfer
-from reserving.steps.risk.rollups import rollups
 from reserving.steps.step import Step
 
 STAGES: Mapping[str, tuple[Step[Any], ...]] = {
     **ESTIMATION,
     "explain": (movement, cashflows, payment_model),
-    "risk": (ranges, rollups, risk_transfer, emergence),
-    "close": (ledger, ledger_movement),
+    "risk": (ranges, emergence),
+    "close": (ledger, ledger_movement, allocation, ledger_cashflows, rollups, risk_transfer),
 }
 STEPS = {step.name: step for steps in STAGES.values() for step in steps}
 INPUTS = tuple(dict.fromkeys(n for step in STEPS.values() for n in step.needs if n not in STEPS))
