@@ -14,6 +14,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from reserving.assumptions.backslashes import refuse_windows_paths
 from reserving.assumptions.csv_tables import with_csv_tables
 from reserving.assumptions.dates import BLOCKS, DATE_KEYS, turning_months
 from reserving.assumptions.layers import in_force, merge
@@ -60,6 +61,7 @@ class Assumptions:
     @classmethod
     def parse(cls, text: str, name: str = "assumptions", folder: Path | None = None) -> Assumptions:
         """The assumptions in TOML text. Tables that it names as CSV files are in `folder`."""
+        refuse_windows_paths(text, name)
         try:
             document = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:

@@ -14,11 +14,13 @@ from scipy.special import comb, ndtr, ndtri, stdtr, stdtrit
 
 from reserving.core.arrays import Bools, Floats, Ints, divide, finite, sum_where
 from reserving.development.curves import fit_line
-from reserving.development.link_ratios import Links, newest_ratios
+from reserving.development.link_ratios import Links, newest_ratios, pairs
 
 _DIGITS = 11
 """Ratios that agree to so many decimals are tied, whatever the unit of the amounts."""
 _ROUNDING = 1e-9
+NEAR = 0.005
+"""Rounding is not blamed for a larger miss than this share of the amount."""
 _EARLIER_ORIGINS = 3
 
 
@@ -47,6 +49,27 @@ class Statistic:
             distinct, where = np.unique(self.freedom, return_inverse=True)
             width = self.std_error * stdtrit(distinct, level)[where]
         return self.expected - width, self.expected + width
+
+
+def follows_one_pattern(cumulative: Floats) -> Bools:
+    """The segments whose link ratios differ, at every age, only because amounts were rounded.
+
+    Such a triangle has no scatter for a test to judge. The unit of rounding is the largest power of
+    ten that divides every amount, and it must be small beside them.
+    """
+    amounts = finite(cumulative, 0.0)
+    unit = np.zeros(len(amounts))
+    x, y = (np.where(pairs(cumulative), v, 0.0) for v in (amounts[..., :-1], amounts[..., 1:]))
+    factor = divide(y.sum(axis=1), x.sum(axis=1), 1.0)[:, None]
+    miss = np.abs(y - factor * x)
+    near = (miss <= NEAR * np.abs(y)).all(axis=(1, 2))
+    for power in range(-4, 7) if near.any() else ():
+        units = amounts[near] / 10.0**power
+        divides = (np.abs(units - units.round()) < 1e-3).all(axis=(1, 2))
+        unit[near] = np.where(divides, 10.0**power, unit[near])
+    return near & (miss <= unit[:, None, None] * (1 + factor) + _ROUNDING * np.abs(y)).all(
+        axis=(1, 2)
+    )
 
 
 def correlation(ratios: Floats) -> tuple[Statistic, Bools]:

@@ -21,7 +21,7 @@ def net(formula: Formula, latest: LatestDiagonal, gross: Floats, recovery_rate: 
 
 
 def overridden(key: str, stated: Floats, latest: LatestDiagonal) -> Floats:
-    """The ultimates that overrides of one kind come to. They are NaN where the data lacks a term."""
+    """The ultimates that overrides of one kind come to. NaN where the data lacks a term."""
     if key == "loss_ratio":
         return stated * np.where(latest.premium > 0, latest.premium, np.nan) * latest.earned
     return stated + {"ibnr": latest.loss["reported"], "unpaid": latest.loss["paid"]}.get(key, 0.0)

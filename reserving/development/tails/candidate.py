@@ -17,12 +17,16 @@ from reserving.development.peers import Peers
 
 @dataclass(frozen=True)
 class TailInputs:
+    """One measure of a batch, with its selected links, its peers and the settings for tails."""
+
     triangles: Triangles
     measure: str
     links_by_measure: Mapping[str, Links]
     settings: TailSettings
     peers: Mapping[str, Peers]
     payment_model: McClenahanSettings = field(default_factory=McClenahanSettings)
+    reported_tail: Floats | None = None
+    """The reported tail from the triangle's end, where it was stated from another age."""
 
     @property
     def links(self) -> Links:

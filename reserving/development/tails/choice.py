@@ -14,9 +14,10 @@ from reserving.development.tails.bondy import bondy_tail
 from reserving.development.tails.candidate import Candidate, TailInputs
 from reserving.development.tails.carried import carried_tail
 from reserving.development.tails.fitted_curve import curve_tail
+from reserving.development.tails.from_age import run_off_decay, tail_from_age
 from reserving.development.tails.guarded import guarded_tail
 from reserving.development.tails.mcclenahan import mcclenahan_tail
-from reserving.valuation.pattern import DECAY_LIMITS, DEFAULT_DECAY
+from reserving.valuation.pattern import DEFAULT_DECAY
 
 CANDIDATES: Mapping[str, Callable[[TailInputs], Candidate]] = {
     "guarded": guarded_tail,
@@ -46,6 +47,8 @@ class Tail:
     factor_variance: Floats
     degrees_of_freedom: Floats
     failed: Bools
+    from_age: int | None = None
+    """The age from which a factor was stated, if it was not from the triangle's end."""
 
     @property
     def stated(self) -> bool:
@@ -56,9 +59,12 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
     """The tail, and the factors that it puts inside the triangle (NaN where it puts none)."""
     settings, links, default = inputs.settings, inputs.links, candidates["guarded"]
     stated = 1.0 if settings.method == "none" else getattr(settings, inputs.measure)
+    from_age = settings.from_age if stated is not None and settings.method != "none" else None
     if stated is not None:
         method = "none" if settings.method == "none" else "constant"
         chosen = Candidate(np.full(len(default.factor), float(stated)))
+        if from_age:
+            chosen = tail_from_age(inputs, stated, from_age, default)
     else:
         method = "guarded" if settings.method == "constant" else settings.method
         chosen = candidates[method]
@@ -70,12 +76,13 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
         return np.where(failed.reshape(-1, *[1] * (len(shape) - 1)), fallback, mine)
 
     factor, grid = pick("factor"), inputs.triangles.grid
-    if grid.last_age < grid.origin_months:
+    if grid.last_age < grid.origin_months and not from_age:
         # The triangle ends inside its first origin period, whose other accidents are yet to come.
         earning = grid.origin_months / grid.last_age
         factor = np.maximum(factor, earning) if stated is None else factor * earning
     decay = finite(pick("decay"), DEFAULT_DECAY if default.decay is None else default.decay)
-    decay = np.fmax(decay, _least_decay(inputs, factor))
+    if not from_age:
+        decay = run_off_decay(inputs, factor, decay)
     variance, factor_variance = _like_late_links(links, factor, inputs.links_a_year * _LATE_YEARS)
     factor_variance = finite(pick("factor_variance"), factor_variance)
     if settings.std_error is not None:
@@ -83,23 +90,18 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
     tail = Tail(
         method=method,
         factor=factor,
-        decay=np.clip(finite(decay, DEFAULT_DECAY), *DECAY_LIMITS),
+        decay=decay,
         variance=finite(pick("variance"), variance),
         factor_variance=factor_variance,
         degrees_of_freedom=finite(pick("degrees_of_freedom"), 0.0),
         failed=failed,
+        from_age=from_age,
     )
+    if from_age:
+        return tail, pick("link_factors", links.factor.shape)
     attached = grid.ages[:-1] >= (settings.attachment_age or np.inf)
     unobserved = (sum_onward(links.observed.astype(float)) == 0) & (links.factor == 1)
     return tail, np.where(attached | unobserved, pick("link_factors", links.factor.shape), np.nan)
-
-
-def _least_decay(inputs: TailInputs, tail: Floats) -> Floats:
-    """The yearly ratio at which the triangle's last year of development, repeated, adds to the
-    tail. A large tail that ran off any faster would start with a jump.
-    """
-    last_year = 1 - 1 / inputs.links.age_to_age[:, -inputs.links_a_year :].prod(axis=1)
-    return np.where((tail > 1) & (last_year > 0), divide(tail - 1, tail - 1 + last_year), np.nan)
 
 
 def _like_late_links(links: Links, tail: Floats, count: int) -> tuple[Floats, Floats]:

@@ -95,8 +95,10 @@ def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
     """
     triangles, grid, links = inputs.triangles, inputs.triangles.grid, inputs.links_by_measure
     reported_tail = (
-        inputs.settings.reported or guarded_tail(replace(inputs, measure="reported")).factor
+        inputs.settings.reported if inputs.reported_tail is None else inputs.reported_tail
     )
+    if reported_tail is None:
+        reported_tail = guarded_tail(replace(inputs, measure="reported")).factor
     paid, reported = (at_last_age(triangles, m, links[m]) for m in MEASURES)
     known = np.isfinite(paid + reported) & (reported > 0)
     oldest = known & (grid.origins < grid.first_origin + 12 * _OLDEST_YEARS)

@@ -10,17 +10,28 @@ import pandas as pd
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import MEASURES
 from reserving.assumptions.sections.development import DevelopmentSettings
+from reserving.core.arrays import Bools
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Grid, Triangles
 from reserving.development.credibility import blend, with_yearly_factors
 from reserving.development.experience import experience
 from reserving.development.judgement import adjust, average_links, excluded
-from reserving.development.link_ratios import Links, fill_gaps, pairs
+from reserving.development.link_ratios import Links, fill_gaps, newest_ratios, pairs
+from reserving.steps.develop.emptied_links import describe_exclusion, emptied_links
 from reserving.steps.develop.pool import Pooled
 from reserving.steps.step import batch_settings, each_batch, step
 
 LinksByMeasure = Mapping[str, Links]
+_AVERAGING = (
+    "average",
+    "periods",
+    "exclude_high_low",
+    "decay",
+    "smooth_from",
+    "benchmark",
+    "floor",
+)
 
 
 @step("development", "quarter_end", views=("credibility",))
@@ -31,8 +42,9 @@ def development(
 
 
 def develop_batch(
-    triangles: Triangles, assumptions: Assumptions, pooled: Pooled
+    triangles: Triangles, assumptions: Assumptions, pooled: Pooled, origins: Bools | bool = True
 ) -> Result[LinksByMeasure]:
+    """A batch's links by measure. `origins` marks those that will be projected with them."""
     settings, grid = batch_settings(triangles, assumptions), triangles.grid
     chosen, tables = settings.development, Tables()
     selected: dict[str, Links] = {}
@@ -48,6 +60,9 @@ def develop_batch(
         filled = np.isnan(links.factor) & np.isfinite(selected[measure].factor)
         tables.add(
             "findings",
+            *emptied_links(
+                triangles, measure, own, selected[measure], chosen, assumptions, origins
+            ),
             triangles.flag_ages(
                 filled,
                 "factor_filled",
@@ -118,12 +133,15 @@ def _unused(triangles: Triangles, settings: DevelopmentSettings) -> list[pd.Data
     everyone, grid, found = np.ones(len(triangles.segments), dtype=bool), triangles.grid, []
     for rule in settings.exclude:
         measures = [rule.measure] if rule.measure else MEASURES
-        ratios = np.any([pairs(triangles.amounts[measure]) for measure in measures], axis=0)
-        keys = rule.model_dump(exclude={"reason"}, exclude_none=True)
-        place = ", ".join(f"{key} {value}" for key, value in keys.items())
-        missed = ~(ratios & excluded(rule, grid)).any(axis=(1, 2))
-        text = f"development.exclude ({place}) matches no link ratio."
-        found.append(triangles.flag(missed, "assumption_unused", "warning", text))
+        ratios = [pairs(triangles.amounts[measure]) for measure in measures]
+        in_data, in_window = (
+            np.any([newest_ratios(r, n) & excluded(rule, grid) for r in ratios], axis=(0, 2, 3))
+            for n in (None, settings.periods)
+        )
+        text = f"{describe_exclusion(rule)} matches no link ratio."
+        found.append(triangles.flag(~in_data, "assumption_unused", "warning", text))
+        text = f"{describe_exclusion(rule)} is older than the latest {settings.periods} periods."
+        found.append(triangles.flag(in_data & ~in_window, "assumption_unused", "warning", text))
     return found + [
         triangles.flag(everyone, "assumption_unused", "warning", text)
         for text in _idle_keys(settings, grid)
@@ -141,6 +159,10 @@ def _idle_keys(settings: DevelopmentSettings, grid: Grid) -> Iterator[str]:
         if (age := getattr(settings, key)) and age >= grid.last_age:
             yield f"development.{key} is {age}, and no link starts that late."
     default = DevelopmentSettings()
+    if settings.pattern.paid and settings.pattern.reported:
+        for key in _AVERAGING:
+            if getattr(settings, key) != getattr(default, key):
+                yield f"development.{key} has no effect beside the supplied patterns."
     for key, needs in (("smooth_curve", "smooth_from"), ("benchmark_weight", "benchmark")):
         changed, given = (getattr(settings, k) != getattr(default, k) for k in (key, needs))
         if changed and not given:

@@ -44,6 +44,8 @@ def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: 
     links, level = average_links(triangles, measure, settings.development), settings.diagnostics
     x, y = cumulative[..., :-1], cumulative[..., 1:]
     ratios = np.where((links.weights > 0) & (x > 0), y / x, np.nan)
+    exact = link_tests.follows_one_pattern(cumulative)
+    ratios = np.where(exact[:, None, None], links.factor[:, None] + 0 * ratios, ratios)
     has, name = triangles.has(measure), measure.capitalize()
     tables.add("residuals", _residuals(triangles, measure, links.weights))
 
@@ -76,7 +78,7 @@ def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: 
     text = f"{name} link ratios rise and fall by diagonal in a way that chance does not explain"
     tables.add("findings", _failures(triangles, failed, "calendar_effect", "warning", text, found))
 
-    found = link_tests.intercept(cumulative, links.weights)
+    found = link_tests.intercept(cumulative, links.weights * ~exact[:, None, None])
     failed = found.p_value < level.significance
     record("intercept", found, level.significance, ~failed)
     text = (
@@ -167,7 +169,10 @@ def _paid_to_reported(triangles: Triangles, significance: float, tables: Tables)
         usual_ratio=usual_ratio(triangles)[:, None],
     )
     tables.add("paid_to_reported", rows)
-    found = link_tests.latest_against_earlier(ratios)
+    exact = link_tests.follows_one_pattern(paid) & link_tests.follows_one_pattern(reported)
+    usual = usual_ratio(triangles)[:, None]
+    exact &= ~(np.abs(ratios - usual) > link_tests.NEAR).any(axis=(1, 2))
+    found = link_tests.latest_against_earlier(np.where(exact[:, None, None], np.nan, ratios))
     failed, both = found.p_value < significance, triangles.has("paid") & triangles.has("reported")
     rows = _rows(triangles, both, found, significance, ~failed)
     tables.add("diagnostics", rows.assign(measure="paid", test="paid_to_reported"))

@@ -19,6 +19,8 @@ from reserving.development.judgement import manual_factors
 from reserving.development.selected import Development
 from reserving.development.tails.candidate import Candidate, TailInputs
 from reserving.development.tails.choice import CANDIDATES, Tail, choose_tail
+from reserving.development.tails.from_age import tail_from_age
+from reserving.development.tails.guarded import guarded_tail
 from reserving.steps.develop.development import LinksByMeasure
 from reserving.steps.develop.pool import Pooled
 from reserving.steps.develop.tail_findings import doubts, idle_keys
@@ -44,8 +46,12 @@ def complete_batch(
     settings, tables = batch_settings(triangles, assumptions), Tables()
     done: dict[str, Development] = {}
     stated = _with_supplied_tails(settings, triangles.grid)
+    both = TailInputs(triangles, "reported", links, stated, pooled.peers, settings.mcclenahan)
+    if stated.from_age and stated.reported and not settings.development.pattern.reported:
+        beyond = tail_from_age(both, stated.reported, stated.from_age, guarded_tail(both))
+        both = replace(both, reported_tail=beyond.factor)
     for measure in MEASURES:
-        inputs = TailInputs(triangles, measure, links, stated, pooled.peers, settings.mcclenahan)
+        inputs = replace(both, measure=measure)
         candidates = {name: method(inputs) for name, method in CANDIDATES.items()}
         done[measure] = complete_pattern(inputs, candidates, settings)
         chosen = done[measure].tail
@@ -86,18 +92,26 @@ def complete_pattern(
         )
         return Development(links, chosen, pattern, supplied=True)
     manual = np.isfinite(manual_factors(inputs.measure, grid, settings.development))
-    links = links.selecting(inside, np.isfinite(inside) & ~manual)
+    links = links.selecting(inside, np.isfinite(inside) & (~manual | bool(chosen.from_age)))
     if not chosen.stated:
         # Without one link or a peer, there is no sign of how mature even the oldest origin is.
         blind = ~np.isfinite(links.factor).any(axis=1) & (chosen.method == "guarded")
         blind &= ~inputs.peers[inputs.measure].count.any(axis=1)
         chosen = replace(chosen, factor=np.where(blind, np.nan, chosen.factor))
+    ages, developed = grid.ages, shares_from_factors(links.age_to_age, chosen.factor)
+    if chosen.from_age and chosen.from_age not in ages and chosen.from_age > grid.first_age:
+        place, share = (
+            np.searchsorted(ages, chosen.from_age),
+            1 / getattr(settings.tail, inputs.measure),
+        )
+        ages = np.insert(ages, place, chosen.from_age)
+        developed = np.insert(developed, place, share, axis=1)
     pattern = Pattern(
-        ages=tuple(grid.ages.tolist()),
-        developed=shares_from_factors(links.age_to_age, chosen.factor),
+        ages=tuple(ages.tolist()),
+        developed=developed,
         tail_decay=chosen.decay,
         tail_age=grid.last_age,
-        tail_stated=chosen.stated and grid.last_age >= grid.origin_months,
+        tail_stated=chosen.stated and not chosen.from_age and grid.last_age >= grid.origin_months,
         origin_months=grid.origin_months,
         interpolation=interpolation,
     )

@@ -101,7 +101,14 @@ def _idle(
     for measure in MEASURES:
         has, method = triangles.has(measure), done[measure].tail.method
         if tail.attachment_age and method in ("none", "constant", "carried"):
-            yield has, f"tail.attachment_age has no effect on a {measure} tail of {method!r}."
+            text = f"tail.attachment_age has no effect on a {measure} tail of {method!r}."
+            hint = " To state a factor from an age, use tail.from_age." * (method == "constant")
+            yield has, text + hint
+        if from_age := done[measure].tail.from_age:
+            for age in getattr(settings.development.factors, measure):
+                if age >= from_age:
+                    key = f"development.factors.{measure}"
+                    yield has, f"{key} at age {age} has no effect past tail.from_age."
         if measure in stated and done[measure].supplied:
             yield has, f"tail.{measure} has no effect: the supplied pattern includes the tail."
 
@@ -113,6 +120,16 @@ def _idle(
     elif stated and tail.method not in ("guarded", "constant"):
         unused = ~np.any([triangles.has(m) & (m not in stated) for m in MEASURES], axis=0)
         yield unused, f"tail.method = {tail.method!r} has no effect beside {keys}."
+    everyone = np.ones(len(triangles.segments), dtype=bool)
+    estimated = [m for m in MEASURES if not (done[m].tail.stated or done[m].supplied)]
+    fits = np.any([~everyone, *(triangles.has(measure) for measure in estimated)], axis=0)
+    for key in ("fit_from", "fit_to", "horizon_months"):
+        if key in tail.model_fields_set:
+            yield ~fits, f"tail.{key} has no effect on a tail that is stated, and not fitted."
+    if tail.fit_from and tail.fit_from >= triangles.grid.last_age:
+        yield fits, f"tail.fit_from is {tail.fit_from}, and no link starts that late."
+    if "origins" in tail.model_fields_set and tail.method != "carried":
+        yield everyone, "tail.origins has no effect without tail.method = 'carried'."
     if (age := tail.attachment_age) and age > triangles.grid.last_age:
         text = f"tail.attachment_age is {age}, past the triangle. The tail attaches at its end."
-        yield np.ones(len(triangles.segments), dtype=bool), text
+        yield everyone, text

@@ -61,7 +61,8 @@ def _vary(
 
     usual = _patterns(triangles, assumptions, pooled).tables["findings"]
     for origins, view in views.items():
-        own, done = np.isin(grid.origins, origins), _patterns(triangles, view, pooled)
+        own = np.isin(grid.origins, origins)
+        done = _patterns(triangles, view, pooled, own)
         inputs = Inputs(triangles, done.value, batch_settings(triangles, view))
         projections = {
             name: replace(projection, tables={})
@@ -82,9 +83,9 @@ def _vary(
 
 
 def _patterns(
-    triangles: Triangles, assumptions: Assumptions, pooled: Pooled
+    triangles: Triangles, assumptions: Assumptions, pooled: Pooled, origins: Bools | bool = False
 ) -> Result[Developments]:
-    links = develop_batch(triangles, assumptions, pooled)
+    links = develop_batch(triangles, assumptions, pooled, origins)
     done = complete_batch(triangles, assumptions, links.value, pooled)
     found = combine(r.tables["findings"] for r in (links, done) if "findings" in r.tables)
     return Result(done.value, {**done.tables, "findings": found})

@@ -1,0 +1,161 @@
+"""Stated assumptions of one valuation that are gone at the next, and putting them back.
+
+A value is gone if nothing states it now, or if it has fallen back to another that was already
+there, such as the file's own in place of a workbook's. One that was changed is not gone.
+"""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+from reserving.assumptions.layers import REPLACED_WHOLE, merge
+from reserving.assumptions.resolution import Assumptions
+from reserving.assumptions.section import MEASURES
+from reserving.assumptions.settings import OPERATIONAL
+
+NOT_JUDGEMENT = ("data", "sources", "mapping", "fast_close", "report", "returns", *OPERATIONAL)
+"""Sections that say how to read or to present a valuation."""
+_FOR_ONE_DATE = (("adjustments",), ("booked",), ("checks", "control_totals"), ("currency", "rates"))
+_ITEM_NAMES = ("name", "up_to_months")
+"""The keys that tell an item of a list from the others, where it has one."""
+
+_Key = tuple[tuple[str, ...], str | None]
+"""The keys that lead to a value and, for an item of a list, what identifies it there."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One stated value, as JSON. `pattern` is its `[segments]` block, or None for all segments."""
+
+    pattern: str | None
+    path: tuple[str, ...]
+    item: str | None
+    value: str
+
+    @property
+    def key(self) -> _Key:
+        return self.path, self.item
+
+    @property
+    def section(self) -> str:
+        return self.path[0]
+
+    def __str__(self) -> str:
+        return (
+            f"{'.'.join(self.path)} {'' if self.item else '= '}{_as_toml(json.loads(self.value))}"
+        )
+
+    def as_table(self) -> dict[str, Any]:
+        table: Any = json.loads(self.value)
+        for key in reversed(self.path):
+            table = {key: table}
+        return dict(table)
+
+
+def dropped(
+    earlier: Assumptions,
+    today: Assumptions,
+    segments: Sequence[str],
+    on_file: Assumptions | None = None,
+) -> dict[Statement, list[str]]:
+    """Each statement of `earlier` that is gone, with the segments that have lost it.
+
+    `on_file` is what the earlier valuation's file stated, before flags or a workbook added to it.
+    """
+    known = {*statements(earlier), *(statements(on_file) if on_file else ())}
+    groups: defaultdict[tuple[tuple[str, ...], ...], list[str]] = defaultdict(list)
+    for segment in segments:
+        groups[earlier.patterns_matching(segment), today.patterns_matching(segment)].append(segment)
+    gone: defaultdict[Statement, list[str]] = defaultdict(list)
+    for (old_patterns, patterns), members in groups.items():
+        then, now = _in_force(earlier, old_patterns), _in_force(today, patterns)
+        new = {key: statement for key, statement in now.items() if statement not in known}
+        # A new statement may replace an old one under another key, as an IBNR does an ultimate.
+        tables = [s.as_table() for s in (*then.values(), *new.values()) if s.item is None]
+        standing = {s.key for s in _statements(None, reduce(merge, tables, dict[str, Any]()))}
+        for key, statement in then.items():
+            is_replaced = key in new or (statement.item is None and key not in standing)
+            if not is_replaced and (key not in now or now[key].value != statement.value):
+                gone[statement] += members
+    return dict(gone)
+
+
+def statements(assumptions: Assumptions) -> Iterator[Statement]:
+    """All the judgement that some assumptions state."""
+    yield from _statements(None, assumptions.plain)
+    for pattern, block in assumptions.plain.get("segments", {}).items():
+        yield from _statements(pattern, block)
+
+
+def restored(today: Assumptions, gone: Sequence[Statement]) -> dict[str, Any]:
+    """Today's document with some statements put back where they were."""
+    document = today.plain
+    for statement in gone:
+        place = statement.path
+        if statement.pattern is not None:
+            place = ("segments", statement.pattern, *place)
+        value = json.loads(statement.value)
+        if statement.item is not None:
+            items = reduce(lambda table, key: table.get(key, {}), place, document) or []
+            value = [*(item for item in items if _identity(item) != statement.item), value]
+        document = merge(document, reduce(lambda inner, key: {key: inner}, place[::-1], value))
+    return document
+
+
+def _in_force(assumptions: Assumptions, patterns: Sequence[str]) -> dict[_Key, Statement]:
+    """The statements that hold for a segment, each from the last block that makes it."""
+    blocks = {None: assumptions.plain} | {p: assumptions.plain["segments"][p] for p in patterns}
+    last = {s.key: s for pattern, block in blocks.items() for s in _statements(pattern, block)}
+    merged = reduce(merge, blocks.values())
+    return {s.key: last[s.key] for s in _statements(None, merged) if s.key in last}
+
+
+def _statements(
+    pattern: str | None, table: Mapping[str, Any], path: tuple[str, ...] = ()
+) -> Iterator[Statement]:
+    for key, value in table.items():
+        place = (*path, str(key))
+        if key == "reason" or place in _FOR_ONE_DATE or place[0] in ("segments", *NOT_JUDGEMENT):
+            continue
+        if isinstance(value, Mapping) and not _is_whole(place, value):
+            yield from _statements(pattern, value, place)
+        elif isinstance(value, list) and all(isinstance(item, Mapping) for item in value):
+            for item in value:
+                yield Statement(pattern, place, _identity(item), _json(item))
+        else:
+            yield Statement(pattern, place, None, _json(value))
+
+
+def _is_whole(path: tuple[str, ...], table: Mapping[str, Any]) -> bool:
+    """Whether a table is one value, as a set of weights or one measure's pattern is."""
+    if path[-1] in REPLACED_WHOLE:
+        return not set(table) <= {*MEASURES, "reason"}
+    return path[-1] in MEASURES and len(path) > 1 and path[-2] in REPLACED_WHOLE
+
+
+def _identity(item: Mapping[str, Any]) -> str:
+    return next((str(item[key]) for key in _ITEM_NAMES if key in item), _json(item))
+
+
+def _json(value: Any) -> str:
+    """One text for values that mean the same, whether they come from TOML or from the store."""
+
+    def plain(node: Any) -> Any:
+        if isinstance(node, Mapping):
+            return {str(key): plain(item) for key, item in node.items() if key != "reason"}
+        if isinstance(node, list | tuple):
+            return [plain(item) for item in node]
+        return int(node) if isinstance(node, float) and node.is_integer() else node
+
+    return json.dumps(plain(value), sort_keys=True, default=str, ensure_ascii=False)
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_as_toml(item)}' for key, item in value.items())} }}"
+    return json.dumps(value, ensure_ascii=False)

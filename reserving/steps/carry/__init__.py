@@ -1,0 +1,1 @@
+"""Whether the prior valuation's judgement has carried forward safely."""

@@ -1,0 +1,183 @@
+"""The step that compares today's judgement with the prior valuation's."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Assumptions, Settings
+from reserving.assumptions.dropped import NOT_JUDGEMENT, Statement, dropped, restored
+from reserving.assumptions.settings import PROJECT_WIDE, READING
+from reserving.close.ledger import LEDGER_SECTIONS, draw_up
+from reserving.core.amounts import amount, decimals_for
+from reserving.core.errors import ReserveFlowError
+from reserving.core.findings import Severity, findings
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.cells import Cells
+from reserving.methods.method import Method
+from reserving.steps.carry.outgrown import slid_tails, stale_overrides
+from reserving.steps.develop.triangles import triangles as lay_out
+from reserving.steps.estimation import SELECTION_SECTIONS, select_again
+from reserving.steps.explain.cashflows import cashflows
+from reserving.steps.step import step
+from reserving.valuation.prior import Prior, common
+from reserving.valuation.selection import Selection
+
+_JUDGEMENT = [name for name in Settings.model_fields if name not in NOT_JUDGEMENT]
+_NAMED = 4
+_ROUNDING = 1e-9
+_WHOLE_BOOK = ""
+
+
+@step(*_JUDGEMENT, "fast_close")
+def carried_judgement(
+    assumptions: Assumptions,
+    cells: Cells,
+    triangles: Book,
+    selection: tuple[Selection, ...],
+    prior: Prior | None,
+    reference: Cells | None,
+    methods: Mapping[str, Method],
+) -> Result[None]:
+    """Findings on judgement that has gone stale, slid to another age, or been dropped."""
+    if prior is None:
+        return Result(None)
+    tables, since = Tables(), prior.valuation_date
+    for then, now in common(prior.selections, selection):
+        tables.add("findings", *stale_overrides(then, now, assumptions, since))
+        tables.add("findings", *slid_tails(then, now, since))
+    if prior.assumptions:
+        effects = _Effects(assumptions, cells, triangles, selection, reference, methods)
+        tables.add("findings", *_dropped(prior, effects))
+    return Result(None, tables.collect())
+
+
+@dataclass(frozen=True)
+class _Effects:
+    """Works out what today's figures would be with some statements put back."""
+
+    today: Assumptions
+    cells: Cells
+    book: Book
+    selections: tuple[Selection, ...]
+    reference: Cells | None
+    methods: Mapping[str, Method]
+
+    def of(self, gone: Sequence[Statement]) -> tuple[str, pd.Series] | None:
+        """The figure that one section's statements move, and by how much for each segment."""
+        section = gone[0].section
+        if section in LEDGER_SECTIONS:
+            name, figure = "booked reserve", self._booked
+        elif all("cashflows" in statement.path for statement in gone):
+            name, figure = "discounted reserve", self._discounted
+        elif section in SELECTION_SECTIONS:
+            name, figure = "ultimate", self._ultimates
+        else:
+            return None
+        without = figure(self.today.plain)
+        change = figure(restored(self.today, gone)) - without
+        return name, change.mask(change.abs() <= _ROUNDING * without.abs(), 0.0)
+
+    def _selected(self, document: Mapping[str, Any]) -> tuple[Book, tuple[Selection, ...]]:
+        if document is self.today.plain and "fast_close" not in document:
+            return self.book, self.selections
+        # Ultimates that are held would hide the effect.
+        closing = {**document.get("fast_close", {}), "hold_ultimates": False}
+        stated = Assumptions.published({**document, "fast_close": closing})
+        book = lay_out(stated, self.cells).value
+        given = {"reference": self.reference, "triangles": book}
+        return book, select_again(self.cells, stated, self.methods, **given)
+
+    def _ultimates(self, document: Mapping[str, Any]) -> pd.Series:
+        _, selections = self._selected(document)
+        return pd.concat(pd.Series(b.total(b.ultimate), b.segments) for b in selections)
+
+    def _booked(self, document: Mapping[str, Any]) -> pd.Series:
+        ledger = draw_up(self.book, self.selections, Assumptions.published(document)).value.table
+        return pd.Series({_WHOLE_BOOK: ledger["net_unpaid"].sum(min_count=1)})
+
+    def _discounted(self, document: Mapping[str, Any]) -> pd.Series:
+        tables = cashflows(Assumptions.published(document), *self._selected(document)).tables
+        if (totals := tables.get("cashflow_totals")) is None:
+            return pd.Series(dtype=float)
+        totals = totals.set_index("segment")
+        return totals["present_value"].fillna(totals["unpaid"])
+
+
+def _dropped(prior: Prior, effects: _Effects) -> Iterator[pd.DataFrame]:
+    """Statements that lapsed on their own dates are information. Any other loss is a warning."""
+    today, since = effects.today, prior.valuation_date
+    try:
+        earlier, on_file = (
+            None if document is None else Assumptions.published(document).at(since)
+            for document in (prior.assumptions, prior.assumptions_on_file)
+        )
+    except ReserveFlowError as error:
+        text = f"The assumptions of {since} cannot be compared with today's. {error}"
+        yield findings("judgement_dropped", "warning", text)
+        return
+    assert earlier is not None
+    segments = effects.book.segments.index.tolist()
+    gone = dropped(earlier, today, segments, on_file)
+    if not gone:
+        return
+    still_stated = set(gone) - set(dropped(earlier, today.at(since), segments, on_file))
+    lapsed = still_stated | set(dropped(earlier, earlier.at(effects.book.valuation_date), segments))
+    groups: defaultdict[tuple[str, bool], dict[Statement, list[str]]] = defaultdict(dict)
+    for statement, losers in gone.items():
+        groups[statement.section, statement in lapsed][statement] = losers
+    for (_, has_lapsed), members in groups.items():
+        yield _findings(members, effects, since, "info" if has_lapsed else "warning")
+
+
+def _findings(
+    gone: Mapping[Statement, list[str]], effects: _Effects, since: date, severity: Severity
+) -> pd.DataFrame:
+    """For one section: a finding for each segment that lost something, or one for the book."""
+    try:
+        effect = effects.of(list(gone))
+    except ReserveFlowError:
+        effect = "reserve", pd.Series(dtype=float)
+    name, changes = effect or ("reserve", pd.Series({_WHOLE_BOOK: 0.0}))
+    section = next(iter(gone)).section
+    if section in READING and not changes.any():
+        # It may have changed how the files were read, which is not done again here.
+        changes = changes * np.nan
+    lost: defaultdict[str, dict[str, None]] = defaultdict(dict)
+    for statement, segments in gone.items():
+        if _WHOLE_BOOK in changes.index or section in PROJECT_WIDE:
+            place = f' under [segments."{statement.pattern}"]' if statement.pattern else ""
+            lost[_WHOLE_BOOK][f"{statement}{place}"] = None
+        else:
+            for segment in segments:
+                lost[segment][str(statement)] = None
+    amounts = changes.reindex(list(lost)).to_numpy(dtype=float)
+    texts = [
+        _text(list(named), since, name, change, severity)
+        for named, change in zip(lost.values(), amounts, strict=True)
+    ]
+    owners = [segment or None for segment in lost]
+    return findings("judgement_dropped", severity, texts, owners, amount=amounts)
+
+
+def _text(named: list[str], since: date, figure: str, change: float, severity: Severity) -> str:
+    more = f"; and {len(named) - _NAMED} more" if len(named) > _NAMED else ""
+    fate = "has lapsed as its dates say" if severity == "info" else "is now gone"
+    text = f"Judgement that was stated at {since} {fate}: {'; '.join(named[:_NAMED])}{more}."
+    if np.isnan(change):
+        text += " Its effect could not be worked out."
+    elif change == 0:
+        text += f" That does not change the {figure}."
+    else:
+        size = amount(abs(change), decimals_for([change]))
+        text += f" With it, the {figure} would be {size} {'higher' if change > 0 else 'lower'}."
+    if severity == "warning":
+        text += " If it should still hold, put it back in the assumptions."
+    return text
