@@ -9,6 +9,7 @@ import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from pydantic import ValidationError
 from reserving.assumptions.backslashes import refuse_windows_paths
 from reserving.assumptions.csv_tables import with_csv_tables
 from reserving.assumptions.dates import BLOCKS, DATE_KEYS, turning_months
+from reserving.assumptions.former_names import FormerNames
 from reserving.assumptions.layers import in_force, merge
 from reserving.assumptions.problems import explain
 from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
@@ -107,7 +109,19 @@ class Assumptions:
         return tuple(self._blocks)
 
     def patterns_matching(self, segment: str) -> tuple[str, ...]:
-        return tuple(p for p in self._blocks if matches(segment, p, self.by_class))
+        """The blocks that apply to a segment: first those of its former names, then its own."""
+        own = tuple(p for p in self._blocks if matches(segment, p, self.by_class))
+        if not self.former_names:
+            return own
+        inherited = (
+            pattern
+            for pattern, block in self._blocks.items()
+            if self.former_names.inherits(
+                segment, block, partial(matches, pattern=pattern, by_class=self.by_class)
+            )
+        )
+        # A pattern that matches both names keeps its place, so that a rename changes nothing.
+        return tuple(dict.fromkeys((*inherited, *own)))
 
     def groups(self, segments: Sequence[str]) -> Iterator[tuple[list[int], Settings]]:
         """The positions of the segments that share their settings, with those settings."""
@@ -178,6 +192,8 @@ class Assumptions:
         ]
         shared = self._validate(()).model_dump(mode="json", include=set(sections))
         meaning: list[Any] = [shared, blocks, self.batching, *([True] if self.by_class else [])]
+        if self.former_names and self._blocks:
+            meaning.append(self.plain["mapping"])
         if self._is_dated:
             meaning.append(_sections_of(self.whole_document, sections))
         text = json.dumps(meaning, sort_keys=True, default=str)
@@ -194,6 +210,9 @@ class Assumptions:
             isinstance(data, dict) and bool(data.get("components"))
         )
         self._resolved: dict[tuple[str, ...], Settings] = {}
+        self.former_names = FormerNames(self._validate(()).mapping if "mapping" in plain else {})
+        if self.former_names:
+            self._shared = self.former_names.followed(self._shared)
 
     def _of_periods(self, periods: tuple[str, ...]) -> Assumptions:
         view = copy.copy(self)

@@ -23,8 +23,10 @@ UNSIGNABLE_RULES = frozenset(
         "origin_dropped",
         "origin_without_reserve",
         "override_stale",
+        "rolled_forward",
         "selection_empty",
         "ultimate_below_reported",
+        "ultimates_held",
     }
 )
 """Warnings of a result that an actuary would not sign. They rank above all other warnings."""

@@ -21,15 +21,18 @@ from reserving.methods.ratio import (
     Base,
     ratio_projections,
 )
+from reserving.movement.fast_close import ROLLED
 from reserving.steps.develop.tail import Developments
 from reserving.steps.project.origin_overrides import OriginResults
 from reserving.steps.project.projections import Projections
 from reserving.steps.select import ratios, result_findings
+from reserving.steps.select.fast_close import close_fast, selections_to_hold
 from reserving.steps.select.requested import Requested, refuse_shared_overrides, requested_selection
 from reserving.steps.select.weights import applicable_weights, before_recoveries
 from reserving.steps.step import batch_settings, each_batch, step
 from reserving.valuation.formulas import Formula, ultimate
 from reserving.valuation.pattern import Pattern
+from reserving.valuation.prior import Prior
 from reserving.valuation.selection import OriginOverride, Selection
 
 
@@ -38,7 +41,11 @@ from reserving.valuation.selection import OriginOverride, Selection
     "expected",
     "ratio",
     "development",
-    views=("reserves", "selections", "estimates", "estimate_totals"),
+    "fast_close",
+    views=(
+        *("reserves", "selections", "estimates", "estimate_totals"),
+        *("held_ultimates", "estimated_emergence"),
+    ),
 )
 def selection(
     assumptions: Assumptions,
@@ -47,6 +54,7 @@ def selection(
     projections: tuple[Projections, ...],
     joint: tuple[Projections, ...],
     origin_overrides: tuple[OriginResults, ...],
+    prior: Prior | None,
 ) -> Result[tuple[Selection, ...]]:
     """Each origin's weights and ultimate.
 
@@ -58,10 +66,11 @@ def selection(
     described = completed(triangles.segments)
     is_regular = (described["component"] == LOSS) & (described["reinsurance"] != "ceded")
     regular = [is_regular.loc[b.segments].to_numpy(dtype=bool) for b in triangles.batches]
+    held = selections_to_hold(assumptions, triangles, prior)
 
     def select(bases: Sequence[Base | None]) -> Result[tuple[Selection, ...]]:
         return each_batch(
-            _select, triangles, assumptions, tail, methods, origin_overrides, bases, regular
+            _select, triangles, assumptions, tail, methods, origin_overrides, bases, regular, held
         )
 
     result, links = select([None] * len(methods)), ratios.ratio_bases(triangles, assumptions)
@@ -79,6 +88,7 @@ def _select(
     origin_overrides: OriginResults,
     base: Base | None,
     regular: Bools,
+    held: tuple[Selection, ...],
 ) -> Result[Selection]:
     tables, settings = Tables(), batch_settings(triangles, assumptions)
     requested = requested_selection(triangles, assumptions, tables)
@@ -107,6 +117,8 @@ def _select(
         ),
     )
     selection = replace(selection, weights=applicable_weights(selection, requested, tables))
+    selection = close_fast(selection, assumptions, requested.weights, held, tables)
+    selection = replace(selection, override=selection.override_on(selection.latest))
     latest, calculated = selection.latest, selection.calculated()
     selected = selection.overriding(calculated)
     paid, reported = latest.loss["paid"], latest.loss["reported"]
@@ -123,8 +135,9 @@ def _select(
             age_months=selection.grid.valuation_ages,
             earned_share=latest.earned,
             recoveries=before_recoveries(selection, selection.weights) - calculated,
-            override=selected - calculated,
+            override=selected - calculated - selection.additions.get(ROLLED, 0.0),
             reason=requested.reason,
+            estimated=False if selection.estimated is None else selection.estimated,
         ),
     )
     for name, weight in selection.weights.items():

@@ -13,5 +13,6 @@ CREATE TABLE reserves (
     earned_share DOUBLE, -- The share of the origin period that the ultimate covers.
     recoveries DOUBLE, -- What the recovery rate took off the weighted methods' ultimate.
     override DOUBLE, -- What an overridden ultimate added to it.
-    reason VARCHAR -- The reason given for the origin's selection.
+    reason VARCHAR, -- The reason given for the origin's selection.
+    estimated BOOLEAN -- True where paid and reported were rolled forward from earlier data.
 );
