@@ -56,8 +56,9 @@ class Rectangle(NamedTuple):
     def columns(self) -> range:
         return range(self.left, self.right + 1)
 
-    def holds(self, address: Address) -> bool:
-        return address[0] in self.rows and address[1] in self.columns
+    def overlaps(self, other: Rectangle) -> bool:
+        in_rows = self.top <= other.bottom and other.top <= self.bottom
+        return in_rows and self.left <= other.right and other.left <= self.right
 
     def __str__(self) -> str:
         return f"{cell_name((self.top, self.left))}:{cell_name((self.bottom, self.right))}"

@@ -45,8 +45,14 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def padded(rows: Sequence[Row]) -> list[Row]:
+    """Rows filled out with blanks to one width."""
+    width = max(map(len, rows), default=0)
+    return [row + [""] * (width - len(row)) for row in rows]
+
+
 def compact(chunk: pa.Array) -> pa.Array:
-    """Text that repeats, as dates and names do, is kept once."""
+    """A chunk in which text that repeats, as dates and names do, is kept once."""
     if pa.types.is_string(chunk.type) and len(chunk) > 1000:
         encoded = chunk.dictionary_encode()
         if len(encoded.dictionary) < min(len(chunk) // 4, 2**15):
@@ -100,7 +106,7 @@ class Column:
         return Column(self.heading, self.chunks, kept)
 
     def labels(self) -> Labels:
-        """For a column of few distinct values, which are then each looked at once."""
+        """The column as its distinct texts, so that each need be looked at only once."""
         distinct = pc.unique(pa.chunked_array(pc.unique(part) for part in self.parts()))
         size = np.int16 if len(distinct) < 2**15 else np.int32
         codes = self.each(lambda part: pc.index_in(part, value_set=distinct), size)
@@ -140,7 +146,7 @@ class Labels:
 
 
 class Sheet:
-    """Rows are numbered from 1, as an editor or a spreadsheet shows them."""
+    """One sheet of a file. Rows are numbered from 1, as an editor or a spreadsheet shows them."""
 
     def __init__(self, context: Context) -> None:
         self.context = context
@@ -164,7 +170,7 @@ class Sheet:
         limits.enforce(place, len(rows), limits.WIDE_ROWS, "rows of triangles", fix)
         limits.enforce(place, width, limits.COLUMNS, "columns", fix)
         limits.enforce(place, width * len(rows), limits.SHEET_CELLS, "cells", fix)
-        return [row + [""] * (width - len(row)) for row in rows]
+        return padded(rows)
 
     def columns(self, header_row: int, header: Row, positions: Sequence[int]) -> list[Column]:
         """Some of the columns below a header."""
@@ -182,7 +188,7 @@ class Sheet:
         return [Column(header[at], chunk) for at, chunk in zip(positions, chunks, strict=True)]
 
     def check_width(self, row: Sequence[Any], width: int, number: int) -> None:
-        """In a text file, a value past the last heading means that the row has slipped."""
+        """Refuse a row of a text file that has a value past the last heading."""
         if self.context.separator and len(row) > width and any(map(cell_text, row[width:])):
             raise self.context.refusal(
                 f"there are more values than the {width} headings. Put quotes round any value "

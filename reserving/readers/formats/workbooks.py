@@ -4,43 +4,95 @@ from __future__ import annotations
 
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from reserving.core.addresses import Address, Rectangle, column_number
 from reserving.core.errors import DataRefused
 from reserving.readers.base import limits
 from reserving.readers.base.context import Context, listing
-from reserving.readers.base.sheets import Sheet
+from reserving.readers.base.grid import Cell, lost_refusal
+from reserving.readers.base.sheets import Column, Row, Sheet
+from reserving.readers.formats.lost_cells.legacy_excel import survey_legacy_excel
+from reserving.readers.formats.lost_cells.office_open import survey_zipped
+from reserving.readers.formats.lost_cells.open_document import survey_open_document
+from reserving.readers.formats.lost_cells.survey import Survey
+from reserving.readers.values.vocabulary import is_total, role_of, words
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
-_ERROR_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\bt=["']e["']""")
 
 
 class WorkbookSheet(Sheet):
-    def __init__(self, cells: list[list[Any]], context: Context) -> None:
+    """A sheet in which an error shows as its text, and an unsaved formula as `UNSAVED`."""
+
+    def __init__(
+        self, cells: list[list[Any]], lost: Mapping[Address, str], context: Context
+    ) -> None:
         super().__init__(context)
-        self.cells = cells
+        self.cells, self.lost = cells, [Cell(text, at) for at, text in sorted(lost.items())]
+        if lost:
+            reach = Rectangle.around(lost)
+            size = (reach.bottom + 1) * (reach.right + 1)
+            fix = f"There are errors in {reach}: delete any stray cells."
+            limits.enforce(context.place, size, limits.SHEET_CELLS, "cells", fix)
+        for (row, column), text in lost.items():
+            cells.extend([] for _ in range(row + 1 - len(cells)))
+            cells[row] += [""] * (column + 1 - len(cells[row]))
+            cells[row][column] = text
 
     def raw_rows(self) -> Iterator[Sequence[Any]]:
         return iter(self.cells)
+
+    def columns(self, header_row: int, header: Row, positions: Sequence[int]) -> list[Column]:
+        """Some of the columns below a header. Refuses lost cells where they would be read.
+
+        A row of totals is not read, and nor is a column whose heading means nothing to us.
+        """
+        named = words(" ".join(map(str, self.context.settings.columns.model_dump().values())))
+        read = {at for at in positions if role_of(header[at]) or words(header[at]) in named}
+        lost = [
+            cell
+            for cell in self.lost
+            if cell.address[0] == header_row - 1
+            or (
+                cell.address[0] >= header_row
+                and cell.address[1] in read
+                and not any(is_total(str(value)) for value in self.cells[cell.address[0]])
+            )
+        ]
+        if lost:
+            raise lost_refusal(lost, self.context)
+        return super().columns(header_row, header, positions)
 
 
 def workbook_sheets(path: Path, context: Context) -> Iterator[Sheet]:
     """The visible sheets, or those named in `data.sheets`."""
     with _opening(context), path.open("rb") as file:
-        if file.read(2) == b"PK":
+        is_zipped = file.read(2) == b"PK"
+        if is_zipped:
             _check_size(path, context)
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
+        survey = _survey_zipped(path) if is_zipped else survey_legacy_excel(path.read_bytes())
+    if survey.date_system == 1904 and not context.settings.date_system:
+        settings = context.settings.model_copy(update={"date_system": 1904})
+        context = replace(context, settings=settings)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    wanted = [name.strip().casefold() for name in context.settings.sheets or ()]
+    ranges = context.settings.ranges or ()
+    if len(sheets) > 1 and any(cells.sheet is None for cells in ranges):
+        raise context.refusal(
+            f"a range names no sheet. Give it one of {listing(sheet.name for sheet in sheets)}."
+        )
+    names = [*(context.settings.sheets or ()), *(cells.sheet or sheets[0].name for cells in ranges)]
+    wanted = [name.strip().casefold() for name in names]
     if missing := set(wanted) - {sheet.name.strip().casefold() for sheet in sheets}:
         raise context.refusal(
-            f"there is no sheet {listing(sorted(missing))}. Correct data.sheets: "
+            f"there is no sheet {listing(sorted(missing))}. Correct data.sheets or the range: "
             f"the workbook has {listing(sheet.name for sheet in sheets)}."
         )
     for sheet in sheets:
@@ -52,7 +104,13 @@ def workbook_sheets(path: Path, context: Context) -> Iterator[Sheet]:
             continue
         with _opening(inside):
             cells = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        yield WorkbookSheet(cells, inside)
+        yield WorkbookSheet(cells, survey.lost_in(sheet.name), inside)
+
+
+def _survey_zipped(path: Path) -> Survey:
+    with zipfile.ZipFile(path) as archive:
+        is_open_document = "content.xml" in archive.namelist()
+        return survey_open_document(archive) if is_open_document else survey_zipped(archive)
 
 
 @contextmanager
@@ -69,25 +127,20 @@ def _opening(context: Context) -> Iterator[None]:
 
 
 def _check_size(path: Path, context: Context) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could take all the memory."""
+    """Refuse a workbook that is too large. One far-off cell is enough to fill the memory."""
     with zipfile.ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
         fix = "Save the data as CSV or Parquet."
         limits.enforce(context.place, size, limits.UNPACKED_WORKBOOK_BYTES, "bytes unpacked", fix)
-        errors = 0
         for name in archive.namelist():
             if not name.lower().endswith(".xml"):
                 continue
             xml = archive.read(name)
-            errors += len(_ERROR_CELL.findall(xml))
             height, last = 0, b""
             for cell in _FILLED_CELL.finditer(xml):
                 height = max(height, int(cell[2]))
                 if (len(cell[1]), cell[1]) > (len(last), last):
                     last = cell[1]
-            width = sum((letter - 64) * 26**power for power, letter in enumerate(last[::-1]))
+            width = column_number(last.decode()) + 1
             fix = f"A sheet reaches cell {last.decode()}{height}: delete any stray cells."
             limits.enforce(context.place, width * height, limits.SHEET_CELLS, "cells", fix)
-    if errors:
-        message = f"Cells that hold an error such as #REF! or #N/A were read as blank: {errors:,}."
-        context.note("spreadsheet_errors", message, severity="warning")

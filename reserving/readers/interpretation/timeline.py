@@ -13,19 +13,25 @@ from reserving.core.arrays import Ints
 from reserving.core.periods import month_end, month_number
 from reserving.readers.base.context import PRIOR, UNDATED, listing, quote
 from reserving.readers.base.sheets import Labels
+from reserving.readers.interpretation.counted_origins import count_origins
 from reserving.readers.interpretation.table import Table
-from reserving.readers.values.ages import age_number, grain_of, read_ages
+from reserving.readers.values.ages import age_number, grain_of, read_ages, spans_as_ages
 from reserving.readers.values.dates import Calendar, Period, date_in
 from reserving.readers.values.vocabulary import DEVELOPING, is_prior
 
+_AS_OF = re.compile(
+    r"(?i:\bas (of|at)\b|valu(ed|ation)|evaluated|\bstand\b|stichtag|arr[eê]t[eé]|\bcierre\b)"
+    r"|\b(au|al|zum) \d"
+)
 _NEAR_MONTH_END = 25
 """Books that close on the last working day or the last Friday close on this day or later."""
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """`origin_months` is 0 unless the labels or the settings give it.
+    """Each row's origin and valuation.
 
+    `origin_months` is 0 unless the labels or the settings give it.
     `by_claim` says that rows are single claims or payments, to be added up. `exact` says that
     the valuations were given as dates, not worked out from years or ages.
     """
@@ -39,17 +45,25 @@ class Timeline:
 
 
 def read_timeline(table: Table) -> Timeline:
+    """The origin and valuation of each row of a table."""
     role = table.time_role
     dates = [table.keys[key] for key in ("origin", role or "", "close_date") if key in table.keys]
     calendar = Calendar(dates, table.rows, table.context)
-    origin, origin_months, by_claim = _origins(table, calendar)
+    if counted := count_origins(table, calendar, lambda: stated_date(table)):
+        origin, origin_months, by_claim = counted.origin, counted.months, table.claim is not None
+        if counted.valuation is not None:
+            return Timeline(origin, counted.valuation, origin_months, by_claim, False, calendar)
+    else:
+        origin, origin_months, by_claim = _origins(table, calendar)
     if role is None:
         valuation = np.full(len(origin), _only_date(table))
         return Timeline(origin, valuation, origin_months, by_claim, True, calendar)
     dated = table.keys[role].spread([text != "" for text in table.keys[role].texts], bool)
     labels, rows, origins = table.keys[role].where(dated), table.rows[dated], origin[dated]
     valuation = np.full(len(origin), UNDATED, np.int32)
-    numbers = sum(age_number(text) is not None for text in labels.texts)
+    numbers = sum(
+        age_number(text) is not None for text in spans_as_ages(labels.texts) or labels.texts
+    )
     exact = False
     if role in ("age_months", "lag") or (role == "development" and numbers > len(labels.texts) / 2):
         real = origins != PRIOR
@@ -114,7 +128,7 @@ def _origins(table: Table, calendar: Calendar) -> tuple[Ints, int, bool]:
 
 
 def _are_last_months(starts: Ints, months: int, table: Table) -> bool:
-    """Mar-07, Jun-07 and Sep-07 name quarters by their last month, unless the year starts so."""
+    """Whether origins are named by their last month, as the quarters Mar-07 and Jun-07 are."""
     length = months or grain_of(starts)
     end = table.context.settings.year_end_month or 12
     return len(starts) > 1 and length > 1 and not ((starts + 1 - end) % length).any()
@@ -157,7 +171,7 @@ def _valuations(
 
 
 def _label_meaning(table: Table, elapsed: Ints, step: int, are_days: bool) -> str:
-    """2007-10 and 2007-10-01 may mean October, the quarter that it starts, or the night before."""
+    """Whether 2007-10-01 means October, the quarter that it starts, or the night before."""
     if step == 1 or (elapsed % (step or 3)).any():
         return "month"
     if step and not elapsed.all():
@@ -197,8 +211,8 @@ def stated_date(table: Table) -> int | None:
 
 
 def _as_of_titles(table: Table) -> list[str]:
-    """Only these date the data: a title may also say when it was printed."""
-    return [t for t in table.titles if re.search(r"(?i)\bas (of|at)\b|valu(ed|ation)|evaluated", t)]
+    """The titles that say when the data was valued. Others may say when it was printed."""
+    return [title for title in table.titles if _AS_OF.search(title)]
 
 
 def last_diagonal(table: Table, dated: int, previous: int) -> int:
@@ -218,7 +232,7 @@ def last_diagonal(table: Table, dated: int, previous: int) -> int:
 
 
 def _check_captions(table: Table, dated: int, previous: int) -> None:
-    """No file is named or titled for a date within its last period unless it stops there."""
+    """Refuse a table whose name or title gives a date inside its last period."""
     context, as_of_titles = table.context, _as_of_titles(table)
     for caption in table.captions:
         if not (period := date_in(caption)):

@@ -11,6 +11,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from reserving.readers.base.context import Context, quote
+from reserving.readers.base.grid import lost_among, lost_refusal, placed, rewritten
+from reserving.readers.base.sheet_account import SheetAccount
 from reserving.readers.base.sheets import Row
 from reserving.readers.interpretation.table import CellList, Table
 from reserving.readers.layouts.wide.top_row import across
@@ -34,7 +36,7 @@ _SUMMARY = "summary"
 
 @dataclass
 class _Section:
-    """`code` is the line's letter, with its section's number where it has one."""
+    """One part of one line. `code` is the line's letter, with any section's number."""
 
     context: Context
     part: int
@@ -62,6 +64,8 @@ def _banner(text: str) -> int | None:
 
 def read_schedule_p(sheets: Sequence[tuple[Context, Sequence[Row]]]) -> Iterator[Table]:
     """A table for each line on each sheet of one file."""
+    sheets = [(context, placed(rows)) for context, rows in sheets]
+    accounts = {context.sheet: SheetAccount(rows, context) for context, rows in sheets}
     sections = [s for context, rows in sheets for s in _sections(rows, context) if s.rows]
     names = {s.code: s.name for s in reversed(sections) if s.name and s.code}
     lines: dict[tuple[str | None, str], list[_Section]] = {}
@@ -88,12 +92,19 @@ def read_schedule_p(sheets: Sequence[tuple[Context, Sequence[Row]]]) -> Iterator
         if any(s.part == 1 for s in parts) and not set(_PREMIUMS) & set(cells.amounts):
             message = "Part 1 was left out: it has no columns headed Premiums Earned."
             context.note("table_skipped", message, parts[0].number, "warning")
+        amounts = [text for texts in cells.amounts.values() for text in texts.values()]
+        headers = [text for s in parts if s.part in _MEASURES for row in s.above for text in row]
+        if context.sheet and (lost := lost_among([*headers, *amounts])):
+            raise lost_refusal(lost, context)
+        accounts[context.sheet].use(amounts)
         if cells.rows:
             above = [" ".join(row) for section in parts for row in section.above]
             titles = [text for text in above if re.search(r"(?i)omitted|thousands|000s", text)]
             headings = {measure: f"Part {part}" for part, measure in _MEASURES.items()}
             table = cells.table(context, {**headings, "development": "the top row"})
             yield replace(table, titles=["cumulative", *titles[:1]], name=name or None)
+    for account in accounts.values():
+        account.close("other parts of the schedule", harmless=True)
 
 
 def _sections(rows: Sequence[Row], context: Context) -> list[_Section]:
@@ -143,12 +154,12 @@ def _section(title: str, context: Context, number: int | None) -> _Section | Non
 
 
 def _without_leaders(row: Row) -> Row:
-    """A statement fills each cell out with dots."""
-    return [re.sub(r"^(\. ?){2,}|( ?\.){2,}$", "", text).strip() for text in row]
+    """A row without the dots that a statement fills each cell out with."""
+    return [rewritten(text, re.sub(r"^(\. ?){2,}|( ?\.){2,}$", "", text).strip()) for text in row]
 
 
 def _years(row: Row) -> Row:
-    """A heading may carry its column's number: `3 2000`."""
+    """A row of years without the columns' numbers: `3 2000` as `2000`."""
     return [re.sub(r"^\d{1,2} (?=(19|20)\d\d$)", "", text) for text in row]
 
 
@@ -168,7 +179,7 @@ def _is_year(text: str) -> bool:
 
 
 def _check_not_data(section: _Section, row: Row, number: int) -> None:
-    """A row of amounts whose year is mistyped must not pass for a heading."""
+    """Refuse a row of amounts whose year is mistyped, which would pass for a heading."""
     figures = sum(bool(re.fullmatch(r"\W*\d[\d\W]*", text)) for text in row)
     numbered = [text for text in row if text.isdigit()]
     counts_columns = figures == len(numbered) and all(int(text[:9]) < 40 for text in numbered)
@@ -180,7 +191,7 @@ def _check_not_data(section: _Section, row: Row, number: int) -> None:
 
 
 def _premiums(section: _Section, cells: CellList) -> None:
-    """Premiums earned are the first columns headed direct, ceded and net; losses follow."""
+    """Add the premiums earned, which are the first columns headed direct, ceded and net."""
     headings = section.headings()
     headings = [
         "" if re.search("incurred|percentage|schedule", text) else text for text in headings

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,10 +14,13 @@ from reserving.core.arrays import Ints
 from reserving.readers.base import limits
 from reserving.readers.base.context import Context, quote
 from reserving.readers.base.sheets import Labels
+from reserving.readers.values.counting import is_relative
 from reserving.readers.values.dates import is_period
+from reserving.readers.values.languages import in_english
 
 _AGE = re.compile(
-    r"(?:(?:dev(?:elopment)?|lag|age|year|yr|period|months?|quarter|qtr|dy|[dmqvxy])[ _.]*){0,2}"
+    r"(?:(?:dev(?:elopment)?|lag|age|year|yr|period|months?|quarter|qtr|report|d[yqm]|[ae]j"
+    r"|[dmqvxy])[ _.]*){0,2}"
     r"(\d{1,4}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)[ -]*(m|mo|mos|mths?|months?|y|yrs?|years?)?\.?",
     re.IGNORECASE,
 )
@@ -22,16 +28,30 @@ _COUNTING = "zero|one|two|three|four|five|six|seven|eight|nine|ten"
 _YEARS_LATER = re.compile(
     rf"(?ai)(?:at )?(?:the )?end of (?:the )?(?:[a-z]+ )?year|(\d\d?|{_COUNTING}) years? later"
 )
-_GRAINS = (12, 6, 3, 1)
+_ORDINALS = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth"
+_ORDINAL = re.compile(
+    rf"(?i)(?:(\d{{1,3}})(?:st|nd|rd|th|\.|[eè]re|er|[eè]me|e|\.?[º°ªoa])|({_ORDINALS}))"
+    r"(?: (?:development )?(?:report|evaluation|valuation|year|quarter|month|period))?"
+)
+_AFTER_ORIGIN = re.compile(r"(?i)(?:[nt]|ay) ?\+ ?(\d{1,3})")
+_SPAN = re.compile(r"(?i)(\d{1,3}) ?(?:-|\u2013|to|à|a|bis) ?(\d{1,3})( ?[^\W\d]+\.?)?")
+GRAINS = (12, 6, 3, 1)
 _UNITS = (
     (6, r"half"),
-    (3, r"q(ua)?r?te?r|^q ?\d"),
+    (3, r"q(ua)?r?te?r|^[ad]?q ?\d"),
     (12, r"year|yr|^dy|\dy$"),
     (1, r"month|mth|mos\b|\d ?mo?$"),
 )
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def age_number(text: str) -> float | None:
+    """The number in an age or a lag, such as `12 months`, `Dev 3` or `2nd report`."""
+    text = in_english(text)
+    if ordinal := _ORDINAL.fullmatch(text):
+        return float(ordinal[1] or _ORDINALS.split("|").index(ordinal[2].lower()) + 1)
+    if after := _AFTER_ORIGIN.fullmatch(text):
+        return float(after[1])
     if later := _YEARS_LATER.fullmatch(text):
         word = (later[1] or "zero").lower()
         return float(word) if word.isdigit() else _COUNTING.split("|").index(word)
@@ -40,17 +60,43 @@ def age_number(text: str) -> float | None:
     return number if number is not None and number <= limits.AGE_MONTHS else None
 
 
+def spans_as_ages(texts: Sequence[str]) -> list[str] | None:
+    """`0-12, 12-24` or `1-12, 13-24` as the ages at which they end, or None for other labels.
+
+    The spans must start with the origin: `12-24, 24-36` are the headings of link ratios.
+    """
+    found = [span for text in texts if (span := _SPAN.fullmatch(text))]
+    spans = sorted({(int(span[1]), int(span[2])) for span in found})
+    if len(found) < len(texts) or len(spans) < 2 or any(a >= b for a, b in spans):
+        return None
+    gaps = {after[0] - before[1] for before, after in itertools.pairwise(spans)}
+    start, from_start = spans[0][0], len({first for first, _ in spans}) == 1
+    if (start, gaps) not in ((0, {0}), (0, {1}), (1, {1})) and not (from_start and start == 0):
+        return None
+    short = start == 0 and gaps == {1} and spans[0][1] % 3 == 2
+    return [f"{int(span[2]) + short}{span[3] or ''}" for span in found]
+
+
+def period_named(text: str) -> int | None:
+    """The months in the period that a heading such as `Accident quarter` speaks of."""
+    text = in_english(text).lower()
+    return next((months for months, pattern in _UNITS if re.search(pattern, text)), None)
+
+
 def grain_of(months: Ints) -> int:
     """The longest period that these months are whole numbers of apart."""
     gap = int(np.gcd.reduce(np.append(months - months[:1], 12)))
-    return gap if gap in _GRAINS else 1
+    return gap if gap in GRAINS else 1
 
 
 def read_ages(
     role: str, labels: Labels, origins: Ints, origin_months: int, rows: Ints, context: Context
 ) -> Ints:
     """Each row's age in months."""
-    parsed = [age_number(text) for text in labels.texts]
+    texts = spans_as_ages(labels.texts) or labels.texts
+    if any(_AFTER_ORIGIN.fullmatch(text) for text in texts):
+        texts = ["0" if is_relative(text) else text for text in texts]
+    parsed = [age_number(text) for text in texts]
     if None in parsed:
         code = parsed.index(None)
         raise context.refusal(
@@ -59,7 +105,7 @@ def read_ages(
             rows[labels.first(code)],
         )
     numbers = np.array(parsed)
-    said = [labels.heading.lower(), labels.texts[0].lower()]
+    said = [in_english(text).lower() for text in (labels.heading, texts[0])]
     unit = next((u for u, pattern in _UNITS if any(re.search(pattern, s) for s in said)), None)
     distinct = np.unique(numbers)
     step = np.diff(distinct).min() if len(distinct) > 1 else distinct[0]
@@ -77,7 +123,7 @@ def read_ages(
         first = 1 if year_ends else _first_lag(distinct[0], labels, context)
         unit = unit or context.settings.development_months
         unit = unit or _lag_length(labels, numbers, origins, origin_months, context)
-        ages = (numbers - first + 1) * unit
+        ages = (numbers - first) * unit + (context.settings.first_age_months or unit)
         context.note(
             "ages_inferred",
             f"{quote(labels.heading)} was read as periods of {unit} months counted from {first}. "
@@ -109,14 +155,14 @@ def _first_lag(lowest: float, labels: Labels, context: Context) -> int:
 def _lag_length(
     labels: Labels, numbers: np.ndarray, origins: Ints, origin_months: int, context: Context
 ) -> int:
-    """Along the latest diagonal, each origin is as many lags younger as fit in one origin."""
+    """The months in one lag, from how many lags younger each origin is than the one before."""
     last = pd.Series(labels.spread(numbers)).groupby(origins).max()
     drops = -np.diff(last.to_numpy()) / (np.diff(last.index) / origin_months)
     if not (drops > 0).any():
         return origin_months
     drops = drops[(drops > 0).argmax() :]
     lags = float(np.sort(drops[drops >= 0])[(np.count_nonzero(drops >= 0) - 1) // 2])
-    if lags and origin_months / lags in _GRAINS:
+    if lags and origin_months / lags in GRAINS:
         return int(origin_months / lags)
     raise context.refusal(
         f"the length of a period under {quote(labels.heading)} cannot be told from the shape of "

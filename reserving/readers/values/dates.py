@@ -14,10 +14,12 @@ from reserving.core.periods import month_number
 from reserving.readers.base import limits
 from reserving.readers.base.context import Context, quote
 from reserving.readers.base.sheets import Labels
+from reserving.readers.values.languages import in_english, month_named, without_accents
 
 _MONTHS = "january february march april may june july august september october november december"
 _PREFIX = re.compile(
     r"^(?:(?:accident|policy|underwriting|report|calendar) (?:year|quarter)|as (?:of|at)|[apurc]y"
+    r"|(?:year|au|al|zum|uwy)(?= \d)"
     r"|(?:ye(?:ar[ -]end)?|@|at|x(?=\d{4}))(?= ?\d))[ :_-]*"
 )
 _TIME = re.compile(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?$")
@@ -26,6 +28,15 @@ _DAY = r"(\d{1,2}[/.]\d{1,2}[/.]\d{2,4}|\d{4}-\d\d-\d\d)"
 _DATE_RANGE = re.compile(rf"{_DAY} ?(?:-|\u2013|to) ?{_DAY}")
 _SPLIT_YEAR = re.compile(r"(?:fy ?)?(\d{4}) ?[-/] ?(\d{4}|\d\d)")
 _SERIAL_ZERO = date(1899, 12, 30)
+_SERIAL = re.compile(r"[1-7]\d{4}(\.\d+(e0)?)?")
+_DAYS_TO_1904 = 1462
+_NUMBERED_PART = re.compile(r"((?:19|20)\d\d)[-/. _]?0?([1-4])(?:e0)?")
+_PART_NAMES = (
+    (r"(?<=\d)(?:st|nd|rd|th|er|eme|e|\.?[º°o]|\.)(?= ?(?:quarter|half|q\b|hj))", ""),
+    (r" ?(?<![a-z])(?:quarter|qtr|trim|t)(?![a-z])\.? ?", "q"),
+    (r" ?(?<![a-z])(?:half year|half|sem|hj|hy|s)(?![a-z])\.? ?", "h"),
+)
+"""Other names for quarters and half-years, as in `2023T4`, `S1 2023` and `1st quarter 2023`."""
 
 
 class Period(NamedTuple):
@@ -47,7 +58,10 @@ def parse_label(text: str, day_first: bool = False) -> Period | None:
     """The period or day that a label names, taking years as calendar years."""
     if len(text) > 40:
         return None
-    text = _TIME.sub("", _PREFIX.sub("", text.lower().strip("'* ")))
+    text = _TIME.sub("", _PREFIX.sub("", without_accents(in_english(text)).strip("'* ")))
+    if re.search("[a-z]", text):
+        for pattern, letter in _PART_NAMES:
+            text = re.sub(pattern, letter, text)
     try:
         period = _parse(text.removeprefix("fy").strip(), day_first, text.startswith("fy"))
     except (ValueError, OverflowError):
@@ -55,7 +69,13 @@ def parse_label(text: str, day_first: bool = False) -> Period | None:
     return period if period and 1970 + period.month // 12 in limits.YEARS else None
 
 
+def in_1900_system(text: str) -> str:
+    """A serial date that counts from 1904, as one that counts from 1900. Other text is kept."""
+    return str(int(float(text)) + _DAYS_TO_1904) if _SERIAL.fullmatch(text) else text
+
+
 def is_period(text: str) -> bool:
+    """Whether a label is a date or a period, with the day and month in either order."""
     return bool(parse_label(text) or parse_label(text, True))
 
 
@@ -104,12 +124,13 @@ def _range_start(first: Period | None, last: Period | None) -> Period | None:
 
 
 def _with_month_name(text: str) -> Period | None:
-    parts = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    parts = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\bdel?\b", "", text))
     numbers = [part for part in parts if part.isdigit()]
     words = [part for part in parts if not part.isdigit()]
     if len(words) != 1 or len(words[0]) < 3 or len(numbers) not in (1, 2):
         return None
     month = next((n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(words[0])), 0)
+    month = month or month_named(words[0])
     year, *day = numbers if len(numbers[0]) == 4 else numbers[::-1]
     if len(year) not in (2, 4):
         return None
@@ -133,6 +154,26 @@ def _are_quarters(texts: Sequence[str]) -> bool:
     return turns or all(re.fullmatch(r"\d{4}\.?\d", text) for text in texts)
 
 
+def _numbered_part(labels: Labels) -> str | None:
+    """`H` or `Q` if labels such as 2022-02 number the halves or the quarters of a year.
+
+    The heading may say so. Otherwise the numbers must start again after 2, or after 4.
+    """
+    found = [_NUMBERED_PART.fullmatch(text) for text in labels.texts if text[:1].isdigit()]
+    periods = {(int(number[1]), int(number[2])) for number in found if number}
+    if not periods or None in found:
+        return None
+    heading, numbers = in_english(labels.heading).lower(), {number for _, number in periods}
+    says_quarter = re.search(r"q(ua)?r?te?r|\b[acu]q\b", heading)
+    if says_quarter:
+        return "Q" if 2 in numbers or {3, 4} <= numbers else None
+    turns = any({(year, 2), (year + 1, 1)} <= periods for year, _ in periods)
+    if max(numbers) <= 2 and (turns or re.search(r"half|semest|\bhy\b", heading)):
+        return None if "month" in heading else "H"
+    turns = any({(year, 3), (year, 4), (year + 1, 1)} <= periods for year, _ in periods)
+    return "Q" if turns else None
+
+
 def _year(text: str) -> int:
     return int(text) if len(text) == 4 else int(text) + (1900 if int(text) >= 60 else 2000)
 
@@ -150,12 +191,16 @@ class Calendar:
 
     def __init__(self, columns: Iterable[Labels], rows: Ints, context: Context) -> None:
         self.rows, self.context = rows, context
-        order = context.settings.date_order
+        order, columns = context.settings.date_order, list(columns)
+        self.numbered_part = next(filter(None, map(_numbered_part, columns)), None)
         self.day_first = order == "day_first" if order else self._infer_order(columns)
 
     def periods(self, labels: Labels, rows: Ints) -> list[Period]:
         """A period for each of the column's texts."""
-        periods = self._by_column(labels) or [parse_label(t, self.day_first) for t in labels.texts]
+        texts = labels.texts
+        if self.context.settings.date_system == 1904:
+            texts = [in_1900_system(text) for text in texts]
+        periods = self._by_column(labels) or [parse_label(t, self.day_first) for t in texts]
         fiscal = bool(re.search(r"fiscal|\bfy\b", labels.heading, re.IGNORECASE))
         for code, period in enumerate(periods):
             if period is None:
@@ -173,11 +218,19 @@ class Calendar:
         texts = labels.texts
         if len(texts) > 1 and all(split := [_split_year(text) for text in texts]):
             return split
-        if texts and _are_quarters(texts):
-            message = f"Labels such as {quote(texts[0])} were read as a year and a quarter."
-            self.context.note("dates_inferred", message)
-            return [parse_label(f"{text[:4]}Q{text[-1]}") for text in texts]
-        return []
+        found = [number for text in texts if (number := _NUMBERED_PART.fullmatch(text))]
+        is_monthly = "month" in in_english(labels.heading).lower()
+        part = _numbered_part(labels) or (None if is_monthly else self.numbered_part)
+        if not found or len(found) < len(texts):
+            return []
+        if part != "H" or any(number[2] > "2" for number in found):
+            part = "Q" if part == "Q" or _are_quarters(texts) else None
+        if not part:
+            return []
+        name = "half-year" if part == "H" else "quarter"
+        message = f"Labels such as {quote(texts[0])} were read as a year and a {name}."
+        self.context.note("dates_inferred", message)
+        return [parse_label(f"{number[1]}{part}{number[2]}") for number in found]
 
     def _fiscal(self, period: Period, fiscal: bool, labels: Labels) -> Period:
         settings = self.context.settings
@@ -233,10 +286,11 @@ def date_in(text: str) -> Period | None:
     """A month-end or a quarter in a title or a file name, where it can be read only one way."""
     spelled = (
         r"\d{4}-\d\d-\d\d|\d{8}|\d{1,2}[-/.]\d{1,2}[-/.](?:\d{4}|\d\d)|\d{4}[-_ ]?q[1-4]"
-        r"|q[1-4][-_ ]?\d{4}|[1-4]q(?:\d{4}|\d\d)|\d{1,2}(?:st|th)?[- ][a-z]{3,9},?[- ]\d{4}"
+        r"|q[1-4][-_ ]?\d{4}|[1-4]q(?:\d{4}|\d\d)|\d{4}[-_ ]?t[1-4]\b|\bt[1-4][-_ ]\d{4}"
+        r"|\d{1,2}(?:st|th|\.)?[- ](?:de )?[a-z]{3,10}[,.]?[- ](?:del? )?\d{4}"
         r"|[a-z]{3,9}\.? \d{1,2}(?:st|th)?,? \d{4}|(?<=as of |as at )[a-z]{3,9}\.? \d{4}"
     )
-    for label in re.findall(rf"(?<!\d)(?:{spelled})(?!\d)", text.lower()):
+    for label in re.findall(rf"(?<!\d)(?:{spelled})(?!\d)", without_accents(text)):
         period = parse_label(label) or parse_label(label, True)
         if period and (period.ends_month or not period.day):
             return Period(period.month + max(period.months, 1) - 1)

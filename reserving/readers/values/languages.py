@@ -107,7 +107,8 @@ _TERMS = {
     "currency": r"^(?:devise|monnaie|wae?hrung|moneda|divisa)$",
     "thousands": r"milliers|tausend|tsd|(?<=en )miles",
     "millions": r"millionen|mio|millones",
-    "total": r"total[ _]general|totaux|totales|(?:gesamt)?summe|gesamt(?:ergebnis)?|insgesamt|^suma$",
+    "total": r"total[ _]general|totaux|totales|(?:gesamt)?summe"
+    r"|gesamt(?:ergebnis)?|insgesamt|^suma$",
     "prior": r"(?:(?:annees|exercices|anos)[ _])?(?:anterieure?s?|anteriores)|vorjahre",
     "valuation date": r"^stand$",
     "data": r"donnees|daten|datos",
@@ -164,7 +165,7 @@ def without_accents(text: str) -> str:
 @functools.lru_cache(maxsize=1 << 14)
 def in_english(text: str) -> str:
     """The text with its reserving terms in English. Other words, such as names, stay as typed."""
-    if len(text) > 300 or not any(map(str.isalpha, text)):
+    if len(text) > 300 or not re.search(r"(?i)[^\W\d]{2}|s/p", text):
         return text
     pattern, english = _dictionary()
     pieces, end = [], 0

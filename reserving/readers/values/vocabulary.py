@@ -67,7 +67,8 @@ _KEYS |= {
 _FILLER = (
     "loss losses claim claims amount amounts amt total net to date todate period itd and of in the "
     "cum cumulative cumul incremental incr inc change movement alae dcc lae triangle usd eur gbp "
-    "cad aud chf k m dollars thousands millions omitted s 000 000s on"
+    "cad aud chf usdm eurm gbpm keur kusd teur mn "
+    "k m dollars thousands millions omitted s 000 000s on"
 )
 _NOT_NAMES = "sheet data development reserves earned as at valued evaluated exhibit table page"
 _TITLE_DATE = re.compile(
@@ -121,6 +122,10 @@ _DERIVED = (
     r"|fitted|forecast|inflation adjusted|discounted"
     r"|(paid|closed) to (reported|incurred)|but not (enough )?reported"
     r"|(?<!including )(?<!incl )(?<!with )(?<!plus )(?<!bulk and )(?<!bulk )ibnr"
+)
+_RESULT = re.compile(
+    r"\b(ult\w*|ibnr|reserves?|unpaid|totals?|sum|latest|diagonal|selected|current|cumulative|se"
+    r"|s e|cv|errors?|age|tail|written)\b"
 )
 _LEAVING_OUT = re.compile(
     r"\b((net|gross) of|excl|excluding|without|before|after)"
@@ -212,6 +217,11 @@ def is_derived(title: str, components: bool = False) -> bool:
     if components:
         text = re.sub(r"salvage|subrogation|recoveries|ceded", "", text)
     return "%" in title or bool(re.search(rf"\b({_DERIVED})\b", text))
+
+
+def is_result(heading: str) -> bool:
+    """Whether a column is headed as something worked out, such as an ultimate or a total."""
+    return bool(_RESULT.search(english_words(heading))) or is_derived(heading)
 
 
 def name_in(title: str) -> str:

@@ -66,9 +66,13 @@ def test_premium_beside_or_under_a_triangle_goes_by_its_own_origins(text):
     assert [ages[12] for ages in triangle(result, "premium").values()] == [10, 20, 30]
 
 
-def test_a_triangle_beside_another_but_lower_is_not_lost_silently():
-    text = "AY,12,24,36\n2001,1000,1500,1650,,AY,12,24\n2002,1100,1700,,,2001,5,6\n2003,1200\n"
-    assert "to the right" in notes(read({"paid.csv": text}), "table_skipped")
+def test_a_triangle_beside_another_but_lower_is_read():
+    text = (
+        "Paid\nAY,12,24,36,,Reported\n2001,1000,1500,1650,,AY,12,24,36\n2002,1100,1700,,,2001,5,6,7"
+        "\n2003,1200,,,,2002,8,9\n,,,,,2003,4\n"
+    )
+    result = read(text)
+    assert (triangle(result), triangle(result, "reported")) == (SMALL_PAID, SECOND_CELLS)
 
 
 @pytest.mark.parametrize(("auto", "home"), [("", ""), (",3300,3200,1650", ",17,15,7")])

@@ -120,8 +120,7 @@ def test_a_short_last_diagonal_is_dated_by_the_setting_and_never_missed():
     [
         ("origin,12,2x4,36\n" + BODY, "row 2: '1500' has no age"),
         ("origin,l2,24,36\n" + BODY, "row 2: '1000' has no age"),
-        ("origin,0-12,12-24,24-36\n" + BODY, "row 1: .* '0-12', .* are not ages"),
-        ("Paid\nAY,1st Report,2nd Report,3rd Report\n" + BODY, "row 2: .*'1st Report'.* not ages"),
+        ("Paid\nAY,early,middle,late\n" + BODY, "row 2: .*'early'.* not ages"),
         ("origin,12,42,36\n" + BODY, "row 1: .*not in order: '36' follows '42'"),
         (WIDE.replace("1650", "1,650"), "row 2: '650' has no age"),
         (WIDE.replace("2002", "202"), "row 3: '202' is not an origin"),

@@ -1,157 +1,245 @@
-"""Finding the triangles on a sheet, each with its titles, its top row and its rows of origins."""
+"""Finding the blocks of a sheet, by going down its rows."""
 
 from __future__ import annotations
 
 import itertools
 import re
+import statistics
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+from reserving.core.errors import DataRefused
 from reserving.readers.base.context import Context, quote
+from reserving.readers.base.grid import LOST
 from reserving.readers.base.sheets import Row
 from reserving.readers.layouts.long.tables import roles_in, segment_positions
-from reserving.readers.layouts.wide.panels import Numbered
+from reserving.readers.layouts.wide.block import Block, Numbered, rough_figure
+from reserving.readers.layouts.wide.orientation import oriented
 from reserving.readers.layouts.wide.top_row import (
     LINK,
     NUMBER,
-    STATISTIC,
     across,
     heads_volumes,
+    is_figure,
     is_origin,
+    is_statistic,
+    is_top_label,
 )
 from reserving.readers.values.ages import age_number
+from reserving.readers.values.counting import is_relative, origin_number
 from reserving.readers.values.dates import is_period
 from reserving.readers.values.vocabulary import (
     ORIGINS,
     TIMES,
     VOLUMES,
+    english_words,
     is_derived,
+    is_prior,
     is_total,
     measure_in,
     role_of,
 )
 
-
-@dataclass
-class Block:
-    """`across` is empty for a list of premium. `headings` is the text before a row, by position."""
-
-    titles: list[str]
-    header: Row
-    across: list[int]
-    number: int
-    origin: int | None = None
-    rows: list[Numbered] = field(default_factory=list)
-    headings: dict[int, list[str]] = field(default_factory=dict)
-    segment: str | None = None
-
-    @property
-    def is_transposed(self) -> bool:
-        roles = {role_of(text) for text in self.header}
-        return (
-            bool(roles & set(TIMES))
-            and not roles & set(ORIGINS)
-            and any(is_period(self.header[at]) for at in self.across[:1])
-        )
-
-    @property
-    def is_pivot(self) -> bool:
-        return "row labels" in map(str.lower, self.header)
-
-    def is_label(self, text: str) -> bool:
-        return is_origin(text) or (age_number(text) is not None and self.is_transposed)
+LINK_RATIOS, OTHER_TABLE = "link ratios", "a table that is not a triangle"
+_RATIO_SIZE = 50
+"""Fractions below this are ratios, in a block whose amounts are many times larger."""
 
 
 def find_blocks(rows: Iterable[Numbered], context: Context) -> list[Block]:
-    blocks: list[Block] = []
-    block: Block | None = None
-    titles: list[str] = []
+    """The blocks of a sheet, in the order of its rows."""
+    finder = _Finder(context)
     for number, row in rows:
         filled = [text for text in row if text]
-        if not filled or _numbers_columns(filled):
-            continue
-        if block and number <= block.number:
-            block, titles = None, []
-        in_rows = block and block.origin is not None and block.is_label(row[block.origin])
-        if block and not in_rows and _is_subtotal(block, filled):
-            titles.append(filled[0])
-        elif not in_rows and ((positions := across(row)) or heads_volumes(row)):
-            if block and not block.rows:
-                titles = [*block.titles, *titles]
-            block = Block(titles, row, positions, number)
-            blocks.append(block)
-            titles = []
-        elif block and (in_rows or _find_origin(block, row, context)):
-            if titles:
-                block.headings[len(block.rows)] = titles
-            block.rows.append((number, row))
-            titles = []
-        elif not any(map(NUMBER.fullmatch, filled)) or not blocks:
-            if block and block.rows and len(filled) > 1 and _heads_table(filled):
-                context.note("table_skipped", "This table is not a triangle.", number, "warning")
-                block = None
-            titles.append(" ".join(filled))
-        elif sum(bool(LINK.fullmatch(text)) for text in filled) > 1:
-            context.note("table_skipped", "Link ratios were left out.", number)
-            block, titles = None, []
+        if filled and not _numbers_columns(filled):
+            finder.add(number, row, filled)
+    return [oriented(part) for block in finder.blocks if block.rows for part in _parts(block)]
+
+
+class _Finder:
+    """Sorts each row into a top row, a row of the open block, a title or a summary."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.blocks: list[Block] = []
+        self.block: Block | None = None
+        self.titles: list[Row] = []
+        self.stray: Numbered | None = None
+        """A row after the last origin, which is a fault only if more origins follow it."""
+
+    def add(self, number: int, row: Row, filled: Sequence[str]) -> None:
+        if self.block and number <= self.block.number:
+            self.block, self.titles = None, []
+        block = self.block
+        links = [at for at, text in enumerate(row) if LINK.fullmatch(text)]
+        if block and block.origin is not None and _is_label(block, row[block.origin]):
+            self._add_row(block, number, row)
+        elif block and _is_subtotal(block, filled):
+            self.titles.append([filled[0]])
+        elif block and block.origin is None and _find_origin(block, row):
+            self._add_row(block, number, row)
+        elif (positions := across(row)) or heads_volumes(row):
+            self._open(number, row, positions)
+        elif len(links) > 1:
+            self._open(number, row, links).working = LINK_RATIOS
+        elif not any(map(NUMBER.fullmatch, filled)) or not self.blocks:
+            if block and block.rows and (positions := _other_table(block, row)):
+                self._open(number, row, positions).working = OTHER_TABLE
+            self.titles.append(row)
         elif block:
-            _skip_summary(block, row, number, context)
-    return [part for block in blocks if block.rows for part in _parts(block, context)]
+            self._add_summary(block, number, row)
+
+    def _open(self, number: int, row: Row, positions: list[int]) -> Block:
+        before = self.block.titles if self.block and not self.block.rows else []
+        over = [text for above in self.titles[-1:] for text in above[min(positions, default=0) :]]
+        over_top = next((text for text in over if role_of(text) in (*ORIGINS, *TIMES)), "")
+        titles = [*before, *self._take_titles()]
+        self.block = Block(self.context, titles, row, positions, number, over_top=over_top)
+        self.blocks.append(self.block)
+        self.stray = None
+        return self.block
+
+    def _take_titles(self) -> list[str]:
+        titles, self.titles = self.titles, []
+        return [" ".join(filter(None, row)) for row in titles]
+
+    def _add_row(self, block: Block, number: int, row: Row) -> None:
+        label = row[block.origin or 0]
+        if block.working and block.rows and self.titles:
+            self.block = None
+            return
+        starts_again = bool(block.rows) and label == block.rows[0][1][block.origin or 0]
+        if starts_again and not self.titles and _is_ratio_sized(block, row):
+            origin, block = block.origin, self._open(number - 1, block.header, block.across)
+            block.origin = origin
+        if self.stray:
+            block.fault = block.fault or _not_an_origin(block, *self.stray)
+        if titles := self._take_titles():
+            block.headings[len(block.rows)] = titles
+        block.rows.append((number, row))
+
+    def _add_summary(self, block: Block, number: int, row: Row) -> None:
+        """Pass over totals and averages. Any other row of amounts may be a mistyped origin."""
+        labels = [text for at, text in enumerate(row) if text and at not in block.across]
+        columns = block.across or block.volumes.values()
+        if not any(NUMBER.fullmatch(row[at]) for at in columns):
+            return
+        block.summaries.append((number, row))
+        named = [text for text in labels if not NUMBER.fullmatch(text)]
+        if any(is_total(text) or is_statistic(text) or is_derived(text) for text in named):
+            return
+        if _is_ratio_sized(block, row):
+            return
+        if _has_ended(block):
+            self.stray = self.stray or (number, row)
+        else:
+            block.fault = block.fault or _not_an_origin(block, number, row)
+
+
+def _is_label(block: Block, text: str) -> bool:
+    """Whether a text goes on with the labels down a block's side."""
+    if is_origin(text) or LOST.fullmatch(text):
+        return True
+    first = next((row[block.origin or 0] for _, row in block.rows[:2][::-1]), "")
+    if is_relative(text):
+        return not is_period(first)
+    if is_period(first) or is_relative(first) or not _is_counted(text):
+        return False
+    is_dated = any(is_period(block.header[at]) for at in block.across[:1])
+    return is_dated or is_prior(first) or _wording(text) == _wording(first)
+
+
+def _is_counted(text: str) -> bool:
+    return origin_number(text) is not None or age_number(text) is not None
+
+
+def _wording(label: str) -> str:
+    return re.sub(r"\d+(st|nd|rd|th)?|s\b", "", label)
+
+
+def _find_origin(block: Block, row: Row) -> bool:
+    """Whether this is a block's first row of figures, which also shows where its labels are."""
+    roles = roles_in(block.header, block.context.settings.columns)
+    named = [at for role in ORIGINS for at in roles.get(role, [])]
+    years = [at for at, text in enumerate(block.header) if english_words(text) == "year"]
+    named = named or [at for at in years if row[at]]
+    lead = range(min(block.across, default=0))
+    before = [at for at in lead if role_of(block.header[at]) not in VOLUMES][::-1]
+    dated = [at for at in named or before if is_origin(row[at])]
+    counted = [at for at in named or before if is_relative(row[at]) or _is_counted(row[at])]
+    has_figures = any(is_figure(row[at]) for at in block.across or block.volumes.values())
+    if across(row) and any(role_of(text) in ORIGINS for text in row):
+        return False
+    block.origin = next(iter(dated + counted * has_figures), None)
+    return block.origin is not None
 
 
 def _numbers_columns(cells: Sequence[str]) -> bool:
-    """An exhibit's (1), (2), (3)."""
+    """Whether a row numbers the columns, as an exhibit's (1), (2) or a return's C0010, C0020."""
+    if all(re.fullmatch(r"C\d{4}", text) for text in cells):
+        return True
     return len(cells) > 2 and all(text == f"({n})" for n, text in enumerate(cells, 1))
 
 
-def _heads_table(cells: Sequence[str]) -> bool:
-    return any(role_of(text) in ORIGINS for text in cells)
+def _other_table(block: Block, row: Row) -> list[int]:
+    """The positions of the headings, if a row of words heads a new table under a block."""
+    filled = [at for at, text in enumerate(row) if text]
+    origins = [
+        at for at in filled if role_of(row[at]) in ORIGINS or english_words(row[at]) == "year"
+    ]
+    if len(filled) > 1 and (origins or len(set(filled) & set(block.across)) > 1):
+        return [at for at in filled if at > max(origins[:1] or [block.origin or 0])]
+    return []
 
 
 def _is_subtotal(block: Block, cells: Sequence[str]) -> bool:
-    """A compact pivot table starts each segment with its name and its totals."""
+    """Whether a row starts a segment of a compact pivot table, with its name and its totals."""
     return (
         block.is_pivot
         and (not block.rows or 0 in block.headings)
         and bool(re.search(r"[^\W\d]", cells[0]))
         and not (is_origin(cells[0]) or is_total(cells[0]) or cells[0].lower() == "row labels")
+        and not (block.origin is None and is_top_label(cells[0]))
         and all(map(NUMBER.fullmatch, cells[1:]))
     )
 
 
-def _find_origin(block: Block, row: Row, context: Context) -> bool:
-    """Whether this is a block's first row of data, which also shows where the origins are."""
-    if block.origin is not None:
+def _sizes(block: Block, row: Row) -> list[float]:
+    figures = (abs(rough_figure(row[at], block.context)) for at in block.across)
+    return [figure for figure in figures if figure > 0]
+
+
+def _is_ratio_sized(block: Block, row: Row) -> bool:
+    """Whether a row holds small fractions, in a block of far larger amounts."""
+    own = _sizes(block, row)
+    if not own or max(own) > _RATIO_SIZE or not any(figure % 1 for figure in own):
         return False
-    roles = roles_in(block.header, context.settings.columns)
-    named = [at for role in ORIGINS for at in roles.get(role, [])]
-    lead = range(min(block.across, default=0))
-    before = [at for at in lead if role_of(block.header[at]) not in VOLUMES]
-    block.origin = next((at for at in named or before[::-1] if block.is_label(row[at])), None)
-    return block.origin is not None
+    usual = [figure for _, above in block.rows[:10] for figure in _sizes(block, above)]
+    ends_near_one = 0.5 < own[-1] < 3 and min(own) > 0.5
+    return ends_near_one and bool(usual) and statistics.median(usual) > _RATIO_SIZE * own[-1]
 
 
-def _skip_summary(block: Block, row: Row, number: int, context: Context) -> None:
+def _has_ended(block: Block) -> bool:
+    """Whether a triangle has come to its newest origin, which has just one amount."""
+    counts = [len(_sizes(block, row)) for _, row in block.rows[-2:]]
+    return counts == [2, 1] and len(block.rows) > 2
+
+
+def _not_an_origin(block: Block, number: int, row: Row) -> DataRefused:
     labels = [text for at, text in enumerate(row) if text and at not in block.across]
-    words = [text for text in labels if not NUMBER.fullmatch(text)]
-    figures = block.across or [at for at, t in enumerate(block.header) if role_of(t) in VOLUMES]
-    if any(is_total(t) or STATISTIC.search(t) or is_derived(t) for t in words):
-        context.note("rows_skipped", f"{quote(words[0])} was left out.", number)
-    elif any(NUMBER.fullmatch(row[at]) for at in figures):
-        label = row[block.origin] if block.origin is not None else next(iter(labels), "")
-        raise context.refusal(
-            f"{quote(label) if label else 'a blank'} is not an origin. Write it like 2007, 2007Q4 "
-            "or 2007-07, or remove the row.",
-            number,
-        )
+    label = row[block.origin] if block.origin is not None else next(iter(labels), "")
+    return block.context.refusal(
+        f"{quote(label) if label else 'a blank'} is not an origin. Write it like 2007, 2007Q4 "
+        "or 2007-07, or remove the row.",
+        number,
+    )
 
 
-def _parts(block: Block, context: Context) -> Iterator[Block]:
-    """Where the origins start again under a heading, it names a measure or a segment."""
-    columns, first = context.settings.columns, block.headings.get(0, [])
+def _parts(block: Block) -> Iterator[Block]:
+    """A block cut where its origins start again under a heading: a measure or a segment."""
+    columns, first = block.context.settings.columns, block.headings.get(0, [])
     roles = roles_in(block.header, columns)
     later = {at: texts for at, texts in block.headings.items() if at}
-    repeats = len({row[block.origin or 0] for _, row in block.rows}) < len(block.rows)
+    repeats = len(set(block.labels)) < len(block.rows)
     labelled = "measure" in roles or segment_positions(roles, block.header, False, columns)
     if labelled or not later or not (repeats or block.is_pivot):
         yield replace(block, titles=[*block.titles, *first])
@@ -160,14 +248,16 @@ def _parts(block: Block, context: Context) -> Iterator[Block]:
     by_measure = all(any(measure_in(t) or is_derived(t) for t in texts) for texts in later.values())
     for start, end in itertools.pairwise(bounds):
         texts, rows = block.headings.get(start, []), block.rows[start:end]
+        part = replace(block, rows=rows, summaries=[] if start else block.summaries)
         if by_measure:
             above = [title for title in block.titles if not start or not measure_in(title)]
-            yield replace(block, titles=[*above, *texts], rows=rows)
+            yield replace(part, titles=[*above, *texts])
         elif texts and (len(texts) == 1 or not start):
-            yield replace(block, titles=[*block.titles, *first[:-1]], rows=rows, segment=texts[-1])
+            yield replace(part, titles=[*block.titles, *first[:-1]], segment=texts[-1])
         else:
-            raise context.refusal(
+            fault = block.context.refusal(
                 "the origins repeat, but not each time under one name. Give the segments in a "
                 "column of their own, as a pivot table's tabular form does.",
                 rows[0][0],
             )
+            yield replace(part, fault=fault)

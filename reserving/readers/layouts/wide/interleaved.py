@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from reserving.readers.base.sheets import Row
-from reserving.readers.layouts.wide.panels import Numbered, restack
+from reserving.readers.layouts.wide.block import Numbered
+from reserving.readers.layouts.wide.panels import restack
 from reserving.readers.layouts.wide.top_row import across, is_top_label
 from reserving.readers.values.vocabulary import measure_in
 
@@ -17,7 +18,7 @@ _NAMED_AGE = re.compile(r"(\D{2,40}?)[ _.@]*(\d{1,4}(?: ?m\w*)?)")
 
 
 def columns_by_measure(above: Row, row: Row) -> Columns:
-    """Empty unless `row` names a measure in each column of figures."""
+    """The columns of each measure, if `row` names one in each column of figures."""
     columns: Columns = {}
     top = ""
     for at, text in enumerate(row):

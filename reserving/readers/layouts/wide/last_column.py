@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from reserving.readers.base.context import Context, quote
 from reserving.readers.base.sheets import Row
-from reserving.readers.layouts.wide.blocks import Block
+from reserving.readers.layouts.wide.block import Block
 from reserving.readers.layouts.wide.top_row import NUMBER, OPEN_AGE
 from reserving.readers.values.ages import age_number
 from reserving.readers.values.vocabulary import is_derived, is_prior, role_of, stated_cumulative
@@ -17,10 +17,10 @@ _PART_YEAR = re.compile(r"(?i)(19|20)\d\d|\d\d?m\b|ytd|\b[qh][1-4]|current")
 
 
 def with_last_column(block: Block, context: Context) -> Block:
-    """`120+` or `Ult` is the next age if it holds just the oldest origin's latest amount."""
+    """The block with `120+` or `Ult` as the next age, if it holds the oldest origin's latest."""
     at = block.across[-1] + 1
     heading = "".join(block.header[at : at + 1])
-    if not heading or block.is_transposed:
+    if not heading or block.transposed:
         return block
     rows = [(n, row) for n, row in block.rows if not is_prior(row[block.origin or 0])]
     given = [(n, row) for n, row in rows if NUMBER.fullmatch(row[at]) and _is_figure(row[at])]
@@ -77,7 +77,7 @@ def _reach(rows: list[Row], across: list[int]) -> int:
 
 
 def _refuse_part_year(heading: str, block: Block, context: Context) -> None:
-    """Leaving out `2024 YTD` would quietly value the data a year early."""
+    """Refuse a heading such as `2024 YTD`: without it, the data would be valued a year early."""
     worked_out = is_derived(heading) or re.search(r"(?i)ult|total|change|prem|reserve", heading)
     if _PART_YEAR.search(heading) and not role_of(heading) and not worked_out:
         raise context.refusal(

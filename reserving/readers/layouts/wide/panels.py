@@ -6,20 +6,19 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from reserving.readers.base.sheets import Row
+from reserving.readers.layouts.wide.block import Numbered
 from reserving.readers.layouts.wide.top_row import (
     LINK,
     NUMBER,
-    STATISTIC,
     across,
     heads_volumes,
     is_origin,
+    is_statistic,
     is_top_label,
 )
 from reserving.readers.values.ages import age_number
 from reserving.readers.values.dates import parse_label
 from reserving.readers.values.vocabulary import is_derived, is_total, measure_in
-
-Numbered = tuple[int, Row]
 
 
 def panel_starts(row: Row) -> list[int]:
@@ -40,6 +39,29 @@ def panel_starts(row: Row) -> list[int]:
     if len(starts) < 2 or any(len(across([*row[:first], *row[at : ends[at]]])) < 2 for at in again):
         return []
     return starts
+
+
+def side_by_side(rows: Sequence[Row]) -> list[Sequence[Row]]:
+    """A sheet cut at a blank column, where the triangles either side start in different rows."""
+    blank = [not any(column) for column in zip(*rows, strict=True)]
+    for gap in range(1, len(blank)):
+        if blank[gap] and not blank[gap - 1]:
+            left = [[*row[:gap], *[""] * (len(row) - gap)] for row in rows]
+            right = [[*[""] * gap, *row[gap:]] for row in rows]
+            if (tops := _top_rows(right)) and (others := _top_rows(left)) and tops - others:
+                return [left, *side_by_side(right)]
+    return [rows]
+
+
+def _top_rows(rows: Sequence[Row]) -> set[int]:
+    """The rows that head a triangle with origins of its own."""
+    filled = [(at, row) for at, row in enumerate(rows) if any(row)]
+    return {
+        at
+        for (at, row), (_, below) in itertools.pairwise(filled)
+        if len(found := across(row) or panel_starts(row)) > 1
+        and any(map(is_origin, below[: found[0]]))
+    }
 
 
 def restack(rows: Sequence[Row]) -> Iterator[Numbered]:
@@ -71,7 +93,7 @@ def _titles_start(rows: Sequence[Row], header: int, floor: int) -> int:
 def _panels(
     titles: Sequence[Numbered], body: Sequence[Numbered], starts: Sequence[int]
 ) -> Iterator[Numbered]:
-    """A table with no origins of its own shares the first one's."""
+    """The rows of each table in turn. One with no origins of its own shares the first one's."""
     rows = [row for _, row in body]
     edges = [(0, True), *(_edge(rows, *pair, starts[0]) for pair in itertools.pairwise(starts))]
     cuts = [*(cut for cut, _ in edges), len(rows[0])]
@@ -90,8 +112,8 @@ def _panels(
 
 
 def _summary_label(lead: Row) -> str:
-    """A row of totals or averages is often labelled on the far left only."""
-    return next((text for text in lead if is_total(text) or STATISTIC.search(text)), "")
+    """The label of a row of totals or averages, which often stands on the far left only."""
+    return next((text for text in lead if is_total(text) or is_statistic(text)), "")
 
 
 def _edge(rows: Sequence[Row], before: int, start: int, first: int) -> tuple[int, bool]:
@@ -105,7 +127,9 @@ def _edge(rows: Sequence[Row], before: int, start: int, first: int) -> tuple[int
     between = range(last + 1, start)
     gap = next((at for at in reversed(between) if not any(row[at] for row in rows)), None)
     for at in reversed(between):
-        if sum(is_origin(row[at]) for row in rows) > sum(bool(row[at]) for row in rows) / 2:
+        repeats = any(all(row[at] == row[n] for row in rows[1:]) for n in range(first))
+        labels = sum(is_origin(row[at]) or (repeats and bool(row[at])) for row in rows)
+        if labels > sum(bool(row[at]) for row in rows) / 2:
             same = start - first > last and header[start - first : start] == header[:first]
             return gap if gap is not None and gap < at else start - first if same else at, True
     return start if gap is None else gap, False

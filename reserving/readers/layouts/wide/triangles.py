@@ -3,99 +3,146 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from reserving.readers.base.context import Context, listing, quote
+from reserving.readers.base.grid import cells_among, lost_among, lost_refusal
+from reserving.readers.base.sheet_account import SheetAccount
 from reserving.readers.base.sheets import Row
 from reserving.readers.interpretation.table import CellList, Table
-from reserving.readers.layouts.long.tables import roles_in, segment_positions
-from reserving.readers.layouts.wide.blocks import Block, find_blocks
+from reserving.readers.layouts.long.tables import attribute_roles, roles_in, segment_positions
+from reserving.readers.layouts.wide.block import Block
+from reserving.readers.layouts.wide.blocks import find_blocks
 from reserving.readers.layouts.wide.interleaved import triangle_rows
 from reserving.readers.layouts.wide.last_column import with_last_column
-from reserving.readers.layouts.wide.top_row import NUMBER
-from reserving.readers.values import vocabulary
+from reserving.readers.layouts.wide.panels import side_by_side
+from reserving.readers.layouts.wide.top_row import NUMBER, OPEN_AGE, is_figure
 from reserving.readers.values.ages import age_number
-from reserving.readers.values.vocabulary import ORIGINS, VOLUMES, is_total, role_of
+from reserving.readers.values.vocabulary import (
+    ORIGINS,
+    TIMES,
+    VOLUMES,
+    is_result,
+    is_total,
+    role_of,
+)
 
 
-def read_wide(rows: Sequence[Row], context: Context) -> Iterator[Table]:
-    """Each triangle of a sheet, left to right and top to bottom."""
-    for block in find_blocks(triangle_rows(rows), context):
-        captions = [block.header[block.origin or 0], *reversed(block.titles), context.sheet or ""]
-        telling = (c for c in captions if vocabulary.measure_in(c) or vocabulary.is_derived(c))
-        caption = next(telling, "")
-        if (
-            block.across
-            and vocabulary.is_derived(caption)
-            and not context.settings.measure_is_by_name
-        ):
-            message = (
-                f"{quote(caption)} was left out, as it does not seem to be losses or counts. "
-                "To read it, give the file's measure under [data.files]."
-            )
-            context.note("table_skipped", message, block.number, "warning")
-        elif table := _table(block, context):
-            yield table
+def blocks_of(rows: Sequence[Row], context: Context) -> list[Block]:
+    """Each block of a sheet, left to right and top to bottom."""
+    return [b for part in side_by_side(rows) for b in find_blocks(triangle_rows(part), context)]
 
 
-def _table(block: Block, context: Context) -> Table | None:
-    if block.across:
+def table_of(block: Block, account: SheetAccount) -> Table | None:
+    """A block's cells as a table, with the rest of the block entered in the sheet's account."""
+    context, settings = block.context, block.context.settings
+    block = _without_lost_cells(block, account)
+    if block.across and not block.is_named:
         block = with_last_column(block, context)
         _check_headings(block, context)
-    header, at_origin = block.header, block.origin or 0
-    roles = roles_in(header, context.settings.columns)
-    segment = segment_positions(roles, header, False, context.settings.columns)
+    header, at_origin, volumes = block.header, block.origin or 0, block.volumes
+    roles = roles_in(header, settings.columns)
+    segment = segment_positions(roles, header, False, settings.columns)
     names = {f"segment {n}": at for n, at in enumerate(segment)}
-    names |= {role: roles[role][0] for role in ("measure", "company", "line") if role in roles}
-    volumes = {role: roles[role][0] for role in VOLUMES if role in roles}
+    names |= {r: roles[r][0] for r in ("measure", *attribute_roles(settings)) if r in roles}
+    if lost := lost_among(row[at] for _, row in block.rows for at in names.values()):
+        raise lost_refusal(lost, context)
     cells, labels = CellList(), dict.fromkeys(names, "")
-    down, top = ("development", "origin") if block.is_transposed else ("origin", "development")
+    down, top = ("development", "origin") if block.transposed else ("origin", "development")
     group = {"segment of rows": block.segment} if block.segment else {}
+    value, totals = block.measure or "value", []
+    account.label(
+        [*header, *(row[at] for _, row in block.rows for at in (at_origin, *names.values()))]
+    )
     for number, row in block.rows:
         labels = {role: row[at] or labels[role] for role, at in names.items()} | group
         if any(map(is_total, labels.values())):
-            context.note("rows_skipped", "A row of totals was left out.", number)
+            totals.append((number, row))
             continue
         for at in block.across:
-            cells.add(number, "value", row[at], **{down: row[at_origin], top: header[at]}, **labels)
+            cells.add(number, value, row[at], **{down: row[at_origin], top: header[at]}, **labels)
         for role, at in volumes.items():
             cells.add(number, role, row[at], origin=row[at_origin], development="", **labels)
-    if not cells.amounts or (block.across and "value" not in cells.amounts):
+    if not cells.amounts or (block.across and value not in cells.amounts):
         return None
-    used = {at_origin, *block.across, *names.values(), *volumes.values()}
-    if unused := [text for at, text in enumerate(header) if text and at not in used]:
-        context.note("columns_ignored", f"Not used: {listing(unused)}.", block.number)
-    _note_unheaded(block, context)
+    account.use(text for texts in cells.amounts.values() for text in texts.values())
+    for number, row in [*totals, *block.summaries]:
+        label = next((text for text in row if text and not is_figure(text)), None)
+        context.note("rows_skipped", f"{quote(label) if label else 'A row'} was left out.", number)
+        account.leave_out("totals and averages", row, harmless=True)
+    _leave_out_columns(
+        block, {at_origin, *block.across, *names.values(), *volumes.values()}, account
+    )
     headings = {role: header[at] for role, at in (names | volumes).items()}
-    headings |= {down: header[at_origin] or down, top: "the top row", "value": "the triangle"}
+    captioned = role_of(block.over_top) in (ORIGINS if block.transposed else TIMES)
+    headings |= {down: header[at_origin] or down, top: "the top row", value: "the triangle"}
+    if captioned and block.transposed:
+        headings[top] = block.over_top
     table = cells.table(context, headings)
-    basis = role_of(header[at_origin])
+    basis = role_of(block.over_top if captioned and block.transposed else header[at_origin])
+    corner = [] if role_of(header[at_origin]) in ORIGINS else filter(None, [header[at_origin]])
     return replace(
         table,
         keys={role: found for role, found in table.keys.items() if " " not in role},
         segment=[found for role, found in table.keys.items() if " " in role],
-        titles=[*block.titles, *([] if basis in ORIGINS else filter(None, [header[at_origin]]))],
+        titles=[*block.titles, *map(str, corner)],
         basis=basis if basis in ORIGINS[1:] else None,
     )
 
 
-def _note_unheaded(block: Block, context: Context) -> None:
-    """Such as a second triangle, beside this one but a few rows down."""
-    beyond = range(max(block.across, default=len(block.header)) + 1, len(block.header))
-    unheaded = [at for at in beyond if not block.header[at]]
-    for number, row in block.rows:
-        if sum(bool(NUMBER.fullmatch(row[at])) for at in unheaded) > 1:
-            message = (
-                "Figures to the right of the triangle were left out. To read another triangle "
-                f"there, put its ages in row {block.number} too."
-            )
-            context.note("table_skipped", message, number, "warning")
-            return
+def _without_lost_cells(block: Block, account: SheetAccount) -> Block:
+    """The block without lost cells that only fill the future. Any other lost cell is refused."""
+    columns = [block.origin or 0, *block.volumes.values()]
+    if block.across:
+        after = block.across[-1] + 1
+        columns += [after] if OPEN_AGE.fullmatch("".join(block.header[after : after + 1])) else []
+    lost = lost_among([*block.header, *(row[at] for _, row in block.rows for at in columns)])
+    inside = lost_among(block.figures()) if block.across else []
+    if block.context.sheet is None and block.across:
+        # In a text file, #N/A is a blank, unless it is all that an origin has.
+        has_amounts = np.isfinite(block.amounts()).any(axis=1).all()
+        lost = [cell for cell in lost if cell != "#N/A"]
+        if not lost and has_amounts and all(cell == "#N/A" for cell in inside):
+            return block
+    if lost or (inside and not _fill_the_future(block)):
+        raise lost_refusal([*lost, *inside], block.context)
+    account.leave_out("errors after the latest diagonal", inside, harmless=True)
+    gone = {cell.address for cell in inside}
+    rows = [
+        (number, ["" if any(c.address in gone for c in cells_among([t])) else t for t in row])
+        for number, row in (block.rows if gone else ())
+    ]
+    return replace(block, rows=rows) if gone else block
+
+
+def _fill_the_future(block: Block) -> bool:
+    """Whether the lost cells are all those after the latest diagonal, as =NA() for a chart is."""
+    rows = [[row[at] for at in block.across] for _, row in block.rows]
+    lengths = []
+    for row in zip(*rows, strict=True) if block.transposed else rows:
+        lengths.append(len(row) - len(lost_among(row)))
+        if lost_among(row[: lengths[-1]]) or not any(map(NUMBER.fullmatch, row)) or not row[-1]:
+            return False
+    steps = {abs(a - b) for a, b in itertools.pairwise(lengths)} - {0}
+    return len(steps) == 1 and min(lengths) <= min(steps)
+
+
+def _leave_out_columns(block: Block, used: set[int], account: SheetAccount) -> None:
+    """Account for the headed columns that are not read."""
+    unused = [at for at, text in enumerate(block.header) if text and at not in used]
+    if unused:
+        message = f"Not used: {listing(block.header[at] for at in unused)}."
+        block.context.note("columns_ignored", message, block.number)
+    for at in unused:
+        heading, cells = block.header[at], [row[at] for _, row in block.rows]
+        account.leave_out("a column that is not used", cells, is_result(heading), heading)
 
 
 def _check_headings(block: Block, context: Context) -> None:
-    """Figures among or next to the triangle's belong to it, so their heading has gone wrong."""
+    """Refuse figures among or next to the triangle's that have no age or date above them."""
     first, last = block.across[0], block.across[-1]
     suspects = [at for at in range(first, last) if at not in block.across]
     suspects += [at for at in (last + 1,) if block.header[at : at + 1] == [""]]
@@ -111,3 +158,13 @@ def _check_headings(block: Block, context: Context) -> None:
                 f"{block.number}, and put quotes round any amount that holds a separator.",
                 number,
             )
+
+
+def read_wide(rows: Sequence[Row], context: Context) -> list[Table]:
+    """Each triangle of one sheet."""
+    from reserving.readers.formats.workbooks import WorkbookSheet
+    from reserving.readers.layouts.workbook.wide_sheets import WideSheets
+
+    sheets = WideSheets(context)
+    sheets.add(WorkbookSheet([list(row) for row in rows], {}, context), is_recognised=True)
+    return sheets.tables([])

@@ -1,0 +1,275 @@
+"""The sheets of one file that are laid out for people, read together.
+
+No sheet is read until all have been seen, since only the others show that a block is a working.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from reserving.assumptions.sections.data import CellRange
+from reserving.core.addresses import Rectangle
+from reserving.core.errors import DataRefused
+from reserving.readers.base.context import Context, Reading
+from reserving.readers.base.grid import lost_among, lost_refusal, placed
+from reserving.readers.base.sheet_account import SheetAccount
+from reserving.readers.base.sheets import Row, Sheet, padded
+from reserving.readers.interpretation.table import Table
+from reserving.readers.layouts.long import tables as long
+from reserving.readers.layouts.schedule_p import is_schedule_p
+from reserving.readers.layouts.unrecognised import unrecognised
+from reserving.readers.layouts.wide.block import Block
+from reserving.readers.layouts.wide.headings import with_plain_headings
+from reserving.readers.layouts.wide.triangles import blocks_of, table_of
+from reserving.readers.layouts.workbook import descriptions, loss_ratios, workings
+from reserving.readers.layouts.workbook.descriptions import Description
+from reserving.readers.layouts.workbook.ranges import named_block
+from reserving.readers.layouts.workbook.titles import check_one_measure
+from reserving.readers.layouts.workbook.unlabelled import Unlabelled, unlabelled_triangles
+from reserving.readers.layouts.workbook.workings import Verdict
+from reserving.readers.values.vocabulary import DEVELOPING, TIMES, is_derived, measure_in
+
+_WAY_FORWARD = "To say where the data is, name its cells: `reserveflow validate` prints the ranges."
+
+
+_LONGEST_UNKNOWN = 5_000
+"""The most rows that a sheet of no known shape may have, to be searched for triangles."""
+
+
+def _first_rows(sheet: Sheet) -> list[Row]:
+    """The first rows of a sheet that is too long to search, or else nothing."""
+    rows = list(itertools.islice(sheet.rows(), _LONGEST_UNKNOWN + 1))
+    return padded(rows[:100]) if len(rows) > _LONGEST_UNKNOWN else []
+
+
+@dataclass
+class _Page:
+    """One sheet: its cells, its blocks, and any other triangles of figures."""
+
+    context: Context
+    rows: list[Row]
+    account: SheetAccount
+    blocks: list[Block] = field(default_factory=list)
+    unread: list[Unlabelled] = field(default_factory=list)
+    is_named: bool = False
+
+
+class WideSheets:
+    """Gathers a file's sheets of triangles, and then gives the tables that are data."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.pages: list[_Page] = []
+        self.summaries: list[tuple[Sheet, Sequence[Row], int]] = []
+        self.described: dict[int, Description] = {}
+        """Each block that is read, by the identity of its table's own context."""
+
+    def takes(self, sheet: Sheet, head: Sequence[Row]) -> bool:
+        """Whether a sheet is one of these, though its first rows might pass for a long table."""
+        context = sheet.context
+        if self._ranges_on(context):
+            return True
+        if is_schedule_p(head, context):
+            return False
+        for row in head:
+            roles = long.roles_in(row, context.settings.columns)
+            if long.is_header(roles) and set(roles) & set(TIMES):
+                return False
+        blocks = blocks_of(with_plain_headings(padded(head)), replace(context, notes=[]))
+        return any(len(b.across) > 1 and len(b.rows) > 1 and not b.working for b in blocks)
+
+    def holds_back(self, sheet: Sheet, head: Sequence[Row], header: int) -> bool:
+        """Keep for later a list of results by origin, which is a working if there are triangles."""
+        roles = long.roles_in(head[header], sheet.context.settings.columns)
+        is_summary = (
+            sheet.context.sheet is not None
+            and not set(roles) & {*TIMES, "claim"}
+            and bool(set(roles) & set(DEVELOPING))
+            and any(is_derived(text) or measure_in(text) == "carried" for text in head[header])
+        )
+        if is_summary:
+            self.summaries.append((sheet, head, header))
+        return is_summary
+
+    def add(self, sheet: Sheet, is_recognised: bool) -> None:
+        """Find the blocks of a sheet. A long sheet of unknown shape is not looked through."""
+        context, rows = sheet.context, [] if is_recognised else _first_rows(sheet)
+        cells = placed(rows or sheet.all_rows())
+        page = _Page(context, with_plain_headings(cells), SheetAccount(cells, context))
+        if ranges := self._ranges_on(context):
+            for one, other in itertools.combinations([Rectangle.parse(r.cells) for r in ranges], 2):
+                if one.overlaps(other):
+                    raise context.refusal(f"the ranges {one} and {other} overlap. Correct one.")
+            page.blocks = [named_block(page.rows, named, context) for named in ranges]
+            page.is_named = True
+        elif not rows:
+            page.blocks = blocks_of(page.rows, context)
+            found = unlabelled_triangles(page.rows, page.blocks, context)
+            page.blocks += [triangle.block for triangle in found if triangle.is_plain]
+            page.unread = [triangle for triangle in found if not triangle.is_plain]
+        self.pages.append(page)
+
+    def tables(self, others: Sequence[Table]) -> list[Table]:
+        """The file's tables: the `others` that it has, and each block that is data."""
+        data = self._pass_over_workings()
+        described = {block: descriptions.describe_block(block) for block in data}
+        self.context.blocks.extend(described.values())
+        for page in self.pages:
+            self.context.blocks.extend(triangle.describe() for triangle in page.unread)
+        tables = [*others, *self._summaries(any(block.across for block in data))]
+        try:
+            for block in data:
+                self._refuse_fault(block, described[block])
+            check_one_measure(data)
+            for block in data:
+                if table := table_of(block, self._page(block).account):
+                    table = replace(table, context=replace(table.context))
+                    self.described[id(table.context)] = described[block]
+                    tables.append(table)
+            for page in self.pages:
+                self._close(page, is_all=not tables)
+        except DataRefused as refusal:
+            if any(block.ranges for block in self.context.blocks) and "range" in str(refusal):
+                raise DataRefused(f"{refusal} `reserveflow validate` prints the ranges.") from None
+            if any(block.ranges for block in self.context.blocks) and "formulas" not in str(
+                refusal
+            ):
+                raise DataRefused(f"{refusal} {_WAY_FORWARD}") from None
+            raise
+        return tables
+
+    def describe(
+        self, tables: Sequence[Table], readings: Sequence[Reading], kept: Sequence[Reading]
+    ) -> None:
+        """Record what each table was read as. `kept` are the readings once segments are named."""
+        named = {(id(reading.context), id(reading.account)): reading for reading in kept}
+        for table, reading in zip(tables, readings, strict=True):
+            if not (description := self.described.get(id(table.context))):
+                description = descriptions.describe_table(table)
+                self.context.blocks.append(description)
+            if outcome := named.get((id(reading.context), id(reading.account))):
+                descriptions.complete(description, outcome)
+            else:
+                description.read_as, description.ranges = "left out", []
+                description.why = "other triangles have the same losses"
+
+    def _ranges_on(self, context: Context) -> list[CellRange]:
+        sheet = (context.sheet or "").strip().casefold()
+        return [
+            named
+            for named in context.settings.ranges or ()
+            if not sheet or (named.sheet or sheet).strip().casefold() == sheet
+        ]
+
+    def _page(self, block: Block) -> _Page:
+        return next(page for page in self.pages if page.context.sheet == block.context.sheet)
+
+    def _pass_over_workings(self) -> list[Block]:
+        """The blocks that are data, in the file's order. The rest are entered in the account."""
+        blocks = [block for page in self.pages for block in page.blocks if block.figures()]
+        found = [block for block in blocks if not block.is_named]
+        verdicts = {block: verdict for block in found if (verdict := workings.by_caption(block))}
+        data = [block for block in found if block not in verdicts]
+        changed = dict(self._loss_ratios([b for b in verdicts if not b.working], data))
+        if self.context.settings.measure_is_by_name and not any(
+            b.across for b in [*data, *changed]
+        ):
+            titled = [block for block in verdicts if not block.working]
+            changed = {block: block for block in titled[:1] if len(titled) == 1}
+        copies, kept = workings.by_figures(data)
+        verdicts = {b: verdict for b, verdict in (verdicts | copies).items() if b not in changed}
+        for block, verdict in verdicts.items():
+            self._pass_over(block, verdict)
+        return [(changed | kept).get(block, block) for block in blocks if block not in verdicts]
+
+    def _loss_ratios(
+        self, titled: Sequence[Block], data: Sequence[Block]
+    ) -> Iterator[tuple[Block, Block]]:
+        """Each block of loss ratios as amounts, unless the file has those amounts already."""
+        ratios = [block for block in titled if loss_ratios.is_loss_ratios(block)]
+        for block in ratios:
+            measure = loss_ratios.measure_of_ratios(block)
+            if not any(loss_ratios.gives_same_amounts(other, block, measure) for other in data):
+                if premiums := loss_ratios.premiums_for(block, [*data, *ratios]):
+                    measure = measure or block.context.settings.measure
+                    yield block, loss_ratios.times_premium(block, premiums, measure)
+                else:
+                    message = (
+                        "These loss ratios have no earned premium beside them. To read them, name "
+                        "their cells as a range, with the premium's cells in ratios_to."
+                    )
+                    block.context.note("table_skipped", message, block.number, "warning")
+
+    def _pass_over(self, block: Block, verdict: Verdict) -> None:
+        context, account = block.context, self._page(block).account
+        message = f"{block.rectangle()} was left out as {verdict.reason}: {verdict.why}."
+        if verdict.is_doubtful:
+            message += " To read it, name its cells as a range."
+        severity = "warning" if verdict.is_doubtful else "info"
+        context.note("table_skipped", message, block.number, severity)
+        account.label([*block.header, *block.labels])
+        cells = (text for _, row in [*block.rows, *block.summaries] for text in row)
+        account.leave_out(verdict.reason, cells, harmless=not verdict.is_doubtful)
+        place = str(block.rectangle())
+        read_as = f"left out as {verdict.reason}"
+        self.context.blocks.append(
+            Description(context.file, context.sheet, place, read_as, verdict.why)
+        )
+
+    def _refuse_fault(self, block: Block, description: Description) -> None:
+        if block.fault:
+            description.read_as, description.why = "not read", "see the refusal"
+            raise block.fault
+        is_guessed = block.across and not block.is_named and not block.ratios_to
+        if is_guessed and workings.looks_like_link_ratios(block.amounts(), block):
+            description.read_as, description.why = "not read", "the figures fall towards 1"
+            raise block.context.refusal(
+                f"{block.rectangle()} looks like link ratios, not amounts. Give the triangle that "
+                "they come from or, if they are amounts, name their cells as a range.",
+                block.number,
+            )
+
+    def _summaries(self, has_triangles: bool) -> Iterator[Table]:
+        for sheet, head, header in self.summaries:
+            if not has_triangles:
+                yield long.read_long(sheet, head[:header], head[header])
+                continue
+            context, cells = sheet.context, placed(sheet.all_rows())
+            why = "it lists results by origin, with no ages or dates"
+            context.note("table_skipped", f"The sheet was left out as workings: {why}.", header + 1)
+            SheetAccount(cells, context).close("workings", harmless=True)
+            read_as, rows = "left out as workings", f"rows 1 to {len(cells):,}"
+            self.context.blocks.append(Description(context.file, context.sheet, rows, read_as, why))
+
+    def _close(self, page: _Page, is_all: bool) -> None:
+        """Account for the rest of a sheet. Refuse it if the file has nothing else to read."""
+        context = page.context
+        sheet = context.sheet or ""
+        is_working = is_derived(sheet) or workings.is_working_name(sheet)
+        for triangle in page.unread:
+            if lost := lost_among(triangle.block.figures()):
+                raise lost_refusal(lost, context)
+            if not is_all:
+                message = (
+                    f"{triangle.cells} is shaped like a triangle, but its labels were not "
+                    "recognised. To read it, name its cells as a range."
+                )
+                context.note("table_skipped", message, severity="info" if is_working else "warning")
+        if not page.blocks and is_all:
+            if lost := lost_among(text for row in page.rows for text in row):
+                raise lost_refusal(lost, context)
+            if page.unread or not any(other.unread or other.blocks for other in self.pages):
+                raise unrecognised(page.rows[:100], context)
+        if not page.blocks and not page.unread:
+            has_figures = page.account.has_figures() and not is_working
+            severity = "warning" if has_figures else "info"
+            context.note("table_skipped", "No table was recognised.", severity=severity)
+            rows = f"rows 1 to {len(page.rows):,}"
+            why = "no table was recognised"
+            self.context.blocks.append(
+                Description(context.file, context.sheet, rows, "left out", why)
+            )
+        reason = "outside the named ranges" if page.is_named else "outside the tables"
+        page.account.close(reason, harmless=page.is_named or is_working)

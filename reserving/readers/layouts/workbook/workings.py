@@ -1,0 +1,220 @@
+"""Telling a file's data from the workings beside it: link ratios, copies and projections."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reserving.core.arrays import Floats
+from reserving.readers.base.context import quote
+from reserving.readers.interpretation.components.wording import part_in
+from reserving.readers.layouts.wide.block import Block
+from reserving.readers.layouts.wide.blocks import LINK_RATIOS, OTHER_TABLE
+from reserving.readers.values.vocabulary import (
+    english_words,
+    is_derived,
+    is_result,
+    measure_in,
+    name_in,
+    stated_cumulative,
+)
+
+_WORKING_WORDS = re.compile(
+    r"\b(workings?|work|calcs?|calculations?|calculs?|berechnung(en)?|calculos?|checks?|copy"
+    r"|chain ?ladder|cl|bcl|dfm|mack|bf|bornhuetter|ferguson|cape cod|bootstrap|methods?|models?"
+    r"|methode|metodo|analysis|results?|resultats?|ergebnis(se)?|resultados?|summary|outputs?"
+    r"|inputs?|raw|original|selections?|diagnostics?|charts?|basic|step \d+|\d+)\b"
+)
+_ROUNDING = 0.005
+"""Copies and link ratios are often shown rounded, and may be this far from the exact figure."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a block that is not read was taken for, and why. A doubtful one is a warning."""
+
+    reason: str
+    why: str
+    is_doubtful: bool = False
+
+
+def is_working_name(caption: str) -> bool:
+    """Whether a sheet or a title is named only for a calculation, as `Chain ladder` is."""
+    name = english_words(name_in(caption))
+    return bool(re.search("[a-z]", name)) and not _WORKING_WORDS.sub("", name).strip()
+
+
+def by_caption(block: Block) -> Verdict | None:
+    """The verdict on a block that is headed or titled as something other than the data."""
+    if block.working == OTHER_TABLE:
+        is_results = any(is_result(block.header[at]) for at in block.across)
+        return Verdict(OTHER_TABLE, "its columns are not ages or dates", not is_results)
+    if block.working:
+        return Verdict(block.working, "its columns are headed as links from one age to the next")
+    caption, components = block.caption, bool(block.context.settings.components)
+    if not block.across or not is_derived(caption, components):
+        return None
+    if not is_derived(caption, components=True):
+        why = f"it is titled {quote(caption)}, and data.components = true is not set"
+        return Verdict("another component", why, is_doubtful=True)
+    is_data = re.search(r"\b(open|ibnr|on closed|discounted)\b", english_words(caption))
+    return Verdict("workings", f"it is titled {quote(caption)}", bool(is_data))
+
+
+def by_figures(blocks: Sequence[Block]) -> tuple[dict[Block, Verdict], dict[Block, Block]]:
+    """The verdicts on triangles that are worked out from others, and the triangles kept for them.
+
+    A kept triangle that names no measure takes that of its copy.
+    """
+    amounts = {block: block.amounts() for block in blocks if block.across}
+    ratios = [block for block, own in amounts.items() if looks_like_link_ratios(own, block)]
+    data = [block for block in amounts if block not in ratios]
+    verdicts, kept = {}, {}
+    for block in ratios if data else ():
+        source = next((b for b in data if _are_links_of(amounts[block], amounts[b])), None)
+        why = f"they are those of {_place(source)}" if source else "the figures fall towards 1"
+        verdicts[block] = Verdict(LINK_RATIOS, why, source is None and bool(block.caption))
+    alike: dict[bytes, list[Block]] = {}
+    for block in data:
+        alike.setdefault(_first_amounts(amounts[block]).tobytes(), []).append(block)
+    for group in alike.values():
+        group.sort(key=lambda block: _preference(block, amounts[block]))
+        for at, block in enumerate(group):
+            for source in (other for other in group[:at] if other not in verdicts):
+                if verdict := _as_view_of(block, source, amounts):
+                    verdicts[block] = verdict
+                    if not source.caption and block.caption:
+                        kept[source] = replace(source, measure=measure_in(block.caption))
+                    break
+    for block in data:
+        if block not in verdicts and (verdict := _on_working_sheet(block, data, verdicts)):
+            verdicts[block] = verdict
+    return verdicts, kept
+
+
+def looks_like_link_ratios(amounts: Floats, block: Block) -> bool:
+    """Whether figures are fractions that start higher and settle near 1, as factors do."""
+    held = np.nan_to_num(amounts) != 0
+    figures = amounts[held]
+    is_incremental = False in (
+        block.context.settings.cumulative,
+        *map(stated_cumulative, block.captions),
+    )
+    if not len(figures) or is_incremental or (figures % 1 != 0).mean() < 0.4:
+        return False
+    usual = [
+        np.median(own[keep]) for own, keep in zip(amounts.T, held.T, strict=True) if keep.any()
+    ]
+    settles = 0.9 < usual[-1] < 1.6 and (len(usual) > 1 or not block.caption)
+    falls = usual[0] >= usual[-1] or usual[0] > 0.9
+    return bool(settles and falls and min(usual) > 0.85 and np.all(np.diff(usual) < 0.12))
+
+
+def _are_links_of(ratios: Floats, amounts: Floats) -> bool:
+    """Whether each origin's first ratio is that of its first two amounts, cumulated or not."""
+    count = min(len(ratios), len(amounts))
+    if amounts.shape[1] < 2:
+        return False
+    first = _first_amounts(ratios, rounded=False)[:count]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        links = amounts[:count, 1] / amounts[:count, 0]
+    known = np.isfinite(links) & (links != 0) & (first != 0)
+    gaps = (np.abs(first - link)[known] for link in (links, links + 1))
+    return bool(known.any()) and any((gap <= 2 * _ROUNDING).all() for gap in gaps)
+
+
+def _first_amounts(amounts: Floats, rounded: bool = True) -> Floats:
+    """Each origin's first amount, which a copy, its increments and a projection all share."""
+    if not amounts.size:
+        return np.zeros(0)
+    first = np.nan_to_num(amounts[np.arange(len(amounts)), np.isfinite(amounts).argmax(axis=1)])
+    return np.trim_zeros(first.round(), "b") if rounded else first
+
+
+def _preference(block: Block, amounts: Floats) -> tuple[bool, int, float, bool, bool]:
+    """Sorts first the triangle to keep: the shorter, the cumulative, the one with a measure."""
+    held = np.nan_to_num(amounts) != 0
+    is_square = bool(held[-1:, -1:].all()) if held.size else False
+    growth = -float(np.round(np.log(np.abs(amounts[held]).sum() + 1), 2))
+    is_working = is_working_name(block.context.sheet or "")
+    return is_square, -len(block.volumes), growth, is_working, not block.caption
+
+
+def _as_view_of(block: Block, source: Block, amounts: dict[Block, Floats]) -> Verdict | None:
+    """The verdict on a block that shows another's amounts again, in the same or another form."""
+    own, theirs = amounts[block], amounts[source]
+    measures = {measure_in(b.caption) for b in (block, source)} - {None}
+    parts = {_part(b) for b in (block, source)}
+    if len(measures) > 1 or len(parts) > 1 or block.segment != source.segment:
+        return None
+    if not (block.origins[0] == source.origins[0] and np.count_nonzero(_first_amounts(own)) > 1):
+        return None
+    height, width = min(len(own), len(theirs)), min(own.shape[1], theirs.shape[1])
+    own, theirs, whole = own[:height, :width], theirs[:height, :width], theirs
+    known = np.nan_to_num(theirs) != 0
+    if known.sum() < np.count_nonzero(np.nan_to_num(whole)):
+        return None
+
+    def equal(a: Floats, b: Floats) -> bool:
+        tolerance = np.minimum(np.abs(b) * _ROUNDING, width / 2)
+        return bool((np.abs(a - b) <= tolerance)[known].all())
+
+    place = _place(source)
+    projected = (np.nan_to_num(own) != 0)[-1, ~known[-1]].sum() > 0
+    if equal(own, theirs) and projected:
+        return Verdict("a projection", f"it is {place} with the later cells filled in")
+    if equal(own, theirs):
+        is_other = len({_name(block), _name(source)} - {""}) > 1 or (
+            bool(_name(block)) != bool(_name(source)) and not _is_working(block, source)
+        )
+        is_later = np.count_nonzero(np.nan_to_num(amounts[block])) > known.sum()
+        return None if is_other or is_later else Verdict("a copy", f"it repeats {place}")
+    if equal(np.nancumsum(own, axis=1), theirs):
+        return Verdict("a copy", f"it holds the increments of {place}")
+    if equal(own, np.nancumsum(theirs, axis=1)):
+        return Verdict("a copy", f"it adds up the increments in {place}")
+    return None
+
+
+def _is_working(*blocks: Block) -> bool:
+    return any(not block.caption or any(map(is_working_name, block.captions)) for block in blocks)
+
+
+def _part(block: Block) -> tuple[str | None, str | None]:
+    """The component and the side of reinsurance that a block's captions give."""
+    parts = [part_in(text, block.context.settings.component_names) for text in block.captions]
+    return (
+        next((part.component for part in parts if part.component), None),
+        next((part.reinsurance for part in parts if part.reinsurance), None),
+    )
+
+
+def _name(block: Block) -> str:
+    """What the captions call the book, without words for measures and calculations."""
+    names = (
+        english_words(name_in(text)) for text in block.captions[1:] if not is_working_name(text)
+    )
+    return " ".join(dict.fromkeys(" ".join(names).split()))
+
+
+def _on_working_sheet(
+    block: Block, data: Sequence[Block], verdicts: dict[Block, Verdict]
+) -> Verdict | None:
+    """A triangle on a sheet such as `Bootstrap` is not data if it adds no measure to the rest."""
+    sheet, measure = block.context.sheet or "", measure_in(block.caption)
+    if not is_working_name(sheet) or re.search(r"\b(inputs?|raw|original)\b", english_words(sheet)):
+        return None
+    elsewhere = [
+        b for b in data if b not in verdicts and not is_working_name(b.context.sheet or "")
+    ]
+    if elsewhere and measure in (None, *(measure_in(b.caption) for b in elsewhere)):
+        return Verdict("workings", f"it is on the sheet {quote(sheet)}", is_doubtful=True)
+    return None
+
+
+def _place(block: Block) -> str:
+    sheet = block.context.sheet
+    return f"{block.rectangle()}{f' of {quote(sheet)}' if sheet else ''}"
