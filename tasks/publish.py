@@ -24,5 +24,5 @@ def publish(run: Run, checked: Output | None = None) -> Outcome:
         refresh(project)
         if done_before and not run.forced:
             entry.status = "reused"
-        STORY.info(f"Published {version.name} (run {version.run_id}).")
+        STORY.info(f"publish: Published {version.name} (run {version.run_id}).")
         return run.outcome(version)

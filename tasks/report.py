@@ -36,5 +36,5 @@ def report(run: Run, outcome: Outcome) -> Outcome:
         # The warehouse may not hold the version yet, if its own run was stopped.
         with contextlib.suppress(ReserveFlowError), report_data(project, outcome.run_id) as shown:
             attach_version(project, Figures(shown), name, folder)
-    STORY.info(f"The report is {folder / PAGE}")
+    STORY.info(f"report: The report is {folder / PAGE}")
     return outcome

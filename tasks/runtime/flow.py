@@ -11,6 +11,8 @@ from typing import Any, ParamSpec, TypeVar
 from prefect import Flow, runtime
 from prefect.context import FlowRunContext
 
+from reserving.core.shell import printable
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -52,4 +54,4 @@ def name_flow_run(project: Path, day: date | str) -> None:
 
 
 def _run_name(project: str | Path, when: date | str | None) -> str:
-    return f"{Path(project).resolve().name} {when or ''}".strip()
+    return printable(f"{Path(project).resolve().name} {when or ''}".strip())

@@ -22,8 +22,8 @@ def tell_step(name: str, result: Result[Any], reused: bool) -> None:
     """Log a step's main result, then one example of each rule that it warns of."""
     if not STORY.isEnabledFor(logging.INFO):
         return
-    sentences = [*_headlines(name, result), "Reused from an earlier run." * reused]
-    STORY.info(printable(" ".join(sentences).strip()))
+    sentences = " ".join(_headlines(name, result)) or "Nothing to do for this book."
+    STORY.info(printable(f"{name}{' (reused)' * reused}: {sentences}"))
     if len(found := result.tables.get("findings", pd.DataFrame())):
         for row in summarise(found).itertuples():
             if row.severity != "info":
@@ -42,11 +42,10 @@ def _headlines(name: str, result: Result[Any]) -> Iterator[str]:
     elif tables:
         counts = (f"{table} ({_count(len(rows), 'row')})" for table, rows in tables.items())
         yield f"Worked out {', '.join(counts)}."
-    else:
-        yield "Nothing to report for this book."
     if found is not None:
         warnings = int((found["severity"] != "info").sum())
-        yield f"{_count(warnings, 'warning')}, and {len(found) - warnings:,} for information."
+        counts = {"warning": warnings, "note": len(found) - warnings}
+        yield f"{' and '.join(_count(n, noun) for noun, n in counts.items() if n)}."
 
 
 def _data(data: Any) -> str:
@@ -63,9 +62,43 @@ def _prior(prior: Any) -> str:
     return f"The movement will be measured from {prior.valuation_date}."
 
 
+def _averages(averages: pd.DataFrame) -> str:
+    return f"Compared {_count(averages['average'].nunique(), 'average')} of the link ratios."
+
+
+def _diagnostics(tests: pd.DataFrame) -> str:
+    passed = tests["passed"].dropna().astype(bool)
+    return f"{passed.sum():,} of {len(passed):,} tests of the chain ladder's assumptions pass."
+
+
+def _emergence(rows: pd.DataFrame) -> str:
+    compared = rows.dropna(subset="difference")
+    parts = (
+        f"{measure} in {(own > 0).sum():,} of {_count(len(own), 'origin')}"
+        for measure, own in compared.groupby("measure")["difference"]
+    )
+    return f"Losses came in above expected: {_listed(parts) or 'none could be compared'}."
+
+
+def _cashflows(totals: pd.DataFrame) -> str:
+    return f"Mean time to payment, in years: {_span(totals['duration_years'], '.1f')}."
+
+
+def _ranges(ranges: pd.DataFrame) -> str:
+    chosen = ranges[ranges["is_chosen"].eq(True) & (ranges["horizon"] == "ultimate")]
+    shares = chosen["std_error"] / chosen["mean"].where(chosen["mean"] > 0)
+    return f"Standard error as a share of the reserve: {_span(shares, '.1%')}."
+
+
+def _span(values: pd.Series, form: str) -> str:
+    known = values.dropna()
+    ends = dict.fromkeys(format(end, form) for end in (known.min(), known.max()))
+    return " to ".join(ends) if len(known) else "none"
+
+
 def _tails(tails: pd.DataFrame) -> str:
     chosen = tails.loc[tails["selected"].astype(bool), "factor"]
-    return f"The selected tail factors run from {chosen.min():.4f} to {chosen.max():.4f}."
+    return f"Selected tail factors: {_span(chosen, '.4f')}."
 
 
 def _estimates(estimates: pd.DataFrame) -> str:
@@ -112,6 +145,11 @@ _OF_STEPS: dict[str, Callable[[Any], str]] = {
 }
 _OF_TABLES: dict[str, Callable[[pd.DataFrame], str]] = {
     "tails": _tails,
+    "average_reserves": _averages,
+    "diagnostics": _diagnostics,
+    "actual_vs_expected": _emergence,
+    "cashflow_totals": _cashflows,
+    "ranges": _ranges,
     "estimates": _estimates,
     "selections": _selections,
     "ledger": _ledger,

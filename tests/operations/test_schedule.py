@@ -1,25 +1,21 @@
 """The schedule, on real Prefect servers, with the real runner and a real worker."""
 
 import os
-import re
 import shutil
-import signal
-import socket
 import subprocess
 import sys
 import threading
 import time
 from datetime import UTC, date, datetime
 from unittest import mock
-from uuid import UUID
 
-import httpx
 import pandas as pd
 import pytest
 import yaml
 
 from reserveflow.commands.schedule import CRON
 from reserving.core.errors import DataNotReady, DataRefused
+from tests.operations.servers import JANUARY_2008, client_of, trigger
 from tests.operations.support import BAD_DATA, fail_in, figures, last_steps, published, query
 from tests.paths import HALLIWELL, ROOT
 from warehouse.store.project import Project
@@ -27,7 +23,6 @@ from warehouse.store.project import Project
 pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("operations")]
 
 DEPLOYMENTS = ROOT / "deployments" / "prefect.yaml"
-JANUARY_2008 = datetime(2008, 1, 10, 6, tzinfo=UTC)
 
 
 @pytest.fixture(autouse=True)
@@ -35,30 +30,6 @@ def own_environment(prefect_api):
     """`schedule` sets variables for the runs that it will start."""
     with mock.patch.dict(os.environ):
         yield
-
-
-def eventually(found, seconds=180):
-    deadline = time.monotonic() + seconds
-    while not (value := found()):
-        assert time.monotonic() < deadline, "Timed out."
-        time.sleep(0.3)
-    return value
-
-
-def client_of(url):
-    from prefect.client.orchestration import SyncPrefectClient
-
-    from tasks.server.connection import server_password
-
-    return SyncPrefectClient(url, auth_string=server_password())
-
-
-def trigger(client, name, at):
-    from prefect.states import Scheduled
-
-    deployment = client.read_deployment_by_name(f"quarterly-review/{name}")
-    run = client.create_flow_run_from_deployment(deployment.id, state=Scheduled(scheduled_time=at))
-    return deployment, run.id
 
 
 @pytest.fixture
@@ -101,60 +72,6 @@ def test_the_quarter_end_before(moment, zone, expected):
     from flows.quarterly import quarter_end_before
 
     assert quarter_end_before(datetime.fromisoformat(moment), zone) == expected
-
-
-@pytest.mark.usefixtures("saved_steps")
-def test_schedule_starts_a_server_that_serves_the_deployment(cli, project, process_env, tmp_path):
-    log = tmp_path / "log"
-    env = process_env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
-    del env["PREFECT_API_URL"]
-    words = [sys.executable, "-m", "reserveflow", "schedule", "--port", "0", "--project", project]
-    with log.open("w") as file:
-        process = subprocess.Popen(
-            words,
-            env=env,
-            stdout=file,
-            stderr=file,
-            cwd=tmp_path,
-            # A shell's background job ignores Ctrl+C, and would pass that on.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        )
-    try:
-        eventually(lambda: "Ctrl+C" in log.read_text() or process.poll() is not None)
-        assert process.poll() is None, log.read_text()
-        ui = re.search(r"UI: (http://127.0.0.1:\d+)", log.read_text())[1]
-        page = httpx.get(ui, headers={"accept": "text/html"}, follow_redirects=True)
-        assert "<title>Prefect" in page.text
-        client = client_of(f"{ui}/api")
-        deployment, run_id = trigger(client, "quarterly", JANUARY_2008)
-        eventually(lambda: client.read_flow_run(run_id).state.is_final())
-        assert client.read_flow_run(run_id).state.is_completed(), log.read_text()
-        assert published(project) == ["2006-12-31/v1", "2007-12-31/v1"]
-
-        def upcoming():
-            runs = [r for r in client.read_flow_runs() if r.deployment_id == deployment.id]
-            return [run.expected_start_time for run in runs if run.id != run_id]
-
-        assert {(t.month % 3, t.day, t.hour) for t in eventually(upcoming)} == {(1, 10, 6)}
-
-        from deployments.server import prefect_server
-
-        with prefect_server() as url:
-            assert url == f"{ui}/api"
-        error = cli("schedule", project=tmp_path, code=2).err
-        assert f"already reviews {project}" in error
-    finally:
-        process.send_signal(signal.SIGINT)
-        try:
-            process.wait(60)
-        finally:
-            process.kill()
-    with prefect_server() as url:
-        assert url == process_env["PREFECT_API_URL"]
-    assert "Traceback" not in log.read_text()
-    client = client_of(url)
-    assert client.read_deployment(deployment.id).schedules[0].active
-    client.delete_deployment(deployment.id)
 
 
 @pytest.mark.usefixtures("saved_steps")
@@ -264,38 +181,6 @@ def test_a_retry_from_prefect(scheduled, project, two_years, monkeypatch):
     assert figures(project, "2007-12-31") == figures(two_years, "2007-12-31")
     runs = "SELECT status, attempts FROM runs ORDER BY started_at OFFSET 1"
     assert query(project, runs) == [("failed", 1), ("published", 2)]
-
-
-def test_prefect_has_the_stages_with_their_steps_inside(two_years, prefect_api):
-    from reserving.steps.graph import STAGES
-
-    ((flow_run_id,),) = query(two_years, "SELECT arg_max(flow_run_id, started_at) FROM runs")
-
-    def nodes():
-        found = httpx.get(f"{prefect_api}/flow_runs/{UUID(flow_run_id)}/graph-v2").json()["nodes"]
-        done = {key: node for key, node in found if node["state_type"] == "COMPLETED"}
-        return len(done) == len(last_steps(two_years)) + len(STAGES) + 1 and done
-
-    graph = eventually(nodes, 30)
-    names = {key: node["label"].rpartition("-")[0] for key, node in graph.items()}
-    inside = {names[key]: [names[e["id"]] for e in n["encapsulating"]] for key, n in graph.items()}
-    before = {names[key]: {names[p["id"]] for p in n["parents"]} for key, n in graph.items()}
-    for stage, steps in STAGES.items():
-        assert all(inside[step.name] == [stage] for step in steps)
-    assert before["tail"] == {"triangles", "development", "pool"}
-    assert before["develop"] == {"validate"} and before["publish"] == {"check"}
-    assert before["explain"] == before["risk"] == {"select"}
-
-
-def test_a_server_that_does_not_answer(cli, project):
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        url = f"http://ann:secret@127.0.0.1:{closed.getsockname()[1]}/api"
-        with temporary_settings({PREFECT_API_URL: url}):
-            error = cli("run", project=project, code=1).err
-    assert "No Prefect server answers" in error and "secret" not in error
 
 
 @pytest.mark.parametrize(
