@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from reserving.steps.carry.carried_judgement import carried_judgement
 from reserving.steps.close.allocation import allocation
 from reserving.steps.close.cashflows import ledger_cashflows
 from reserving.steps.close.ledger import ledger, ledger_movement
@@ -24,7 +25,7 @@ from reserving.steps.step import Step
 
 STAGES: Mapping[str, tuple[Step[Any], ...]] = {
     **ESTIMATION,
-    "explain": (movement, cashflows, payment_model),
+    "explain": (movement, cashflows, payment_model, carried_judgement),
     "risk": (ranges, emergence),
     "close": (ledger, ledger_movement, allocation, ledger_cashflows, rollups, risk_transfer),
 }
