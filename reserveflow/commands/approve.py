@@ -24,6 +24,8 @@ def approve(
     """Sign off a version and rewrite its pack. It stays current until another is approved."""
     from reserveflow.console.terminal import command, say
     from reserveflow.console.version_status import show_edits_not_kept, show_pack, show_standing
+    from reserving.reports.content.fast_close import cautions
+    from reserving.reports.content.figures import Figures
     from warehouse.database.refresh import refresh
     from warehouse.packs.report_data import report_data
     from warehouse.packs.writing import write_pack
@@ -46,6 +48,8 @@ def approve(
     show_edits_not_kept(project, chosen.run_id)
     try:
         with report_data(folder, chosen.run_id) as published:
+            for caution in cautions(Figures(published)):
+                say(caution, "yellow")
             pack = write_pack(folder, published)
     except (OSError, ReserveFlowError) as error:
         again = command("report", chosen.name, project=project)

@@ -12,7 +12,7 @@ from reserveflow.console.terminal import command, say, show_table
 from reserveflow.console.version_status import show_standing
 from reserving.core.amounts import amount
 from reserving.core.findings import describe, summarise
-from reserving.reports.content import notes
+from reserving.reports.content import causes, fast_close, notes
 from reserving.reports.content.booked import Booked, Line
 from reserving.reports.content.figures import AMOUNTS, Figures
 from reserving.reports.content.offsets import offsets
@@ -50,6 +50,8 @@ def show_outcome(project: Path, outcome: Outcome) -> None:
 
 def show_figures(figures: Figures) -> None:
     """Print the reserve and why it moved, adding only amounts that are alike."""
+    for caution in fast_close.cautions(figures):
+        _say_prose(f"{caution}\n", "yellow")
     if figures.booked:
         _show_booked(figures, figures.booked)
     elif figures.alike:
@@ -65,7 +67,7 @@ def show_figures(figures: Figures) -> None:
     if pd.notna(held := figures.total["prior_rows"]):
         held = amount(held, figures.decimals)
         say(f"Not in these totals: a carried reserve of {held} for the years in the Prior row.")
-    for sentence in offsets(figures):
+    for sentence in (*causes.split(figures, causes.by_cause(figures)), *offsets(figures)):
         _say_prose(sentence)
 
 

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from datetime import date
 from functools import partial
 from typing import Any
 
 import duckdb
 import pandas as pd
 
+from reserving.assumptions import Assumptions
 from reserving.core.errors import ReserveFlowError
 from reserving.reports.content.report_data import ReportData
 from reserving.steps.what_if import choose_segments
 from warehouse.database.query import connect
 from warehouse.schema.tables import log_tables, result_tables
 from warehouse.store.project import Project
+from warehouse.store.runs import RunRecord
 
 _VALUATIONS_BACK = 12
 
@@ -40,9 +43,18 @@ def report_data(
             earlier.append(last := runs[last["prior_run_id"]])
         reader = partial(_read, database)
         names = reader("segments", run["run_id"], None)["segment"].sort_values().tolist()
-        yield ReportData(
-            run, earlier, reader, choose_segments(names, patterns) if patterns else None
-        )
+        chosen = choose_segments(names, patterns) if patterns else None
+        yield ReportData(run, earlier, reader, chosen, partial(_assumptions, project))
+
+
+def _assumptions(project: Project, run_id: str) -> Assumptions | None:
+    """A run's assumptions at its valuation date, unless they can no longer be read."""
+    try:
+        run = RunRecord.load(project, run_id)
+        day = date.fromisoformat(str(run.valuation_date))
+        return Assumptions.published(run.assumptions, run.assumptions_name).at(day)
+    except (OSError, ReserveFlowError):
+        return None
 
 
 def _read(

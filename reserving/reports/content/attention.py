@@ -97,13 +97,11 @@ def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
     )
 
     origins = figures.origins
-    is_salvage = figures.likeness.kinds["component"].reindex(table.index) == "salvage"
-    is_negative_salvage = is_salvage & (table["ultimate"] < 0)
     below = origins["unpaid"].clip(upper=0).groupby(origins["segment"]).sum().reindex(table.index)
     yield _failed(
         table,
         below,
-        (-below > material * reserve.abs()) & ~is_negative_salvage,
+        (-below > material * reserve.abs()),
         lambda row: (
             f"{capital(figures.period.many)} with negative reserves come to {money(row.size)}."
         ),

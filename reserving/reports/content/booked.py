@@ -16,6 +16,8 @@ from reserving.reports.content.wording import (
     count,
     in_driver_order,
     long_date,
+    paid_in_period,
+    words,
 )
 
 BASES = ["gross", "ceded", "net"]
@@ -23,6 +25,8 @@ LEVELS = {"line": "line", "company": "company", "class": "reserving_class"}
 """Each level of subtotal, as ledger_ranges names it, and its column of the ledger."""
 _COMPONENTS = {
     "loss": "Projected losses",
+    "large": "Large losses",
+    "catastrophe": "Catastrophes",
     "alae": "Allocated expenses (ALAE)",
     "salvage": "Salvage and subrogation",
 }
@@ -74,6 +78,7 @@ class Booked:
     whole_ledger: pd.DataFrame
     classes: Sequence[str] | None
     period: PeriodName
+    is_estimated: bool
 
     def view(self, name: str) -> pd.DataFrame:
         return self._of_classes(self.report_data.view(name))
@@ -110,7 +115,7 @@ class Booked:
         projected = dict(list(kinds.get("projection", none).groupby("component")))
         order = [*_COMPONENTS, *sorted(set(projected) - set(_COMPONENTS))]
         lines = [
-            Line(_COMPONENTS.get(name) or capital(name.replace("_", " ")), added(projected[name]))
+            Line(_COMPONENTS.get(name) or capital(words(name)), added(projected[name]))
             for name in order
             if name in projected
         ]
@@ -229,6 +234,7 @@ class Booked:
         lines = [
             Line(self.period.driver_heading(driver), self._known(added(by_driver[driver])))
             for driver in in_driver_order(by_driver)
+            if (by_driver[driver][BASES].abs() > self._noise).any(axis=None)
         ]
         return [*lines, Line("Total", self._known(added(rows)), is_total=True)] if lines else []
 
@@ -262,10 +268,9 @@ class Booked:
             "Exchange rates": rolled["exchange"],
             **incurred,
             "Other changes in ultimate": rolled["incurred"] - sum(incurred.values()),
-            "Paid in the period": -rolled["paid"],
+            paid_in_period(self.is_estimated): -rolled["paid"],
             "Reserves that left or joined the data": -rolled["transferred"],
         }
-        noise = _ROUNDING * self.ledger["net_ultimate"].abs().sum()
         is_whole = _agree(rolled["closing"], self.total)["net"]
         name = "Booked" if is_whole else "Unpaid, where payments are known,"
         return [
@@ -273,12 +278,17 @@ class Booked:
             *(
                 Line(step, self._known(amounts))
                 for step, amounts in steps.items()
-                if (amounts.abs() > noise).any()
+                if (amounts.abs() > self._noise).any()
             ),
             Line(
                 f"{name} at {long_date(self.report_data.valuation_date)}", rolled["closing"], True
             ),
         ]
+
+    @cached_property
+    def _noise(self) -> float:
+        """The size below which a change is only rounding."""
+        return _ROUNDING * float(self.ledger["net_ultimate"].abs().sum())
 
     def _known(self, amounts: pd.Series) -> pd.Series:
         """A change, without the gross and ceded amounts if either valuation lacks their total."""

@@ -14,6 +14,7 @@ from reserving.core.findings import rank
 from reserving.data.attributes import completed
 from reserving.reports.content.assumptions.statements import Statements
 from reserving.reports.content.booked import Booked, is_more_than_losses
+from reserving.reports.content.history import History
 from reserving.reports.content.likeness import Likeness
 from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import (
@@ -23,6 +24,7 @@ from reserving.reports.content.wording import (
     in_driver_order,
     long_date,
     origin_labels,
+    paid_in_period,
 )
 
 AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
@@ -71,6 +73,15 @@ class Figures:
         return Statements(self.report_data, self.period)
 
     @cached_property
+    def history(self) -> History:
+        return History(self.report_data)
+
+    @cached_property
+    def is_estimated(self) -> bool:
+        """Whether the version was rolled forward from earlier data."""
+        return not self.report_data.view("estimated_emergence").empty
+
+    @cached_property
     def likeness(self) -> Likeness:
         return Likeness.of(self.report_data, self._ledger)
 
@@ -103,7 +114,7 @@ class Figures:
             classes = self.described["reserving_class"].unique().tolist()
             if everyone["reserving_class"].isin(classes).sum() > len(self.described):
                 return None
-        return Booked(data, self._ledger, classes, self.period)
+        return Booked(data, self._ledger, classes, self.period, self.is_estimated)
 
     @property
     def origin_months(self) -> pd.Series:
@@ -316,7 +327,7 @@ class Figures:
         development = self.total["development"]
         if sums.notna().all():
             name, start, end = "Unpaid losses", sums["prior_unpaid"], sums["unpaid"]
-            others = [("Paid in the period", -sums["paid_in_period"])]
+            others = [(paid_in_period(self.is_estimated), -sums["paid_in_period"])]
             dropped = -sums["dropped_unpaid"]
         else:
             name, start, end = "Ultimate losses", sums["prior_ultimate"], sums["ultimate"]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from reserving.reports.content import causes
 from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.offsets import by_place, offsets
@@ -21,8 +22,10 @@ def story(figures: Figures) -> list[str]:
         return [f"{figures.likeness.why_no_total} {_way_to_a_total(figures)}"]
     if figures.report_data.prior_date is None:
         return list(_first(figures))
+    table = causes.by_cause(figures)
     parts = (
-        _change(figures),
+        _change(figures, table),
+        causes.split(figures, table),
         offsets(figures),
         [*_emergence(figures), *_beside_development(figures), *_stated(figures)],
     )
@@ -85,10 +88,10 @@ def _largest_shares(reserves: pd.Series) -> Iterator[str]:
         yield f"The largest share of the reserve is in {series(parts)}."
 
 
-def _change(figures: Figures) -> Iterator[str]:
+def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
     assert figures.report_data.prior_date is not None
-    drivers, before = figures.book_development.sum(), figures.opening_reserve
-    change, since = drivers.sum(), f"since {long_date(figures.report_data.prior_date)}"
+    change, before = figures.book_change, figures.opening_reserve
+    since = f"since {long_date(figures.report_data.prior_date)}"
     subject = "Projected net ultimates" if figures.booked else "Ultimate losses"
     subject += f" on prior {figures.period.many}"
     if round(change, figures.decimals) == 0:
@@ -97,9 +100,8 @@ def _change(figures: Figures) -> Iterator[str]:
         share = f", {percent(abs(change) / before)} of the reserve then" if before > 0 else ""
         verb = "risen" if change > 0 else "fallen"
         yield f"{subject} have {verb} by {figures.money(abs(change))} {since}{share}."
-    drivers.index = [figures.period.driver_phrase(name, value) for name, value in drivers.items()]
-    if causes := _largest(figures, drivers):
-        yield f"The main {'causes are' if len(causes) > 1 else 'cause is'} {series(causes)}."
+    if main := _largest(figures, causes.named_changes(figures, by_cause)):
+        yield f"The main {'causes are' if len(main) > 1 else 'cause is'} {series(main)}."
     places = next(by_place(figures, figures.book_development.sum(axis=1)), pd.Series(dtype=float))
     if len(moved := _largest(figures, places)) > 1:
         yield f"The largest changes are in {series(moved)}."
@@ -121,8 +123,9 @@ def _emergence(figures: Figures) -> Iterator[str]:
         f"{basis}{measure} losses moved by {money(actual)} against {money(expected)} expected"
         for measure, actual, expected in sums.itertuples()
     ]
+    estimated = ", counting the months that are estimated" if figures.is_estimated else ""
     if parts:
-        yield f"On prior {figures.period.many}, {', and '.join(parts)}."
+        yield f"On prior {figures.period.many}, {', and '.join(parts)}{estimated}."
 
 
 def _stated(figures: Figures) -> Iterator[str]:

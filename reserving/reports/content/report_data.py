@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Protocol
 
 import pandas as pd
 
+from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.report import ReportSettings
 
 
@@ -23,13 +24,15 @@ class ReportData:
 
     `run` is its row of the runs view. `earlier` has the rows of the valuations that it was
     measured from, the latest first. Views are read when they are wanted, so that a large book's
-    detail is never all in memory.
+    detail is never all in memory. `assumptions_of` gives a run's assumptions, which know what
+    blocks apply to a renamed class. Without it, blocks are matched by name alone.
     """
 
     run: Mapping[str, Any]
     earlier: Sequence[Mapping[str, Any]]
     reader: Reader
     chosen: Sequence[str] | None = None
+    assumptions_of: Callable[[str], Assumptions | None] = lambda run_id: None
 
     @property
     def valuation_date(self) -> date:

@@ -17,8 +17,8 @@ DRIVER_NAMES = {
     "exchange": ("Exchange", "exchange rates"),
     "restatement": ("Restated data", "restated data"),
     "experience": ("Experience", "losses emerging {side} expectation"),
-    "method": ("Method weights", "different weights on the methods"),
-    "premium": ("Premium", "different premium or exposure"),
+    "method": ("Method weights", "method weights"),
+    "premium": ("Premium", "changes in premium or exposure"),
     "pattern": ("Pattern", "development factors"),
     "tail": ("Tail", "tail factors"),
     "loss_ratio": ("Loss ratios", "expected loss ratios"),
@@ -39,7 +39,7 @@ BESIDE_DEVELOPMENT = ("new_origin", "dropped_origin", "exchange", "adjustment", 
 _LENGTHS = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
 _ORIGIN_IN_PROSE = re.compile(
     r"(?<![\w.\[`'\"=/-])(?P<article>[Aa]n )?(?P<word>[Oo]rigin)(?: period)?(?P<plural>s|\(s\))?"
-    r"(?![\w\]`\"=/-]|\.\w|'(?!s)| =| column)"
+    r"(?![\w\]`\"=/-]|\.\w| =| column)"
 )
 TERMS = {
     "bf": "Bornhuetter-Ferguson",
@@ -154,6 +154,11 @@ def percentile(share: float) -> str:
 def chance(share: float) -> str:
     """A percentile in a table, such as "62%" or ">99%"."""
     return "<1%" if share < 0.01 else ">99%" if share > 0.99 else percent(share, 0)
+
+
+def paid_in_period(is_estimated: bool) -> str:
+    """The name of a roll-forward's line of payments."""
+    return "Paid in the period, with estimated payments" if is_estimated else "Paid in the period"
 
 
 def long_date(day: date) -> str:

@@ -16,7 +16,7 @@ _CELLS_PACKED = 5_000
 """Triangle cells, with all that goes with them, that the page unpacks at once."""
 
 _COLUMNS = {
-    "triangles": "origin age_months paid reported",
+    "triangles": "origin age_months paid reported estimated",
     "residuals": "measure origin age_months weight standardised",
     "factors": "measure age_months factor cdf is_tail intercept",
     "origin_factors": "measure origin age_months factor cdf intercept",
@@ -35,11 +35,13 @@ _COLUMNS = {
         "selected_percentile carried_percentile"
     ),
     "actual_vs_expected": "origin measure actual expected",
+    "claim_movements": "origin measure claim rank amount difference",
+    "held_ultimates": "origin refit_ultimate difference",
     "emergence_ranges": "measure actual expected p5 p25 p75 p95 percentile",
 }
 _ORIGINS = (
     "origin label age_months premium paid reported ultimate ibnr unpaid carried_reserve override "
-    "recoveries earned_share reason"
+    "recoveries earned_share reason estimated"
 )
 
 
@@ -107,11 +109,5 @@ def _tables(figures: Figures, segments: Sequence[str]) -> Iterator[tuple[str, pd
         "cash",
         by_year(report_data.view("cashflows", segments), report_data.valuation_date, ["segment"]),
     )
-    history = [
-        report_data.reader("reserves", run["run_id"], segments)[["segment", "origin", "ultimate"]]
-        .round({"ultimate": decimals + 2})
-        .assign(valuation=pd.Timestamp(run["valuation_date"]))
-        for run in report_data.earlier
-    ]
-    if history:
-        yield "history", pd.concat(history, ignore_index=True)
+    if history := figures.history.ultimates(segments):
+        yield "history", pd.concat(history, ignore_index=True).round({"ultimate": decimals + 2})

@@ -17,7 +17,16 @@ from markupsafe import Markup
 from reserving.core.errors import ReserveFlowError
 from reserving.core.findings import summarise
 from reserving.core.periods import month_number
-from reserving.reports.content import cash, disclosure, narrative, notes, wording
+from reserving.reports.content import (
+    cash,
+    causes,
+    claims,
+    disclosure,
+    fast_close,
+    narrative,
+    notes,
+    wording,
+)
 from reserving.reports.content.figures import Figures
 from reserving.reports.page.details import chunks, columns_json, pack, packed_details
 
@@ -27,6 +36,7 @@ _ATTENTION_SHOWN = 10
 _UNSIGNABLE_SHOWN = 4
 _SUBTOTALS_SHOWN = 10
 _LEDGER_ROWS_SHOWN = 40
+_EXPLAINED_ROWS_SHOWN = 12
 _FINDINGS_SHOWN = 20
 
 
@@ -50,6 +60,12 @@ def write_page(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
         notes=notes.notes(figures),
         carried=notes.carried_comparison(figures),
         impact=narrative.impact(figures),
+        cautions=fast_close.cautions(figures),
+        held=fast_close.held(figures),
+        surprises=claims.surprises(figures),
+        explained_rows_shown=_EXPLAINED_ROWS_SHOWN,
+        by_cause=causes.by_cause(figures),
+        cause_names=causes.CAUSES,
         flagged=flagged,
         attention=flagged.head(_ATTENTION_SHOWN).join(figures.segments),
         rules=_rules(figures),
@@ -108,7 +124,7 @@ def _book(figures: Figures, flagged: pd.DataFrame) -> str:
 def _senses(figures: Figures) -> pd.Series:
     """1 for a segment in which a rise is adverse, and -1 for recoveries and ceded amounts."""
     kinds = figures.likeness.kinds.reindex(figures.segments.index)
-    is_recovery = (kinds["component"] == "salvage") & (figures.segments["ultimate"] > 0)
+    is_recovery = kinds["component"].str.partition(" ")[0] == "salvage"
     return 1 - 2 * (is_recovery ^ (kinds["reinsurance"] == "ceded"))
 
 

@@ -94,7 +94,7 @@ def beside_factors(figures: Figures, segments: Sequence[str], rows: pd.DataFrame
     A prior tail is given only beside a tail that starts at the same age.
     """
     places = pd.MultiIndex.from_frame(rows[[*_BY_AGE, "is_tail"]])
-    before = figures.report_data.prior_view("factors", segments)
+    before = figures.history.prior_judgement("factors", segments)
     links = figures.report_data.view("residuals", segments).sort_values("origin", ascending=False)
     links["recency"] = links.groupby([*_BY_AGE, "measure"]).cumcount()
     columns = {}

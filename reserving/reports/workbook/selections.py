@@ -114,7 +114,7 @@ def _origin_rows(
         LOSS_RATIO: expected / rows["premium"].where(rows["premium"] > 0),
         ULTIMATE: rows["ultimate"],
         _PRIOR_WEIGHTS: evidence.weights_in_words(
-            figures.report_data.prior_view("selections", segments), rows
+            figures.history.prior_judgement("selections", segments), rows
         ),
         REASON: rows["reason"],
     }

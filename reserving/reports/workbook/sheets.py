@@ -11,6 +11,7 @@ from reserving.reports.content import cash, notes
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.wording import capital, count, long_date, origin_labels
 from reserving.reports.workbook.evidence import write_link_ratios, write_method_ultimates
+from reserving.reports.workbook.explanation import write_claims, write_held
 from reserving.reports.workbook.factors import write_factors
 from reserving.reports.workbook.ledger import write_ledger
 from reserving.reports.workbook.selections import write_selections
@@ -29,9 +30,10 @@ def write_workbook(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
     extract = (
         f" Extract of {count(len(figures.segments), 'segment')}." if report_data.chosen else ""
     )
+    estimated = ", estimated from earlier data" if figures.is_estimated else ""
     version = (
         f"Valued at {long_date(report_data.valuation_date)}, version {report_data.run['version']} "
-        f"(run {report_data.run['run_id']}).{extract}"
+        f"(run {report_data.run['run_id']}){estimated}.{extract}"
     )
     subtitle = f"{version} {figures.units}."
     book = Spreadsheet(path, subtitle, figures.decimals, report_data.run["published_at"])
@@ -43,6 +45,8 @@ def write_workbook(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
         partial(_segments, flagged),
         _reserves,
         _movement,
+        write_claims,
+        write_held,
         write_method_ultimates,
         _triangles,
         write_link_ratios,
@@ -107,6 +111,7 @@ def _reserves(book: Spreadsheet, figures: Figures) -> None:
         *columns_of(
             adjustments.where(adjustments != 0).rename(columns=str.title), "amount", figures.alike
         ),
+        Column("Paid and reported are", rows["estimated"].map({True: "estimated"})),
         Column("Reason", rows["reason"]),
     )
     note = f"From the reserves view. {figures.likeness.why_no_total}"
@@ -149,6 +154,10 @@ def _triangles(book: Spreadsheet, figures: Figures) -> None:
         Column(figures.period.heading, origin_labels(rows, figures.origin_months)),
         *columns_of(rows[wide.columns], "amount"),
     ]
+    estimated = cells[cells["estimated"].eq(True)].reset_index("age_months")["age_months"]
+    ages = estimated.astype("str").groupby(["segment", "origin"]).agg(", ".join)
+    places = pd.MultiIndex.from_frame(rows[["segment", "origin"]])
+    columns[3:3] = filled(Column("Estimated at age", ages.reindex(places)))
     note = f"By age in months. From the triangles view. {figures.left_out(shown)}"
     book.table("Triangles", "Cumulative losses", note, columns, frozen=3)
 

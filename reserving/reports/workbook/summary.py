@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from reserving.reports.content import disclosure, narrative, notes
+from reserving.reports.content import causes, disclosure, fast_close, narrative, notes
 from reserving.reports.content.booked import Booked, Line
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.wording import capital
@@ -23,7 +23,7 @@ AMOUNT_NAMES = {
     "unpaid": "Unpaid",
     "carried_reserve": "Carried reserve",
 }
-_WIDTHS = (48, 20, 20, 20, 24)
+_WIDTHS = (46, 18, 18, 18, 18, 18)
 _UNSIGNABLE_SHOWN = 10
 _SUBTOTALS_SHOWN = 30
 
@@ -74,6 +74,8 @@ def write_summary(book: Spreadsheet, figures: Figures) -> None:
     page.sheet.fit_to_pages(1, 0)
     for n, width in enumerate(_WIDTHS):
         page.sheet.set_column(n, n, width)
+    for caution in fast_close.cautions(figures):
+        page.prose(caution, bold=True)
     for found in figures.unsignable.head(_UNSIGNABLE_SHOWN).itertuples():
         place = f"{found.segment}: " if pd.notna(found.segment) else ""
         text = f"Check before signing. {place}{figures.period.reword(found.message)}"
@@ -87,6 +89,12 @@ def write_summary(book: Spreadsheet, figures: Figures) -> None:
         page.heading("Totals of like segments", ["Ultimate", figures.reserve_name])
         for row in figures.like_totals.itertuples():
             page.line(row.Index, [row.ultimate, row.reserve], "amount")
+    if not (table := causes.by_cause(figures)).empty:
+        title = f"Change in prior {figures.period.many}, by cause"
+        page.heading(title, [causes.CAUSES[cause][0] for cause in table])
+        for driver, *amounts in table.itertuples():
+            page.line(figures.period.driver_heading(driver), amounts, "change")
+        page.line("Total", table.sum().tolist(), "change", bold=True)
     page.block("Provenance", disclosure.provenance(figures.report_data))
 
 

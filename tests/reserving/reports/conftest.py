@@ -1,5 +1,8 @@
+import shutil
+
 import pandas as pd
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tests.helpers import long_table
 from tests.paths import HALLIWELL
@@ -18,6 +21,17 @@ selection.origins.2005 = { ultimate = 30000000, reason = "=A late claim" }
 origins.1998.tail = { paid = 1.25, reason = "Lifetime benefits" }
 origins.1999.tail = { paid = 1.25, reason = "Lifetime benefits" }
 """
+
+_QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if (path := next(found, None)) is None:
+        pytest.skip("There is no Chromium on PATH. Install it to test the report in a browser.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*_QUIET, "--disable-sync"])
 
 
 @pytest.fixture(scope="session")

@@ -77,3 +77,19 @@ def edited(source, target, *changes):
             row[headings.index(heading)].value = value
     book.save(target)
     return target
+
+
+def visit(browser, path):
+    """The page, offline. `troubles` gathers its errors and its requests for anything else."""
+    page = browser.new_context(offline=True, viewport={"width": 1280, "height": 800}).new_page()
+    page.troubles = []
+    page.on("request", lambda r: r.url == path.as_uri() or page.troubles.append(r.url))
+    page.on("console", lambda m: m.type == "error" and page.troubles.append(m.text))
+    page.on("pageerror", lambda error: page.troubles.append(str(error)))
+    page.goto(path.as_uri())
+    settle(page)
+    return page
+
+
+def settle(page):
+    page.wait_for_selector("body[aria-busy=false]", timeout=90_000)

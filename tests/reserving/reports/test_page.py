@@ -1,43 +1,15 @@
 """The HTML report, in a real browser."""
 
 import re
-import shutil
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from reserveflow import sql
 from tests.paths import HALLIWELL
-from tests.reserving.reports.support import AWKWARD
+from tests.reserving.reports.support import AWKWARD, settle, visit
 
 pytestmark = pytest.mark.xdist_group("reports")
-_QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    if (path := next(found, None)) is None:
-        pytest.skip("There is no Chromium on PATH. Install it to test the report in a browser.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*_QUIET, "--disable-sync"])
-
-
-def visit(browser, path):
-    """The page, offline. `troubles` gathers its errors and its requests for anything else."""
-    page = browser.new_context(offline=True, viewport={"width": 1280, "height": 800}).new_page()
-    page.troubles = []
-    page.on("request", lambda r: r.url == path.as_uri() or page.troubles.append(r.url))
-    page.on("console", lambda m: m.type == "error" and page.troubles.append(m.text))
-    page.on("pageerror", lambda error: page.troubles.append(str(error)))
-    page.goto(path.as_uri())
-    settle(page)
-    return page
-
-
-def settle(page):
-    page.wait_for_selector("body[aria-busy=false]", timeout=90_000)
 
 
 @pytest.fixture(scope="module")
@@ -114,6 +86,15 @@ def test_a_segment_has_every_exhibit_and_the_right_link_ratios(page):
     first = numbers(ratios.locator("tbody tr td:nth-child(2)"))[:9]
     assert first == pytest.approx((paid[24] / paid[12]).dropna().tolist(), abs=5e-5)
     assert numbers(ratios.locator(".excluded")) == [round(paid[24][2003] / paid[12][2003], 4)]
+
+
+def test_methods_with_no_weight_are_folded_away(page):
+    article = show(page, "industry")
+    assert "Paid local Cape Cod" in article.inner_text()
+    assert "Paid Munich" not in article.inner_text()
+    article.locator("summary", has_text="other methods").click()
+    page.wait_for_selector("details .js-plotly-plot")
+    assert "Paid Munich" in article.inner_text()
 
 
 def test_it_prints_within_the_page(page):

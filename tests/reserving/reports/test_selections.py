@@ -2,6 +2,7 @@
 
 import tomllib
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -11,7 +12,8 @@ from reserving.assumptions.layers import merge
 from reserving.core.errors import UsageError
 from reserving.reports.edits.overrides import as_overrides, as_toml, without_effect
 from reserving.reports.edits.reading import Edit, read_edits
-from tests.reserving.reports.support import AWKWARD, edited, small
+from tests.paths import HALLIWELL
+from tests.reserving.reports.support import AWKWARD, edited, pack_of, publish, sheet_rows, small
 from warehouse.packs import writing
 
 pytestmark = pytest.mark.xdist_group("reports")
@@ -157,3 +159,62 @@ def test_a_quarter_with_a_failed_report_and_a_sheet_fed_back(cli, tmp_path, monk
     printed = out[out.index("[segments") : out.index("Published")]
     (tmp_path / "reserveflow.toml").write_text(printed)
     assert "no new version" in cli("run", project=tmp_path).out
+
+
+def test_the_evidence_stands_beside_the_cells_to_edit(book):
+    rows = sheet_rows(book[1].workbook, "Selections")[0].set_index(["Segment", "Age or origin"])
+    rows = rows.sort_index().loc["industry"]
+    paid = pd.read_csv(HALLIWELL).pivot(index="origin", columns="age_months", values="paid")
+    ratios = (paid[24] / paid[12]).dropna()
+    latest = rows.filter(like="Paid link ratio").loc["12"].tolist()
+    assert latest == pytest.approx(ratios.iloc[::-1].head(5).tolist())
+    every = sheet_rows(book[1].workbook, "Link ratios")[0].query(
+        "Segment == 'industry' and Measure == 'paid'"
+    )
+    assert every["12"].dropna().tolist() == pytest.approx(ratios.tolist())
+    assert every.set_index("Accident year")["Ages left out of the averages"].dropna().to_dict() == {
+        "2003": "12"
+    }
+
+    def stored(query):
+        return sql(f"SELECT {query} AND segment = 'industry'", project=book[0].root).iloc[0, 0]
+
+    then, now = "valuation_date = '2006-12-31'", "valuation_date = '2007-12-31'"
+    assert rows.loc["12", "Prior paid factor"] == pytest.approx(
+        stored(f"factor FROM factors WHERE {then} AND measure = 'paid' AND age_months = 12")
+    )
+    assert rows.loc["2005", "Prior ultimate"] == pytest.approx(
+        stored(f"ultimate FROM reserves WHERE {then} AND year(origin) = 2005")
+    )
+    ladder = f"ultimate FROM estimates WHERE {now} AND method = 'paid_chain_ladder'"
+    assert rows.loc["2005", "Ultimate by paid chain ladder"] == pytest.approx(
+        stored(f"{ladder} AND year(origin) = 2005")
+    )
+
+
+def test_a_workbook_of_the_first_release_is_still_read(tmp_path):
+    editable = ["Paid factor", "Reported factor", "Expected loss ratio", "Ultimate"]
+    editable += ["Weight on paid bf", "Weight on (choose)", "Reason"]
+    sheet = (old := openpyxl.Workbook()).create_sheet("Selections")
+    sheet.append(
+        ["Segment", "Row", "Age or origin", *editable, *(f"Published: {h}" for h in editable)]
+    )
+    sheet.append(["a", "Factor", "12", 2.0, 1.2, *[None] * 5, 1.9, 1.2])
+    sheet.append(
+        ["a", "Origin", "2007", None, None, 0.6, 50, 1, None, None, None, None, 0.6, 40, 1]
+    )
+    old.save(tmp_path / "old.xlsx")
+    factor, origin = read_edits(tmp_path / "old.xlsx").rows
+    assert (factor.factors, origin.ultimate, origin.weights) == ({"paid": 2.0}, 50, None)
+
+
+def test_approval_rewrites_the_pack_and_names_edits_that_are_not_kept(cli, tmp_path):
+    config = "segments.all.tail.paid = 1.07"
+    project = publish(tmp_path, small(), config=config)
+    page = pack_of(project).page
+    out = cli("approve", by="The actuary", reason="Agreed", project=tmp_path).out
+    assert "approved by The actuary" in page.read_text()
+    assert "not kept in reserveflow.toml" in out
+    assert "paid = 1.07" in out
+    project.config.write_text(config)
+    assert "not kept" not in cli("approve", by="Another", reason="Again", project=tmp_path).out

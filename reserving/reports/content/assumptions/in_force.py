@@ -10,13 +10,16 @@ from typing import Any
 
 import pandas as pd
 
+from reserving.assumptions import Assumptions
 from reserving.assumptions.layers import merge
 from reserving.assumptions.resolution import matches
 from reserving.assumptions.sections.selection import OVERRIDE_KEYS
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_valuation_date
+from reserving.data.attributes import class_of
 
 _LIST_ITEM = re.compile(r"\[\d+\]$")
+_SHARED = ""
 _RATES_AT = re.compile(r"^currency\.rates\.([^.]+)\.")
 
 
@@ -26,7 +29,12 @@ class _Value(str):
     row: int
 
 
-def in_force(rows: pd.DataFrame, segments: Sequence[str], valuation_date: date) -> pd.DataFrame:
+def in_force(
+    rows: pd.DataFrame,
+    segments: Sequence[str],
+    valuation_date: date,
+    assumptions: Assumptions | None,
+) -> pd.DataFrame:
     """The rows that hold for at least one of the segments, with the list of those `segments`.
 
     A row is left out if later blocks replace it for every segment, if it matches no segment, or
@@ -36,12 +44,16 @@ def in_force(rows: pd.DataFrame, segments: Sequence[str], valuation_date: date) 
     dated = [_is_for(valuation_date, row.key, row.value) for row in rows.itertuples()]
     rows = rows[pd.array(dated, dtype=bool)]
     is_default = rows["is_default"].astype(bool)
-    stated = rows[~is_default].groupby("segment_pattern", sort=False)
+    stated = rows[~is_default].groupby(_blocks_of(rows[~is_default], assumptions), sort=False)
     blocks = {pattern: _nested(own) for pattern, own in stated}
-    shared = blocks.pop("*", {})
+    shared = blocks.pop(_SHARED, {})
     alike: dict[tuple[str, ...], list[str]] = {}
     for segment in segments:
-        alike.setdefault(tuple(p for p in blocks if matches(segment, p)), []).append(segment)
+        if assumptions is None:
+            applying = (p for p in blocks if matches(segment, p) or matches(class_of(segment), p))
+        else:
+            applying = (p for p in assumptions.patterns_matching(segment) if p in blocks)
+        alike.setdefault(tuple(applying), []).append(segment)
     holds_for: dict[int, list[str]] = {}
     for patterns, members in alike.items():
         table = shared
@@ -73,6 +85,25 @@ def _is_for(valuation_date: date, key: str, value: str) -> bool:
         return stated is None or parse_valuation_date(str(stated)) == valuation_date
     except UsageError:
         return True
+
+
+def _blocks_of(stated: pd.DataFrame, assumptions: Assumptions | None) -> pd.Series:
+    """Each stated row's block. The view writes * both for the top level and for [segments."*"]."""
+    patterns = stated["segment_pattern"]
+    block = assumptions.plain.get("segments", {}).get("*", {}) if assumptions else {}
+    is_last = ~stated.duplicated(["segment_pattern", "key"], keep="last")
+    in_block = is_last & pd.array([_states(block, key) for key in stated["key"]], dtype=bool)
+    return patterns.mask((patterns == "*") & ~in_block, _SHARED)
+
+
+def _states(table: Any, key: str) -> bool:
+    """Whether a block has a key of the view, such as `development.exclude[2]`."""
+    for part in re.findall(r"[^.\[\]]+", key):
+        items = dict(enumerate(table, 1)) if isinstance(table, list | tuple) else table
+        if not isinstance(items, Mapping) or part not in (named := {str(k): k for k in items}):
+            return False
+        table = items[named[part]]
+    return True
 
 
 def _nested(rows: pd.DataFrame) -> dict[str, Any]:

@@ -73,9 +73,8 @@ class Statements:
         data = self.report_data
         run = [data.run, *data.earlier][valuations_back]
         names = data.reader("segments", run["run_id"], data.chosen)["segment"].tolist()
-        rows = in_force(
-            data.reader("assumptions", run["run_id"], None), names, run["valuation_date"]
-        )
+        listed = data.reader("assumptions", run["run_id"], None)
+        rows = in_force(listed, names, run["valuation_date"], data.assumptions_of(run["run_id"]))
         tables = rows["key"].str.extract(_WEIGHT)[0]
         weights = pd.to_numeric(rows["value"], errors="coerce")
         totals = weights.groupby([rows["segment_pattern"], tables]).transform("sum").fillna(1.0)

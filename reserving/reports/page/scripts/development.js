@@ -17,11 +17,11 @@ function developmentSection(segment, data, measure) {
   const recent = (lines) => (lines.length > 2 * ORIGINS_PREVIEWED ? lines.slice(-ORIGINS_PREVIEWED) : lines);
 
   const amounts = data.reserves.map(({ origin, label }) => ({
-    label, cell: (age) => (known(loss(origin, age)) ? money(loss(origin, age)) : null),
+    label, cell: (age) => (!known(loss(origin, age)) ? null : cell(origin, age).estimated ? estimatedCell(money(loss(origin, age))) : money(loss(origin, age))),
   }));
   const residual = lookup(own("residuals"), "origin", "age_months"), step = segment.step_months;
   const ratios = data.reserves.map(({ origin, label }) => ({
-    label, cell: (age) => linkCell(loss(origin, age), loss(origin, age + step), residual(origin, age)),
+    label, cell: (age) => (cell(origin, age + step).estimated ? null : linkCell(loss(origin, age), loss(origin, age + step), residual(origin, age))),
   }));
   const summary = averageLines(own("link_averages"), factors, own("credibility").filter((c) => c.to_age_months === c.age_months + step));
   summary.push(...originLines(own("origin_factors"), data.reserves));
@@ -32,6 +32,7 @@ function developmentSection(segment, data, measure) {
     element("h3", `${words(measure)} development`),
     element("h4", `Cumulative ${measure} losses, by age in months`),
     panels(capital(segment.period), given.sort(ascending), String, amounts, recent(amounts)),
+    data.triangles.some((r) => r.estimated) && note(ESTIMATED, " These amounts are in no link ratio."),
     element("h4", "Link ratios, averages and the selection"),
     panels(capital(segment.period), ages, link, [...ratios, ...summary], [...recent(ratios), ...summary]),
     note("Red ratios are above their age’s volume-weighted average and blue ones below, deepest at two standard deviations. Ratios struck through are left out of the selection.", own("credibility").length > 0 && " The selection is weighed by credibility, so it may differ from every average."),

@@ -9,17 +9,21 @@ function reservesSection(segment, data) {
   const changes = lookup(data.changes, "origin"), before = lookup(data.history, "origin");
   const origins = data.reserves.map((r) => ({ ...r, development: known(before(r.origin).ultimate) ? changes(r.origin).amount : null }));
   const priced = origins.filter((r) => known(r.premium));
-  const total = { ...segment, label: "Total", lossRatio: ratio(sum(priced, "ultimate"), sum(priced, "premium")) };
+  const estimated = origins.some((r) => r.estimated), refit = lookup(data.held_ultimates, "origin");
+  const toDate = (value, r) => (r.estimated && known(value) ? estimatedCell(money(value)) : money(value));
+  const total = { ...segment, estimated, label: "Total", lossRatio: ratio(sum(priced, "ultimate"), sum(priced, "premium")) };
   const columns = [
     ["Age, months", of("age_months"), (age) => (known(age) ? String(age) : "")],
-    ["Premium", of("premium")], ["Paid", of("paid")], ["Reported", of("reported")], ["Ultimate", of("ultimate")],
-    ["Loss ratio", (r) => r.lossRatio ?? ratio(r.ultimate, r.premium), percent],
+    ["Premium", of("premium")], ["Paid", of("paid"), toDate], ["Reported", of("reported"), toDate], ["Ultimate", of("ultimate")],
+    ["Loss ratio", (r) => r.lossRatio ?? ratio(r.ultimate, r.premium), (share) => percent(share)],
     ["IBNR", of("ibnr")], ["Unpaid", of("unpaid")], ["Carried reserve", of("carried_reserve")],
     ["Change in ultimate", of("development"), (value) => toned(value, segment.sense)],
+    ["A refit would add", (r) => (r === total ? sum(data.held_ultimates, "difference") : refit(r.origin).difference), (value) => toned(value, segment.sense)],
   ];
   return [
     element("h3", `Reserves by ${segment.period}`),
     recordTable(capital(segment.period), columns, [...origins, total], (r) => (r === total ? "total" : "")),
+    estimated && note(ESTIMATED),
     data.reserves.some((r) => r.earned_share < 1) && note(`Where ${oneOf(segment.period)} is still earning, its premium and ultimate are for the part earned so far, and its change leaves out the exposure earned since the prior valuation.`),
     known(segment.prior_rows) && note(`Schedule P’s Prior row carries a further ${money(segment.prior_rows)}, which is not projected.`),
   ];
@@ -34,7 +38,18 @@ function movementSection(segment, data) {
     pair(chart(`Change in the ultimates of prior ${segment.period}s, by driver`, waterfall(data.drivers, segment.sense)), lines),
     ultimates,
     data.actual_vs_expected.length > 0 && pair(emergenceChart(segment, data), emergenceRanges(data)),
+    data.claim_movements.length > 0 && claimsTable(segment, data),
   ];
+}
+
+function claimsTable(segment, data) {
+  const origin = lookup(data.reserves, "origin");
+  const rows = [...groups(data.claim_movements, (r) => `${r.origin} ${r.measure}`).values()].map((own) => {
+    const claims = own.sort((a, b) => a.rank - b.rank).map((r) => `${r.claim} (${change(r.amount)})`);
+    return row([origin(own[0].origin).label, words(own[0].measure), change(own[0].difference), claims.join(", ")]);
+  });
+  const headings = [capital(segment.period), "Losses", "Against expected", "Claims that moved most"];
+  return [element("h4", "The claims behind large differences from expected"), table(headings, rows, "words")];
 }
 
 /** The chart and the table of the latest origins' ultimates at successive valuations. */
@@ -54,7 +69,8 @@ function historyExhibits(segment, data) {
     x: categories(dates.length / 2 + 2, { categoryarray: dates.map(monthName), tickangle: 0 }), y: shareAxis({ tickformat: ",.2~%" }),
   };
   const shown = latestOrigins(data, 128);
-  const lines = dates.map((date) => row([monthName(date), ...shown.map((r) => money(at(r.origin, date).ultimate))], date === facts.valuation ? "chosen" : ""));
+  const name = (date) => monthName(date) + (rows.some((r) => r.valuation === date && r.estimated) ? ", estimated" : "");
+  const lines = dates.map((date) => row([name(date), ...shown.map((r) => money(at(r.origin, date).ultimate))], date === facts.valuation ? "chosen" : ""));
   return [
     origins.length > 0 && chart(`Change in each ${segment.period}’s ultimate over successive valuations`, plot),
     [element("h4", "Selected ultimates by valuation"), table(["Valuation", ...pluck(shown, "label")], lines, "dense")],
@@ -114,27 +130,34 @@ function methodsSection(segment, data) {
   const headings = ["Method", ...pluck(origins, "label"), "Total", facts.reserveName, "Against selected"];
   return [
     element("h3", "Methods"),
-    pair(methodsChart(segment, inUse, base), convergenceChart(segment, data)),
+    pair(methodsChart(segment, inUse, base, "the methods in use"), convergenceChart(segment, data)),
     element("h4", `Ultimate losses by method in use${origins.length < data.reserves.length ? `: the latest ${segment.period}s, and the total of all` : ""}`),
     table(headings, [...inUse.map(line), selected], "dense"),
     note("Shaded estimates have weight in the selection. Methods are shown before recoveries and overrides."),
-    others.length > 0 && folded(`${others.length} other ${others.length > 1 ? "methods" : "method"}, with no weight`, table(headings, others.map(line), "dense")),
+    others.length > 0 && otherMethods(others.length, table(headings, others.map(line), "dense"), () => methodsChart(segment, methods, base, "each method", 320)),
   ];
 }
 
-function methodsChart(segment, methods, base) {
+/** The methods with no weight, folded away. A chart has no size until then, so it waits to be opened. */
+function otherMethods(count, ultimates, makeChart) {
+  const node = folded(`${count} other ${count > 1 ? "methods" : "method"}, with no weight`, ultimates);
+  node.addEventListener("toggle", () => inTurn(() => node.append(makeChart())), { once: true });
+  return node;
+}
+
+function methodsChart(segment, methods, base, which, height) {
   const points = methods.filter((m) => known(m.ultimate) && !m.method.endsWith("to_date")).map((m) => {
     const [, measure = "both", family] = m.method.match(/^(?:(paid|reported)_)?(.*)$/);
     return { measure, family: words(family), reserve: m.ultimate - base };
   });
-  if (!points.length) return note(`No method in use has an estimate for every ${segment.period}.`);
+  if (!points.length) return note(`None of these methods has an estimate for every ${segment.period}.`);
   const traces = [...groups(points, "measure")].map(([measure, own]) => ({
     name: measure === "both" ? "Other" : words(measure), x: pluck(own, "reserve"), y: pluck(own, "family"), mode: "markers", hoverinfo: "x+name",
     marker: { size: 9, opacity: 0.9, color: COLOURS[measure] ?? COLOURS.muted, symbol: { paid: "circle", reported: "diamond" }[measure] ?? "square" },
   }));
   const legend = { orientation: "h", xref: "container", yref: "container", x: 0, y: 1, yanchor: "top" };
   const y = { type: "category", autorange: "reversed", dtick: 1 };
-  return chart(`${facts.reserveName} by method in use`, { traces, showlegend: true, legend, x: amountAxis({ nticks: 5, zeroline: false }), y, ...reserveMarks(segment), margin: { l: 8, r: 24, t: 44, b: 8 } });
+  return chart(`${facts.reserveName} by ${which}`, { traces, showlegend: true, legend, x: amountAxis({ nticks: 5, zeroline: false }), y, ...reserveMarks(segment), margin: { l: 8, r: 24, t: 44, b: 8 } }, height);
 }
 
 function convergenceChart(segment, data) {

@@ -19,6 +19,9 @@ function element(name, ...children) {
 const note = (...text) => element("p.note", text);
 const pair = (...halves) => element("div.pair", halves.filter(Boolean).map((half) => element("div", half)));
 const toned = (value, sense = 1) => element(`td.${tone(value, sense)}`, change(value));
+/** A cell for an amount that was rolled forward from earlier data, and not observed. */
+const estimatedCell = (text) => element("td.estimated", { title: "Estimated" }, text, "*");
+const ESTIMATED = "* Estimated: rolled forward from earlier data on expected emergence.";
 const folded = (summary, ...content) => element("details.folded", element("summary", summary), content);
 const isCell = (value) => value instanceof HTMLTableCellElement;
 
@@ -42,7 +45,7 @@ function table(headings, rows, style = "") {
 /** `columns` are [heading, value of a record, format]. One with no values is left out. */
 function recordTable(heading, columns, records, styleOf = () => "") {
   const shown = columns.filter(([, value]) => records.some((record) => known(value(record))));
-  const cells = (record) => shown.map(([, value, format = money]) => format(value(record)));
+  const cells = (record) => shown.map(([, value, format = money]) => format(value(record), record));
   const rows = records.map((record) => row([record.label, ...cells(record)], styleOf(record)));
   return table([heading, ...shown.map(([name]) => name)], rows, "dense");
 }
