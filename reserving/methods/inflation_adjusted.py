@@ -118,8 +118,7 @@ def _index_known(settings: InflationSettings, triangles: Triangles) -> Index:
     grid = triangles.grid
     spans = sorted((parse_span(day), level) for day, level in settings.index.items())
     spans = [(span, level) for span, level in spans if span[0] < grid.valuation + 1]
-    first_payments = grid.first_origin + grid.first_age / 2
-    if len(spans) < 2 or spans[0][0][0] > first_payments + grid.step / 2:
+    if len(spans) < 2 or spans[0][0][0] >= grid.first_origin + grid.first_age:
         raise UsageError(
             f"inflation.index does not cover the losses of {triangles.segments[0]}. It needs at "
             f"least two entries, from {month_start(grid.first_origin)} to {grid.valuation_date}."
