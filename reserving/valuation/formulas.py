@@ -110,6 +110,7 @@ class Formula:
         return finite(ultimate)
 
 
+@ignore_float_warnings()
 def blend(formulas: Sequence[Formula], latest: LatestDiagonal, values: Sequence[Floats]) -> Floats:
     """The formulas' values, weighted by their shares."""
     weights = [formula.weight(latest) for formula in formulas]

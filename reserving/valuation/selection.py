@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reserving.core.arrays import Bools, Floats, Ints, finite, sum_where, take
+from reserving.core.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    finite,
+    ignore_float_warnings,
+    sum_where,
+    take,
+)
 from reserving.data.triangles import Batch, LatestDiagonal
 from reserving.valuation.formulas import Formula, blend, ultimate
 from reserving.valuation.pattern import Pattern
@@ -109,6 +117,7 @@ class Selection(Batch):
         """The weighted methods' ultimate, before any override."""
         return self.by_part(lambda part: part._weighted(latest or self.latest))
 
+    @ignore_float_warnings()
     def _weighted(self, latest: LatestDiagonal) -> Floats:
         total = np.zeros(self.present.shape)
         for name, weight in self.weights.items():
@@ -139,6 +148,7 @@ class Selection(Batch):
         """Ultimate less paid, or less reported where paid is not given."""
         return self.ultimate - self.latest.paid_to_date
 
+    @ignore_float_warnings()
     def emergence(self, measure: str, ages: Ints) -> Floats:
         """The losses expected between each origin's latest cell and these later ages.
 
@@ -155,6 +165,7 @@ class Selection(Batch):
         off_pattern = whole * now - latest.loss[measure]
         return whole * (then - now) + off_pattern * pace
 
+    @ignore_float_warnings()
     def payments_until(self, ages: Ints) -> Floats:
         """Each segment's payments until its origins reach these ages.
 

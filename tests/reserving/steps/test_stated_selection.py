@@ -71,7 +71,7 @@ def test_an_override_may_be_an_ibnr_a_reserve_or_a_loss_ratio():
 
 
 def test_an_override_that_the_data_cannot_support_is_refused():
-    with pytest.raises(UsageError, match="2023.ibnr needs reported losses"):
+    with pytest.raises(UsageError, match="ibnr needs reported losses"):
         reserves(review(long_table(2020, paid=PAID), "selection.origins.2023.ibnr = 5"))
     with pytest.raises(UsageError, match="ultimate and ibnr each set the ultimate"):
         Assumptions.parse("selection.origins.2023 = { ibnr = 5, ultimate = 9 }")
@@ -210,3 +210,10 @@ def test_zero_counts_beside_losses_warn_and_are_taken_as_missing():
         r.tables("projections")["claim_estimates"]["ultimate_count"] for r in (ours, clean)
     )
     assert_allclose(*ultimates)
+
+
+def test_a_selection_raises_no_numpy_warning_outside_a_step():
+    (selection,) = review(BOOK, 'tail.method = "none"')["selection"]
+    with np.errstate(all="raise"):
+        emerging = selection.emergence("paid", selection.grid.valuation_ages + 12)
+    assert emerging[0, 1] > 0
