@@ -20,6 +20,7 @@ from reserving.assumptions.csv_tables import with_csv_tables
 from reserving.assumptions.dates import BLOCKS, DATE_KEYS, turning_months
 from reserving.assumptions.former_names import FormerNames
 from reserving.assumptions.layers import in_force, merge
+from reserving.assumptions.own_patterns import sole_name
 from reserving.assumptions.problems import explain
 from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
 from reserving.core.errors import UsageError
@@ -271,8 +272,13 @@ def _sections_of(document: Mapping[str, Any], sections: Collection[str]) -> list
 
 
 def matches(segment: str, pattern: str, by_class: bool = False) -> bool:
-    """Whether a pattern covers a segment or, with `by_class`, the reserving class that it is in."""
-    names = (segment, class_of(segment)) if by_class else (segment,)
+    """Whether a pattern covers a segment or, with `by_class`, the reserving class that it is in.
+
+    A triangle that has its class's own name is also covered by that name with "(loss)".
+    """
+    names = [segment, class_of(segment)] if by_class else [segment]
+    if by_class and pattern.endswith(" (loss)"):
+        names.append(sole_name(segment, by_class))
     return any(pattern == name or fnmatchcase(name, pattern) for name in names)
 
 
