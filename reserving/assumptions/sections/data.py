@@ -69,6 +69,8 @@ class _KeyColumns(Section):
     """The column of payment or booking dates. Naming it makes the rows transactions."""
     claim: str | None = None
     """The column of claim numbers."""
+    event: str | None = None
+    """The column with each claim's event or catastrophe code: see `claims.events`."""
     close_date: str | None = None
     """The column of dates on which claims were closed."""
     measure: str | None = None

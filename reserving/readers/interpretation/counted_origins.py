@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reserving.core.arrays import Ints
+from reserving.core.arrays import Bools, Ints
 from reserving.core.periods import month_end, month_start, origin_label
 from reserving.readers.base.context import PRIOR, UNDATED, listing, quote
 from reserving.readers.base.sheets import Labels
@@ -92,13 +92,17 @@ def _counted_valuations(table: Table, count: Callable[[str], int | None]) -> np.
     return np.asarray(labels.spread([count(text) for text in labels.texts], float))
 
 
+def holds_amount(table: Table) -> Bools:
+    """Which rows hold losses or counts other than zero, or premium if the table has only that."""
+    names = [name for name in table.amounts if name not in VOLUMES] or list(table.amounts)
+    return np.asarray(np.any([has_figure(table.amounts[name]) for name in names], axis=0))
+
+
 def _aged_cells(
     table: Table, number: np.ndarray, later: np.ndarray | None, length: int
 ) -> pd.DataFrame:
     """The segment, origin number and age of each row that holds an amount other than zero."""
-    names = [name for name in table.amounts if name not in VOLUMES] or list(table.amounts)
-    held = np.any([has_figure(table.amounts[name]) for name in names], axis=0)
-    held &= ~np.isnan(number)
+    held = holds_amount(table) & ~np.isnan(number)
     age, role = np.full(len(number), np.nan), table.time_role
     if later is not None:
         age = (later - number + 1) * length
@@ -109,7 +113,9 @@ def _aged_cells(
             unnoted = replace(table.context, notes=[])
             starts = (number[aged] * length).astype(np.int64)
             rows = table.rows[aged]
-            age[aged] = read_ages(role, labels.where(aged), starts, length, rows, unnoted)
+            age[aged] = read_ages(
+                role, labels.where(aged), starts, length, rows, unnoted, lambda: held[aged]
+            )
     keys = {f"segment {n}": labels.codes for n, labels in enumerate(table.segment)}
     cells = pd.DataFrame({"segment": 0, **keys, "number": number, "age": age})[held].dropna()
     return cells.assign(segment=cells.groupby(["segment", *keys]).ngroup())

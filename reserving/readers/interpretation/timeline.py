@@ -13,7 +13,7 @@ from reserving.core.arrays import Ints
 from reserving.core.periods import month_end, month_number
 from reserving.readers.base.context import PRIOR, UNDATED, listing, quote
 from reserving.readers.base.sheets import Labels
-from reserving.readers.interpretation.counted_origins import count_origins
+from reserving.readers.interpretation.counted_origins import count_origins, holds_amount
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.ages import age_number, grain_of, read_ages, spans_as_ages
 from reserving.readers.values.dates import Calendar, Period, date_in
@@ -73,7 +73,13 @@ def read_timeline(table: Table) -> Timeline:
         if real.any():
             grain = origin_months or grain_of(np.unique(origins[real]))
             ages = read_ages(
-                role, labels.where(real), origins[real], grain, rows[real], table.context
+                role,
+                labels.where(real),
+                origins[real],
+                grain,
+                rows[real],
+                table.context,
+                lambda: holds_amount(table)[dated][real],
             )
             valuation[np.flatnonzero(dated)[real]] = origins[real] + ages - 1
     elif labels.texts:

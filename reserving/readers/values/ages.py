@@ -5,12 +5,12 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from reserving.core.arrays import Ints
+from reserving.core.arrays import Bools, Ints
 from reserving.readers.base import limits
 from reserving.readers.base.context import Context, quote
 from reserving.readers.base.sheets import Labels
@@ -90,9 +90,15 @@ def grain_of(months: Ints) -> int:
 
 
 def read_ages(
-    role: str, labels: Labels, origins: Ints, origin_months: int, rows: Ints, context: Context
+    role: str,
+    labels: Labels,
+    origins: Ints,
+    origin_months: int,
+    rows: Ints,
+    context: Context,
+    held: Callable[[], Bools],
 ) -> Ints:
-    """Each row's age in months."""
+    """Each row's age in months. `held` gives the rows that have an amount other than zero."""
     texts = spans_as_ages(labels.texts) or labels.texts
     if any(_AFTER_ORIGIN.fullmatch(text) for text in texts):
         texts = ["0" if is_relative(text) else text for text in texts]
@@ -122,7 +128,7 @@ def read_ages(
         year_ends = in_quarters and distinct[0] == 4 and context.settings.first_lag is None
         first = 1 if year_ends else _first_lag(distinct[0], labels, context)
         unit = unit or context.settings.development_months
-        unit = unit or _lag_length(labels, numbers, origins, origin_months, context)
+        unit = unit or _lag_length(labels, numbers, origins, origin_months, context, held)
         ages = (numbers - first) * unit + (context.settings.first_age_months or unit)
         context.note(
             "ages_inferred",
@@ -153,13 +159,26 @@ def _first_lag(lowest: float, labels: Labels, context: Context) -> int:
 
 
 def _lag_length(
-    labels: Labels, numbers: np.ndarray, origins: Ints, origin_months: int, context: Context
+    labels: Labels,
+    numbers: np.ndarray,
+    origins: Ints,
+    origin_months: int,
+    context: Context,
+    held: Callable[[], Bools],
 ) -> int:
     """The months in one lag, from how many lags younger each origin is than the one before."""
-    last = pd.Series(labels.spread(numbers)).groupby(origins).max()
-    drops = -np.diff(last.to_numpy()) / (np.diff(last.index) / origin_months)
+
+    def drops_among(rows: Bools | slice) -> np.ndarray:
+        last = pd.Series(labels.spread(numbers)[rows]).groupby(origins[rows]).max()
+        return np.asarray(-np.diff(last.to_numpy()) / (np.diff(last.index) / origin_months))
+
+    drops = drops_among(slice(None))
     if not (drops > 0).any():
-        return origin_months
+        # Zeros may fill out a triangle. Only an even staircase of amounts is taken to show that.
+        drops = drops_among(held())
+        is_even = len(drops) > 1 and drops.min() == drops.max() > 0
+        if not is_even or origin_months / drops[0] not in GRAINS:
+            return origin_months
     drops = drops[(drops > 0).argmax() :]
     lags = float(np.sort(drops[drops >= 0])[(np.count_nonzero(drops >= 0) - 1) // 2])
     if lags and origin_months / lags in GRAINS:

@@ -46,6 +46,8 @@ _KEYS = {
     "development": rf"(development|dev|devt)({_PERIOD}s?|age)?|dy|maturity|age(in)?(years)?|delay",
     "close_date": r"(close|closed|closing|closure|settlement)date|dateclosed",
     "claim": r"(claim|clm)(id|no|nbr|num|number|ref|reference|key)?",
+    "event": r"(cat(astrophe)?|pcs)?event(code|id|name|no|number)?|catastrophe"
+    r"|(cat(astrophe)?|pcs)(code|id|name|no|number)",
     "segment": r"segment(name|id)?|reserving(segment|class|group)|triangle",
     "company_code": r"grcode|(company|group|naic|entity)(code|id)",
     "company": r"grname|(company|entity|insurer|carrier|legalentity)(name)?|groupname",

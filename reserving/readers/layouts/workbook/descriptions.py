@@ -31,6 +31,9 @@ class Description:
     read_as: str
     why: str
     is_read: bool = False
+    is_table: bool = False
+    """True for a long table or Schedule P, which no range can name."""
+    is_incremental: bool = False
     ranges: list[dict[str, Any]] = field(default_factory=list)
     rows: pd.DataFrame | None = None
     """The cells that it gave, if they are few enough to keep for a preview."""
@@ -96,13 +99,13 @@ def describe_table(table: Table) -> Description:
     headed |= {role: column.heading for role, column in table.amounts.items()}
     why = ", ".join(f"{quote(heading)} is {role}" for role, heading in headed.items())
     rows = f"rows {table.rows.min():,} to {table.rows.max():,}"
-    return Description(context.file, context.sheet, rows, "a table", why)
+    return Description(context.file, context.sheet, rows, "a table", why, is_table=True)
 
 
 def complete(description: Description, reading: Reading) -> None:
     """Add to a description what reading the block showed: its measures, segment and origins."""
     rows = reading.rows
-    description.is_read = True
+    description.is_read, description.is_incremental = True, bool(reading.incremental)
     measures = [name for name in AMOUNTS if name in rows]
     segments = rows["segment"].cat.categories.tolist()
     kind = (

@@ -64,7 +64,7 @@ class WideSheets:
         self.pages: list[_Page] = []
         self.summaries: list[tuple[Sheet, Sequence[Row], int]] = []
         self.described: dict[int, Description] = {}
-        """Each block that is read, by the identity of its table's own context."""
+        """What is known of each table, by the identity of its context."""
 
     def takes(self, sheet: Sheet, head: Sequence[Row]) -> bool:
         """Whether a sheet is one of these, though its first rows might pass for a long table."""
@@ -119,15 +119,15 @@ class WideSheets:
         for page in self.pages:
             self.context.blocks.extend(triangle.describe() for triangle in page.unread)
         tables = [*others, *self._summaries(any(block.across for block in data))]
+        tables = [self._with_description(t, descriptions.describe_table(t)) for t in tables]
+        self.context.blocks.extend(self.described.values())
         try:
             for block in data:
                 self._refuse_fault(block, described[block])
             check_one_measure(data)
             for block in data:
                 if table := table_of(block, self._page(block).account):
-                    table = replace(table, context=replace(table.context))
-                    self.described[id(table.context)] = described[block]
-                    tables.append(table)
+                    tables.append(self._with_description(table, described[block]))
             for page in self.pages:
                 self._close(page, is_all=not tables)
         except DataRefused as refusal:
@@ -146,14 +146,18 @@ class WideSheets:
         """Record what each table was read as. `kept` are the readings once segments are named."""
         named = {(id(reading.context), id(reading.account)): reading for reading in kept}
         for table, reading in zip(tables, readings, strict=True):
-            if not (description := self.described.get(id(table.context))):
-                description = descriptions.describe_table(table)
-                self.context.blocks.append(description)
+            description = self.described[id(table.context)]
             if outcome := named.get((id(reading.context), id(reading.account))):
                 descriptions.complete(description, outcome)
             else:
                 description.read_as, description.ranges = "left out", []
                 description.why = "other triangles have the same losses"
+
+    def _with_description(self, table: Table, description: Description) -> Table:
+        """The table with a context of its own, by which its description is found again."""
+        table = replace(table, context=replace(table.context))
+        self.described[id(table.context)] = description
+        return table
 
     def _ranges_on(self, context: Context) -> list[CellRange]:
         sheet = (context.sheet or "").strip().casefold()
