@@ -12,7 +12,6 @@ import pandas as pd
 from reserving.assumptions import Assumptions
 from reserving.core.periods import month_end, month_number
 from reserving.data.cells import Cells
-from reserving.data.claim_parts import attritional_segments
 from reserving.data.estimated import LONGEST_ROLL, last_loss_months, valuation_months
 from reserving.data.measures import COUNTS, LOSSES
 
@@ -20,20 +19,14 @@ _KEYS = ["segment", "origin", "age_months"]
 
 
 def as_given(data: Cells, assumptions: Assumptions) -> Cells:
-    """The cells with large losses and catastrophes put back, and without the ceded triangles that
+    """The cells with large losses and catastrophes put back, and without the net triangles that
     treaties built. Data that is to be rolled forward is dated at its own end.
     """
     if (built := data.extras.get("built_segments")) is not None:
-        is_built = data.cells["segment"].isin(built["segment"])
-        wholes = attritional_segments(data.segments[data.segments["reinsurance"] != "ceded"])
-        parts = data.cells[is_built].assign(segment=lambda rows: rows["segment"].map(wholes))
-        added = parts.groupby(_KEYS)[[*LOSSES, *COUNTS]].sum()
-        cells = data.cells[~is_built].set_index(_KEYS)
-        cells[added.columns] += added.reindex(cells.index, fill_value=0.0)
-        is_part = data.segments["segment"].isin(built["segment"]) & data.segments["segment"].isin(
-            wholes
-        )
-        data = replace(data, cells=cells.reset_index(), segments=data.segments[~is_part])
+        extras, parts = dict(data.extras), built.dropna(subset="whole")["segment"]
+        extras["recent_positions"] = _put_back(extras["recent_positions"], built)
+        segments = data.segments[~data.segments["segment"].isin(parts)]
+        data = Cells(data.valuation_date, _put_back(data.cells, built), segments, extras)
     if _is_rolled(assumptions):
         last = last_loss_months(data.cells)
         cells = data.cells[~(valuation_months(data.cells) > last)]
@@ -48,6 +41,16 @@ def not_rolled_forward(found: pd.DataFrame, data: Cells, assumptions: Assumption
     is_near = last_loss_months(data.cells) >= month_number(data.valuation_date) - LONGEST_ROLL
     rolled = found["segment"].isin(data.cells["segment"][is_near].unique())
     return found[~(rolled & (found["rule"] == "stale_segment"))]
+
+
+def _put_back(cells: pd.DataFrame, built: pd.DataFrame) -> pd.DataFrame:
+    """Cells without the built segments, whose parts are added to the whole that they came from."""
+    amounts = [name for name in (*LOSSES, *COUNTS) if name in cells]
+    wholes = cells["segment"].map(built.set_index("segment")["whole"]).astype("str")
+    added = cells.assign(segment=wholes).groupby(_KEYS)[amounts].sum()
+    kept = cells[~cells["segment"].isin(built["segment"])].set_index(_KEYS)
+    kept[amounts] += added.reindex(kept.index, fill_value=0.0)
+    return kept.reset_index()
 
 
 def _is_rolled(assumptions: Assumptions) -> bool:

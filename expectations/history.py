@@ -43,7 +43,7 @@ def checks(
 
 
 def _under_todays_names(prior: pd.DataFrame, data: Cells, names: FormerNames) -> pd.DataFrame:
-    """The last valuation's cells, renamed and merged. Those of a class that is split are left out."""
+    """The last valuation's cells, renamed and merged, and without any class that is split."""
     if prior.empty:
         return prior
     before, day = described_by_name(prior["segment"].unique(), data), data.valuation_date

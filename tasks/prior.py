@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from reserving.core.results import Result
+from reserving.movement.regrouping.prior import regroup_prior
+from reserving.valuation.prior import Prior
+from tasks.runtime.prior_valuation import load_prior
 from tasks.runtime.run import Output, Run
 from tasks.runtime.task import task
-from warehouse.store.results import choose_prior_runs, read_prior
+from warehouse.disk.files import hash_of
+from warehouse.store.results import choose_prior_runs
 from warehouse.store.versions import all_versions, current_versions
 
 
@@ -20,7 +24,13 @@ def load_prior_valuation(run: Run, cells: Output) -> Output:
         # Going back to an older version's inputs is a change, and makes a new version.
         candidates = [current_versions(project).get(day.isoformat()), versions[-1]]
         run.repeats = next((v for v in candidates if v and v.identity == run.identity), None)
-    earlier = record.prior_runs
-    return run.reusing(
-        "recall", earlier, lambda: Result(read_prior(project, earlier)), provides="prior"
-    )
+    earlier, assumptions = record.prior_runs, run.assumptions.only("mapping", "claims")
+
+    def work() -> Result[Prior | None]:
+        prior = regroup_prior(load_prior(project, earlier), cells.value, assumptions)
+        # Later steps depend on today's cells through the prior only if it had to be regrouped.
+        is_as_stored = not assumptions.former_names and (not prior or prior.successors is None)
+        return Result(prior, fingerprint=hash_of("prior", earlier) if is_as_stored else None)
+
+    depends_on = [earlier, cells.fingerprint, assumptions.fingerprint()] if earlier else []
+    return run.reusing("recall", depends_on, work, provides="prior")

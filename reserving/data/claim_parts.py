@@ -10,6 +10,10 @@ import pandas as pd
 LARGE = "large"
 CATASTROPHE = "catastrophe"
 """With `claims.by_event`, the event's code follows, as in `catastrophe HAIL24`."""
+RECENT_MONTHS = 12
+"""How far back the claims behind a movement can be listed."""
+LISTED_CLAIMS = 5
+"""How many claims are listed for an origin."""
 
 _IDENTITY = ["reserving_class", "reinsurance", "currency"]
 

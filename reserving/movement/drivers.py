@@ -108,6 +108,18 @@ def _decompose_part(
     before, after = prior.ultimate, current.ultimate
     adjustments = (after - current.calculated()) - (before - stages["prior"])
     drivers["override"] = np.where(fixed, after - before, adjustments)
+    # An override that was stated as an IBNR or a loss ratio moves with the data.
+    diagonals = {
+        "restatement": corrected,
+        "new_origin": newly_earned,
+        "experience": emerged,
+        "premium": now,
+    }
+    carried = prior.override
+    for driver, latest in diagonals.items() if prior.override_terms else ():
+        moved = np.where(fixed, prior.override_on(latest) - carried, 0.0)
+        drivers[driver], drivers["override"] = drivers[driver] + moved, drivers["override"] - moved
+        carried = carried + moved
     for selection, sign in ((current, 1), (prior, -1)):
         for driver, amount in selection.additions.items():
             added = sign * np.where(np.isnan(selection.override), amount, 0.0)
@@ -165,7 +177,9 @@ def _mix(old: Formula, new: Formula, done: Sequence[str]) -> tuple[Formula, Floa
     if loss_ratio is not None:
         follows = ratio ** (("tail" in done) - ("loss_ratio" in done))
         loss_ratio = loss_ratio * np.where(source.fitted, follows, 1.0)
-    formula = replace(new if "pattern" in done else old, loss_ratio=loss_ratio)
+    formula = replace(
+        new if "pattern" in done else old, loss_ratio=loss_ratio, per_exposure=source.per_exposure
+    )
     return formula, ratio if "pattern" in done and "tail" not in done else 1.0
 
 

@@ -15,6 +15,7 @@ from reserving.steps.develop.averages import averages
 from reserving.steps.develop.development import development
 from reserving.steps.develop.diagnostics import diagnostics
 from reserving.steps.develop.pool import pool
+from reserving.steps.develop.stated_values import stated_values
 from reserving.steps.develop.tail import tail
 from reserving.steps.develop.triangles import triangles
 from reserving.steps.names import check_names, weighted_methods
@@ -25,7 +26,7 @@ from reserving.steps.step import Step
 from reserving.valuation.selection import Selection
 
 ESTIMATION: Mapping[str, tuple[Step[Any], ...]] = {
-    "develop": (triangles, pool, development, tail, averages, diagnostics),
+    "develop": (triangles, pool, development, tail, averages, diagnostics, stated_values),
     "project": (origin_overrides, projections, joint),
     "select": (selection,),
 }

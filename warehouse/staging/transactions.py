@@ -52,7 +52,7 @@ def add_up_transactions(readings: Sequence[Reading], month: int, step: int | Non
     pa.default_memory_pool().release_unused()
     files.sort(key=lambda r: (r.dated > month, abs(r.dated - month)))
     amounts = [name for name in DEVELOPING if any(name in r.rows for r in files)]
-    with _spilling_database() as database:
+    with spilling_database() as database:
         for at, reading in enumerate(files):
             database.register(f"file_{at}", reading.rows)
         _define(database, "offered", files, amounts)
@@ -89,8 +89,8 @@ def add_up_transactions(readings: Sequence[Reading], month: int, step: int | Non
 
 
 @contextmanager
-def _spilling_database() -> Iterator[duckdb.DuckDBPyConnection]:
-    """One thread, so that sums come out the same every time. Large work spills to disk."""
+def spilling_database() -> Iterator[duckdb.DuckDBPyConnection]:
+    """A database in memory that spills to disk. It has one thread, so that sums never vary."""
     with tempfile.TemporaryDirectory(prefix="reserveflow-") as folder:
         config: dict[str, Any] = {
             "threads": 1,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,23 +11,32 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.core.arrays import ignore_float_warnings
+from reserving.data.attributes import completed
 from reserving.data.book import Book, cell_keys
+from reserving.data.cells import Cells
+from reserving.data.estimated import actual_cells
 from reserving.data.measures import LOSSES
+from reserving.movement.regrouping.prior import regroup_prior
 from reserving.steps.explain.movement import compare
+from reserving.valuation.prior import Prior
+from reserving.valuation.selection import Selection
 from warehouse.store.project import Project
 from warehouse.store.results import read_selection, read_table
 from warehouse.store.runs import RunRecord
 from warehouse.store.versions import Version
 
+_KEYS = ["segment", "origin"]
 _OPPOSITE = {"new_origin": "dropped_origin", "dropped_origin": "new_origin"}
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`movements` has segment, origin, driver and amount, adding up from `before` to `after`.
+    """The differences between two versions.
 
-    `reserves` has each origin's ultimate and unpaid, and `assumptions` each changed value, in
-    columns that end in _before and _after. `others` names what else differs.
+    `movements` has segment, origin, driver and amount, adding up from `before` to `after`.
+    `reserves` has each origin's ultimate, unpaid, paid, reported, premium and whether it is
+    estimated, and `assumptions` each changed value, in columns that end in _before and _after.
+    `others` names what else differs.
     """
 
     before: Version
@@ -38,48 +48,77 @@ class Comparison:
 
 
 def compare_versions(project: Project, before: Version, after: Version) -> Comparison:
-    def both(table: str, keys: list[str], columns: list[str]) -> pd.DataFrame:
-        old, new = (_table(project, v, table)[keys + columns] for v in (before, after))
-        return old.merge(new, on=keys, how="outer", suffixes=("_before", "_after"))
-
+    """What changed from one version to another, under the later one's names for its classes."""
     # Losses only develop forwards, so a comparison back in time is the forward one undone.
-    if before.valuation_date <= after.valuation_date:
-        movements = _movements(project, before, after)
-    else:
-        forward = _movements(project, after, before)
-        drivers = forward["driver"].replace(_OPPOSITE)
-        movements = forward.assign(driver=drivers, amount=0.0 - forward["amount"])
-    values = both("assumptions", ["segment_pattern", "key"], ["value", "reason"])
+    is_forward = before.valuation_date <= after.valuation_date
+    earlier, later = (before, after) if is_forward else (after, before)
+    records = [RunRecord.load(project, version.run_id) for version in (before, after)]
+    then, now = records if is_forward else records[::-1]
+    cells = stored_cells(project, later)
+    assumptions = Assumptions.published(now.assumptions, now.assumptions_name)
+    assumptions = assumptions.at(cells.valuation_date)
+    stored = Prior(
+        date.fromisoformat(earlier.valuation_date),
+        read_selection(project, earlier),
+        {"segments": _table(project, earlier, "segments")},
+        assumptions=then.assumptions,
+    )
+    prior = regroup_prior(stored, cells, assumptions)
+    assert prior is not None
+    selections = [prior.selections, read_selection(project, later)]
+    with ignore_float_warnings():
+        movements = compare(*selections, _book(cells).cell, assumptions)["movements"]
+        old, new = (_reserves(own) for own in (selections if is_forward else selections[::-1]))
+    movements = movements[[*_KEYS, "driver", "amount"]]
+    if not is_forward:
+        drivers = movements["driver"].replace(_OPPOSITE)
+        movements = movements.assign(driver=drivers, amount=0.0 - movements["amount"])
+
+    keys, sides = ["segment_pattern", "key"], ("_before", "_after")
+    listed = [
+        _table(project, v, "assumptions")[[*keys, "value", "reason"]] for v in (before, after)
+    ]
+    values = listed[0].merge(listed[1], on=keys, how="outer", suffixes=sides)
     return Comparison(
         before,
         after,
-        movements.sort_values(["segment", "origin"], kind="stable"),
-        both("reserves", ["segment", "origin"], ["ultimate", "unpaid"]),
+        movements.sort_values(_KEYS, kind="stable"),
+        old.merge(new, on=_KEYS, how="outer", suffixes=sides),
         values[values["value_before"] != values["value_after"]],
-        _others(*(RunRecord.load(project, version.run_id) for version in (before, after))),
+        _others(*records),
     )
 
 
-def _movements(project: Project, earlier: Version, later: Version) -> pd.DataFrame:
-    record = RunRecord.load(project, later.run_id)
-    stored = Assumptions(record.assumptions, record.assumptions_name)
-    assumptions = stored.at(date.fromisoformat(later.valuation_date))
-    selections = (read_selection(project, earlier), read_selection(project, later))
-    with ignore_float_warnings():
-        movements = compare(*selections, _book(project, later).cell, assumptions)["movements"]
-    return movements[["segment", "origin", "driver", "amount"]]
+def stored_cells(project: Project, version: Version) -> Cells:
+    """The data that a version was worked out from, without any cells that it estimated."""
+    cells = actual_cells(_table(project, version, "triangles"))
+    segments = _table(project, version, "segments").drop(columns=["step_months", "ultimate_covers"])
+    return Cells(date.fromisoformat(version.valuation_date), cells, completed(segments))
 
 
-def _book(project: Project, version: Version) -> Book:
+def _reserves(selections: Sequence[Selection]) -> pd.DataFrame:
+    return pd.concat(
+        batch.by_origin(
+            ultimate=batch.ultimate,
+            unpaid=batch.ultimate - batch.latest.loss["paid"],
+            paid=batch.latest.loss["paid"],
+            reported=batch.latest.loss["reported"],
+            premium=batch.latest.premium * batch.latest.earned,
+            estimated=False if batch.estimated is None else batch.estimated,
+        )
+        for batch in selections
+    )
+
+
+def _book(data: Cells) -> Book:
     """A version's cells, to be looked up."""
-    cells = _table(project, version, "triangles")
+    cells = data.cells
     codes, names = pd.factorize(cells["segment"])
     origins = cells["origin"].to_numpy().astype("datetime64[M]").astype(np.int64)
     keys = cell_keys(codes, origins, cells["age_months"].to_numpy(np.int64))
     order = np.argsort(keys)
     losses = {measure: cells[measure].to_numpy(float)[order] for measure in LOSSES}
-    day = date.fromisoformat(version.valuation_date)
-    return Book(day, (), pd.DataFrame(index=names), keys[order], losses)
+    return Book(data.valuation_date, (), pd.DataFrame(index=names), keys[order], losses)
 
 
 def _table(project: Project, version: Version, name: str) -> pd.DataFrame:

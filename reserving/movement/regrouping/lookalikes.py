@@ -52,7 +52,7 @@ def _subset(whole: Floats, parts: Floats) -> Ints:
     if count <= _MOST_TRIED_IN_FULL:
         choices = (np.arange(1, 2**count)[:, None] >> np.arange(count)) & 1
     else:
-        from scipy.optimize import lsq_linear  # noqa: PLC0415
+        from scipy.optimize import lsq_linear
 
         fitted = lsq_linear(parts[possible].T / size, whole / size, (0, 1), method="bvls").x
         choices = np.vstack([np.eye(count, dtype=int), fitted > 0.5])

@@ -159,6 +159,7 @@ def _successors(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, str]:
         distance = (was != now) * (1 + (either == "gross"))
         may_be = (was == now) | (((was == "") | (now == "")) & (either != "ceded"))
         pairs = pairs.assign(distance=pairs["distance"] + distance)[may_be]
+    pairs["distance"] *= pairs["segment"] != pairs["segment_now"]
     nearest = pairs[pairs["distance"] == pairs.groupby("segment")["distance"].transform("min")]
     nearest = nearest.drop_duplicates("segment", keep=False)
     # Gross and net triangles must never both become the one that does not say.

@@ -56,7 +56,7 @@ def _first(labels: Labels, pattern: re.Pattern[str]) -> int | None:
 
 
 def note_part_month(table: Table, calendar: Calendar, dated: int) -> None:
-    """An extract taken early in a month would pass for the whole of it."""
+    """Warn if the transactions stop early in their last month, which would pass for a whole one."""
     context, labels = table.context, table.keys.get("transaction_date")
     if not labels or context.settings.valuation_date or (context.as_of or dated) < dated:
         return
@@ -70,6 +70,7 @@ def note_part_month(table: Table, calendar: Calendar, dated: int) -> None:
     if silence > np.diff(days).max(initial=_QUIET_DAYS):
         message = (
             f"The transactions stop {silence} days before {month_end(dated)}, so that month may "
-            "be incomplete. If it is, review an earlier date with --as-of."
+            "be incomplete. If it is, set data.valuation_date to the month-end before, and close "
+            "with --as-of and --roll-forward."
         )
         context.note("extract_ends_early", message, severity="warning")

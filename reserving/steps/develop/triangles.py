@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.assumptions.resolution import matches
 from reserving.assumptions.sections.quarter_end import QuarterEndSettings
 from reserving.core.arrays import Bools, Floats, Ints, Names
 from reserving.core.findings import findings
 from reserving.core.periods import month_number
 from reserving.core.results import Result, Tables
-from reserving.data.attributes import completed
+from reserving.data.attributes import class_of, completed
 from reserving.data.book import Book, cell_keys
 from reserving.data.cells import Cells
 from reserving.data.earning import Volume, still_earning
+from reserving.data.estimated import LONGEST_ROLL, actual_cells, last_loss_months
 from reserving.data.grids import choose_grid
 from reserving.data.measures import AMOUNTS, COUNTS, LOSSES
 from reserving.data.triangles import Grid, LatestDiagonal, Triangles, earned_share
@@ -29,8 +32,10 @@ _BATCH_CELLS = 150_000
 """These bound a batch's memory, and are the unit of work that Dask spreads."""
 
 
-@step("quarter_end")
+@step("quarter_end", "fast_close", "mapping", views=("segments", "triangles"))
 def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
+    """Lay the cells out on grids, with segments that share a grid and settings in one batch."""
+    cells = replace(cells, cells=actual_cells(cells.cells))
     segments = cells.segments.sort_values("segment").set_index("segment")
     names = segments.index.to_numpy(dtype=object)
     code = segments.index.get_indexer(cells.cells["segment"])
@@ -40,6 +45,8 @@ def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
     order = np.argsort(keys, kind="stable")
     columns: dict[str, Any] = {name: cells.cells[name].to_numpy()[order] for name in AMOUNTS}
     columns |= {"code": code[order], "origin": origin[order], "age": age[order]}
+    data_month = _data_months(assumptions, cells)
+    columns["data_month"] = data_month[order]
 
     tables, batches, on_premium = Tables(), [], _exposure_is_premium(segments, columns)
     for grid, members in _batches(assumptions, cells, segments, columns):
@@ -55,19 +62,40 @@ def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
             "segments",
             described.assign(step_months=grid.step, ultimate_covers=settings.ultimate),
         )
-    tables.add("triangles", cells.cells[["segment", "origin", "age_months", *AMOUNTS]])
+    # The movement step writes the diagonal that is rolled forward to, with any premium given.
+    valuation = month_number(cells.valuation_date)
+    as_given = cells.cells[(origin + age - 1 < valuation) | (data_month >= valuation)]
+    rows_given = as_given[["segment", "origin", "age_months", *AMOUNTS]]
+    tables.add("triangles", rows_given.assign(estimated=False))
     tables.add("findings", _unmatched_patterns(assumptions, names))
     losses = {measure: columns[measure] for measure in LOSSES}
     book = Book(cells.valuation_date, tuple(batches), segments, keys[order], losses)
     return Result(book, tables.collect())
 
 
+def _data_months(assumptions: Assumptions, cells: Cells) -> Ints:
+    """For each cell, the month that its segment is rolled forward from, or else the valuation's.
+
+    Anything that is given after it is premium or exposure, and plays no part in the grid.
+    """
+    valuation, settings = month_number(cells.valuation_date), assumptions.shared.fast_close
+    if settings is None or not settings.roll_forward:
+        return np.full(len(cells.cells), valuation)
+    last = last_loss_months(cells.cells)
+    return np.asarray(last.where(last >= valuation - LONGEST_ROLL, valuation), dtype=np.int64)
+
+
 def _batches(
     assumptions: Assumptions, cells: Cells, segments: pd.DataFrame, columns: Mapping[str, Any]
 ) -> Iterator[tuple[Grid, Ints]]:
     valuation = month_number(cells.valuation_date)
-    bounds = np.searchsorted(columns["code"], np.arange(len(segments) + 1))
     valued = columns["origin"] + columns["age"] - 1
+    if (later := valued > columns["data_month"]).any():
+        kept = ~later | (columns["origin"] <= columns["data_month"])
+        valued = np.minimum(valued, columns["data_month"])[kept]
+        columns = {name: columns[name][kept] for name in ("code", "origin")}
+        columns["age"] = valued + 1 - columns["origin"]
+    bounds = np.searchsorted(columns["code"], np.arange(len(segments) + 1))
     groups: defaultdict[tuple[Grid, tuple[str, ...]], list[int]] = defaultdict(list)
     for code, (name, origin_months) in enumerate(segments["origin_months"].items()):
         own = slice(bounds[code], bounds[code + 1])
@@ -107,7 +135,7 @@ def _lay_out(
     shape = (len(names), grid.origin_count)
     row, column = own["code"], (own["origin"] - grid.first_origin) // grid.origin_months
     layer, off_grid = np.divmod(own["age"] - grid.first_age, grid.step)
-    on_grid = off_grid == 0
+    on_grid = (off_grid == 0) & (layer < grid.age_count)
     slot = row * grid.origin_count + column
 
     def square(measure: str) -> Floats:
@@ -124,7 +152,7 @@ def _lay_out(
         return amount, age
 
     present = np.zeros(shape, dtype=bool)
-    present[row, column] = True
+    present[row, column] = own["origin"] <= own["data_month"]
     volumes, to_date, evident = {}, {}, {}
     for name in ("premium", "exposure"):
         volumes[name] = Volume(*edge(name, last=False), *edge(name, last=True))
@@ -178,14 +206,22 @@ def _unearned_policies(batch: Triangles, described: pd.DataFrame) -> pd.DataFram
 
 
 def _unmatched_patterns(assumptions: Assumptions, names: Names) -> pd.DataFrame:
+    """A warning for each `[segments]` block that applies to no segment."""
     matched = {pattern for name in names for pattern in assumptions.patterns_matching(name)}
-    return findings(
-        "assumption_unused",
-        "warning",
-        [
-            f'[segments."{pattern}"] matches no segment. Segments are named like {names[0]}.'
-            for pattern in assumptions.patterns
-            if pattern not in matched
-        ],
-        source=assumptions.name,
-    )
+
+    def advice(pattern: str) -> str:
+        for old, new in assumptions.former_names.mapping.items():
+            if matches(old, pattern) or matches(old, class_of(pattern)):
+                return (
+                    f"{old} is now {'split into' if new.is_split else 'part of'} "
+                    f"{' and '.join(new.classes)}, which it was not stated for. State what "
+                    "should hold now under the new name."
+                )
+        return f"Segments are named like {names[0]}."
+
+    messages = [
+        f'[segments."{pattern}"] matches no segment. {advice(pattern)}'
+        for pattern in assumptions.patterns
+        if pattern not in matched
+    ]
+    return findings("assumption_unused", "warning", messages, source=assumptions.name)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import MEASURES
-from reserving.core.arrays import Floats, Ints, finite
+from reserving.core.arrays import Bools, Floats, Ints, finite
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
+from reserving.data.cells import Cells
 from reserving.data.triangles import month_ends
+from reserving.movement.claims import claims_behind
 from reserving.movement.drivers import ORDERS, decompose
+from reserving.movement.fast_close import estimated_cells
+from reserving.movement.regrouping.findings import regrouping_findings
 from reserving.steps.step import step
 from reserving.valuation.prior import Prior, common
 from reserving.valuation.selection import Selection
@@ -24,20 +28,37 @@ _QUARTERS_AHEAD = 4
 _KEYS = ["segment", "origin"]
 
 
-@step("movement")
+@step(
+    "movement",
+    "mapping",
+    views=(
+        *("movements", "roll_forward", "actual_vs_expected", "expected_emergence"),
+        *("carried_development", "regrouped_segments", "claim_movements", "triangles"),
+    ),
+)
 def movement(
-    assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...], prior: Prior | None
+    assumptions: Assumptions,
+    cells: Cells,
+    triangles: Book,
+    selection: tuple[Selection, ...],
+    prior: Prior | None,
 ) -> Result[pd.DataFrame | None]:
     """The movement since the prior valuation. The value is the rows of `movements`, if any."""
     tables = Tables()
     for selected_batch in selection:
         tables.add("expected_emergence", *_expected_emergence(selected_batch))
         tables.add("carried_development", _carried_development(selected_batch, triangles))
+    tables.add("triangles", *estimated_cells(cells, selection))
     if prior is not None:
+        tables.add("findings", regrouping_findings(prior, assumptions))
         since = pd.Timestamp(prior.valuation_date)
-        for name, frame in compare(
-            prior.selections, selection, triangles.cell, assumptions
-        ).items():
+        if prior.successors is not None:
+            regrouped = prior.successors.query("segment != segment_before or share != 1")
+            tables.add("regrouped_segments", regrouped.assign(prior_valuation_date=since))
+        compared = compare(prior.selections, selection, triangles.cell, assumptions)
+        if (actual := compared.get("actual_vs_expected")) is not None:
+            compared["claim_movements"] = claims_behind(cells, actual, prior.valuation_date)
+        for name, frame in compared.items():
             tables.add(name, frame.assign(prior_valuation_date=since))
     found = tables.collect()
     return Result(found.get("movements"), found)
@@ -51,16 +72,11 @@ def compare(
     before, after = (_ultimates(selections) for selections in (prior, current))
     kept = [before[_KEYS].iloc[:0]]
     for then, now in common(prior, current):
-        both, origins = then.present & now.present, now.grid.origins
-        restated: dict[str, Floats] = {
-            m: cell(m, now.segments, origins, then.latest.age[m]) for m in MEASURES
-        }
-        orders = np.array([assumptions.for_segment(s).movement.order for s in now.segments])
-        for order in set(ORDERS) & set(orders):
-            own = both & (orders == order)[:, None]
-            for driver, amount in decompose(then, now, restated, order).items():
-                shown = own & (amount != 0) if driver == "new_origin" else own
-                tables.add("movements", now.by_origin(shown, driver=driver, amount=amount))
+        both = then.present & now.present
+        restated = _restated(then, cell)
+        for driver, where, amount in drivers_of(then, now, cell, assumptions):
+            shown = where & (amount != 0) if driver == "new_origin" else where
+            tables.add("movements", now.by_origin(shown, driver=driver, amount=amount))
         for measure in MEASURES:
             start = finite(restated[measure], then.latest.loss[measure])
             actual = now.latest.loss[measure] - start
@@ -81,6 +97,32 @@ def compare(
         tables.add("movements", alone[_KEYS].assign(driver=driver, amount=sign * alone["ultimate"]))
     tables.add("roll_forward", _roll_forward(before, after))
     return tables.collect()
+
+
+def drivers_of(
+    then: Selection, now: Selection, cell: Lookup, assumptions: Assumptions
+) -> Iterator[tuple[str, Bools, Floats]]:
+    """Each driver, where it applies and its amounts, for a pair of selections from `common`.
+
+    An origin that only one of them has is not included: all of its ultimate is new or dropped.
+    """
+    restated, both = _restated(then, cell), then.present & now.present
+    orders = np.array([assumptions.for_segment(s).movement.order for s in now.segments])
+    for order in (order for order in ORDERS if order in orders):
+        for driver, amount in decompose(then, now, restated, order).items():
+            yield driver, both & (orders == order)[:, None], amount
+
+
+def _restated(then: Selection, cell: Lookup) -> dict[str, Floats]:
+    """What today's data gives for an earlier valuation's latest losses, where it has them.
+
+    An estimate that turns out wrong was not restated, so its true-up is left to be experience.
+    """
+    is_data = True if then.estimated is None else ~then.estimated
+    return {
+        m: np.where(is_data, cell(m, then.segments, then.grid.origins, then.latest.age[m]), np.nan)
+        for m in MEASURES
+    }
 
 
 def _ultimates(selections: Sequence[Selection]) -> pd.DataFrame:

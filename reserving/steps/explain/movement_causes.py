@@ -1,0 +1,162 @@
+"""The causes of the movement: new data, refitting, the actuary's changes, or a new release.
+
+The prior assumptions are fitted again to today's data. What today's assumptions give beyond that
+is judgement. If the prior valuation came from another release, its assumptions are also fitted
+again to its own data, and any difference from what it published is due to the release.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.assumptions import Assumptions
+from reserving.core.errors import ReserveFlowError
+from reserving.core.findings import findings
+from reserving.core.results import Result, Tables
+from reserving.data.book import Book
+from reserving.data.cells import Cells
+from reserving.methods.method import Method
+from reserving.movement.fast_close import HELD
+from reserving.steps.estimation import SELECTION_SECTIONS, select_again
+from reserving.steps.explain.movement import Lookup, compare
+from reserving.steps.step import step
+from reserving.valuation.prior import Prior
+from reserving.valuation.selection import Selection
+
+FROM_THE_DATA = ("restatement", "new_origin", "dropped_origin", "experience", "premium")
+"""The drivers that new data moves with nothing fitted again."""
+_KEYS = ["segment", "origin", "driver"]
+_ROUNDING = 1e-11
+
+
+@step(*SELECTION_SECTIONS, "movement", "mapping", views=("movement_causes",))
+def movement_causes(
+    assumptions: Assumptions,
+    cells: Cells,
+    triangles: Book,
+    selection: tuple[Selection, ...],
+    movement: pd.DataFrame | None,
+    prior: Prior | None,
+    reference: Cells | None,
+    methods: Mapping[str, Method],
+) -> Result[None]:
+    """Split each driver by cause. Nothing is fitted unless the assumptions or the code changed."""
+    if prior is None or movement is None:
+        return Result(None)
+    tables, moved = Tables(), movement.groupby(_KEYS, sort=False)["amount"].sum()
+    today, parts, rest = assumptions.at(cells.valuation_date), {}, "refit"
+    try:
+        earlier = _earlier_assumptions(prior, today)
+        if earlier is None:
+            rest = "unknown"
+        elif _meaning(earlier.plain) != _meaning(today.plain):
+            refitted = select_again(cells, earlier, methods, reference=reference)
+            without = _drivers(prior.selections, refitted, triangles.cell, assumptions)
+            parts["judgement"] = moved.sub(without, fill_value=0.0)
+        if prior.earlier_release is not None:
+            parts["release"] = _due_to_release(prior, methods, assumptions, movement)
+    except ReserveFlowError as error:
+        rest = "refit" if parts else "unknown"
+        text = (
+            f"The assumptions of {prior.valuation_date} cannot be run again, so the movement is "
+            f"not fully split into refit, judgement and release. {error}"
+        )
+        tables.add("findings", findings("causes_unknown", "info", text))
+    rows = _by_cause(moved, parts, rest, selection)
+    tables.add(
+        "movement_causes", rows.assign(prior_valuation_date=pd.Timestamp(prior.valuation_date))
+    )
+    return Result(None, tables.collect())
+
+
+def _earlier_assumptions(prior: Prior, today: Assumptions) -> Assumptions | None:
+    """The assumptions that were in force at the prior valuation, made to run on today's data."""
+    if prior.assumptions is None:
+        return None
+    return _to_run(prior.assumptions, prior.assumptions_name, prior.valuation_date, today.plain)
+
+
+def _to_run(
+    document: Mapping[str, Any], name: str, day: date, closing: Mapping[str, Any]
+) -> Assumptions:
+    """A stored document as at its date. It holds nothing, and rolls forward if `closing` does."""
+    plain = dict(Assumptions.published(document, name).at(day).plain)
+    plain.pop("fast_close", None)
+    if closing.get("fast_close", {}).get("roll_forward"):
+        plain["fast_close"] = {"roll_forward": True}
+    return Assumptions.published(plain, name)
+
+
+def _meaning(plain: Mapping[str, Any]) -> Any:
+    """All that a document states which can change a selected ultimate."""
+
+    def stated(table: Any) -> Any:
+        if isinstance(table, list | tuple):
+            return [stated(item) for item in table]
+        if not isinstance(table, Mapping):
+            return table.isoformat() if isinstance(table, date) else table
+        inner = {str(key): stated(value) for key, value in table.items() if key != "reason"}
+        return {key: value for key, value in inner.items() if value != {} or key == "weights"}
+
+    blocks = [("*", plain), *plain.get("segments", {}).items()]
+    kept = [
+        (pattern, stated({name: block[name] for name in SELECTION_SECTIONS if name in block}))
+        for pattern, block in blocks
+    ]
+    return [(pattern, block) for pattern, block in kept if block]
+
+
+def _drivers(
+    before: Sequence[Selection], after: Sequence[Selection], cell: Lookup, assumptions: Assumptions
+) -> pd.Series:
+    rows = compare(before, after, cell, assumptions)["movements"]
+    return rows.groupby(_KEYS, sort=False)["amount"].sum()
+
+
+def _due_to_release(
+    prior: Prior, methods: Mapping[str, Method], assumptions: Assumptions, movement: pd.DataFrame
+) -> pd.Series:
+    """What today's code makes of the prior valuation, less what was published, by driver."""
+    release = prior.earlier_release
+    assert release is not None
+    stated = release.assumptions
+    earlier = _to_run(stated, prior.assumptions_name, prior.valuation_date, stated)
+    again = select_again(release.cells, earlier, methods, reference=release.reference)
+    as_fitted = [
+        replace(batch, additions={k: v for k, v in batch.additions.items() if k != HELD})
+        for batch in release.selections
+    ]
+
+    def unrestated(measure: str, segments: Any, origins: Any, ages: Any) -> Any:
+        return np.full(ages.shape, np.nan)
+
+    rows = _drivers(as_fitted, again, unrestated, assumptions).reset_index()
+    if prior.successors is not None:
+        rows = rows.rename(columns={"segment": "segment_before"}).merge(prior.successors)
+        rows["amount"] *= rows["share"]
+    continuing = movement.loc[movement["driver"] == "experience", ["segment", "origin"]]
+    return rows.merge(continuing).groupby(_KEYS, sort=False)["amount"].sum()
+
+
+def _by_cause(
+    moved: pd.Series, parts: Mapping[str, pd.Series], rest: str, selection: Sequence[Selection]
+) -> pd.DataFrame:
+    """Rows by cause. What `parts` leave of a driver is due to the data, or else to `rest`."""
+    table = pd.concat({"rest": moved, **parts}, axis=1).fillna(0.0)
+    if parts:
+        sizes = pd.concat(batch.by_origin(size=np.abs(batch.ultimate)) for batch in selection)
+        size = table.index.to_frame(index=False).merge(sizes, how="left")["size"].fillna(0.0)
+        rounding = _ROUNDING * size.to_numpy()[:, None]
+        table[list(parts)] = table[list(parts)].mask(table[list(parts)].abs() <= rounding, 0.0)
+        left = table["rest"] - table[list(parts)].sum(axis=1)
+        table["rest"] = left.mask(left.abs() <= rounding[:, 0], 0.0)
+    rows = table.rename_axis(columns="cause").stack().rename("amount").reset_index()
+    rows = rows[rows["amount"] != 0]
+    unexplained = np.where(rows["driver"].isin(FROM_THE_DATA), "data", rest)
+    return rows.assign(cause=rows["cause"].mask(rows["cause"] == "rest", unexplained))

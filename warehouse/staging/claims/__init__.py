@@ -1,0 +1,1 @@
+"""Claim-level data: large losses, catastrophes, excess of loss, and the claims that moved."""
