@@ -18,6 +18,7 @@ from reserving.steps.close.rollups import rollups
 from reserving.steps.estimation import ESTIMATION
 from reserving.steps.explain.cashflows import cashflows
 from reserving.steps.explain.movement import movement
+from reserving.steps.explain.movement_causes import movement_causes
 from reserving.steps.explain.payment_model import payment_model
 from reserving.steps.risk.emergence import emergence
 from reserving.steps.risk.ranges import ranges
@@ -25,7 +26,7 @@ from reserving.steps.step import Step
 
 STAGES: Mapping[str, tuple[Step[Any], ...]] = {
     **ESTIMATION,
-    "explain": (movement, cashflows, payment_model, carried_judgement),
+    "explain": (movement, movement_causes, cashflows, payment_model, carried_judgement),
     "risk": (ranges, emergence),
     "close": (ledger, ledger_movement, allocation, ledger_cashflows, rollups, risk_transfer),
 }

@@ -15,6 +15,7 @@ from reserving.core.arrays import take
 from reserving.core.results import Result, Tables
 from reserving.data.cells import Cells
 from reserving.methods.registry import all_methods
+from reserving.movement.regrouping.prior import regroup_prior
 from reserving.steps.graph import INPUTS, STEPS, following
 from reserving.steps.names import check_names, weighted_methods
 from reserving.steps.select.ratios import with_bases
@@ -31,6 +32,7 @@ class Review:
         self.assumptions = assumptions = assumptions.at(cells.valuation_date)
         inputs = {**dict.fromkeys(INPUTS), "cells": cells, **given}
         inputs["methods"] = inputs["methods"] or all_methods()
+        inputs["prior"] = regroup_prior(inputs["prior"], cells, assumptions)
         check_names(assumptions, inputs["methods"])
         self._results: dict[str, Result[Any]] = {name: Result(v) for name, v in inputs.items()}
 

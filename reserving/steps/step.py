@@ -13,6 +13,7 @@ from reserving.core.arrays import ignore_float_warnings
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
+from reserving.steps.sparse import without_expected_warnings
 
 T = TypeVar("T")
 
@@ -89,7 +90,7 @@ def each_batch(
     for result in BATCH_RUNNER.get()(jobs):
         tables.extend(result.tables)
         found.append(result.value)
-    return Result(tuple(found), tables.collect())
+    return Result(tuple(found), without_expected_warnings(tables.collect(), book))
 
 
 def batch_settings(triangles: Triangles, assumptions: Assumptions) -> Settings:
