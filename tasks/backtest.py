@@ -46,7 +46,7 @@ def score(run: Run, past: Output) -> Output:
     PROGRESS.info("score")
     review, later = past.value, staging.all_cells(run.sources("data"), run.assumptions)
     needs = (later if need == "later" else review[need] for need in backtest.needs)
-    tables = dict(backtest(run.assumptions, *needs).tables)
+    tables = dict(backtest(review.assumptions, *needs).tables)
     steps = review.tables(*leading_to(*backtest.needs))
     notes = [own["findings"] for own in (past.tables, steps, tables) if "findings" in own]
     tables.pop("findings", None)
