@@ -152,7 +152,9 @@ def idle_expected(
     def unused(where: Bools, text: str) -> pd.DataFrame:
         return selection.flag(where, "assumption_unused", "warning", text)
 
-    on_stated = weighs("_bf", "_benktander", "_expected_loss")
+    # A user's own method may read any of these keys.
+    own = [name for name in selection.weights if selection.formulas[name][0].form == "own"]
+    on_stated = weighs(*own, "_bf", "_benktander", "_expected_loss")
     if expected.is_stated or expected.origins:
         fix = "To use it, give a bf, benktander or expected_loss method a weight under [selection]."
         default = np.asarray(~weights_stated.any(axis=1))
