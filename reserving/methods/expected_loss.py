@@ -65,9 +65,8 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
     missing = np.isnan(given)
     derived = cape_cod_ratio(measure, inputs, "premium")
     latest = triangles.latest
-    on_exposure = ~(latest.premium > 0).any(axis=1) & (latest.exposure > 0).any(axis=1)
-    if on_exposure.any():
-        on_exposure = on_exposure[:, None]
+    has_premium = (latest.premium > 0).any(axis=1, keepdims=True)
+    if (on_exposure := ~has_premium & (latest.exposure > 0).any(axis=1, keepdims=True)).any():
         derived = np.where(on_exposure, cape_cod_ratio(measure, inputs, "exposure"), derived)
         per_exposure = per_exposure | (missing & on_exposure)
     ratio = np.where(missing, derived, given)

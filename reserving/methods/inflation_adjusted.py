@@ -49,22 +49,24 @@ def inflation_adjusted(measure: str, inputs: Inputs) -> Projection | None:
     index = _index_known(settings, triangles)
     loss, age = latest.loss[measure], latest.age[measure]
     real, real_to_date = _in_constant_money(triangles, measure, index)
-    real_pattern = inputs.own_pattern(measure, developed_shares(real, measure, inputs))
+    tail = inputs.development[measure].pattern.tail[:, None]
+    pattern = inputs.own_pattern(measure, developed_shares(real, measure, inputs) / tail)
 
     # What is still to come by each age, first in constant money and then in that of the day.
-    reached = real_pattern.at(np.minimum(age, grid.last_age))
     ahead = grid.ages > age[..., None]
-    growth = np.where(ahead, real_pattern.developed[:, None] / reached[..., None] - 1, 0.0)
+    reached = pattern.at(np.minimum(age, grid.last_age))[..., None]
+    shares = np.where(ahead, pattern.developed[:, None], reached)
     since = np.maximum(np.concatenate([[0], grid.ages[:-1]]), age[..., None])
-    future = increments(real_to_date[..., None] * growth) * index.at(_middle(grid, since))
-    at_ages = loss[..., None] + np.cumsum(future, axis=-1)
+    future = increments(real_to_date[..., None] * (shares / reached - 1))
+    at_ages = loss[..., None] + np.cumsum(future * index.at(_middle(grid, since)), axis=-1)
 
-    tail = inputs.development[measure].pattern.tail[:, None]
-    pattern = replace(real_pattern, developed=real_pattern.developed / tail)
-    common = np.where(ahead, real_pattern.developed[:, None], reached[..., None])
-    tilt = finite(divide(at_ages, at_ages[..., -1:]) / common, 1.0)
-    tilt = np.where(np.isnan(at_ages[..., -1:]), np.nan, tilt)
-    tilt = _through_latest(tilt, grid, age)
+    # Each origin meets different inflation, so its own shares are tilted from the common ones.
+    tilt = finite(divide(at_ages, at_ages[..., -1:]) / (shares * tail[..., None]), 1.0)
+    formula = Formula(measure, "chain_ladder", pattern, tilt=_through_latest(tilt, grid, age))
+    if (young := age < grid.first_age).any():
+        # Before the first age there is no earlier one to interpolate the tilt from.
+        miss = latest.earned * at_ages[..., -1] * tail - formula.ultimate(latest)
+        formula = replace(formula, held=np.where(young, finite(miss, 0.0), 0.0))
     text = (
         f"inflation.index ends at {month_end(int(np.ceil(index.end)) - 1)}, so future_rate stands "
         "in for the inflation since then. Extend the index."
@@ -72,7 +74,7 @@ def inflation_adjusted(measure: str, inputs: Inputs) -> Projection | None:
     short = triangles.has(measure) & (index.end + _SLACK_MONTHS <= grid.valuation + 1)
     short &= (measure == "paid") | ~triangles.has("paid")
     return Projection(
-        (Formula(measure, "chain_ladder", pattern, tilt=tilt),),
+        (formula,),
         f"link ratios from {measure} losses above zero",
         tables={"findings": triangles.flag(short, "inflation_index_short", "warning", text)},
         applies=triangles.has(measure),

@@ -59,8 +59,8 @@ def _developed(measure: str, inputs: Inputs, base: Base) -> Projection:
     ratios = divide(triangles.amounts[measure], base.amounts[measure]) * _sign(inputs)[..., None]
     shares = developed_shares(ratios, measure, inputs)
     # With one diagonal there are no links, and each origin keeps the ratio that it has.
-    has_links = np.isfinite(ratios[..., :-1] + ratios[..., 1:]).any(axis=(1, 2))
-    shares = np.where(has_links[:, None], shares, 1.0)
+    has_links = np.isfinite(ratios[..., :-1] + ratios[..., 1:]).any(axis=2)
+    shares = np.where(np.any(has_links, axis=1, keepdims=True), shares, 1.0)
     ages = np.minimum(latest.age[measure], triangles.grid.last_age)
     share = inputs.own_pattern(measure, shares).along(shares, ages)
     ultimate = divide(divide(latest.loss[measure], base.at_latest[measure]), share) * base.ultimate

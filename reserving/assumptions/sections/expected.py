@@ -83,9 +83,7 @@ class ExpectedSettings(_APriori):
     policy_months: Annotated[int, Field(ge=0, le=120, strict=True)] | None = None
     """The policy term over which a rate change is earned, by default 12. With 0 it counts at
     once, which is also right for policy years."""
-    reforms: dict[Day, Annotated[Number, AfterValidator(_a_reform)]] = Field(
-        default_factory=dict
-    )
+    reforms: dict[Day, Annotated[Number, AfterValidator(_a_reform)]] = Field(default_factory=dict)
     """Factors on the cost of accidents from a day on: 0.75 for a reform that saves 25%."""
     decay: Share = 1.0
     """The weight that Cape Cod gives to an origin one year from the one being estimated."""

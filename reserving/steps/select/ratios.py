@@ -9,7 +9,7 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.section import MEASURES
-from reserving.core.arrays import Names
+from reserving.core.arrays import Floats, Names
 from reserving.core.errors import UsageError
 from reserving.core.results import Tables
 from reserving.data.attributes import LOSS, completed
@@ -103,7 +103,9 @@ def base_of(
         return None
     grid, known = triangles.grid, np.where(has, names, triangles.segments)
     ultimates = np.full(triangles.present.shape, np.nan)
-    developed = {measure: np.full((len(names), grid.age_count), np.nan) for measure in MEASURES}
+    developed: dict[str, Floats] = {
+        m: np.full((len(names), grid.age_count), np.nan) for m in MEASURES
+    }
     for selection in selections:
         found = pd.Index(selection.segments).get_indexer(pd.Index(names))
         if not len(rows := np.flatnonzero(found >= 0)):

@@ -169,7 +169,7 @@ def _default_to_ratios(
         "[ratio] has no effect beside the stated weights. Give one of "
         f"{', '.join(RATIO_METHODS)} a weight for this segment."
     )
-    idle = has_base[:, 0] & ~np.any(weighted, axis=1)
+    idle = np.ravel(has_base) & ~np.any(weighted, axis=1)
     tables.add("findings", triangles.flag(idle, "assumption_unused", "warning", text))
 
 

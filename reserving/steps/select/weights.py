@@ -99,11 +99,11 @@ def _one_sided(selection: Selection) -> Bools:
 def _reported_has_no_history(selection: Selection) -> Bools:
     """Origins with reported losses, in segments whose reported losses give no pattern at all."""
     pattern = selection.patterns["reported"]
-    blind = np.isnan(pattern.developed[:, :-1]).all(axis=1) & (len(pattern.ages) > 1)
+    blind = np.isnan(pattern.developed[:, :-1]).all(axis=1, keepdims=True) & (len(pattern.ages) > 1)
     has_losses = selection.latest.loss["reported"] > 0
-    if not (blind[:, None] & has_losses).any():
+    if not (blind & has_losses).any():
         return np.zeros_like(has_losses)
-    return blind[:, None] & has_losses & np.isnan(selection.estimate("reported_chain_ladder"))
+    return blind & has_losses & np.isnan(selection.estimate("reported_chain_ladder"))
 
 
 def _below_paid(selection: Selection, weights: Mapping[str, Floats]) -> Bools:

@@ -150,7 +150,7 @@ def test_a_flat_index_gives_the_chain_ladder_between_year_ends():
     config += "inflation = { future_rate = 0, index = { 2020 = 1, 2024 = 1 } }"
     done = review(pd.concat([BOOK, extra]), config)
     ours, ladder = (estimate(done, f"paid_{m}") for m in ("inflation_adjusted", "chain_ladder"))
-    assert_allclose(ours[:4], ladder[:4], rtol=0.005)
+    assert_allclose(ours, ladder)
 
 
 def test_an_index_must_cover_the_payments():
