@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from expectations.ledger import check_ledger
 from expectations.rules import between, has_rows, unique
 from expectations.runner import run_rules
 from reserving.core.findings import combine
@@ -16,6 +17,7 @@ _TOLERANCE = 1e-9
 
 
 def check_outputs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """A critical finding for each result that is missing or does not add up."""
     reserves = tables["reserves"].set_index(_KEYS)
     size = reserves[["ultimate", "paid", "reported"]].abs().max(axis=1)
     frame = reserves.assign(
@@ -55,6 +57,8 @@ def check_outputs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         message = f"The drivers of {origin} do not add to its change in ultimate."
         rule = between("movement_does_not_add", "critical", message, "gap", high=_TOLERANCE)
         found.append(run_rules(_gap(explained, change, size).rename("gap").reset_index(), [rule]))
+    if "ledger" in tables:
+        found.append(check_ledger(tables))
     return combine(found)
 
 

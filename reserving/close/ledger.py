@@ -85,7 +85,11 @@ def draw_up(
     # 4. Conversion to the reporting currency.
     rates = exchange.rates(rows["currency"])
     table = rows[_SHOWN].astype({"reason": "str"})
-    table = table.assign(reporting_currency=exchange.reporting, exchange_rate=rates)
+    table = table.assign(
+        reporting_currency=exchange.reporting,
+        exchange_rate=rates,
+        estimated=rows["estimated"].eq(True),
+    )
     for basis in BASES:
         table = table.assign(**published_columns(basis, amounts(rows, basis), rates))
 

@@ -39,13 +39,14 @@ _FROM_TWO = {
 
 @dataclass(frozen=True)
 class Projected:
-    """`rows` are as `close.rows` describes, with `premium` for the business that is kept.
+    """`rows` are as `close.rows` describes, with `estimated`, and `premium` for what is kept.
 
     `sources` has a row for each origin of each segment, in the order of the selections: `segment`,
-    the `row` that it belongs to, its `reinsurance` (a position in `BASES`), `sign`, `unpaid`,
-    `gross_weight` and `net_weight`. `given` is shaped (row, basis, level): the triangles' own
-    amounts, with salvage negative. `has` says which of the three a row has a triangle for, and
-    `derived` names the one that it works out.
+    the `row` that it belongs to, its `reinsurance` (a position in `BASES`), its `unpaid` and
+    `carried` reserves, `premium`, `gross_weight` and `net_weight`.
+
+    `given` is shaped (row, basis, level): the triangles' own amounts, with salvage negative. `has`
+    says which of the three a row has a triangle for, and `derived` names the one that it works out.
     """
 
     rows: pd.DataFrame
@@ -93,16 +94,16 @@ def project_rows(
     rows = rows.assign(
         origin=estimates["origin"].to_numpy()[leading],
         kind="projection",
+        estimated=np.bincount(row, estimates["estimated"]) > 0,
         reason=pd.Series(dtype="str"),
         premium=np.where(np.isnan(premium[:, NET]), kept, premium[:, NET]),
         **columns("gross", gross),
         **columns("ceded", np.where(is_source[:, None], given[:, CEDED], gross - net)),
         **columns("net", net),
     )
-    sources = estimates[["segment", "unpaid"]].assign(
+    sources = estimates[["segment", "unpaid", "carried", "premium"]].assign(
         row=row,
         reinsurance=basis,
-        sign=sign,
         gross_weight=in_gross[row, basis] * sign + 0.0,
         net_weight=in_net[row, basis] * sign + 0.0,
     )
@@ -128,7 +129,9 @@ def _estimates(selection: Selection) -> pd.DataFrame:
         reported=latest.loss["reported"],
         ultimate=ultimate,
         unpaid=ultimate - latest.paid_to_date,
+        carried=latest.loss["carried"] - latest.paid_to_date,
         premium=latest.premium * latest.earned,
+        estimated=False if selection.estimated is None else selection.estimated,
     )
 
 

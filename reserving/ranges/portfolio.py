@@ -14,8 +14,9 @@ from reserving.assumptions.sections.rollups import RollupSettings
 from reserving.assumptions.sections.simulation import SimulationSettings
 from reserving.core.arrays import Bools, Floats, Ints, finite, take
 from reserving.core.errors import UsageError
+from reserving.data.attributes import completed
 from reserving.data.book import Book
-from reserving.ranges.distributions import Distribution
+from reserving.ranges.distributions import Distribution, Moved
 from reserving.ranges.model import Chosen, Horizon
 from reserving.ranges.simulated import generator
 from reserving.valuation.selection import Selection
@@ -26,14 +27,15 @@ _FURTHEST_SCORE = 7.0
 
 
 def describe_segments(book: Book, selections: Sequence[Selection]) -> pd.DataFrame:
-    """By segment: company, line, and the `selected` and `carried` unpaid losses."""
+    """By segment: class, company, line, and the `selected` and `carried` unpaid losses."""
     reserves = pd.concat(
         selection.by_segment(
             selected=selection.total(selection.unpaid), carried=carried_unpaid(selection)
         )
         for selection in selections
     )
-    return book.segments[["company", "line"]].join(reserves.set_index("segment"))
+    labels = completed(book.segments)[["reserving_class", "company", "line"]]
+    return labels.join(reserves.set_index("segment"))
 
 
 def carried_unpaid(selection: Selection) -> Floats:
@@ -41,20 +43,57 @@ def carried_unpaid(selection: Selection) -> Floats:
 
 
 @dataclass(frozen=True)
+class _Counted(Moved):
+    """A segment's outcomes as they count in a total. The scale may be negative, as for salvage.
+
+    Its quantile at a probability is then what counts when the segment itself is at that quantile,
+    so that it moves with the other triangles of its class. It is only for adding up.
+    """
+
+    @property
+    def std_error(self) -> Floats:  # type: ignore[override]
+        return np.abs(self.scale) * self.base.std_error
+
+
+@dataclass(frozen=True)
 class Portfolio:
     """The distributions of some rows of `segments`, part by part.
 
-    A segment that is in no part, or has no answer, stays at its selected reserve.
+    A segment that is in no part, or has no answer, stays at its selected reserve. Where
+    `segments` has a `scale` and a `shift`, outcomes count at `shift + scale * amount`. `floored`
+    names the segments that cannot go below zero.
     """
 
     segments: pd.DataFrame
     parts: Sequence[tuple[Ints, Distribution]]
+    floored: Sequence[str] = ()
 
     @classmethod
     def of(cls, segments: pd.DataFrame, chosen: Iterable[Chosen], horizon: Horizon) -> Portfolio:
-        find = segments.index.get_indexer
-        parts = [(find(c.segments), c.totals[horizon]) for c in chosen if horizon in c.totals]
-        return cls(segments, parts)
+        parts, floored = [], []
+        for part in chosen:
+            rows = segments.index.get_indexer(pd.Index(part.segments))
+            if horizon not in part.totals or (rows < 0).all():
+                continue
+            total = part.totals[horizon]
+            if "scale" in segments:
+                total, rows = take(total, rows >= 0), rows[rows >= 0]
+                total = _Counted(total, *segments[["shift", "scale"]].to_numpy()[rows].T)
+            parts.append((rows, total))
+            floored += part.segments[np.broadcast_to(part.has_floor, len(part.segments))].tolist()
+        return cls(segments, parts, floored)
+
+    @property
+    def scale(self) -> Floats:
+        return np.zeros(len(self.segments)) + np.asarray(self.segments.get("scale", 1.0))
+
+    @property
+    def shift(self) -> Floats:
+        return np.zeros(len(self.segments)) + np.asarray(self.segments.get("shift", 0.0))
+
+    @cached_property
+    def has_floor(self) -> Bools:
+        return self.segments.index.isin(self.floored)
 
     def gather(self, read: Callable[[Distribution, Ints], Floats], *shape: int) -> Floats:
         """A figure for every segment, NaN for those in no part."""
@@ -104,7 +143,9 @@ class Portfolio:
 
 
 class Copula:
-    """Each segment's score is what its line shares, what its company shares, and its own noise.
+    """Each class's score is what its line shares, what its company shares, and its own noise.
+
+    The triangles of one class have the same score, so they are high or low together.
 
     Scores only order a segment's outcomes, which are evenly spaced in probability. So every
     segment keeps its own distribution exactly, and chance enters through the pairing alone.
@@ -114,6 +155,7 @@ class Copula:
         self, segments: pd.DataFrame, settings: RollupSettings, simulation: SimulationSettings
     ) -> None:
         self._segments, self._settings, self._simulation = segments, settings, simulation
+        self.draws = simulation.draws
         self._general = np.sqrt(settings.correlation) * self._normal("general")
         self._lines: Mapping[str, Floats] = {}
         self._unlined = self._general
@@ -144,7 +186,9 @@ class Copula:
     def _scores(self, rows: Ints) -> Floats:
         settings, known = self._settings, dict(self._lines)
         scores = np.empty((len(rows), self._simulation.draws))
-        members = self._segments.iloc[rows][["company", "line"]].itertuples()
+        members = self._segments.iloc[rows][["reserving_class", "company", "line"]].itertuples(
+            index=False
+        )
         for score, (name, company, line) in zip(scores, members, strict=True):
             if isinstance(line, str) and line not in known:
                 extra = np.sqrt(settings.within_line - settings.correlation)

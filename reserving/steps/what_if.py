@@ -28,7 +28,7 @@ def impact(
     narrow = trial.narrowed(chosen)
     tables = compare(published, narrow["selection"], trial["triangles"].cell, trial.assumptions)
     tables = {name: frame[frame["segment"].isin(chosen)] for name, frame in tables.items()}
-    findings = narrow.tables(*leading_to("selection")).get("findings")
+    findings = narrow.tables(*leading_to("selection", "stated_values")).get("findings")
     if findings is not None:
         tables["findings"] = findings[findings["segment"].isin(chosen) | findings["segment"].isna()]
     return tables

@@ -17,12 +17,17 @@ class RollupSettings(Section):
     """Correlations of two segments. `same_line` and `same_company` are at least `correlation`."""
 
     correlation: Share = 0.25
+    """The correlation between any two reserving classes. The triangles of one class move as one."""
     same_line: Share | None = None
+    """The correlation between two classes of one line. By default, twice `correlation`."""
     same_company: Share | None = None
+    """The correlation between two classes of one company. By default, `correlation`."""
     between_lines: dict[str, dict[str, Annotated[Number, Field(ge=-1, le=1)]]] = Field(
         default_factory=dict
     )
+    """Correlations of named pairs of lines, such as `between_lines.wkcomp.othliab = 0.4`."""
     margin_percentile: Annotated[Number, Field(gt=0, lt=1)] = 0.75
+    """The percentile at which the `margins` view sets a group's reserve."""
 
     @property
     def within_line(self) -> float:

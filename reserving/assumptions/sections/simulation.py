@@ -11,4 +11,6 @@ from reserving.assumptions.section import Count, Section
 
 class SimulationSettings(Section):
     draws: Annotated[Count, Field(ge=10, le=1_000_000)] = 1000
+    """How many outcomes are simulated."""
     seed: Annotated[int, Field(ge=0)] = 0
+    """The seed of the random draws. The same seed gives the same figures."""

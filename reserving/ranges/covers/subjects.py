@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -26,31 +27,44 @@ class Untestable(Exception):
     """The review lacks something that the cover needs. The text says what."""
 
 
-def unpaid_losses(
-    selections: Sequence[Selection], portfolio: Portfolio, covered: Bools, copula: Copula
-) -> Subject:
+@dataclass(frozen=True)
+class Covered:
+    """What a cover is on. `segments` marks rows of the `portfolio`.
+
+    For each selection, `weights` say what one unit of each (segment, origin) adds to the subject
+    losses, and `priced` marks those whose class has premium for the origin.
+    """
+
+    portfolio: Portfolio
+    segments: Bools
+    selections: Sequence[Selection]
+    weights: Sequence[Floats]
+    priced: Sequence[Bools]
+
+
+def unpaid_losses(subject: Covered, copula: Copula) -> Subject:
     """Today's reserves, paid out as `cashflows` has them."""
+    portfolio, covered = subject.portfolio, subject.segments
     if not portfolio.answered[covered].any():
         raise Untestable("none of its segments has an ultimate range. Set another ranges.model")
     outcomes = copula.sums([portfolio], np.where(covered, 0, -1)[:, None], 1)[0, 0]
-    names, payments = portfolio.segments.index[covered], []
-    for selection in selections:
-        weights = np.maximum(finite(selection.unpaid, 0.0), 0) * _rows(selection, names)
+    payments = []
+    for selection, weight in zip(subject.selections, subject.weights, strict=True):
+        weights = np.maximum(finite(selection.unpaid, 0.0) * weight, 0)
         if weights.any():
             payments.append(np.einsum("so,sop->p", weights, payment_shares(selection, _PERIOD)[1]))
     return Subject(outcomes, *_timing(payments))
 
 
-def next_year_losses(
-    cover: Cover, selections: Sequence[Selection], portfolio: Portfolio, covered: Bools, draws: int
-) -> Subject:
+def next_year_losses(cover: Cover, subject: Covered, draws: int) -> Subject:
     """The next twelve months' accidents: a lognormal loss ratio, paid by the selected pattern.
 
     By default its mean is that of the recent selected ultimates. Its variance is that of all
     years' ratios, widened for the error in the mean and for that in the ultimates themselves.
     """
-    names = portfolio.segments.index[covered]
-    years = pd.concat(_by_year(selection, names) for selection in selections).groupby("year").sum()
+    portfolio, covered = subject.portfolio, subject.segments
+    by_batch = map(_by_year, subject.selections, subject.weights, subject.priced)
+    years = pd.concat(by_batch).groupby("year").sum()
     years = years[years["premium"] > 0]
     subject_premium = (
         cover.subject_premium or _needed(years, 1, "subject_premium")["annual"].iloc[0]
@@ -65,13 +79,15 @@ def next_year_losses(
         squares = (weights * (years["ultimate"] / years["premium"] - ratio) ** 2).sum()
         overlap = (weights**2).sum()
         variance = squares / (1 - overlap) * (1 + overlap)
-        reserving = portfolio.std_error[covered].sum() / total["premium"]
+        reserving = (np.sign(portfolio.scale) * portfolio.std_error)[covered].sum() / total[
+            "premium"
+        ]
         cv = float(divide(np.sqrt(variance + reserving**2), ratio))
     if not (mean > 0 and cv >= 0 and subject_premium > 0):
         raise Untestable("its segments have no recent losses. Give loss_ratio and loss_ratio_cv")
     losses = np.array([mean * subject_premium])
     outcomes = Lognormal(losses, cv * losses).quantile((np.arange(draws) + 0.5) / draws)[0]
-    payments = [_first_year_payments(selection, names) for selection in selections]
+    payments = map(_first_year_payments, subject.selections, subject.weights)
     return Subject(outcomes, *_timing(payments), premium=float(subject_premium))
 
 
@@ -81,22 +97,18 @@ def _needed(years: pd.DataFrame, count: int, key: str) -> pd.DataFrame:
     return years
 
 
-def _rows(selection: Selection, names: pd.Index) -> Bools:
-    return selection.present & pd.Index(selection.segments).isin(names)[:, None]
-
-
-def _by_year(selection: Selection, names: pd.Index) -> pd.DataFrame:
+def _by_year(selection: Selection, weights: Floats, priced: Bools) -> pd.DataFrame:
     latest = selection.latest
     return selection.by_origin(
-        _rows(selection, names) & (latest.premium > 0),
+        (weights != 0) & priced,
         year=cohort(selection.grid),
-        annual=latest.premium,
-        premium=latest.premium * latest.earned,
-        ultimate=selection.ultimate,
+        annual=weights * latest.premium,
+        premium=weights * latest.premium * latest.earned,
+        ultimate=weights * selection.ultimate,
     ).drop(columns=["segment", "origin"])
 
 
-def _first_year_payments(selection: Selection, names: pd.Index) -> Floats:
+def _first_year_payments(selection: Selection, counted: Floats) -> Floats:
     """A year of new origins, with each segment weighted by its recent ultimates."""
     pattern, grid = selection.patterns["paid"], selection.grid
     ends = np.arange(0, pattern.ages[-1] + _RUN_OFF_MONTHS, _PERIOD)
@@ -104,8 +116,8 @@ def _first_year_payments(selection: Selection, names: pd.Index) -> Floats:
     developed = pattern.at(np.maximum(ages, 1).ravel()).reshape(-1, *ages.shape) * (ages > 0)
     developed = np.clip(np.maximum.accumulate(developed.mean(axis=1), axis=1), 0, 1)
     developed[:, -1] = 1.0
-    recent = _rows(selection, names) & (cohort(grid) < _RECENT_YEARS)
-    weights = np.maximum(sum_where(selection.ultimate, recent), 0)[:, None]
+    recent = (counted != 0) & (cohort(grid) < _RECENT_YEARS)
+    weights = np.maximum(sum_where(counted * selection.ultimate, recent), 0)[:, None]
     known = np.isfinite(developed).all(axis=1, keepdims=True)
     return sum_where(weights * np.diff(developed, prepend=0.0), known, axis=0)
 

@@ -53,6 +53,9 @@ def range_inputs(
 ) -> RangeInputs:
     """A batch's inputs, on paid losses. `assumptions` must show `RANGE_SECTIONS`."""
     settings = batch_settings(triangles, assumptions)
+    if selection.estimated is not None:
+        # The reserve is measured from the position that a fast close rolled forward to.
+        triangles = replace(triangles, latest=selection.latest, present=selection.present)
     return RangeInputs(triangles, developments, {**projections, **joint}, selection, settings)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from reserving.assumptions import Assumptions
 from reserving.core.errors import UsageError
-from reserving.steps.risk import rollups
+from reserving.ranges import groups
 from tests.helpers import PLAIN, classic, long_table, review, rows
 from tests.reserving.ranges.books import one
 
@@ -58,7 +58,7 @@ def test_percentiles_add_only_under_full_correlation():
 def test_a_group_depends_on_its_own_segments_alone(monkeypatch):
     whole = total(roll(draws=500), "motor")
     assert total(roll(data=rows(BOOK, line="motor"), draws=500), "motor").p95 == whole.p95
-    monkeypatch.setattr(rollups, "_HELD", 500)
+    monkeypatch.setattr(groups, "_HELD", 500)
     assert total(roll(draws=500), "motor").p95 == whole.p95
 
 

@@ -25,5 +25,6 @@ CREATE TABLE ledger (
     kind VARCHAR, -- Where the row comes from: projection, adjustment, ulae or margin.
     reporting_currency VARCHAR, -- The currency of the amounts, where the data or the assumptions name one.
     exchange_rate DOUBLE, -- What one unit of the class's currency is worth in it. NULL, as are the amounts, in a book of several currencies with no rates.
-    reason VARCHAR -- The reason given for an adjustment, the ULAE or a margin.
+    reason VARCHAR, -- The reason given for an adjustment, the ULAE or a margin.
+    estimated BOOLEAN -- True if the paid and case amounts are a fast close's estimates, and not data.
 );

@@ -1,5 +1,5 @@
 -- A group's unpaid losses at rollups.margin_percentile, shared so that its segments all stand
--- at one percentile of their own ultimate ranges.
+-- at one percentile of their own ultimate ranges. Amounts are net, and in the reporting currency.
 CREATE TABLE margins (
     level VARCHAR, -- book, line or company.
     name VARCHAR, -- The line or the company; all for the book.

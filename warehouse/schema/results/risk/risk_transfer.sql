@@ -1,5 +1,5 @@
 -- The reinsurer's result under each cover of the assumptions. Results are NULL for a cover
--- that could not be tested; findings say why.
+-- that could not be tested; findings say why. Amounts are in the reporting currency.
 CREATE TABLE risk_transfer (
     cover VARCHAR, -- The cover's name.
     kind VARCHAR, -- adverse_development, loss_portfolio_transfer, quota_share or aggregate.

@@ -1,4 +1,5 @@
--- Unpaid losses by line, by company and for the whole book.
+-- Projected unpaid losses by line, by company and for the whole book: net, and in the reporting
+-- currency. ledger_ranges adds ULAE, adjustments and margins.
 CREATE TABLE rollup_ranges (
     level VARCHAR, -- book, line or company.
     name VARCHAR, -- The line or the company; all for the book.
@@ -27,6 +28,6 @@ CREATE TABLE rollup_ranges (
     commutation_price DOUBLE, -- The carried reserve (or else the selected) plus the expected excess over it, undiscounted.
     distribution VARCHAR, -- The shape, such as lognormal, student_t or simulated.
     p99_5_sampling_error DOUBLE, -- The Monte Carlo standard error of p99_5. NULL if not simulated.
-    independent_std_error DOUBLE, -- The standard error if the segments were independent.
+    independent_std_error DOUBLE, -- The standard error if the reserving classes were independent.
     summed_std_error DOUBLE -- The sum of their standard errors, as if they moved as one.
 );

@@ -1,0 +1,71 @@
+"""How much of each segment's range is in the ledger's gross reserve, or in its net one.
+
+A segment counts at its exchange rate, salvage counts negatively, and a quota share takes its share
+off. Where net is gross less ceded, it has the gross range in proportion to the two reserves:
+setting one range against the other would cancel risks that need not move together.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from reserving.close.ledger import Ledger
+from reserving.close.projected import CEDED
+from reserving.core.arrays import Bools, Floats, divide, finite
+
+_WELL_DEFINED = 0.5
+"""A ratio of reserves is used unless their origins cancel to less than this share of their size."""
+
+
+def source_weights(ledger: Ledger, basis: str) -> Floats:
+    """What one unit of each source adds to gross or net, in the reporting currency."""
+    sources = ledger.sources
+    rates = ledger.table["exchange_rate"].to_numpy()[sources["row"]]
+    return finite(sources[f"{basis}_weight"].to_numpy() * rates, 0.0)
+
+
+def ranged_segments(
+    ledger: Ledger, segments: pd.DataFrame, basis: str, rows: Bools | None = None
+) -> pd.DataFrame:
+    """The segments that carry the range of some rows of the ledger, by default of all.
+
+    `segments` is as `describe_segments` gives it. The result has `selected` and `carried` as they
+    count in the ledger, and the `scale` and `shift` that take a segment's own outcomes there.
+    `stop_loss` is the part of `selected` that is recoveries under a stop loss. It is held fixed.
+    """
+    if ledger.is_plain and rows is None:
+        return segments
+    sources, row = ledger.sources, ledger.sources["row"].to_numpy()
+    weight = source_weights(ledger, basis) * (1 if rows is None else rows[row])
+    own = segments.index.get_indexer(pd.Index(sources["segment"]))
+    is_offset = (sources["reinsurance"] == CEDED).to_numpy() & (basis == "net")
+    is_carrier = (weight != 0) & ~is_offset
+    leading = np.full(len(ledger.table), -1)
+    leading[row[is_carrier]] = own[is_carrier]
+    carrier = np.where(is_offset, leading[row], own)
+    counted = (weight != 0) & (carrier >= 0)
+
+    def total(values: Floats, by: np.ndarray = carrier, where: Bools = counted) -> Floats:
+        return np.bincount(by[where], values[where], len(segments)).astype(float)
+
+    unpaid, whole = sources["unpaid"].to_numpy(), segments["selected"].to_numpy()
+    linear = total(weight * unpaid)
+    size = total(np.abs(unpaid), own, np.ones(len(own), dtype=bool))
+    count = total(np.ones(len(own)), own, is_carrier)
+    usual = divide(total(weight, own, is_carrier), count)
+    scale = np.where(np.abs(whole) > _WELL_DEFINED * size, divide(linear, whole), usual)
+
+    held = ledger.table[f"{basis}_unpaid"].fillna(ledger.table[f"{basis}_ibnr"]).to_numpy()
+    rest = finite(held - np.bincount(row, weight * unpaid, len(held)), 0.0)
+    stop_loss = total(
+        rest, leading, (leading >= 0) & (np.abs(rest) > 1e-9 * np.abs(held)) & (basis == "net")
+    )
+    found = segments.assign(
+        selected=linear + stop_loss,
+        carried=total(weight * sources["carried"].to_numpy()),
+        scale=scale,
+        shift=linear + stop_loss - scale * whole,
+        stop_loss=stop_loss,
+    )
+    return found[count > 0]
