@@ -60,6 +60,7 @@ def _note(run: dict[str, Any]) -> str:
     error = " ".join((run["error"] or "").split())
     notes = {
         "current": run["is_current"],
+        "estimated": run["estimated"],
         f"by {run['approved_by']}": run["approved_by"],
         "prior superseded": run["prior_superseded"],
         "unfinished": run["version"] and error,

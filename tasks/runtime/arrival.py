@@ -45,7 +45,7 @@ def await_inbox(
         try:
             inputs = find_inputs(project, as_of=day)
             read = _read(inputs)
-            if read and not allow_stale:
+            if read and not (allow_stale or _rolls_forward(inputs, day)):
                 _refuse_stale(read)
             return inputs
         except (DataNotReady, DatabaseUnavailable) as error:
@@ -57,6 +57,12 @@ def await_inbox(
                 ) from None
             tell(f"Waiting for data at {day}, for up to {left / 3600:.1f} more hours. {error}")
             sleep(min(60 * retry_minutes, left))
+
+
+def _rolls_forward(inputs: Inputs, day: date) -> bool:
+    """True if the assumptions say to close on earlier data, which is then not late."""
+    fast_close = inputs.assumptions.at(day).shared.fast_close
+    return bool(fast_close and fast_close.roll_forward)
 
 
 def _read(inputs: Inputs) -> Result[Cells] | None:
@@ -74,8 +80,9 @@ def _refuse_stale(read: Result[Cells]) -> None:
     data, notes = read.value, read.tables["findings"]
     for source in notes.loc[notes["rule"] == "extract_ends_early", "source"]:
         raise DataNotReady(
-            f"{source} has no transaction in the last month. Add a newer extract, date it with "
-            "data.valuation_date, or set allow_stale."
+            f"{source} has no transaction in the last month. Add a newer extract, or set "
+            "fast_close.roll_forward to estimate the missing months. Only if nothing was paid in "
+            "them, set data.valuation_date or allow_stale."
         )
     losses = data.cells.dropna(subset=list(LOSSES), how="all")
     last = losses.groupby("segment")["valuation_date"].max()

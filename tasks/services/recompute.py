@@ -36,6 +36,9 @@ def recompute(project: Project, version: Version) -> Recomputed:
     figures, differences = 0, []
     for name, table in result_tables().items():
         stored = read_table(project, version, name)
+        # What a change of release explains depends on which release is running.
+        if name == "movement_causes" and not same_code:
+            continue
         if name == "findings" or (stored is None and not (same_code and name in fresh)):
             continue
         old, new = (_typed(table, frame) for frame in (stored, fresh.get(name)))

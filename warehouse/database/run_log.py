@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from warehouse.store.project import Project
+from warehouse.store.results import table_file
 from warehouse.store.runs import RunRecord, all_runs
 from warehouse.store.versions import Version, all_approvals, all_versions, current_versions
 
@@ -15,7 +16,7 @@ Rows = list[dict[str, Any]]
 
 
 def log_rows(project: Project, live: str | None = None) -> dict[str, Rows]:
-    """By table. Any run but the `live` one that has not finished has failed or was killed."""
+    """The rows of each table. An unfinished run other than the `live` one failed or was killed."""
     versions = {version.run_id: version for version in all_versions(project)}
     current = current_versions(project)
     approvals = all_approvals(project)
@@ -52,6 +53,7 @@ def log_rows(project: Project, live: str | None = None) -> dict[str, Rows]:
                 "approved_at": approval and approval.approved_at,
                 "approval_reason": approval and approval.reason,
                 "error": run.error or (None if run.finished_at or is_live else _INTERRUPTED),
+                "estimated": bool(version and table_file("estimated_emergence") in version.files),
             }
         )
         for position, step in enumerate(run.steps, 1):
@@ -65,6 +67,6 @@ def log_rows(project: Project, live: str | None = None) -> dict[str, Rows]:
 
 
 def _prior_superseded(run: RunRecord, current: Mapping[str, Version]) -> bool:
-    """The prior date was republished or approved otherwise, or a date was added in between."""
+    """True if the prior date now has another current version, or a date was added in between."""
     earlier = [v.run_id for day, v in current.items() if day < (run.valuation_date or "")]
     return run.prior_runs[:1] != earlier[-1:] if run.prior_runs else False

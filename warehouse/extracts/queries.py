@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from datetime import date, timedelta
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,10 @@ from warehouse.extracts.errors import DatabaseUnavailable
 _CONNECT_SECONDS = 30
 _PARAMETERS = ("valuation_date", "day_after")
 _CAST_PARAMETER = re.compile(rf"(?<![:\w\\]):({'|'.join(_PARAMETERS)})(?=::)")
+_UP_TO_THE_DATE = re.compile(
+    r"(?<![:\w])(\w+)[\"`\]]?\s*(?:<=|\sbetween\s+\S+\s+and)\s*:valuation_date\b(?!\s*[+|])", re.I
+)
+_DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d")
 _WRONG_SIGN_IN = re.compile(r"authentication|password|login failed|access denied|role .* not", re.I)
 _PASSING = re.compile(r"is locked|deadlock|timeout|timed out|conflict with recovery", re.I)
 
@@ -30,7 +35,8 @@ def extract(
             _make_read_only(connection)
             result = connection.execution_options(yield_per=chunk_rows).execute(statement)
             columns = _columns(place, result)
-            if not write_chunks(columns, result.partitions(chunk_rows), path):
+            chunks = _with_last_day_whole(place, query, columns, result.partitions(chunk_rows))
+            if not write_chunks(columns, chunks, path):
                 raise DataNotReady(
                     f"{place}: the query gives no rows{f' for {day}' if day else ''}. Load the "
                     "data, or correct the query."
@@ -125,6 +131,32 @@ def _columns(place: str, result: sa.CursorResult[Any]) -> list[str]:
         if columns.count(name) > 1:
             raise UsageError(f"{place}: the query has two columns {name!r}. Rename one with AS.")
     return columns
+
+
+def _with_last_day_whole(
+    place: str, query: str, columns: list[str], chunks: Iterable[Sequence[Any]]
+) -> Iterator[Sequence[Any]]:
+    """Pass the chunks on, unless the query cuts a column of times at the valuation date.
+
+    That is at midnight as the day begins, so the whole of the last day would be lost unnoticed.
+    """
+    compared = {name.lower() for name in _UP_TO_THE_DATE.findall(query)}
+    watched = [at for at, name in enumerate(columns) if name.lower() in compared]
+    for rows in chunks:
+        for at in watched:
+            if any(_has_a_time(row[at]) for row in rows):
+                raise UsageError(
+                    f"{place}: {columns[at]} holds times of day, so the query leaves out the "
+                    f"valuation date itself. Write {columns[at]} < :day_after."
+                )
+        yield rows
+
+
+def _has_a_time(value: Any) -> bool:
+    """As text, which SQLite compares, even midnight comes after the bare date."""
+    if isinstance(value, datetime):
+        return value.time() != time.min
+    return isinstance(value, str) and _DATE_AND_TIME.match(value) is not None
 
 
 def _query_failure(place: str, error: Exception, url: sa.URL, query: str) -> ReserveFlowError:

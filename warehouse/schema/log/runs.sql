@@ -16,5 +16,6 @@ CREATE TABLE runs (
     approved_by VARCHAR, -- Who gave the approval that stands.
     approved_at TIMESTAMP, -- When, in UTC.
     approval_reason VARCHAR, -- Why.
-    error VARCHAR -- Why its latest attempt stopped.
+    error VARCHAR, -- Why its latest attempt stopped.
+    estimated BOOLEAN -- True if its version was rolled forward from earlier data, so rests on estimated cells.
 );
