@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
-import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
 
 from reserveflow.console.rows import as_json, csv_lines, distinct_names, warn_of_formulas
 from reserving.core.errors import UsageError
+from warehouse.database.query import as_arrow
 from warehouse.disk.files import write_bytes
 from warehouse.store.project import Project
 
@@ -46,7 +46,7 @@ def export(result: _Result, path: Path, project: Project) -> int:
 
 
 def _parquet(result: _Result, columns: list[str]) -> tuple[bytes, int]:
-    rows: pa.Table = result.to_arrow_table()
+    rows = as_arrow(result)
     content = io.BytesIO()
     pq.write_table(rows.rename_columns(distinct_names(columns)), content, compression="zstd")
     return content.getvalue(), len(rows)

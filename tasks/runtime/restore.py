@@ -18,7 +18,7 @@ from reserving.steps.review import Review
 from reserving.valuation import selection_file
 from tasks.runtime.consent import require_consent_for_suites
 from tasks.runtime.replay import replay
-from warehouse.database.query import answering
+from warehouse.database.query import answering, as_arrow
 from warehouse.disk.files import write_bytes
 from warehouse.disk.notices import NOTICES
 from warehouse.schema.tables import Table, result_tables, to_arrow
@@ -116,7 +116,7 @@ def _in_each_layout(rows: pa.Table) -> Iterator[bytes]:
 def _from_warehouse(project: Project, version: Version, table: Table) -> pa.Table:
     query = f"FROM record.{table.name} WHERE run_id = ? ORDER BY rowid"
     with answering(project, query, [version.run_id]) as result:
-        rows: pa.Table = result.to_arrow_table()
+        rows = as_arrow(result)
     fields = [f for f in to_arrow(table, pd.DataFrame()).schema if f.name in rows.column_names]
     return rows.select([field.name for field in fields]).cast(pa.schema(fields))
 

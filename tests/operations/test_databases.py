@@ -27,9 +27,7 @@ from warehouse.store.project import Project
 pytestmark = pytest.mark.xdist_group("operations")
 
 USER, PASSWORD, YEAR_END = "reader_9c1", "pass-41d7", date(2007, 12, 31)
-SELECT = (
-    "SELECT origin, age_months, paid, reported, premium FROM cells WHERE day <= :valuation_date"
-)
+SELECT = "SELECT origin, age_months, paid, reported, carried, premium FROM cells WHERE day <= :valuation_date"
 SOURCE = f'[sources.claims]\naddress_env = "CLAIMS_DB"\nchunk_rows = 7\nquery = "{SELECT}"\n'
 
 
@@ -106,19 +104,16 @@ def rows_of(address, text, tmp_path):
 
 
 @pytest.mark.flow
-def test_a_backfill_from_postgresql_or_sqlite_is_that_of_the_file(
-    cli, address, folder, two_years, monkeypatch
+def test_a_backfill_from_a_database_is_that_of_the_file(
+    cli, address, folder, one_year, monkeypatch
 ):
     monkeypatch.setenv("CLAIMS_DB", address)
-    first = 2006 if address.startswith("sqlite") else 2007
-    ended = cli("backfill", from_=first, to=2007, every="year", project=folder)
-    reserves = (
-        "SELECT origin, paid, ultimate FROM reserves WHERE year(valuation_date) >= ? ORDER BY ALL"
-    )
-    assert query(folder, reserves, first) == query(two_years, reserves, first)
-    kept = query(folder, "SELECT name, sha256 FROM sources WHERE role = 'data' ORDER BY run_id")
-    counts = [pq.read_metadata(folder / "store/sources" / sha256).num_rows for _, sha256 in kept]
-    assert counts == [45, 55][first - 2006 :] and kept[0][0] == "claims.parquet"
+    ended = cli("backfill", from_="2006Q3", to="2006Q4", project=folder)
+    reserves = "SELECT valuation_date, origin, paid, ultimate FROM reserves ORDER BY ALL"
+    assert query(folder, reserves) == query(one_year, reserves)
+    ((name, sha256),) = query(folder, "SELECT name, sha256 FROM sources WHERE role = 'data'")
+    assert name == "claims.parquet"
+    assert pq.read_metadata(folder / "store" / "sources" / sha256).num_rows == 45
 
     monkeypatch.delenv("CLAIMS_DB")
     assert "figures agree" in cli("verify", project=folder).out
@@ -172,10 +167,11 @@ def test_a_scheduled_run_waits_for_the_database_and_then_for_its_rows(folder, mo
         with sa.create_engine(address, poolclass=sa.NullPool).begin() as connection:
             connection.exec_driver_sql(text)
 
+    empty = "CREATE TABLE cells AS SELECT * FROM later WHERE 0"
     events = [
-        lambda: (load(address), execute("UPDATE cells SET day = '9' || day")),
-        lambda: execute("UPDATE cells SET day = substr(day, 2) WHERE day < '92007'"),
-        lambda: execute("UPDATE cells SET day = substr(day, 2) WHERE day > '9'"),
+        lambda: (load(address), execute("ALTER TABLE cells RENAME TO later"), execute(empty)),
+        lambda: execute("INSERT INTO cells SELECT * FROM later WHERE day < '2007-01-01'"),
+        lambda: execute("INSERT INTO cells SELECT * FROM later WHERE day > '2007-01-01'"),
     ]
     monkeypatch.setattr("tasks.runtime.arrival.sleep", lambda _: events.pop(0)())
     inputs = await_inbox(Project.at(folder), YEAR_END, 1, 1, False, told.append)

@@ -6,11 +6,13 @@ import atexit
 import contextlib
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from reserving.core.errors import ReserveFlowError, UsageError
 from warehouse.schema.quoting import literal
@@ -85,6 +87,12 @@ def answering(
             ) from None
         except duckdb.Error as error:
             raise UsageError(f"The query failed. {error}") from None
+
+
+def as_arrow(result: duckdb.DuckDBPyConnection) -> pa.Table:
+    """The rows that `answering` gives, without DuckDB's remark that this copies them."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return result.to_arrow_table()
 
 
 def is_behind(project: Project) -> bool:
