@@ -13,10 +13,10 @@ from reserving.core.results import Result, Tables
 from reserving.data.cells import Cells
 from reserving.steps.review import Review
 from tasks.runtime.own_methods import methods_of_run
+from tasks.runtime.prior_valuation import load_prior
 from warehouse.staging import ingest as staging
 from warehouse.staging.reference import read_reference
 from warehouse.store.project import Project
-from warehouse.store.results import read_prior
 from warehouse.store.runs import RunRecord
 
 
@@ -28,7 +28,7 @@ def stored_inputs(
     cells = staging.ingest(record.sources(project, "data"), as_of, assumptions)
     reference = read_reference(record.sources(project, "reference"), cells.value.valuation_date)
     return cells, {
-        "prior": read_prior(project, record.prior_runs or []),
+        "prior": load_prior(project, record.prior_runs or []),
         "reference": reference.value,
         "methods": methods_of_run(project, record),
     }

@@ -27,7 +27,8 @@ from warehouse.store.project import Project
 pytestmark = pytest.mark.xdist_group("operations")
 
 USER, PASSWORD, YEAR_END = "reader_9c1", "pass-41d7", date(2007, 12, 31)
-SELECT = "SELECT origin, age_months, paid, reported, carried, premium FROM cells WHERE day <= :valuation_date"
+COLUMNS = "origin, age_months, paid, reported, premium, exposure, carried"
+SELECT = f"SELECT {COLUMNS} FROM cells WHERE day <= :valuation_date"
 SOURCE = f'[sources.claims]\naddress_env = "CLAIMS_DB"\nchunk_rows = 7\nquery = "{SELECT}"\n'
 
 

@@ -1,10 +1,10 @@
 """A real scheduler and two worker processes, on loopback."""
 
 import os
-import signal
 import socket
 
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
 
@@ -43,7 +43,7 @@ class Killer(SchedulerPlugin):
             self.given.append(self.scheduler.tasks[key].processing_on.address)
             if self.killed is None and len(self.given) > 8 and len(set(self.given)) == 2:
                 self.killed = self.given[-1]
-                os.kill(self.pids[self.killed], signal.SIGKILL)
+                psutil.Process(self.pids[self.killed]).kill()
 
 
 def published(project, table):
