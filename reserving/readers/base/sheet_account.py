@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from reserving.core.findings import Severity
 from reserving.readers.base.context import Context, rough_amount
 from reserving.readers.base.grid import UNSAVED, Cell, cells_among, describe_lost, lost_among
 from reserving.readers.base.sheets import Row
@@ -47,5 +48,5 @@ class SheetAccount:
         self.context.leave_out("labels", ("label" for _ in self.labels), harmless=True)
         if self.lost:
             message = f"In cells that were not read, {describe_lost(self.lost)}"
-            severity = "warning" if UNSAVED in self.lost and not harmless else "info"
+            severity: Severity = "warning" if UNSAVED in figures and not harmless else "info"
             self.context.note("spreadsheet_errors", message, severity=severity)

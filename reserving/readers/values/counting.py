@@ -13,7 +13,7 @@ _KIND = (
 _NUMBERED = re.compile(rf"(?i)(?:{_KIND}|[aupo][yqm]|[iq])[ _.#=]*(\d{{1,3}})(?:\.0+)?")
 _RELATIVE = re.compile(
     rf"(?i){_KIND} ?(?:[nty]|cy|[au]y(?= ?-)|current(?: year)?|gj)"
-    r"(?: ?[-\u2013\u2212] ?(\d{{1,3}}))?"
+    r"(?: ?[-\u2013\u2212] ?(\d{1,3}))?"
 )
 
 

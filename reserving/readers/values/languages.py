@@ -135,24 +135,22 @@ _LINKING_WORDS = re.compile(
 )
 
 
-def _phrases() -> dict[str, str]:
-    periods = {
-        f"{kind} {period}": rf"(?:{names}){_OF}(?:{after})|(?:{before})[ _-]?(?:{names})"
+def _phrases() -> list[tuple[str, str]]:
+    """Each English term with the pattern of its foreign ones, in the order that they are tried."""
+    periods = [
+        (f"{kind} {period}", rf"(?:{names}){_OF}(?:{after})|(?:{before})[ _-]?(?:{names})")
         for kind, (after, before) in _KINDS_OF_PERIOD.items()
         for period, names in _PERIODS.items()
-    }
-    alone = {period: names.removeprefix("date|") for period, names in _PERIODS.items()}
-    return (
-        periods | alone | _TERMS | {"date": "fecha|datum", "months": "meses|monaten?|(?<=en )mois"}
-    )
+    ]
+    alone = _PERIODS | {"date": "fecha|datum"}
+    return [*periods, *_TERMS.items(), ("months", "meses|monaten?|(?<=en )mois"), *alone.items()]
 
 
 @functools.cache
 def _dictionary() -> tuple[re.Pattern[str], list[str]]:
-    phrases = _phrases()
-    ordered = sorted(phrases, key=lambda english: english in _PERIODS)
-    choices = "|".join(f"({phrases[english]})" for english in ordered)
-    return re.compile(rf"(?<![a-z])(?:{choices})(?![a-z])"), ordered
+    english, patterns = zip(*_phrases(), strict=True)
+    choices = "|".join(f"({pattern})" for pattern in patterns)
+    return re.compile(rf"(?<![a-z])(?:{choices})(?![a-z])"), list(english)
 
 
 def without_accents(text: str) -> str:

@@ -197,7 +197,11 @@ def cas_line(heading: str) -> str | None:
 
 def measure_in(title: str) -> str | None:
     """The one measure that a title, a sheet name or a file name speaks of."""
-    text = re.sub(r"years? in which .*?incurred", "", _LEAVING_OUT.sub("", english_words(title)))
+    return _measure_in(english_words(title))
+
+
+def _measure_in(english: str) -> str | None:
+    text = re.sub(r"years? in which .*?incurred", "", _LEAVING_OUT.sub("", english))
     found = []
     for measure, pattern in _TITLES.items():
         text, hits = re.subn(rf"\b({pattern})\b", "", text)
@@ -237,7 +241,7 @@ def name_in(title: str) -> str:
         after_name = not (
             word.lower() in generic
             or re.fullmatch(r"(?i)(sheet)?\d+([qh]\d)?|[qh]\d|closed", word)
-            or measure_in(word)
+            or _measure_in(words(word))
         )
         kept += [word] * (after_name or numbers_it)
     return " ".join(kept)

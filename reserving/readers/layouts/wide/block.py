@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -52,8 +53,8 @@ class Block:
     """The measure, once it is settled by something other than the titles."""
     is_named: bool = False
     """True for a block that the user named as a range."""
-    ratios_to: Rectangle | None = None
-    """The cells of the premium that the block's loss ratios have been multiplied by."""
+    premiums: Sequence[str] = ()
+    """The cells that the block's loss ratios have been multiplied by, one for each origin."""
 
     @property
     def is_pivot(self) -> bool:

@@ -26,7 +26,7 @@ from reserving.readers.layouts.wide.top_row import (
     is_top_label,
 )
 from reserving.readers.values.ages import age_number
-from reserving.readers.values.counting import is_relative, origin_number
+from reserving.readers.values.counting import is_relative, origin_number, periods_back
 from reserving.readers.values.dates import is_period
 from reserving.readers.values.vocabulary import (
     ORIGINS,
@@ -81,7 +81,7 @@ class _Finder:
             self._open(number, row, positions)
         elif len(links) > 1:
             self._open(number, row, links).working = LINK_RATIOS
-        elif not any(map(NUMBER.fullmatch, filled)) or not self.blocks:
+        elif not any(map(is_figure, filled)) or not self.blocks:
             if block and block.rows and (positions := _other_table(block, row)):
                 self._open(number, row, positions).working = OTHER_TABLE
             self.titles.append(row)
@@ -121,7 +121,7 @@ class _Finder:
         """Pass over totals and averages. Any other row of amounts may be a mistyped origin."""
         labels = [text for at, text in enumerate(row) if text and at not in block.across]
         columns = block.across or block.volumes.values()
-        if not any(NUMBER.fullmatch(row[at]) for at in columns):
+        if not any(is_figure(row[at]) for at in columns):
             return
         block.summaries.append((number, row))
         named = [text for text in labels if not NUMBER.fullmatch(text)]
@@ -149,11 +149,11 @@ def _is_label(block: Block, text: str) -> bool:
 
 
 def _is_counted(text: str) -> bool:
-    return origin_number(text) is not None or age_number(text) is not None
+    return any(count(text) is not None for count in (origin_number, periods_back, age_number))
 
 
 def _wording(label: str) -> str:
-    return re.sub(r"\d+(st|nd|rd|th)?|s\b", "", label)
+    return re.sub(r"-?\d+(st|nd|rd|th)?|s\b", "", label)
 
 
 def _find_origin(block: Block, row: Row) -> bool:

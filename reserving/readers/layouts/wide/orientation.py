@@ -13,7 +13,7 @@ from reserving.readers.base.grid import lost_among
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.values.ages import age_number
 from reserving.readers.values.counting import is_relative, origin_number
-from reserving.readers.values.dates import parse_label
+from reserving.readers.values.dates import in_1900_system, parse_label
 from reserving.readers.values.vocabulary import ORIGINS, TIMES, is_prior, role_of
 
 
@@ -23,7 +23,10 @@ def oriented(block: Block) -> Block:
     if not block.across or not side or block.working or lost_among(side):
         return block
     top = [block.header[at] for at in block.across]
+    if block.context.settings.date_system == 1904:
+        side, top = ([in_1900_system(text) for text in labels] for labels in (side, top))
     side_is_dated, top_is_dated = (_is_dated(labels[0]) for labels in (side, top))
+    side_is_dated |= any(text.startswith("-") for text in side)
     if side_is_dated and top_is_dated:
         return replace(block, transposed=_later_down_the_side(block, side, top))
     if side_is_dated or top_is_dated:

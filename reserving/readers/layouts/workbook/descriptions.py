@@ -54,6 +54,7 @@ def describe_block(block: Block) -> Description:
         why = f"it is called {quote(block.caption or context.stem)}"
     else:
         why = "no title gives its measure"
+    why += ", and its ratios were multiplied by premium" * bool(block.premiums)
     what = f"a triangle of {measure}" if measure else "a triangle"
     description = Description(
         context.file, context.sheet, str(block.rectangle()), what if block.across else "a list", why
@@ -76,9 +77,14 @@ def suggested_ranges(block: Block, measure: str | None) -> list[dict[str, Any]]:
     if block.across and (cells := block.rectangle()):
         orientation = "origins_across" if block.transposed else "origins_down"
         own = {"measure": measure or UNKNOWN, "first_origin": first, "orientation": orientation}
-        ranges.append(
-            {"cells": str(cells), **own, "ratios_to": block.ratios_to and str(block.ratios_to)}
-        )
+        if block.premiums:
+            # A range can name only premiums that stand beside it, in the origins' order.
+            beside = {cell.address for _, row in block.rows for cell in cells_among(row)}
+            premiums = [cell.address for cell in cells_among(block.premiums)]
+            if not premiums or not beside.issuperset(premiums):
+                return []
+            own["ratios_to"] = str(Rectangle.around(premiums))
+        ranges.append({"cells": str(cells), **own})
     for role, at in block.volumes.items():
         if amounts := cells_among(row[at] for _, row in block.rows):
             cells = Rectangle.around(cell.address for cell in amounts)

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.core.addresses import Rectangle
-from reserving.readers.base.grid import cells_among, lost_among, lost_refusal, rewritten
+from reserving.readers.base.grid import lost_among, lost_refusal, rewritten
 from reserving.readers.base.sheets import Column, cell_text
+from reserving.readers.interpretation.table import Table
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.values.numbers import read_amounts
 from reserving.readers.values.vocabulary import (
@@ -61,22 +61,32 @@ def _family(measure: str) -> str:
     return "reported" if measure == "incurred" else measure
 
 
-def premiums_for(block: Block, others: Sequence[Block]) -> list[str] | None:
-    """Each origin's premium: from beside the block, or from the one list that its sheet has."""
-    near = [other for other in others if other.context.sheet == block.context.sheet]
-    for candidates in ([block], near, others):
-        lists = [
-            {label: row[at] for label, (_, row) in zip(other.labels, other.rows, strict=True)}
-            for other in candidates
-            for role, at in other.volumes.items()
-            if role in ("premium", "premium_direct") and not other.transposed
-        ]
-        if candidates == [block] and lists:
-            at = block.volumes.get("premium", block.volumes.get("premium_direct", 0))
-            return [row[at] for _, row in block.rows]
-        if lists and all(found == lists[0] for found in lists):
-            return [lists[0].get(origin, "") for origin in block.origins]
-    return None
+def premiums_for(
+    block: Block, others: Sequence[Block], tables: Sequence[Table]
+) -> list[str] | None:
+    """Each origin's premium: from beside the block, or the one list in its sheet or its file."""
+    if (at := _premium_column(block)) is not None:
+        return [row[at] for _, row in block.rows]
+    lists = [
+        (other.context.sheet, {row[other.origin or 0]: row[at] for _, row in other.rows})
+        for other in others
+        if (at := _premium_column(other)) is not None
+    ]
+    for table in tables:
+        if "premium" in table.amounts and not table.segment and not table.time_role:
+            origins, amounts = table.keys["origin"], table.amounts["premium"].labels()
+            texts = (labels.spread(labels.texts, object) for labels in (origins, amounts))
+            lists.append((table.context.sheet, dict(zip(*texts, strict=True))))
+    near = [own for sheet, own in lists if sheet == block.context.sheet]
+    found = near or [own for _, own in lists]
+    if not found or any(own != found[0] for own in found):
+        return None
+    return [found[0].get(origin, "") for origin in block.origins]
+
+
+def _premium_column(block: Block) -> int | None:
+    volumes = {} if block.transposed else block.volumes
+    return volumes.get("premium", volumes.get("premium_direct"))
 
 
 def times_premium(block: Block, premiums: Sequence[str], measure: str | None) -> Block:
@@ -113,10 +123,9 @@ def times_premium(block: Block, premiums: Sequence[str], measure: str | None) ->
             if not lost_among([row[at]]):
                 row[at] = rewritten(row[at], cell_text(float(f"{amount:.12g}")))
         multiplied.append((number, row))
-    place = Rectangle.around(cell.address for cell in cells_among(premiums))
-    message = f"Loss ratios were multiplied by the premium in {place}, with {whole} for 100%."
+    message = f"Loss ratios were multiplied by each origin's premium, with {whole} for 100%."
     context.note("ratios_multiplied", message, block.number)
-    return replace(block, rows=multiplied, measure=measure, ratios_to=place)
+    return replace(block, rows=multiplied, measure=measure, premiums=premiums)
 
 
 def _whole(ratios: np.ndarray, block: Block) -> int:

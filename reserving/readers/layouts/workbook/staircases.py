@@ -57,7 +57,8 @@ def _without_labels(rows: Sequence[Row], ends: dict[int, int], left: int) -> Rec
     order = list(ends)
     if len(order) < _FEWEST_ROWS:
         return None
-    if _counts(rows[order[0]][left + 1 : ends[order[0]] + 1]) and ends[order[0]] <= ends[order[1]]:
+    first = rows[order[0]][left : ends[order[0]] + 1]
+    if (_counts(first) or _counts(first[1:])) and ends[order[0]] <= ends[order[1]]:
         order = order[1:]
     left += _counts([rows[row][left] for row in order])
     drops = [ends[a] - ends[b] for a, b in itertools.pairwise(order) if ends[a] > ends[b]]

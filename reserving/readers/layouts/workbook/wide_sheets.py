@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from reserving.assumptions.sections.data import CellRange
 from reserving.core.addresses import Rectangle
 from reserving.core.errors import DataRefused
+from reserving.core.findings import Severity
 from reserving.readers.base.context import Context, Reading
 from reserving.readers.base.grid import lost_among, lost_refusal, placed
 from reserving.readers.base.sheet_account import SheetAccount
@@ -113,7 +114,7 @@ class WideSheets:
 
     def tables(self, others: Sequence[Table]) -> list[Table]:
         """The file's tables: the `others` that it has, and each block that is data."""
-        data = self._pass_over_workings()
+        data = self._pass_over_workings(others)
         described = {block: descriptions.describe_block(block) for block in data}
         self.context.blocks.extend(described.values())
         for page in self.pages:
@@ -170,13 +171,13 @@ class WideSheets:
     def _page(self, block: Block) -> _Page:
         return next(page for page in self.pages if page.context.sheet == block.context.sheet)
 
-    def _pass_over_workings(self) -> list[Block]:
+    def _pass_over_workings(self, others: Sequence[Table]) -> list[Block]:
         """The blocks that are data, in the file's order. The rest are entered in the account."""
         blocks = [block for page in self.pages for block in page.blocks if block.figures()]
         found = [block for block in blocks if not block.is_named]
         verdicts = {block: verdict for block in found if (verdict := workings.by_caption(block))}
         data = [block for block in found if block not in verdicts]
-        changed = dict(self._loss_ratios([b for b in verdicts if not b.working], data))
+        changed = dict(self._loss_ratios([b for b in verdicts if not b.working], data, others))
         if self.context.settings.measure_is_by_name and not any(
             b.across for b in [*data, *changed]
         ):
@@ -189,14 +190,14 @@ class WideSheets:
         return [(changed | kept).get(block, block) for block in blocks if block not in verdicts]
 
     def _loss_ratios(
-        self, titled: Sequence[Block], data: Sequence[Block]
+        self, titled: Sequence[Block], data: Sequence[Block], others: Sequence[Table]
     ) -> Iterator[tuple[Block, Block]]:
         """Each block of loss ratios as amounts, unless the file has those amounts already."""
         ratios = [block for block in titled if loss_ratios.is_loss_ratios(block)]
         for block in ratios:
             measure = loss_ratios.measure_of_ratios(block)
             if not any(loss_ratios.gives_same_amounts(other, block, measure) for other in data):
-                if premiums := loss_ratios.premiums_for(block, [*data, *ratios]):
+                if premiums := loss_ratios.premiums_for(block, [*data, *ratios], others):
                     measure = measure or block.context.settings.measure
                     yield block, loss_ratios.times_premium(block, premiums, measure)
                 else:
@@ -211,7 +212,7 @@ class WideSheets:
         message = f"{block.rectangle()} was left out as {verdict.reason}: {verdict.why}."
         if verdict.is_doubtful:
             message += " To read it, name its cells as a range."
-        severity = "warning" if verdict.is_doubtful else "info"
+        severity: Severity = "warning" if verdict.is_doubtful else "info"
         context.note("table_skipped", message, block.number, severity)
         account.label([*block.header, *block.labels])
         cells = (text for _, row in [*block.rows, *block.summaries] for text in row)
@@ -226,7 +227,7 @@ class WideSheets:
         if block.fault:
             description.read_as, description.why = "not read", "see the refusal"
             raise block.fault
-        is_guessed = block.across and not block.is_named and not block.ratios_to
+        is_guessed = block.across and not block.is_named and not block.premiums
         if is_guessed and workings.looks_like_link_ratios(block.amounts(), block):
             description.read_as, description.why = "not read", "the figures fall towards 1"
             raise block.context.refusal(
@@ -268,7 +269,7 @@ class WideSheets:
                 raise unrecognised(page.rows[:100], context)
         if not page.blocks and not page.unread:
             has_figures = page.account.has_figures() and not is_working
-            severity = "warning" if has_figures else "info"
+            severity: Severity = "warning" if has_figures else "info"
             context.note("table_skipped", "No table was recognised.", severity=severity)
             rows = f"rows 1 to {len(page.rows):,}"
             why = "no table was recognised"
