@@ -146,6 +146,8 @@ def _show_booked(figures: Figures, booked: Booked) -> None:
         say()
         title = f"Change in ultimate since {figures.report_data.prior_date}"
         exhibit(title, booked.drivers, slice(None))
+        if booked.rolled and booked.rolled["exchange"]["net"]:
+            say("Exchange here is on the whole prior ultimate, and above on the reserve alone.")
 
 
 def show_drivers(movements: pd.DataFrame, title: str, decimals: int) -> None:

@@ -17,20 +17,16 @@ from reserving.reports.content.booked import Booked, is_more_than_losses
 from reserving.reports.content.history import History
 from reserving.reports.content.likeness import Likeness
 from reserving.reports.content.report_data import ReportData
+from reserving.reports.content.sizes import Sizes
 from reserving.reports.content.wording import (
     BESIDE_DEVELOPMENT,
     PeriodName,
     figure,
     in_driver_order,
-    long_date,
     origin_labels,
-    paid_in_period,
 )
 
 AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
-_CELLS_READ = 50_000
-_DETAILED = 200
-"""The most segments whose triangles, factors and selections go in one workbook."""
 _KEYS = ["segment", "origin"]
 _RANGE = ["model", "p5", "p95", "selected_percentile", "carried_percentile"]
 
@@ -318,61 +314,5 @@ class Figures:
         return groups[[*AMOUNTS, "reserve", "development"]].sum(min_count=1)
 
     @cached_property
-    def roll_forward(self) -> list[tuple[str, float]]:
-        """The steps from the prior reserve to this one, or between ultimates if payments lack."""
-        since, periods = self.report_data.prior_date, self.period.many
-        if since is None or not self.alike:
-            return []
-        sums = self.rolled.select_dtypes(float).sum(skipna=False)
-        development = self.total["development"]
-        if sums.notna().all():
-            name, start, end = "Unpaid losses", sums["prior_unpaid"], sums["unpaid"]
-            others = [(paid_in_period(self.is_estimated), -sums["paid_in_period"])]
-            dropped = -sums["dropped_unpaid"]
-        else:
-            name, start, end = "Ultimate losses", sums["prior_ultimate"], sums["ultimate"]
-            others = []
-            gone = self.rolled["prior_ultimate"] + self.rolled["incurred_in_period"]
-            dropped = -gone[self.rolled["ultimate"] == 0].sum()
-        return [
-            (f"{name} at {long_date(since)}", start),
-            (f"Change in prior {periods}", development),
-            (f"Losses on new {periods}", sums["incurred_in_period"] - development),
-            *others,
-            *([(f"{self.period.heading}s that left the data", dropped)] if dropped else []),
-            (f"{name} at {long_date(self.report_data.valuation_date)}", end),
-        ]
-
-    def largest(self, cells: pd.Series, budget: int) -> list[str]:
-        """The segments, from the largest reserve down, whose `cells` fit a budget. At least one."""
-        running = cells.reindex(self.segments.index, fill_value=0).cumsum()
-        return running.index[: np.clip((running <= budget).sum(), 1, _DETAILED)].tolist()
-
-    def left_out(self, shown: list[str]) -> str:
-        """The note for a sheet that has only these segments. It is empty if they are all."""
-        if len(shown) == len(self.segments):
-            return ""
-        return (
-            f"Only the largest {len(shown):,} of {len(self.segments):,} segments are here. For any "
-            "other, use `reserveflow report --segment NAME`."
-        )
-
-    def blocks(self) -> list[list[str]]:
-        """The segments in order, in groups whose detail is small enough to read at once."""
-        running = self.triangle_cells.cumsum()
-        return [block.index.tolist() for _, block in running.groupby(running // _CELLS_READ)]
-
-    @cached_property
-    def age_counts(self) -> pd.Series:
-        """About how many ages each segment's pattern has."""
-        return self._ages.groupby(self.origins["segment"]).max()
-
-    @cached_property
-    def triangle_cells(self) -> pd.Series:
-        """About how many cells each segment's triangle has."""
-        return self._ages.groupby(self.origins["segment"]).sum().reindex(self.segments.index)
-
-    @cached_property
-    def _ages(self) -> pd.Series:
-        steps = self.origins["segment"].map(self.described["step_months"])
-        return np.ceil(self.origins["age_months"] / steps)
+    def sizes(self) -> Sizes:
+        return Sizes(self.segments, self.origins)

@@ -24,7 +24,7 @@ def story(figures: Figures) -> list[str]:
         return list(_first(figures))
     table = causes.by_cause(figures)
     parts = (
-        _change(figures, table),
+        [*_booked_change(figures), *_change(figures, table)],
         causes.split(figures, table),
         offsets(figures),
         [*_emergence(figures), *_beside_development(figures), *_stated(figures)],
@@ -88,6 +88,18 @@ def _largest_shares(reserves: pd.Series) -> Iterator[str]:
         yield f"The largest share of the reserve is in {series(parts)}."
 
 
+def _booked_change(figures: Figures) -> Iterator[str]:
+    if not figures.booked or figures.booked.ledger["net_unpaid"].isna().any():
+        return
+    now = figures.booked.total["net"]
+    if pd.notna(moved := now - figures.opening_reserve) and round(moved, figures.decimals):
+        verb = "risen" if moved > 0 else "fallen"
+        yield (
+            f"The net booked reserve has {verb} by {figures.money(abs(moved))} to "
+            f"{figures.money(now)}."
+        )
+
+
 def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
     assert figures.report_data.prior_date is not None
     change, before = figures.book_change, figures.opening_reserve
@@ -103,8 +115,8 @@ def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
     if main := _largest(figures, causes.named_changes(figures, by_cause)):
         yield f"The main {'causes are' if len(main) > 1 else 'cause is'} {series(main)}."
     places = next(by_place(figures, figures.book_development.sum(axis=1)), pd.Series(dtype=float))
-    if len(moved := _largest(figures, places)) > 1:
-        yield f"The largest changes are in {series(moved)}."
+    if len(largest := _largest(figures, places)) > 1:
+        yield f"The largest changes are in {series(largest)}."
 
 
 def _largest(figures: Figures, amounts: pd.Series) -> list[str]:
@@ -130,7 +142,7 @@ def _emergence(figures: Figures) -> Iterator[str]:
 
 def _stated(figures: Figures) -> Iterator[str]:
     if changed := len(figures.assumptions.changes):
-        yield f"Assumptions lists {count(changed, 'change')} since the prior valuation."
+        yield f"See Assumptions for {count(changed, 'change')} since the prior valuation."
 
 
 def _beside_development(figures: Figures) -> Iterator[str]:

@@ -34,17 +34,19 @@ def by_place(figures: Figures, amounts: pd.Series) -> Iterator[pd.Series]:
     """Amounts by segment and origin, added by segment (if there are several) and by origin."""
     if amounts.empty:
         return
-    rows = amounts.index.to_frame()
-    if rows["segment"].nunique() > 1:
-        yield amounts.groupby("segment").sum()
+    by_segment = amounts.groupby("segment").sum()
+    if len(by_segment) > 1:
+        yield by_segment
     months = figures.class_origin_months if figures.booked else figures.origin_months
-    yield amounts.groupby(origin_labels(rows, months)).sum()
+    yield amounts.groupby(origin_labels(amounts.index.to_frame(), months).to_numpy()).sum()
 
 
 def _offset(figures: Figures, subject: str, amounts: pd.Series) -> tuple[float, str] | None:
     """The amount that cancels out, with a sentence that names the largest on each side."""
     reserve = abs(np.nan_to_num(figures.opening_reserve))
     total, large = amounts.sum(), _BOOK_SHARE * figures.settings.materiality * reserve
+    if min(amounts.clip(lower=0).sum(), -amounts.clip(upper=0).sum()) <= large:
+        return None
     for places in by_place(figures, amounts):
         rises, falls = places[places > 0], places[places < 0]
         cancelled = min(rises.sum(), -falls.sum())

@@ -24,7 +24,7 @@ DRIVER_NAMES = {
     "loss_ratio": ("Loss ratios", "expected loss ratios"),
     "recovery_rate": ("Recoveries", "recovery rates"),
     "override": ("Overrides", "overridden ultimates"),
-    "new_origin": ("New accident years", "new accident years"),
+    "new_origin": ("New accident years and exposure", "new accident years and exposure"),
     "dropped_origin": ("Dropped accident years", "accident years that left the data"),
     "reinsurance": ("Reinsurance", "reinsurance"),
     "adjustment": ("Adjustments", "adjustments"),

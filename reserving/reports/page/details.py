@@ -47,7 +47,7 @@ _ORIGINS = (
 
 def chunks(figures: Figures) -> pd.Series:
     """The number of the chunk that holds each segment."""
-    cells, blocks = figures.triangle_cells, figures.blocks()
+    cells, blocks = figures.sizes.triangle_cells, figures.sizes.blocks()
     block = np.repeat(np.arange(len(blocks)), [len(segments) for segments in blocks])
     return cells.groupby([block, cells.groupby(block).cumsum() // _CELLS_PACKED]).ngroup()
 
@@ -55,7 +55,7 @@ def chunks(figures: Figures) -> pd.Series:
 def packed_details(figures: Figures) -> Iterator[str]:
     """The chunks in order. Each is {table: {column: values}}, and `segment` is a position."""
     numbers = chunks(figures)
-    for block in figures.blocks():
+    for block in figures.sizes.blocks():
         parts: dict[int, list[str]] = {number: [] for number in numbers.loc[block].unique()}
         for name, frame in _tables(figures, block):
             frame = frame[frame["segment"].isin(block)]

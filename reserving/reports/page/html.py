@@ -28,6 +28,7 @@ from reserving.reports.content import (
     wording,
 )
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.roll_forward import roll_forward
 from reserving.reports.page.details import chunks, columns_json, pack, packed_details
 
 _HERE = Path(__file__).parent
@@ -60,6 +61,7 @@ def write_page(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
         notes=notes.notes(figures),
         carried=notes.carried_comparison(figures),
         impact=narrative.impact(figures),
+        roll_forward=roll_forward(figures),
         cautions=fast_close.cautions(figures),
         held=fast_close.held(figures),
         surprises=claims.surprises(figures),

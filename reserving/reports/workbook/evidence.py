@@ -14,8 +14,8 @@ from reserving.reports.content.wording import capital, origin_labels, percent, w
 from reserving.reports.workbook.spreadsheet import Column, Spreadsheet, columns_of
 
 LATEST_RATIOS = 5
-_LINK_CELLS = 15_000
-_METHOD_ORIGINS = 1_500
+_LINK_CELLS = 6_000
+_METHOD_ORIGINS = 500
 """Past these sizes a sheet is too slow to write and to read, and says what it leaves out."""
 
 _BY_ORIGIN = ["segment", "origin"]
@@ -23,7 +23,7 @@ _BY_AGE = ["segment", "age_months"]
 
 
 def write_link_ratios(book: Spreadsheet, figures: Figures) -> None:
-    shown = figures.largest(figures.triangle_cells, _LINK_CELLS)
+    shown = figures.sizes.largest(figures.sizes.triangle_cells, _LINK_CELLS)
     links = figures.report_data.view("residuals", shown).sort_values("age_months")
     keys = ["segment", "measure", "origin"]
     wide = links.pivot(index=keys, columns="age_months", values="link_ratio").sort_index()
@@ -36,13 +36,13 @@ def write_link_ratios(book: Spreadsheet, figures: Figures) -> None:
         *columns_of(rows[wide.columns], "factor"),
         Column("Ages left out of the averages", rows["unused"]),
     ]
-    note = f"By the age in months that a ratio starts from. {figures.left_out(shown)}"
+    note = f"By the age in months that a ratio starts from. {figures.sizes.left_out(shown)}"
     book.table("Link ratios", "Individual link ratios", note, columns, frozen=3)
 
 
 def write_method_ultimates(book: Spreadsheet, figures: Figures) -> None:
     """The methods with weight come first. The others are in a group that starts closed."""
-    shown = figures.largest(figures.origins.groupby("segment").size(), _METHOD_ORIGINS)
+    shown = figures.sizes.largest(figures.origins.groupby("segment").size(), _METHOD_ORIGINS)
     rows = figures.origins[figures.origins["segment"].isin(shown)].set_index(_BY_ORIGIN)
     ultimates = method_ultimates(figures, shown).reindex(rows.index).dropna(axis=1, how="all")
     used = [name for name in methods_in_use(figures, shown) if name in ultimates]
@@ -64,7 +64,7 @@ def write_method_ultimates(book: Spreadsheet, figures: Figures) -> None:
     note = (
         "Methods are before recoveries and overrides. Those with no weight are folded away: press "
         "+ above the last column. A method has a total only if it has an answer in every row. "
-        f"{figures.likeness.why_no_total} {figures.left_out(shown)}"
+        f"{figures.likeness.why_no_total} {figures.sizes.left_out(shown)}"
     )
     book.table("By method", "Ultimate losses by method", note, columns, frozen=2)
 
@@ -83,9 +83,17 @@ def methods_in_use(figures: Figures, segments: Sequence[str]) -> list[str]:
 
 def weights_in_words(selections: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
     """Such as "35% paid Cape Cod, 65% reported Cape Cod", for `rows` by segment and origin."""
-    texts = [f"{percent(s.weight, 0)} {words(s.method)}" for s in selections.itertuples()]
-    parts = selections.assign(text=pd.array(texts, dtype="str"))
-    return parts.groupby(_BY_ORIGIN)["text"].agg(", ".join).reindex(rows.index)
+    weights = selections.pivot(index=_BY_ORIGIN, columns="method", values="weight").fillna(0.0)
+    blends = list(weights.itertuples(index=False, name=None))
+    texts = {
+        blend: ", ".join(
+            f"{percent(weight, 0)} {words(method)}"
+            for method, weight in zip(weights.columns, blend, strict=True)
+            if weight
+        )
+        for blend in set(blends)
+    }
+    return pd.Series([texts[b] for b in blends], weights.index, dtype="str").reindex(rows.index)
 
 
 def beside_factors(figures: Figures, segments: Sequence[str], rows: pd.DataFrame) -> pd.DataFrame:

@@ -16,9 +16,9 @@ _KEYS = ["segment", "measure", "age_months"]
 
 
 def write_factors(book: Spreadsheet, figures: Figures) -> None:
-    ages, view = figures.age_counts, figures.report_data.view
-    shown = figures.largest(ages, _PATTERN_AGES)
-    note = f"By the age in months that a factor starts from. {figures.left_out(shown)}"
+    ages, view = figures.sizes.age_counts, figures.report_data.view
+    shown = figures.sizes.largest(ages, _PATTERN_AGES)
+    note = f"By the age in months that a factor starts from. {figures.sizes.left_out(shown)}"
     lines: dict[str, pd.Series] = {}
     if ages.sum() <= _AVERAGED_AGES:
         averages = view("link_averages").set_index(_KEYS).drop(columns="selected")

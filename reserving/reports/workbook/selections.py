@@ -47,8 +47,8 @@ _NOTE = (
 
 
 def write_selections(book: Spreadsheet, figures: Figures) -> None:
-    sizes = figures.age_counts + figures.origins.groupby("segment").size()
-    shown = figures.largest(sizes, _ROWS)
+    sizes = figures.sizes.age_counts + figures.origins.groupby("segment").size()
+    shown = figures.sizes.largest(sizes, _ROWS)
     factors, beside_factors = _factor_rows(figures, shown)
     origins, beside_ultimate, weights = _origin_rows(figures, shown)
     rows = pd.concat([factors, origins], ignore_index=True).sort_values("segment", kind="stable")
@@ -73,7 +73,7 @@ def write_selections(book: Spreadsheet, figures: Figures) -> None:
     for name, kind in editable.items():
         columns += [Column(name, rows[name], kind), *filled(*beside.get(name, []))]
     columns += [Column(PUBLISHED + n, rows[n], kind, hidden=True) for n, kind in editable.items()]
-    note = f"{_NOTE} {figures.left_out(shown)}"
+    note = f"{_NOTE} {figures.sizes.left_out(shown)}"
     sheet = book.table(SHEET, "Selections to edit", note, columns, frozen=3)
     _mark_inputs(book, sheet, [column.heading for column in columns], list(editable), len(rows))
     estimated = figures.report_data.view("estimate_totals", shown)["method"]

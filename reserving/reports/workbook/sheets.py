@@ -141,7 +141,7 @@ def _in_order(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
 
 
 def _triangles(book: Spreadsheet, figures: Figures) -> None:
-    shown = figures.largest(figures.triangle_cells, _TRIANGLE_CELLS)
+    shown = figures.sizes.largest(figures.sizes.triangle_cells, _TRIANGLE_CELLS)
     cells = figures.report_data.view("triangles", shown).set_index(
         ["segment", "origin", "age_months"]
     )
@@ -158,7 +158,7 @@ def _triangles(book: Spreadsheet, figures: Figures) -> None:
     ages = estimated.astype("str").groupby(["segment", "origin"]).agg(", ".join)
     places = pd.MultiIndex.from_frame(rows[["segment", "origin"]])
     columns[3:3] = filled(Column("Estimated at age", ages.reindex(places)))
-    note = f"By age in months. From the triangles view. {figures.left_out(shown)}"
+    note = f"By age in months. From the triangles view. {figures.sizes.left_out(shown)}"
     book.table("Triangles", "Cumulative losses", note, columns, frozen=3)
 
 
@@ -169,7 +169,7 @@ def _cash_flows(book: Spreadsheet, figures: Figures) -> None:
         cash.by_year(
             figures.report_data.view("cashflows", block), figures.report_data.valuation_date, keys
         )
-        for block in figures.blocks()
+        for block in figures.sizes.blocks()
     )
     years = paid.pivot(index=keys, columns="year", values="amount").sort_index()
     sums = paid.groupby(keys)[["amount", "present_value"]].sum().reset_index()

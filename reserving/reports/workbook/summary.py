@@ -11,6 +11,7 @@ import pandas as pd
 from reserving.reports.content import causes, disclosure, fast_close, narrative, notes
 from reserving.reports.content.booked import Booked, Line
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.roll_forward import roll_forward
 from reserving.reports.content.wording import capital
 from reserving.reports.workbook.spreadsheet import NAVY, Kind, Spreadsheet
 
@@ -107,7 +108,7 @@ def _totals(page: _Page, figures: Figures) -> None:
         ends = [("5th percentile", figures.range["p5"]), ("95th percentile", figures.range["p95"])]
         title = f"Range ({figures.range['model']} model)"
         page.block(title, [("Selected", total["reserve"]), *ends])
-    page.block("Roll-forward", figures.roll_forward)
+    page.block("Roll-forward", roll_forward(figures))
     drivers = figures.development.sum().rename(figures.period.driver_heading)
     title = f"Change in prior {figures.period.many}, by driver"
     page.block(title, [*drivers.items(), ("Total", total["development"])], "change")

@@ -12,6 +12,7 @@ from reserving.reports.content.attention import attention
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.narrative import story
 from reserving.reports.content.notes import notes
+from reserving.reports.content.roll_forward import roll_forward
 from reserving.reports.workbook import sheets as workbook
 from reserving.reports.workbook import spreadsheet
 from tests.helpers import PLAIN, long_table
@@ -114,7 +115,7 @@ def test_attention_goes_to_the_surprise_and_totals_say_what_they_cover(tmp_path)
         assert "steady" not in flagged.index
         assert "have risen" in story(figures)[0]
         assert "For 4 accident years with no paid losses the reserve is IBNR" in notes(figures)[0]
-        names, amounts = zip(*figures.roll_forward, strict=True)
+        names, amounts = zip(*roll_forward(figures), strict=True)
         assert names[0].startswith("Ultimate")
         assert sum(amounts[:-1]) == pytest.approx(amounts[-1])
 
