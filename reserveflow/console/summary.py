@@ -13,8 +13,9 @@ from reserveflow.console.version_status import show_standing
 from reserving.core.amounts import amount
 from reserving.core.findings import describe, summarise
 from reserving.reports.content import causes, fast_close, notes
-from reserving.reports.content.booked import Booked, Line
+from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import AMOUNTS, Figures
+from reserving.reports.content.gross_and_net import Line
 from reserving.reports.content.offsets import offsets
 from reserving.reports.content.wording import count, in_driver_order, percentile
 from warehouse.packs.report_data import report_data
@@ -64,6 +65,9 @@ def show_figures(figures: Figures) -> None:
     else:
         _show_amounts(figures, "segments in", figures.like_totals, with_total=False)
         say(figures.likeness.why_no_total, "yellow")
+        for name, change in figures.like_totals["development"].dropna().items():
+            moved = amount(change, figures.decimals, True)
+            say(f"Change in prior {figures.period.many}, {name}: {moved}")
     if pd.notna(held := figures.total["prior_rows"]):
         held = amount(held, figures.decimals)
         say(f"Not in these totals: a carried reserve of {held} for the years in the Prior row.")
@@ -137,8 +141,10 @@ def _show_booked(figures: Figures, booked: Booked) -> None:
     for note in notes.on_booked(figures, booked):
         _say_prose(note)
     for level in booked.levels:
-        say()
-        exhibit(level, [*booked.largest(level, _SEGMENTS_SHOWN), Line("total", booked.total)])
+        lines = booked.largest(level, _SEGMENTS_SHOWN)
+        if level != "class" or len(lines) > 1:
+            say()
+            exhibit(level, [*lines, Line("total", booked.total)])
     if booked.roll_forward:
         say()
         exhibit("Roll-forward", booked.roll_forward, slice(1, -1))

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from reserving.reports.content.gross_and_net import BASES, Line, added, added_by
 from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import (
     BESIDE_DEVELOPMENT,
@@ -20,7 +21,6 @@ from reserving.reports.content.wording import (
     words,
 )
 
-BASES = ["gross", "ceded", "net"]
 LEVELS = {"line": "line", "company": "company", "class": "reserving_class"}
 """Each level of subtotal, as ledger_ranges names it, and its column of the ledger."""
 _COMPONENTS = {
@@ -34,15 +34,6 @@ _ADJUSTMENTS_NAMED = 4
 _ROUNDING = 1e-9
 
 
-@dataclass(frozen=True)
-class Line:
-    """A line of an exhibit, with its gross, ceded and net amounts."""
-
-    name: str
-    amounts: pd.Series
-    is_total: bool = False
-
-
 def is_more_than_losses(ledger: pd.DataFrame) -> bool:
     """Whether a ledger says anything that the reserves view does not."""
     return bool(
@@ -50,24 +41,6 @@ def is_more_than_losses(ledger: pd.DataFrame) -> bool:
         or ledger["gross_ultimate"].notna().any()
         or (ledger["exchange_rate"].fillna(1.0) != 1).any()
     )
-
-
-def added(rows: pd.DataFrame) -> pd.Series:
-    """The totals of the gross, ceded and net columns.
-
-    Gross and ceded are missing if any row is known only net: a part must not pass for the whole.
-    """
-    return rows[BASES].sum().mask(_only_net(rows).any())
-
-
-def added_by(rows: pd.DataFrame, keys: pd.Series) -> pd.DataFrame:
-    """The totals of `added`, for each value of the keys."""
-    sums = rows[BASES].groupby(keys, sort=False).sum()
-    return sums.mask(_only_net(rows).groupby(keys, sort=False).any())
-
-
-def _only_net(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[BASES].isna().mul(rows["net"].notna(), axis=0).astype(bool)
 
 
 @dataclass(frozen=True)
@@ -149,7 +122,7 @@ class Booked:
         table["development"] = by_class.groupby(homes).sum()
         if self.report_data.earlier:
             table["development"] = table["development"].fillna(0.0)
-        ranges = self._net_ranges[self._net_ranges["level"] == level].set_index("name")
+        ranges = self._ranges.query("reinsurance == 'net' and level == @level").set_index("name")
         ranges = ranges.reindex(table.index)
         # An extract may hold only part of a line, and the line's range is then not its own.
         ranges = ranges[_agree(ranges["booked"], table["net"])]
@@ -185,12 +158,22 @@ class Booked:
         return table.sort_values("net", key=abs, ascending=False, kind="stable")
 
     @cached_property
-    def _net_ranges(self) -> pd.DataFrame:
-        return self.report_data.view("ledger_ranges").query("reinsurance == 'net'")
+    def _ranges(self) -> pd.DataFrame:
+        """The rows of ledger_ranges or, for a ledger that is only net losses, of rollup_ranges."""
+        rows = self.report_data.view("ledger_ranges")
+        if is_more_than_losses(self.whole_ledger) or len(rows):
+            return rows
+        plain = self.report_data.view("rollup_ranges")
+        plain = plain.query("horizon == 'ultimate' and combination == 'copula'")
+        place = plain["selected_percentile"]
+        plain = plain.assign(booked_percentile=place, estimate_percentile=place)
+        return plain.assign(reinsurance="net", booked=plain["selected_unpaid"]).reindex(
+            columns=rows.columns
+        )
 
     def range(self, basis: str = "net") -> pd.Series | None:
-        """The row of ledger_ranges for exactly these classes, if it has percentiles."""
-        rows = self.report_data.view("ledger_ranges")
+        """The range of exactly these classes, if there is one."""
+        rows = self._ranges
         rows = rows[(rows["reinsurance"] == basis) & rows["p5"].notna()]
         if self.classes is None:
             rows = rows[rows["level"] == "book"]
@@ -247,10 +230,19 @@ class Booked:
         return sums if len(rows) else {}
 
     @cached_property
+    def opening(self) -> float:
+        """The net reserve at the prior valuation, with IBNR where it had no paid losses."""
+        if not self.rolled:
+            return float("nan")
+        before = self._of_classes(self.report_data.prior_view("ledger"))
+        ibnr = before.loc[before["net_unpaid"].isna(), "net_ibnr"].sum()
+        return float(self.rolled["opening"]["net"] + ibnr)
+
+    @cached_property
     def roll_forward(self) -> list[Line]:
         """From the opening reserve to the closing one. The lines add up, on each basis."""
         since, rolled = self.report_data.prior_date, self.rolled
-        if since is None or not rolled:
+        if since is None or not rolled or self.ledger["net_unpaid"].isna().all():
             return []
         moved, periods = self.moved, self.period.many
 
@@ -264,14 +256,17 @@ class Booked:
             "Unallocated expenses (ULAE)": of("ulae"),
             "Management's margin": of("margin"),
         }
+        is_whole = _agree(rolled["closing"], self.total)["net"]
+        rest = (
+            "Other changes in ultimate" if is_whole else "Less changes where payments are unknown"
+        )
         steps = {
             "Exchange rates": rolled["exchange"],
             **incurred,
-            "Other changes in ultimate": rolled["incurred"] - sum(incurred.values()),
+            rest: rolled["incurred"] - sum(incurred.values()),
             paid_in_period(self.is_estimated): -rolled["paid"],
             "Reserves that left or joined the data": -rolled["transferred"],
         }
-        is_whole = _agree(rolled["closing"], self.total)["net"]
         name = "Booked" if is_whole else "Unpaid, where payments are known,"
         return [
             Line(f"{name} at {long_date(since)}", rolled["opening"]),

@@ -165,6 +165,11 @@ class Figures:
         return float(self.book_development.to_numpy().sum())
 
     @property
+    def sense(self) -> int:
+        """1 if a rise in the total is adverse, and -1 in an extract of recoveries alone."""
+        return 1 if self.booked else int(self.likeness.senses.max())
+
+    @property
     def has_total(self) -> bool:
         return self.alike or self.booked is not None
 
@@ -172,7 +177,7 @@ class Figures:
     def opening_reserve(self) -> float:
         """The reserve at the prior valuation that `book_movements` are measured against."""
         if self.booked:
-            return float(self.booked.rolled["opening"]["net"]) if self.booked.rolled else np.nan
+            return self.booked.opening
         return float(self.total["prior_reserve"])
 
     @cached_property

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from reserving.data.attributes import completed
+from reserving.data.attributes import SALVAGE, completed
 from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import series
 
@@ -53,6 +53,12 @@ class Likeness:
         """What one unit of each segment's currency is worth in the reporting currency, or 1."""
         rates = self.ledger.groupby("currency")["exchange_rate"].first()
         return self.kinds["currency"].map(rates).astype(float).fillna(1.0)
+
+    @cached_property
+    def senses(self) -> pd.Series:
+        """1 for a segment in which a rise is adverse, and -1 for recoveries and ceded amounts."""
+        is_recovery = self.kinds["component"].str.split(" ").str[0] == SALVAGE
+        return 1 - 2 * (is_recovery ^ (self.kinds["reinsurance"] == "ceded"))
 
     @cached_property
     def differences(self) -> list[str]:

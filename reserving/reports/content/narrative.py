@@ -46,7 +46,9 @@ def impact(figures: Figures) -> str:
 def _way_to_a_total(figures: Figures) -> str:
     if figures.has_close:
         return "An extract that holds whole reserving classes has their booked reserve."
-    return "For a total, give a reporting currency and exchange rates under [currency]."
+    if "currency" in figures.likeness.differences:
+        return "For a total, give a reporting currency and exchange rates under [currency]."
+    return "The findings say why there is no ledger to add them in."
 
 
 def _first(figures: Figures) -> Iterator[str]:
@@ -89,7 +91,7 @@ def _largest_shares(reserves: pd.Series) -> Iterator[str]:
 
 
 def _booked_change(figures: Figures) -> Iterator[str]:
-    if not figures.booked or figures.booked.ledger["net_unpaid"].isna().any():
+    if not figures.booked:
         return
     now = figures.booked.total["net"]
     if pd.notna(moved := now - figures.opening_reserve) and round(moved, figures.decimals):

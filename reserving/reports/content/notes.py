@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from reserving.reports.content.booked import Booked, added
+from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.gross_and_net import added
 from reserving.reports.content.wording import count, percentile, series
 
 _NAMED = 3

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.reports.content.figures import Figures
-from reserving.reports.content.wording import capital, origin_labels
+from reserving.reports.content.wording import origin_labels
 
 _BOOK_SHARE = 0.1
 """An offset is large above this part of `materiality` times the book's prior reserve."""
@@ -21,11 +21,11 @@ def offsets(figures: Figures) -> Iterator[str]:
     """For the drivers in which most is hidden or, if there are none, for the change as a whole."""
     development = figures.book_development
     found = [
-        _offset(figures, f"{figures.period.driver_heading(driver)} of", amounts)
+        _offset(figures, _subject(figures, driver), amounts)
         for driver, amounts in development.items()
     ]
     if not any(found) and len(development.columns) > 1:
-        found = [_offset(figures, "The change of", development.sum(axis=1))]
+        found = [_offset(figures, "The change", development.sum(axis=1))]
     largest_first = sorted(filter(None, found), reverse=True)
     yield from (text for _, text in largest_first[:_MOST_SENTENCES])
 
@@ -41,6 +41,12 @@ def by_place(figures: Figures, amounts: pd.Series) -> Iterator[pd.Series]:
     yield amounts.groupby(origin_labels(amounts.index.to_frame(), months).to_numpy()).sum()
 
 
+def _subject(figures: Figures, driver: str) -> str:
+    if driver == "experience":
+        return "Experience"
+    return f"The change from {figures.period.driver_phrase(driver)}"
+
+
 def _offset(figures: Figures, subject: str, amounts: pd.Series) -> tuple[float, str] | None:
     """The amount that cancels out, with a sentence that names the largest on each side."""
     reserve = abs(np.nan_to_num(figures.opening_reserve))
@@ -54,7 +60,7 @@ def _offset(figures: Figures, subject: str, amounts: pd.Series) -> tuple[float, 
         if is_large and cancelled >= _HIDDEN_SHARE * abs(total):
             sides = sorted([rises, falls], key=lambda side: -abs(side.sum()))
             return cancelled, (
-                f"{capital(subject)} {figures.money(total, True)} hides large amounts that offset: "
+                f"{subject} of {figures.money(total, True)} hides large amounts that offset: "
                 f"{_side(figures, sides[0])}, against {_side(figures, sides[1])}."
             )
     return None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Any
 
 from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.layers import merge
+from reserving.assumptions.own_patterns import sole_name, spelling
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_period
 from reserving.methods.registry import traits_of
@@ -90,12 +90,9 @@ def _pattern(edit: Edit, assumptions: Assumptions) -> str:
     If the name already has a block which a later one could overrule, the name is spelt anew
     (`[a]uto`), so as to make a new block at the end.
     """
-    name, spellings = edit.segment, [glob.escape(edit.segment)]
-    if found := re.search(r"\w", name):
-        before, after = glob.escape(name[: found.start()]), glob.escape(name[found.end() :])
-        spellings += [f"{before}[{found[0] * n}]{after}" for n in range(1, _SPELLINGS)]
-    last = assumptions.patterns_matching(name)[-1:]
-    for pattern in spellings:
+    name = sole_name(edit.segment, assumptions.by_class)
+    last = assumptions.patterns_matching(edit.segment)[-1:]
+    for pattern in (spelling(name, number) for number in range(_SPELLINGS)):
         if pattern in last or pattern not in assumptions.patterns:
             return pattern
     raise UsageError(

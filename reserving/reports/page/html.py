@@ -92,7 +92,7 @@ def _book(figures: Figures, flagged: pd.DataFrame) -> str:
         reasons=flagged["reasons"],
         unit=figures.likeness.currencies,
         rate=figures.likeness.rates,
-        sense=_senses(figures),
+        sense=figures.likeness.senses,
         period=_period_names(figures.segments),
     )
     stated = figures.assumptions.stated
@@ -115,19 +115,13 @@ def _book(figures: Figures, flagged: pd.DataFrame) -> str:
         "hasPrior": bool(figures.report_data.earlier),
         "discounted": notes.is_discounted(figures),
         "reserveName": figures.reserve_name,
+        "sense": figures.sense,
         "period": figures.period.one,
         "driverNames": {name: figures.period.driver_heading(name) for name in names},
         "cashYears": cash.YEARS,
     }
     texts = ",".join(f'"{name}":{columns_json(frame)}' for name, frame in tables.items())
     return f'{{"facts":{json.dumps(facts)},"tables":{{{texts}}}}}'
-
-
-def _senses(figures: Figures) -> pd.Series:
-    """1 for a segment in which a rise is adverse, and -1 for recoveries and ceded amounts."""
-    kinds = figures.likeness.kinds.reindex(figures.segments.index)
-    is_recovery = kinds["component"].str.partition(" ")[0] == "salvage"
-    return 1 - 2 * (is_recovery ^ (kinds["reinsurance"] == "ceded"))
 
 
 def _period_names(segments: pd.DataFrame) -> pd.Series:

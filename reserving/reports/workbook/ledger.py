@@ -5,8 +5,9 @@ from __future__ import annotations
 import pandas as pd
 
 from reserving.reports.content import cash
-from reserving.reports.content.booked import BASES, Booked
+from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.gross_and_net import BASES
 from reserving.reports.content.wording import capital, origin_labels, words
 from reserving.reports.workbook.spreadsheet import Column, Kind, Spreadsheet, columns_of, filled
 

@@ -121,7 +121,7 @@ inTurn(async () => {
   listen();
   document.head.append(element("script", await unpack("plotly")));
   const byYear = () => bars(pluck(book.years, "year"), pluck(book.years, "reserve"));
-  if (byId("overview")) waiting.push([byId("overview"), facts.hasPrior ? waterfall(book.drivers) : byYear()]);
+  if (byId("overview")) waiting.push([byId("overview"), facts.hasPrior ? waterfall(book.drivers, facts.sense) : byYear()]);
   if (book.segments.length === 1) await openSegments(book.segments);
   await followLink();
 });

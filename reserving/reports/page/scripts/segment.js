@@ -2,7 +2,7 @@
 
 function segmentPages(segment, data) {
   data.reserves.sort((a, b) => a.origin - b.origin);
-  const about = [segment.company, segment.line !== segment.name && segment.line, `By ${segment.period}`, segment.unit && `In ${segment.unit}`];
+  const about = [segment.company, segment.line !== segment.name && segment.line, `By ${segment.period}`, segment.unit && `In ${segment.unit}`, segment.sense < 0 && "Recoveries, which reduce the net reserve"];
   // With one segment, the summary above has already given its headline.
   const several = book.segments.length > 1, title = !several && segment.name === "all" ? "Exhibits" : segment.name;
   const status = segment.reasons ? element("p.alert", element("b", "Needs attention. "), segment.reasons.join(" ")) : note("In line with expectation.");
