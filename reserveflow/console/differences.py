@@ -16,7 +16,7 @@ from warehouse.store.comparison import Comparison
 
 
 def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> None:
-    """As CSV or JSON, it is the movements alone."""
+    """Print what changed between two versions. As CSV or JSON, it is the movements alone."""
     chosen = choose_segments(sorted(set(found.reserves["segment"])), patterns)
     movements, reserves = (f[f["segment"].isin(chosen)] for f in (found.movements, found.reserves))
     if form != "table":
@@ -35,9 +35,34 @@ def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> No
     say()
     show_drivers(movements, "Change in ultimate", decimals)
     say()
+    _show_true_up(found, reserves, decimals)
     _show_assumptions(found.assumptions, names)
     if found.others:
         say(f"Also different: {', '.join(found.others)}.")
+
+
+def _show_true_up(found: Comparison, reserves: pd.DataFrame, decimals: int) -> None:
+    """Say which version is estimated and, at one date, how the actual figures differ from it."""
+    is_estimated = {side: reserves[f"estimated_{side}"].eq(True) for side in ("before", "after")}
+    for version, estimated in zip((found.before, found.after), is_estimated.values(), strict=True):
+        if estimated.any():
+            say(
+                f"{version.name} is estimated: it was rolled forward from earlier data.\n", "yellow"
+            )
+    if found.before.valuation_date != found.after.valuation_date:
+        return
+    for estimate, actual in (("before", "after"), ("after", "before")):
+        trued = is_estimated[estimate] & ~is_estimated[actual]
+        rows = reserves[reserves["segment"].isin(reserves["segment"][trued])]
+        lines = []
+        for name in ("premium", "paid", "reported", "ultimate", "unpaid"):
+            was, now = rows[[f"{name}_{estimate}", f"{name}_{actual}"]].sum(min_count=1)
+            if pd.notna(now - was):
+                change = amount(now - was, decimals, True)
+                lines.append((name, amount(was, decimals), amount(now, decimals), change))
+        if lines:
+            show_table(["True-up", "estimated", "actual", "difference"], lines)
+            say()
 
 
 def _show_assumptions(changed: pd.DataFrame, names: Sequence[str]) -> None:

@@ -18,6 +18,7 @@ from warehouse.staging.transactions import spilling_database
 
 _LOOKING_BACK = (1, 2, 3, 6, 9, RECENT_MONTHS)
 _IDENTITY = ["reserving_class", "component", "reinsurance", "currency"]
+_LATER = 10**6
 _CELL = ["segment", "origin", "valuation"]
 _AMOUNTS = ("paid", "reported", *COUNTS)
 
@@ -167,20 +168,24 @@ def _loss_run_moves(runs: Sequence[Reading], segments: pd.DataFrame, month: int)
     So a claim that a later run does not list is nil there, as it is in the triangle.
     """
     found = []
-    for rank, reading in enumerate(
-        sorted(runs, key=lambda r: (r.dated > month, abs(r.dated - month)))
-    ):
+    for position, reading in enumerate(runs):
         assert reading.claims is not None
         claims, cells = reading.claims, reading.rows.drop_duplicates("row").set_index("row")
         first = claims.groupby(_CELL, observed=True)["row"].transform("first")
-        names = first.map(cells["segment"].astype("str")).map(final_segments(reading, segments))
+        named = first.map(cells["segment"].astype("str"))
         claims = claims.rename(columns={"incurred": "reported"} if "reported" not in claims else {})
-        kept = [
-            n for n in ("origin", "valuation", "claim", "event", "case", *_AMOUNTS) if n in claims
-        ]
-        found.append(claims[kept].assign(segment=names, rank=rank).dropna(subset="segment"))
+        kept = ["origin", "valuation", "claim", "event", "case", *_AMOUNTS]
+        own = claims[[name for name in kept if name in claims]].assign(
+            named=named,
+            segment=named.map(final_segments(reading, segments)),
+            position=position,
+            distance=abs(reading.dated - month) + _LATER * (reading.dated > month),
+        )
+        found.append(own.dropna(subset="segment"))
     rows = pd.concat(found, ignore_index=True).astype({"valuation": "int64"})
-    rows = rows[rows["rank"] == rows.groupby(_CELL)["rank"].transform("min")].drop(columns="rank")
+    # Each cell comes from the run that is nearest the valuation date, as in the triangles.
+    for name, keys in (("distance", _CELL), ("position", ["named", *_CELL])):
+        rows = rows[rows[name] == rows.groupby(keys)[name].transform("min")]
     dates = rows[_CELL].drop_duplicates().sort_values(_CELL)
     dates["following"] = dates.groupby(_CELL[:2])["valuation"].shift(-1)
     out = rows.merge(dates.dropna(), on=_CELL)

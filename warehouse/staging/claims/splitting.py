@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.assumptions.former_names import FormerNames
 from reserving.assumptions.section import MEASURES
 from reserving.core.errors import DataRefused
 from reserving.core.periods import month_number
@@ -18,6 +19,7 @@ from reserving.data.claim_parts import LARGE, RECENT_MONTHS
 from reserving.data.estimated import valuation_months
 from reserving.data.measures import COUNTS
 from reserving.readers.base.context import Reading, quote
+from reserving.readers.interpretation.naming import categories
 from warehouse.staging.claims import parts
 from warehouse.staging.claims.histories import by_claim, read_claims
 from warehouse.staging.claims.plan import Plan, make_plan
@@ -38,6 +40,8 @@ def split_claims(data: Cells, readings: Sequence[Reading], assumptions: Assumpti
     is_asked = shared.claims or any(t.kind == "excess_of_loss" for t in shared.treaties)
     if not is_asked and all(by_claim(reading) is None for reading in readings):
         return data
+    if names := assumptions.former_names:
+        readings = [_with_classes(reading, names) for reading in readings]
     plan, month = make_plan(data, readings, assumptions), month_number(data.valuation_date)
     readings[0].context.notes.append(plan.notes)
     if not plan.segments["is_by_claim"].any():
@@ -60,6 +64,13 @@ def split_claims(data: Cells, readings: Sequence[Reading], assumptions: Assumpti
     return Cells(
         data.valuation_date, cells, _described(data, plan, built), {**data.extras, **extras}
     )
+
+
+def _with_classes(reading: Reading, names: FormerNames) -> Reading:
+    """The reading with the reserving classes that its rows have since been merged into."""
+    classes = reading.rows["reserving_class"].cat
+    today = categories(classes.codes.to_numpy(), [names.now(name) for name in classes.categories])
+    return replace(reading, rows=reading.rows.assign(reserving_class=today))
 
 
 def _built_segments(plan: Plan, moves: pd.DataFrame) -> pd.DataFrame:
