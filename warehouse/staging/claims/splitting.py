@@ -15,7 +15,7 @@ from reserving.core.errors import DataRefused
 from reserving.core.periods import month_number
 from reserving.data.attributes import LOSS, segment_name
 from reserving.data.cells import Cells
-from reserving.data.claim_parts import LARGE, RECENT_MONTHS
+from reserving.data.claim_parts import CATASTROPHE, LARGE, RECENT_MONTHS
 from reserving.data.estimated import valuation_months
 from reserving.data.measures import COUNTS
 from reserving.readers.base.context import Reading, quote
@@ -134,6 +134,10 @@ def _with_built(
     sources = cells.rename(columns={"segment": "source"}).reset_index(names="cell")
     added = sources.merge(built, on="source")
     to_date = _to_date(added, moves)
+    # One event's triangle has only the origins that it struck.
+    struck = to_date.ne(0).any(axis=1).groupby([added["segment"], added["origin"]]).transform("any")
+    kept = struck | ~added["part"].str.startswith(f"{CATASTROPHE} ")
+    added, to_date = (rows[kept].reset_index(drop=True) for rows in (added, to_date))
     is_apart = (added["part"] != added["source"].map(plan.segments["component"])).to_numpy()
     is_net, given = added["is_net"].to_numpy(), added[amounts].notna()
 
