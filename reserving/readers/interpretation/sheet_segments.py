@@ -7,11 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reserving.readers.base.context import NO_SEGMENT, Reading, listing
+from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.vocabulary import LOSSES, name_in, words
 
+_COMPONENTS = "To read both, set components = true under [data]."
+
 
 def tell_apart(tables: Sequence[Table], readings: Sequence[Reading]) -> list[Reading]:
+    """A file's readings, named as segments where they need to be, less any that repeat others."""
     found = {
         at: reading
         for at, reading in enumerate(readings)
@@ -42,7 +46,14 @@ def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list
         if set(readings[at].reinsurance.values()) == {"gross"} and any(
             "net" in twin.reinsurance.values() for twin in twins
         ):
-            message = "The gross triangle was left out for the net one. To choose, set data.sheets."
+            message = (
+                "The gross triangle was left out for the net one. To choose, set data.sheets. "
+                f"{_COMPONENTS}"
+            )
+        elif _is_expense(tables[at]) and any(
+            names[other] == names[at] and not _is_expense(tables[other]) for other in same
+        ):
+            message = f"The triangle of ALAE was left out for the one of losses. {_COMPONENTS}"
         elif len(parts) > 1 and _is_total(tables[at]):
             message = "The total was left out, as it would count the segments twice."
         else:
@@ -52,8 +63,13 @@ def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list
     return left_out
 
 
+def _is_expense(table: Table) -> bool:
+    parts = (part_in(caption).component for caption in table.captions[:-1])
+    return next(filter(None, parts), None) == "alae"
+
+
 def _is_total(table: Table) -> bool:
-    """`Total paid` says so only where the sheet's name does not name a segment."""
+    """Whether a table is titled as a total, on a sheet that is not named for a segment."""
     bare = [words(caption) for caption in table.captions[:-1] if not name_in(caption)]
     return not name_in(table.context.sheet or "") and any(re.match(r"totals?\b", c) for c in bare)
 

@@ -21,7 +21,7 @@ def with_plain_headings(rows: Sequence[Row]) -> list[Row]:
     tidied = [list(row) for row in rows]
     for row in tidied:
         _end_spans(row)
-    for at in range(min(len(tidied[0]) if tidied else 0, _REACH)):
+    for at in range(len(tidied[0]) if tidied else 0):
         column = [row[at] for row in tidied]
         if _end_spans(column):
             for row, text in zip(tidied, column, strict=True):

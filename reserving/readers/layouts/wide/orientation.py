@@ -75,7 +75,7 @@ def _both_numbered(block: Block, side: list[str], top: list[str]) -> Block:
     step = float(np.diff(distinct).min()) if len(distinct) > 1 else 1
     top_steps = set(np.diff(np.array([age_number(text) for text in top], float)))
     corner = role_of(block.header[block.origin or 0])
-    if top_steps <= {1} and all(origin_number(text) is not None for text in top):
+    if top_steps in (set(), {1}, {-1}) and all(origin_number(text) is not None for text in top):
         is_ages = (step >= 3 and distinct[0] <= step) or origin_number(side[0]) is None
         if is_ages or (role_of(block.over_top) in ORIGINS and corner not in ORIGINS):
             return replace(block, transposed=True)

@@ -17,6 +17,7 @@ from reserving.readers.layouts.wide.top_row import (
     is_top_label,
 )
 from reserving.readers.values.ages import age_number
+from reserving.readers.values.counting import is_relative
 from reserving.readers.values.dates import parse_label
 from reserving.readers.values.vocabulary import is_derived, is_total, measure_in
 
@@ -26,7 +27,10 @@ def panel_starts(row: Row) -> list[int]:
     first = next((at for at, text in enumerate(row) if is_top_label(text)), 0)
     if not first:
         return []
-    labels = [(age_number(text), parse_label(text), parse_label(text, True)) for text in row]
+    labels = [
+        (age_number(text), parse_label(text), parse_label(text, True), is_relative(text) and text)
+        for text in row
+    ]
     again = [at for at in range(first, len(row)) if labels[at] == labels[first]]
     others = [
         at

@@ -49,7 +49,7 @@ def is_origin(text: str) -> bool:
 
 def is_top_label(text: str) -> bool:
     """Whether a label is an age, a lag or a date."""
-    return bool(text) and (age_number(text) is not None or is_period(text))
+    return bool(text) and (age_number(text) is not None or is_period(text) or is_relative(text))
 
 
 def across(row: Row) -> list[int]:

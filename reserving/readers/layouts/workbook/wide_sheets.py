@@ -32,9 +32,6 @@ from reserving.readers.layouts.workbook.unlabelled import Unlabelled, unlabelled
 from reserving.readers.layouts.workbook.workings import Verdict
 from reserving.readers.values.vocabulary import DEVELOPING, TIMES, is_derived, measure_in
 
-_WAY_FORWARD = "To say where the data is, name its cells: `reserveflow validate` prints the ranges."
-
-
 _LONGEST_UNKNOWN = 5_000
 """The most rows that a sheet of no known shape may have, to be searched for triangles."""
 
@@ -132,13 +129,7 @@ class WideSheets:
             for page in self.pages:
                 self._close(page, is_all=not tables)
         except DataRefused as refusal:
-            if any(block.ranges for block in self.context.blocks) and "range" in str(refusal):
-                raise DataRefused(f"{refusal} `reserveflow validate` prints the ranges.") from None
-            if any(block.ranges for block in self.context.blocks) and "formulas" not in str(
-                refusal
-            ):
-                raise DataRefused(f"{refusal} {_WAY_FORWARD}") from None
-            raise
+            raise self._with_way_forward(refusal) from None
         return tables
 
     def describe(
@@ -159,6 +150,14 @@ class WideSheets:
         table = replace(table, context=replace(table.context))
         self.described[id(table.context)] = description
         return table
+
+    def _with_way_forward(self, refusal: DataRefused) -> DataRefused:
+        """A refusal that points to `validate`, if that has ranges to offer which would help."""
+        offered = any(own.ranges for own in self.context.blocks if own.file == self.context.file)
+        if not offered or any(lost_among(row) for page in self.pages for row in page.rows):
+            return refusal
+        lead = "" if "as a range" in str(refusal) else " Or name the cells as a range."
+        return DataRefused(f"{refusal}{lead} `reserveflow validate` prints the ranges to paste.")
 
     def _ranges_on(self, context: Context) -> list[CellRange]:
         sheet = (context.sheet or "").strip().casefold()
