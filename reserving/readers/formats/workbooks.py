@@ -17,12 +17,12 @@ from reserving.core.errors import DataRefused
 from reserving.readers.base import limits
 from reserving.readers.base.context import Context, listing
 from reserving.readers.base.grid import Cell, lost_refusal
-from reserving.readers.base.sheets import Column, Row, Sheet
+from reserving.readers.base.sheets import Column, Row, Sheet, cell_text
 from reserving.readers.formats.lost_cells.legacy_excel import survey_legacy_excel
 from reserving.readers.formats.lost_cells.office_open import survey_zipped
 from reserving.readers.formats.lost_cells.open_document import survey_open_document
 from reserving.readers.formats.lost_cells.survey import Survey
-from reserving.readers.values.vocabulary import is_total, role_of, words
+from reserving.readers.values.vocabulary import is_derived, is_total, measure_in, role_of, words
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 
@@ -51,10 +51,9 @@ class WorkbookSheet(Sheet):
     def columns(self, header_row: int, header: Row, positions: Sequence[int]) -> list[Column]:
         """Some of the columns below a header. Refuses lost cells where they would be read.
 
-        A row of totals is not read, and nor is a column whose heading means nothing to us.
+        A row of totals is not read, and nor is a column whose heading is not recognised.
         """
-        named = words(" ".join(map(str, self.context.settings.columns.model_dump().values())))
-        read = {at for at in positions if role_of(header[at]) or words(header[at]) in named}
+        read = {at for at in positions if self._is_read(header[at])}
         lost = [
             cell
             for cell in self.lost
@@ -68,6 +67,12 @@ class WorkbookSheet(Sheet):
         if lost:
             raise lost_refusal(lost, self.context)
         return super().columns(header_row, header, positions)
+
+    def _is_read(self, heading: str) -> bool:
+        named = self.context.settings.columns.model_dump(exclude_none=True).values()
+        names = [name for own in named for name in ([own] if isinstance(own, str) else own)]
+        is_amount = measure_in(heading) and not is_derived(heading, components=True)
+        return bool(role_of(heading) or is_amount or words(heading) in map(words, names))
 
 
 def workbook_sheets(path: Path, context: Context) -> Iterator[Sheet]:
@@ -97,14 +102,16 @@ def workbook_sheets(path: Path, context: Context) -> Iterator[Sheet]:
         )
     for sheet in sheets:
         inside = context.within(sheet.name, None)
-        if wanted and sheet.name.strip().casefold() not in wanted:
-            continue
-        if not wanted and sheet.visible != SheetVisibleEnum.Visible:
-            inside.note("table_skipped", "The sheet is hidden. To read it, set data.sheets.")
-            continue
         with _opening(inside):
             cells = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        yield WorkbookSheet(cells, survey.lost_in(sheet.name), inside)
+        texts = (cell_text(value) for row in cells for value in row)
+        if wanted and sheet.name.strip().casefold() not in wanted:
+            inside.leave_out("a sheet that the settings do not name", texts, harmless=True)
+        elif not wanted and sheet.visible != SheetVisibleEnum.Visible:
+            inside.note("table_skipped", "The sheet is hidden. To read it, set data.sheets.")
+            inside.leave_out("a hidden sheet", texts)
+        else:
+            yield WorkbookSheet(cells, survey.lost_in(sheet.name), inside)
 
 
 def _survey_zipped(path: Path) -> Survey:

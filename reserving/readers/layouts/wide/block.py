@@ -41,6 +41,8 @@ class Block:
     headings: dict[int, list[str]] = field(default_factory=dict)
     summaries: list[Numbered] = field(default_factory=list)
     """Rows of totals and averages, which are not read."""
+    strays: list[Numbered] = field(default_factory=list)
+    """Other rows of amounts after the last origin, which nothing explains."""
     segment: str | None = None
     transposed: bool = False
     over_top: str = ""
@@ -51,6 +53,8 @@ class Block:
     """What the block is, if it is known not to be data."""
     measure: str | None = None
     """The measure, once it is settled by something other than the titles."""
+    shares_title: bool = False
+    """True for amounts under a title such as `Paid losses and development factors`."""
     is_named: bool = False
     """True for a block that the user named as a range."""
     premiums: Sequence[str] = ()

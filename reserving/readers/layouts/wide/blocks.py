@@ -8,6 +8,8 @@ import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from reserving.core.errors import DataRefused
 from reserving.readers.base.context import Context, quote
 from reserving.readers.base.grid import LOST
@@ -35,6 +37,7 @@ from reserving.readers.values.vocabulary import (
     english_words,
     is_derived,
     is_prior,
+    is_result,
     is_total,
     measure_in,
     role_of,
@@ -123,14 +126,14 @@ class _Finder:
         columns = block.across or block.volumes.values()
         if not any(is_figure(row[at]) for at in columns):
             return
-        block.summaries.append((number, row))
         named = [text for text in labels if not NUMBER.fullmatch(text)]
-        if any(is_total(text) or is_statistic(text) or is_derived(text) for text in named):
-            return
-        if _is_ratio_sized(block, row):
-            return
-        if _has_ended(block):
-            self.stray = self.stray or (number, row)
+        is_named = any(is_total(t) or is_statistic(t) or is_result(t) for t in named)
+        is_premium = any(role_of(text) in VOLUMES for text in named)
+        if is_named or block.working or _is_ratio_sized(block, row) or _is_sum(block, row):
+            block.summaries.append((number, row))
+        elif is_premium or _has_ended(block):
+            block.strays.append((number, row))
+            self.stray = self.stray or (None if is_premium else (number, row))
         else:
             block.fault = block.fault or _not_an_origin(block, number, row)
 
@@ -218,6 +221,14 @@ def _is_ratio_sized(block: Block, row: Row) -> bool:
     return ends_near_one and bool(usual) and statistics.median(usual) > _RATIO_SIZE * own[-1]
 
 
+def _is_sum(block: Block, row: Row) -> bool:
+    """Whether a row with no label adds up the columns, as its first two figures show."""
+    if len(block.rows) < 2 or len(block.across) < 2 or row[block.origin or 0]:
+        return False
+    own = [rough_figure(row[at], block.context) for at in block.across[:2]]
+    return bool(np.allclose(own, np.nansum(block.amounts()[:, :2], axis=0), rtol=1e-3))
+
+
 def _has_ended(block: Block) -> bool:
     """Whether a triangle has come to its newest origin, which has just one amount."""
     counts = [len(_sizes(block, row)) for _, row in block.rows[-2:]]
@@ -248,7 +259,11 @@ def _parts(block: Block) -> Iterator[Block]:
     by_measure = all(any(measure_in(t) or is_derived(t) for t in texts) for texts in later.values())
     for start, end in itertools.pairwise(bounds):
         texts, rows = block.headings.get(start, []), block.rows[start:end]
-        part = replace(block, rows=rows, summaries=[] if start else block.summaries)
+        part = (
+            replace(block, rows=rows, summaries=[], strays=[])
+            if start
+            else replace(block, rows=rows)
+        )
         if by_measure:
             above = [title for title in block.titles if not start or not measure_in(title)]
             yield replace(part, titles=[*above, *texts])

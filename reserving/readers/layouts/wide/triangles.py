@@ -66,6 +66,10 @@ def table_of(block: Block, account: SheetAccount) -> Table | None:
             cells.add(number, value, row[at], **{down: row[at_origin], top: header[at]}, **labels)
         for role, at in volumes.items():
             cells.add(number, role, row[at], origin=row[at_origin], development="", **labels)
+    for number, row in block.strays:
+        kind = role_of(row[at_origin]) if block.transposed and not names else None
+        for at in block.across if kind in VOLUMES else ():
+            cells.add(number, kind or "", row[at], origin=header[at], development="", **labels)
     if not cells.amounts or (block.across and value not in cells.amounts):
         return None
     account.use(text for texts in cells.amounts.values() for text in texts.values())

@@ -24,14 +24,16 @@ from reserving.readers.layouts.unrecognised import unrecognised
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.layouts.wide.headings import with_plain_headings
 from reserving.readers.layouts.wide.triangles import blocks_of, table_of
-from reserving.readers.layouts.workbook import descriptions, loss_ratios, workings
+from reserving.readers.layouts.workbook import descriptions, workings
 from reserving.readers.layouts.workbook.descriptions import Description
 from reserving.readers.layouts.workbook.ranges import named_block
+from reserving.readers.layouts.workbook.sorting import sort_blocks
 from reserving.readers.layouts.workbook.titles import check_one_measure
 from reserving.readers.layouts.workbook.unlabelled import Unlabelled, unlabelled_triangles
 from reserving.readers.layouts.workbook.workings import Verdict
 from reserving.readers.values.vocabulary import DEVELOPING, TIMES, is_derived, measure_in
 
+_SMALLEST_TRIANGLE = 6
 _LONGEST_UNKNOWN = 5_000
 """The most rows that a sheet of no known shape may have, to be searched for triangles."""
 
@@ -111,7 +113,10 @@ class WideSheets:
 
     def tables(self, others: Sequence[Table]) -> list[Table]:
         """The file's tables: the `others` that it has, and each block that is data."""
-        data = self._pass_over_workings(others)
+        blocks = [block for page in self.pages for block in page.blocks if block.figures()]
+        data, passed_over = sort_blocks(blocks, others)
+        for block, verdict in passed_over.items():
+            self._pass_over(block, verdict)
         described = {block: descriptions.describe_block(block) for block in data}
         self.context.blocks.extend(described.values())
         for page in self.pages:
@@ -170,42 +175,6 @@ class WideSheets:
     def _page(self, block: Block) -> _Page:
         return next(page for page in self.pages if page.context.sheet == block.context.sheet)
 
-    def _pass_over_workings(self, others: Sequence[Table]) -> list[Block]:
-        """The blocks that are data, in the file's order. The rest are entered in the account."""
-        blocks = [block for page in self.pages for block in page.blocks if block.figures()]
-        found = [block for block in blocks if not block.is_named]
-        verdicts = {block: verdict for block in found if (verdict := workings.by_caption(block))}
-        data = [block for block in found if block not in verdicts]
-        changed = dict(self._loss_ratios([b for b in verdicts if not b.working], data, others))
-        if self.context.settings.measure_is_by_name and not any(
-            b.across for b in [*data, *changed]
-        ):
-            titled = [block for block in verdicts if not block.working]
-            changed = {block: block for block in titled[:1] if len(titled) == 1}
-        copies, kept = workings.by_figures(data)
-        verdicts = {b: verdict for b, verdict in (verdicts | copies).items() if b not in changed}
-        for block, verdict in verdicts.items():
-            self._pass_over(block, verdict)
-        return [(changed | kept).get(block, block) for block in blocks if block not in verdicts]
-
-    def _loss_ratios(
-        self, titled: Sequence[Block], data: Sequence[Block], others: Sequence[Table]
-    ) -> Iterator[tuple[Block, Block]]:
-        """Each block of loss ratios as amounts, unless the file has those amounts already."""
-        ratios = [block for block in titled if loss_ratios.is_loss_ratios(block)]
-        for block in ratios:
-            measure = loss_ratios.measure_of_ratios(block)
-            if not any(loss_ratios.gives_same_amounts(other, block, measure) for other in data):
-                if premiums := loss_ratios.premiums_for(block, [*data, *ratios], others):
-                    measure = measure or block.context.settings.measure
-                    yield block, loss_ratios.times_premium(block, premiums, measure)
-                else:
-                    message = (
-                        "These loss ratios have no earned premium beside them. To read them, name "
-                        "their cells as a range, with the premium's cells in ratios_to."
-                    )
-                    block.context.note("table_skipped", message, block.number, "warning")
-
     def _pass_over(self, block: Block, verdict: Verdict) -> None:
         context, account = block.context, self._page(block).account
         message = f"{block.rectangle()} was left out as {verdict.reason}: {verdict.why}."
@@ -214,7 +183,7 @@ class WideSheets:
         severity: Severity = "warning" if verdict.is_doubtful else "info"
         context.note("table_skipped", message, block.number, severity)
         account.label([*block.header, *block.labels])
-        cells = (text for _, row in [*block.rows, *block.summaries] for text in row)
+        cells = (text for _, row in [*block.rows, *block.summaries, *block.strays] for text in row)
         account.leave_out(verdict.reason, cells, harmless=not verdict.is_doubtful)
         place = str(block.rectangle())
         read_as = f"left out as {verdict.reason}"
@@ -261,11 +230,13 @@ class WideSheets:
                     "recognised. To read it, name its cells as a range."
                 )
                 context.note("table_skipped", message, severity="info" if is_working else "warning")
-        if not page.blocks and is_all:
-            if lost := lost_among(text for row in page.rows for text in row):
-                raise lost_refusal(lost, context)
-            if page.unread or not any(other.unread or other.blocks for other in self.pages):
-                raise unrecognised(page.rows[:100], context)
+        lost = [] if page.blocks else lost_among(text for row in page.rows for text in row)
+        is_data = measure_in(sheet) and not is_working and len(lost) >= _SMALLEST_TRIANGLE
+        if lost and (is_all or is_data):
+            raise lost_refusal(lost, context)
+        is_likeliest = page.unread or not any(other.unread or other.blocks for other in self.pages)
+        if not page.blocks and is_all and is_likeliest:
+            raise unrecognised(page.rows[:100], context)
         if not page.blocks and not page.unread:
             has_figures = page.account.has_figures() and not is_working
             severity: Severity = "warning" if has_figures else "info"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +28,9 @@ _WORKING_WORDS = re.compile(
     r"|methode|metodo|analysis|results?|resultats?|ergebnis(se)?|resultados?|summary|outputs?"
     r"|inputs?|raw|original|selections?|diagnostics?|charts?|basic|step \d+|\d+)\b"
 )
+_FACTORS = re.compile(r"\b(factors?|ldfs?|cdfs?|ata|age to age|link ratios?|patterns?)\b")
+_LARGEST_USUAL_RATIO = 150
+"""Above any usual factor, even as a percentage of the ultimate."""
 _ROUNDING = 0.005
 """Copies and link ratios are often shown rounded, and may be this far from the exact figure."""
 
@@ -47,6 +50,27 @@ def is_working_name(caption: str) -> bool:
     return bool(re.search("[a-z]", name)) and not _WORKING_WORDS.sub("", name).strip()
 
 
+def with_shared_title(block: Block) -> Block:
+    """A block of amounts under a title that also covers its factors, with that title's measure."""
+    title = english_words(block.caption)
+    rest = _FACTORS.sub("", title)
+    if block.working or rest == title or is_derived(rest) or not _holds_amounts(block):
+        return block
+    return replace(block, measure=measure_in(block.caption), shares_title=True)
+
+
+def is_only_source(block: Block, given: Collection[str | None]) -> bool:
+    """Whether a block that is left out holds amounts of a measure that the data lacks."""
+    measure = measure_in(block.caption)
+    is_lacking = measure in ("paid", "reported", "incurred") and not {measure, None} & set(given)
+    return is_lacking and not block.working and _holds_amounts(block)
+
+
+def _holds_amounts(block: Block) -> bool:
+    figures = np.abs(np.nan_to_num(block.amounts()))
+    return bool(figures.any() and np.median(figures[figures > 0]) > _LARGEST_USUAL_RATIO)
+
+
 def by_caption(block: Block) -> Verdict | None:
     """The verdict on a block that is headed or titled as something other than the data."""
     if block.working == OTHER_TABLE:
@@ -55,7 +79,7 @@ def by_caption(block: Block) -> Verdict | None:
     if block.working:
         return Verdict(block.working, "its columns are headed as links from one age to the next")
     caption, components = block.caption, bool(block.context.settings.components)
-    if not block.across or not is_derived(caption, components):
+    if not block.across or block.shares_title or not is_derived(caption, components):
         return None
     if not is_derived(caption, components=True):
         why = f"it is titled {quote(caption)}, and data.components = true is not set"
