@@ -14,6 +14,7 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
+from reserving.assumptions.settings import OF_THE_LEDGER
 from reserving.core.errors import ReserveFlowError
 from reserving.core.findings import summarise
 from reserving.core.periods import month_number
@@ -33,6 +34,8 @@ from reserving.reports.page.details import chunks, columns_json, pack, packed_de
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("format", "tables", "charts", "development", "results", "segment", "page")
+_NOT_OF_A_SEGMENT = rf"({'|'.join(['data', 'mapping', 'treaties', 'ulae', *OF_THE_LEDGER])})\b"
+"""The keys that a segment's own pages leave out, since they do not bear on its projection."""
 _ATTENTION_SHOWN = 10
 _UNSIGNABLE_SHOWN = 4
 _SUBTOTALS_SHOWN = 10
@@ -96,7 +99,7 @@ def _book(figures: Figures, flagged: pd.DataFrame) -> str:
         period=_period_names(figures.segments),
     )
     stated = figures.assumptions.stated
-    stated = stated[~stated["keys"].str.startswith("data.")]
+    stated = stated[~stated["keys"].str.match(_NOT_OF_A_SEGMENT)]
     held = [
         None if len(names) == len(segments) else segments.index.get_indexer(names).tolist()
         for names in stated["segments"]

@@ -131,8 +131,11 @@ def _movement(book: Spreadsheet, figures: Figures) -> None:
     ]
     note = "There is no earlier valuation to compare with."
     if since := figures.report_data.prior_date:
-        note = f"Since {long_date(since)}; positive is adverse. From the movements view."
-        note = f"{note} {figures.likeness.why_no_total}"
+        but = ", except in salvage and ceded amounts" * bool((figures.likeness.senses < 0).any())
+        note = (
+            f"Since {long_date(since)}; positive is adverse{but}. From the movements view. "
+            f"{figures.likeness.why_no_total}"
+        )
     book.table("Movement", "Change in ultimate losses, by driver", note, columns, frozen=2)
 
 

@@ -9,7 +9,7 @@ function segmentPages(segment, data) {
   return element(
     "article.segment", { id: `segment-${segment.position}` },
     element("header", element("h2", title, element("small", about.filter(Boolean).join(" · "))), several && element("a", { href: "#segments" }, "Back to the list")),
-    several && [headline(segment), status],
+    several && [headline(segment, data.reserves.some((r) => r.estimated)), status],
     several && data.findings.filter((f) => f.tier === "unsignable").map((f) => element("p.alert", f.message)),
     reservesSection(segment, data),
     judgementSection(segment, data),
@@ -21,14 +21,14 @@ function segmentPages(segment, data) {
   );
 }
 
-function headline(segment) {
+function headline(segment, estimated) {
   const figure = (name, value, aside, style = "") => [element("dt", name), element(`dd.${style}`, value), element("dd.aside", aside)];
-  const enough = (share) => known(share) && `${chance(share)} chance of being enough`;
+  const enough = (share) => known(share) && `${chance(share)} chance of ${segment.sense < 0 ? "recovering no more" : "being enough"}`;
   const range = known(segment.p5) ? [money(segment.p5), element("small", " to "), money(segment.p95)] : "None";
   const share = ratio(segment.development, segment.prior_reserve);
   return element(
     "dl.figures",
-    element("div.lead", figure(`${facts.reserveName}, selected`, money(segment.reserve), enough(segment.selected_percentile))),
+    element("div.lead", figure(`${segment.sense < 0 ? "Still to recover" : facts.reserveName}, ${estimated ? "estimated" : "selected"}`, money(segment.reserve), enough(segment.selected_percentile))),
     element("div", figure("Range, 5th to 95th percentile", range, segment.model && `Model: ${segment.model}`)),
     known(segment.development) && element("div", figure(
       `Change in prior ${segment.period}s`, change(segment.development), known(share) && `${percent(share, 1, true)} of the prior reserve`, tone(segment.development, segment.sense),
