@@ -27,6 +27,7 @@ def check_inputs(
 
     `prior` is the last valuation's `triangles` table, and `suites` are the project's own.
     """
+    assumptions = assumptions.at(data.valuation_date)
     cells = data.cells.assign(case=data.cells["reported"] - data.cells["paid"])
     own_rules = [rule for suite in suites for rule in read_suite(suite)]
     described = cells.merge(data.segments, on="segment") if own_rules else cells
