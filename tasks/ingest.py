@@ -12,7 +12,7 @@ from warehouse.staging import ingest as staging
 @task
 def read_data(run: Run) -> Output:
     as_of = date.fromisoformat(run.record.as_of) if run.record.as_of else None
-    assumptions = run.assumptions.only("data")
+    assumptions = run.assumptions.only("data", "allocation")
     cells = run.reusing(
         "ingest",
         [run.hashes("data"), as_of, assumptions.fingerprint()],

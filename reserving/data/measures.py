@@ -45,6 +45,7 @@ ALL_MEASURES = (
     ),
     Measure("reported_count", "count", "Claims reported.", is_money=False),
     Measure("closed_count", "count", "Claims closed.", is_money=False),
+    Measure("open_count", "count", "Claims open, where the data gives them.", is_money=False),
     # New measures go last: the triangles view has its columns in this order.
 )
 STORED_MEASURES = tuple(measure for measure in ALL_MEASURES if measure.is_stored)

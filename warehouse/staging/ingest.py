@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -12,37 +12,58 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.core.errors import DataNotReady, DataRefused
-from reserving.core.findings import combine
+from reserving.core.findings import combine, refuse_if_critical
+from reserving.core.arrays import Bools
 from reserving.core.periods import month_end, month_number
 from reserving.core.results import Result
 from reserving.data.cells import Cells, Source
 from reserving.data.measures import AMOUNTS, LOSSES, VOLUMES
 from reserving.data.triangles import month_ends
-from reserving.readers.base.context import PRIOR, UNDATED, Reading
+from reserving.readers.base.context import PRIOR, UNDATED, Context, Reading
+from reserving.readers.base.account import LATER
 from reserving.readers.interpretation.components.triangles import name_triangles
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.increments import accumulate, fill_quiet_periods
 from reserving.readers.interpretation.measures import derive, has_losses, reconcile
-from reserving.readers.interpretation.segments import describe_segments, rolled_off, unify_names
+from reserving.readers.interpretation.segments import between_dates, describe_segments, rolled_off, unify_names
 from reserving.readers.layouts.shapes import read_source
+from warehouse.staging.audit import settle_accounts
+from warehouse.staging.extracts import combine_extracts
+from warehouse.staging.pieces import share_volumes, whole_triangles
+from warehouse.staging.statement import statement
+from warehouse.staging.unused_settings import unused_settings
 from warehouse.staging.merge import Merged, merge
 from warehouse.staging.transactions import add_up_transactions
 
 _PLACE = ["file", "row"]
 
 
+@dataclass(frozen=True)
+class Staged:
+    """The data, and how it was read: findings, the `file_account` table, and each file's context."""
+
+    data: Cells
+    findings: pd.DataFrame
+    account: pd.DataFrame
+    files: Sequence[Context]
+
+
 def ingest(
     sources: Sequence[Source], as_of: date | None, assumptions: Assumptions
 ) -> Result[Cells]:
     """The data as known at `as_of`, which defaults to its latest date."""
-    data, notes = _stage(sources, as_of, assumptions, whole_history=False)
-    tables = {name: frame for name, frame in data.extras.items() if name == "prior_rows"}
-    return Result(data, {"findings": notes, **tables}, data.content_hash())
+    staged = stage(sources, as_of, assumptions)
+    data = staged.data
+    tables = {"findings": staged.findings, "file_account": staged.account}
+    tables |= {name: frame for name, frame in data.extras.items() if name == "prior_rows"}
+    return Result(data, tables, data.content_hash())
 
 
 def all_cells(sources: Sequence[Source], assumptions: Assumptions) -> pd.DataFrame:
     """Every cell, however late: what a backtest is scored against."""
-    data, _ = _stage(sources, None, assumptions, whole_history=True)
+    staged = stage(sources, None, assumptions, whole_history=True)
+    refuse_if_critical(staged.findings)
+    data = staged.data
     overlaps = data.extras.get("overlaps", pd.DataFrame({"kind": []}))
     for clash in overlaps[overlaps["kind"] == "conflict"].itertuples():
         raise DataRefused(
@@ -52,47 +73,110 @@ def all_cells(sources: Sequence[Source], assumptions: Assumptions) -> pd.DataFra
     return data.cells
 
 
-def _stage(
-    sources: Sequence[Source], as_of: date | None, assumptions: Assumptions, whole_history: bool
-) -> tuple[Cells, pd.DataFrame]:
-    settings, cut = assumptions.shared.data, month_number(as_of) if as_of else None
-    files = [read_source(s, settings, cut) for s in sorted(sources, key=lambda s: s.name)]
+def stage(
+    sources: Sequence[Source],
+    as_of: date | None,
+    assumptions: Assumptions,
+    whole_history: bool = False,
+) -> Staged:
+    """Read the files, bring their cells together, and account for every amount in them."""
+    settings, cut = assumptions.shared, month_number(as_of) if as_of else None
+    unit_columns = settings.allocation.by if settings.allocation else ()
+    files = [
+        read_source(source, settings.data, cut, unit_columns)
+        for source in sorted(sources, key=lambda source: source.name)
+    ]
+    contexts = [context for _, context in files]
     readings = [reading for found, _ in files for reading in found]
     latest = _latest(readings, sources)
     if cut is None:
         _refuse_stray_date(readings)
     month = latest if cut is None else cut
+
+    # 1. One name for each triangle, and each transaction once.
     readings = unify_names([r for r in (_up_to(r, month) for r in readings) if len(r.rows)])
-    readings, _ = name_triangles(readings)
+    readings, pieces = name_triangles(readings)
+    transactions = [r.account for r in readings if r.transactions and r.account]
+    readings = combine_extracts(readings, month)
     readings = add_up_transactions(readings, month, 1 if whole_history else None)
-    readings = fill_quiet_periods(reconcile(readings), month)
+    readings = fill_quiet_periods(reconcile(readings, transactions), month)
     if not any(_has_losses_at(reading, month) for reading in readings):
         raise _not_ready(readings, month, latest)
+
+    # 2. One amount to date for each cell, and the account of the rest.
     merged = merge(readings, month)
     segments = describe_segments(readings, month)
-    cells, gaps = accumulate(merged.cells, merged.since)
-    cells = derive(cells)
+    given, gaps = accumulate(merged.cells, merged.since)
+    cells = derive(given)
     if sum(bool(reading.assumed) for reading in readings) > 1:
         assumed = frozenset.intersection(*(r.assumed for r in readings if has_losses(r)))
         confirm_cumulative(cells, assumed, "The files taken together")
     extras = _workings(cells, merged, gaps, month)
+    dropped = _dropped(cells, readings, pieces, segments, month, whole_history)
+    accounts = [account for context in contexts for account in context.accounts]
+    settle_accounts(accounts, transactions, merged, given, dropped)
+    cells = cells[~np.logical_or.reduce(list(dropped.values()))]
+
+    # 3. Whole triangles, each with its premium.
+    cells, segments, extras, notes = whole_triangles(cells, segments, extras, pieces)
+    if settings.data.components:
+        cells = share_volumes(cells, segments)
+    cells = _dated(_with_volumes(cells, month).dropna(subset=list(AMOUNTS), how="all"))
+    _refuse_without_losses(cells, readings, month)
+    columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, *_PLACE]
+    segments = segments[segments["segment"].isin(cells["segment"].unique())].reset_index(drop=True)
+    account, left_out = statement(accounts)
+    found = [note for context in contexts for note in context.notes]
+    found += [notes, left_out, unused_settings(sources, assumptions, "units" in extras)]
+    data = Cells(month_end(month), cells[columns], segments, extras)
+    return Staged(data, combine(found).drop_duplicates(ignore_index=True), account, contexts)
+
+
+def _dropped(
+    cells: pd.DataFrame,
+    readings: Sequence[Reading],
+    pieces: pd.DataFrame,
+    segments: pd.DataFrame,
+    month: int,
+    whole_history: bool,
+) -> dict[str, Bools]:
+    """The cells that go no further, by reason. Each has a finding or a view of its own."""
+    dropped = {"a Prior row": (cells["origin"] == PRIOR).to_numpy()}
     if not whole_history:
-        cells = cells[~rolled_off(cells, readings, month)]
-    cells = _with_volumes(cells[cells["origin"] != PRIOR], month, readings)
-    cells = _dated(cells.dropna(subset=list(AMOUNTS), how="all"))
-    if (
-        not cells.loc[cells["valuation_date"] == pd.Timestamp(month_end(month)), list(LOSSES)]
-        .count()
-        .any()
-    ):
+        dropped["an origin that newer files lack"] = rolled_off(cells, readings, month)
+        dropped["between the dates that are kept"] = between_dates(cells, readings, month)
+    gone = np.logical_or.reduce(list(dropped.values()))
+    shares = bool(readings[0].context.settings.components)
+    books = segments.set_index("segment")["reserving_class"] if shares else None
+    books = pieces.set_index("piece")["segment"] if books is None else books
+    dropped["no losses yet"] = _unmatched_volumes(cells, gone, books, readings)
+    return dropped
+
+
+def _unmatched_volumes(
+    cells: pd.DataFrame, gone: Bools, books: pd.Series, readings: Sequence[Reading]
+) -> Bools:
+    """Premium and exposure by origin alone, for origins before any that their book has."""
+    undated = cells["valuation"] == UNDATED
+    if not undated.any():
+        return np.zeros(len(cells), bool)
+    book = cells["segment"].map(books).fillna(cells["segment"])
+    first = cells["origin"].where(~undated & ~gone).groupby(book).transform("min")
+    unmatched = undated & ~gone & ~(cells["origin"] >= first)
+    for volume in cells[unmatched].drop_duplicates("segment").itertuples():
+        context = next(r.context for r in readings if r.context.place == volume.file)
+        message = f"Premium was left out where {volume.segment!r} has no losses yet."
+        context.note("premium_unmatched", message, volume.row, "warning")
+    return np.asarray(unmatched)
+
+
+def _refuse_without_losses(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> None:
+    current = cells["valuation_date"] == pd.Timestamp(month_end(month))
+    if not cells.loc[current, list(LOSSES)].count().any():
         raise DataRefused(
             f"{readings[0].context.place}: there are no paid, reported or carried losses at "
             f"{month_end(month)}, only reserves or a Prior row. Add them."
         )
-    columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, *_PLACE]
-    segments = segments[segments["segment"].isin(cells["segment"].unique())].reset_index(drop=True)
-    notes = combine(note for _, found in files for note in found).drop_duplicates(ignore_index=True)
-    return Cells(month_end(month), cells[columns], segments, extras), notes
 
 
 def _latest(readings: Sequence[Reading], sources: Sequence[Source]) -> int:
@@ -106,11 +190,15 @@ def _latest(readings: Sequence[Reading], sources: Sequence[Source]) -> int:
 
 
 def _up_to(reading: Reading, month: int) -> Reading:
-    """Premium may run on past the last losses, which set the valuation date."""
+    """A table cut at a month. Premium may run on past the last losses, which set that month."""
     known = (reading.rows["origin"] <= month) & (reading.rows["valuation"] <= month)
     if known.all():
         return reading
-    rows = reading.rows[known]
+    rows, later = reading.rows[known], reading.rows[~known]
+    for name in list(reading.account.due) if reading.account else ():
+        if reading.account and name in later and later[name].count():
+            amounts, row = later[name].dropna(), int(later["row"].iloc[0])
+            reading.account.leave_out(name, LATER, len(amounts), amounts.sum(), row, harmless=True)
     return replace(
         reading, rows=rows.assign(segment=rows["segment"].cat.remove_unused_categories())
     )
@@ -178,7 +266,7 @@ def _workings(
     return extras
 
 
-def _with_volumes(cells: pd.DataFrame, month: int, readings: Sequence[Reading]) -> pd.DataFrame:
+def _with_volumes(cells: pd.DataFrame, month: int) -> pd.DataFrame:
     """Premium and exposure that were given by origin alone, laid along each origin's cells."""
     undated, keys = cells["valuation"] == UNDATED, ["segment", "origin"]
     if not undated.any():
@@ -187,14 +275,8 @@ def _with_volumes(cells: pd.DataFrame, month: int, readings: Sequence[Reading]) 
     known = volumes.reindex(cells.index)
     for name in VOLUMES:
         cells[name] = np.where(cells[name].isna(), known[name], cells[name])
-    first = cells.reset_index().groupby("segment")["origin"].min()
     lossless = volumes[~volumes.index.isin(cells.index)].reset_index()
-    within = lossless["origin"] > lossless["segment"].map(first).astype(float)
-    for volume in lossless[~within].drop_duplicates("segment").itertuples():
-        context = next(r.context for r in readings if r.context.place == volume.file)
-        message = f"Premium was left out where {volume.segment!r} has no losses yet."
-        context.note("premium_unmatched", message, volume.row, "warning")
-    cells = pd.concat([cells.reset_index(), lossless[within].assign(valuation=month)])
+    cells = pd.concat([cells.reset_index(), lossless.assign(valuation=month)])
     return cells.sort_values([*keys, "valuation"])
 
 

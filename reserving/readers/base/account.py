@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 HELD, USED, UNEXPLAINED = "held", "used", "unexplained"
+READ, LABELS = "read", "labels"
+"""The outcomes of rows whose amounts were read, and of cells that say what an amount is."""
+LATER = "after the valuation date"
+NOT_A_NUMBER = "not a number"
+REPEATED = "given more than once"
+MATERIAL = 0.005
+"""An amount that is at least this share of its column is material."""
 
 
 @dataclass(frozen=True)
@@ -23,10 +30,12 @@ class Entry:
     row: int | None = None
     rows: int | None = None
     harmless: bool = False
-    """True where no figure can be wrong for it, as for a row of totals. It is never warned of."""
+    """True where no figure can be wrong for it, or where a finding of its own already says so."""
     size: float | None = None
     """The amount in question, where that is not `amount`: for a restatement, the change."""
     advice: str = ""
+    is_of_cells: bool = False
+    """True if it was left out after the table's rows had been added up to cells."""
 
 
 @dataclass(eq=False)
@@ -43,9 +52,27 @@ class Account:
     due: dict[str, Entry] = field(default_factory=dict)
     scales: dict[str, float] = field(default_factory=dict)
     """What `data.scale` multiplied each measure by."""
-    incremental: frozenset[str] = frozenset()
+    magnitudes: dict[str, float] = field(default_factory=dict)
+    """Each measure's total without signs, against which a difference is judged."""
+    absorbed: dict[str, float] = field(default_factory=dict)
+    """By measure, what a second column added to it. That is due too."""
+    counts_rows: bool = False
+    """True for the one account that keeps the rows of a long table."""
     row: int | None = None
     """The table's first row, which tells it from others on the sheet."""
+
+    def rename(self, old: str, new: str) -> None:
+        """Record that one measure was read as another, to which it is added."""
+        if (due := self.due.pop(old, None)) is None:
+            return
+        if new in self.due:
+            # From here on the two columns cannot be told apart, so the first stands for both.
+            self.entries.append(replace(due, measure=new))
+            self.absorbed[new] = self.absorbed.get(new, 0.0) + (due.amount or 0.0)
+            due = self.due[new]
+        self.due[new] = replace(due, measure=new)
+        self.scales.setdefault(new, self.scales.get(old, 1.0))
+        self.magnitudes[new] = self.magnitudes.get(new, 0.0) + self.magnitudes.pop(old, 0.0)
 
     def leave_out(
         self,

@@ -113,6 +113,10 @@ class Reading:
     reinsurance: Mapping[str, str] = field(default_factory=dict)
     """`gross` or `net`, for the amounts that are said to be."""
     account: Account | None = None
+    is_list: bool = False
+    """True for a long table, in which a cell with no movement has no row."""
+    rolled_up: bool = False
+    """True if shorter origins were added up to those of `data.origin_months`."""
 
 
 def rough_amount(text: str) -> float | None:

@@ -48,6 +48,17 @@ class ParquetSheet(Sheet):
                 for at in positions
             ]
 
+    def fast_batches(
+        self, header_row: int, header: Row, positions: Sequence[int]
+    ) -> Iterator[Sequence[pa.Array]] | None:
+        """Some columns a batch at a time, if the header is the file's own column names."""
+        return self._batches([self.names[at] for at in positions]) if header_row == 1 else None
+
+    def _batches(self, names: Sequence[str]) -> Iterator[Sequence[pa.Array]]:
+        with self._open() as file:
+            for batch in file.iter_batches(columns=names):
+                yield [_plain(column) for column in batch.columns]
+
     @contextmanager
     def _open(self) -> Iterator[parquet.ParquetFile]:
         try:
@@ -72,7 +83,12 @@ def _plain(values: pa.Array) -> pa.Array:
         values = values.cast(pa.date32())
     if isinstance(kind, pa.BaseExtensionType) or pa.types.is_nested(kind):
         return pa.array(map(cell_text, values.to_pandas()), pa.string())
-    return values.cast(pa.string())
+    try:
+        return values.cast(pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        # Bytes that are not text, such as a row's hash, are told apart but never read.
+        texts = [None if value is None else f"<{value!r}>" for value in values.to_pylist()]
+        return pa.array(texts, pa.string())
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:

@@ -13,11 +13,13 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from reserving.readers.base import limits
-from reserving.readers.base.context import Context
+from reserving.readers.base.context import Context, quote
 from reserving.readers.base.sheets import Column, Row, Sheet, compact
 
 _SAMPLE = 1 << 16
 _BLOCK = 1 << 22
+_FIGURE = re.compile(r"\s*[-+($€£]*\d[\d.,/:QH -]*\)?\s*")
+"""A number or a date."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -27,8 +29,11 @@ _MARKS = (
 
 
 class TextSheet(Sheet):
+    """A text file, as one sheet."""
+
     def __init__(self, path: Path, context: Context) -> None:
         self.path = path
+        self._is_regular = False
         self.encoding, self.line_count = _scan(path, context)
         with path.open(encoding=self.encoding) as file:
             self.sample = file.read(_SAMPLE)
@@ -38,13 +43,15 @@ class TextSheet(Sheet):
         super().__init__(context.within(None, self.separator))
 
     def raw_rows(self) -> Iterator[Row]:
-        number = 0
+        number = lines = 0
         with self.path.open(encoding=self.encoding, newline="") as file:
+            reader = csv.reader(file, delimiter=self.separator, skipinitialspace=True, strict=True)
             try:
-                for row in csv.reader(
-                    file, delimiter=self.separator, skipinitialspace=True, strict=True
-                ):
+                for row in reader:
                     number += 1
+                    if reader.line_num > lines + 1:
+                        self._refuse_swallowed_rows(row, number)
+                    lines = reader.line_num
                     yield row
             except csv.Error as error:
                 raise self.context.refusal(
@@ -52,33 +59,46 @@ class TextSheet(Sheet):
                     number + 1,
                 ) from None
 
+    def _refuse_swallowed_rows(self, row: Row, number: int) -> None:
+        """A value may run over several lines, but not over lines that are rows themselves."""
+        for at, value in enumerate(row):
+            later = [line.split(self.separator) for line in value.splitlines()[1:]]
+            rows = [
+                fields
+                for fields in later
+                if len(fields) > at and _has_figures(fields)
+            ]
+            # Where the value comes before the figures, only the first row's are inside it.
+            opening = value.splitlines()[0].split(self.separator) if later else []
+            is_whole = len(opening) == len(row) - at and _has_figures(opening)
+            if rows or is_whole:
+                raise self.context.refusal(
+                    f"a quote opens before {quote(value.splitlines()[0])} and closes "
+                    f"{len(later):,} lines further down, so those rows would vanish into one "
+                    "value. Remove both quotes.",
+                    number,
+                )
+
     def columns(self, header_row: int, header: Row, positions: Sequence[int]) -> list[Column]:
         regular = self._read_regular(header_row, header, positions)
+        self._is_regular = bool(regular)
         return regular or super().columns(header_row, header, positions)
 
+    def fast_batches(
+        self, header_row: int, header: Row, positions: Sequence[int]
+    ) -> Iterator[Sequence[pa.Array]] | None:
+        """Some columns a batch at a time, if `columns` found that every line is one whole row."""
+        return self._batches(header_row, len(header), positions) if self._is_regular else None
+
     def _read_regular(self, header_row: int, header: Row, positions: Sequence[int]) -> list[Column]:
-        """Arrow's fast parser, for a file whose every line is one whole row."""
+        """The columns by Arrow's fast parser, or none unless every line is one whole row."""
         width = len(next(itertools.islice(self.raw_rows(), header_row - 1, None)))
         if width != len(header) or f'{self.separator} "' in self.sample:
             return []
         limits.enforce(self.context.place, self.line_count, limits.ROWS, "rows", "Split the file.")
-        names = [str(at) for at in range(width)]
         try:
-            batches = arrow_csv.open_csv(
-                self.path,
-                arrow_csv.ReadOptions(
-                    column_names=names,
-                    skip_rows=header_row,
-                    block_size=_BLOCK,
-                    encoding=self.encoding.removesuffix("-sig"),
-                ),
-                arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
-                arrow_csv.ConvertOptions(
-                    column_types=dict.fromkeys(names, pa.string()),
-                    include_columns=[names[at] for at in positions],
-                ),
-            )
-            chunks = [[compact(column) for column in batch.columns] for batch in batches]
+            batches = self._batches(header_row, width, positions)
+            chunks = [[compact(column) for column in batch] for batch in batches]
         except pa.ArrowException:
             return []
         if header_row + sum(len(batch[0]) for batch in chunks) != self.line_count:
@@ -86,6 +106,31 @@ class TextSheet(Sheet):
         return [
             Column(header[at], [batch[n] for batch in chunks]) for n, at in enumerate(positions)
         ]
+
+    def _batches(
+        self, header_row: int, width: int, positions: Sequence[int]
+    ) -> Iterator[Sequence[pa.Array]]:
+        names = [str(at) for at in range(width)]
+        for batch in arrow_csv.open_csv(
+            self.path,
+            arrow_csv.ReadOptions(
+                column_names=names,
+                skip_rows=header_row,
+                block_size=_BLOCK,
+                encoding=self.encoding.removesuffix("-sig"),
+            ),
+            arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                include_columns=[names[at] for at in positions],
+            ),
+        ):
+            yield batch.columns
+
+
+def _has_figures(fields: Sequence[str]) -> bool:
+    """Whether some values have at least a date and an amount among them, as a row of data does."""
+    return sum(bool(_FIGURE.fullmatch(text)) for text in fields) >= 2
 
 
 def _scan(path: Path, context: Context) -> tuple[str, int]:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import Ints
-from reserving.data.attributes import ATTRIBUTES
+from reserving.data.attributes import ATTRIBUTES, LOSS
 from reserving.readers.base import limits
 from reserving.readers.base.context import PRIOR, UNDATED, Reading
-from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.interpretation.measures import has_losses, implied
 from reserving.readers.values.ages import grain_of
 
 _ORIGIN = ["segment", "origin"]
@@ -29,8 +29,8 @@ def fill_quiet_periods(readings: Sequence[Reading], month: int) -> list[Reading]
     if not any(reading.incremental for reading in readings):
         return list(readings)
     known = pd.concat(
-        reading.rows[_ORIGIN]
-        .astype({"segment": "str"})
+        reading.rows[[*_ORIGIN, "reserving_class"]]
+        .astype({"segment": "str", "reserving_class": "str"})
         .drop_duplicates()
         .assign(dated=reading.dated if has_losses(reading) else UNDATED)
         for reading in readings
@@ -47,6 +47,8 @@ def _fill(reading: Reading, known: pd.DataFrame, spacing: int, month: int) -> Re
         return replace(reading, incremental=frozenset())
     valuations, began = _periods(reading, np.unique(rows["valuation"]), spacing, month)
     origins = _origins(rows, known, began, reading.transactions)
+    if reading.transactions or reading.is_list:
+        origins = _with_quiet_newest(origins, rows, known, int(valuations[-1]))
     if reading.transactions and not origins["continued"].any():
         began -= _FIRST_PAYMENT_DELAY
     fix = "Look for a mistyped year, or use longer periods."
@@ -62,9 +64,13 @@ def _fill(reading: Reading, known: pd.DataFrame, spacing: int, month: int) -> Re
     for keys in (_ORIGIN, ["segment"]):
         dense[described] = dense.groupby(keys)[described].bfill()
         dense[described] = dense.groupby(keys)[described].ffill()
-    zeroed = False
+    leads = ~dense.duplicated([*_ORIGIN, "valuation"])
+    cell, zeroed = leads.cumsum(), False
     for name in reading.incremental & set(rows):
-        quiet = dense[name].isna() & dense[name].notna().groupby(dense["segment"]).transform("any")
+        has = dense[name].notna()
+        quiet = leads & ~has.groupby(cell).transform("any")
+        quiet &= has.groupby(dense["segment"]).transform("any")
+        dense[implied(name)] = quiet
         dense[name], zeroed = dense[name].mask(quiet, 0.0), zeroed or quiet.any()
     if zeroed and not reading.transactions:
         message = "Periods with no incremental amount were taken to have had no movement."
@@ -114,6 +120,42 @@ def _origins(rows: pd.DataFrame, known: pd.DataFrame, began: int, every: bool) -
         origins = pd.concat([origins, between[between["origin"] < between["max"]][_ORIGIN]])
     origins = origins.drop_duplicates()
     return origins.assign(continued=origins["segment"].isin(earlier["segment"].unique()))
+
+
+def _with_quiet_newest(
+    origins: pd.DataFrame, rows: pd.DataFrame, known: pd.DataFrame, through: int
+) -> pd.DataFrame:
+    """The origins of a list of movements, with the newest ones that have had no movement yet.
+
+    They are added to a segment that lacks only a year of the origins that others have, or whose
+    earlier origins waited as long for their first movement. One that stopped before that may
+    have ceased, so it is left for the check of recent origins to name.
+    """
+    rows = rows[rows["origin"] != PRIOR]
+    if rows.empty:
+        return origins
+    months = int(rows["origin_months"].max()) or grain_of(np.unique(rows["origin"]))
+    firsts = rows.groupby(_ORIGIN)["valuation"].min().reset_index()
+    waits = firsts.assign(wait=firsts["valuation"] - firsts["origin"] + 1).groupby("segment")
+    last = origins.groupby("segment")["origin"].max()
+    newest = known["origin"][(known["dated"] != UNDATED) & (known["origin"] <= through)].max()
+    oldest_age = through - (last + months) + 1
+    is_usual = (oldest_age < waits["wait"].max()) & (waits.size() > 2)
+    # Expenses, recoveries and ceded losses are sparse, and run as long as their class does.
+    triangles = rows.groupby("segment")[["component", "reinsurance"]].first()
+    is_sparse = (triangles["component"] != LOSS) | (triangles["reinsurance"] == "ceded")
+    classes = known.groupby("segment")["reserving_class"].first()
+    of_class = known[known["origin"] <= through].groupby("reserving_class")["origin"].max()
+    until = last.mask(newest - last <= 12, newest)
+    until = until.mask(is_sparse.reindex(last.index, fill_value=False), classes.map(of_class))
+    until = until.mask(is_usual.reindex(last.index, fill_value=False), through)
+    counts = ((until - last) // months).clip(0).astype(int)
+    added = last.repeat(counts).reset_index()
+    added["origin"] += (added.groupby("segment").cumcount() + 1) * months
+    continued = origins.groupby("segment")["continued"].first()
+    return pd.concat([origins, added.assign(continued=added["segment"].map(continued))]).astype(
+        {"continued": bool}
+    )
 
 
 def accumulate(cells: pd.DataFrame, since: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reserving.core.arrays import Bools, Ints
+from reserving.core.arrays import Bools, Floats, Ints
+from reserving.core.errors import DataRefused
 from reserving.core.periods import month_end, month_number
-from reserving.data.attributes import ATTRIBUTES
+from reserving.readers.base.account import LATER, REPEATED
 from reserving.readers.base.context import PRIOR, UNDATED, Reading, listing, quote
 from reserving.readers.interpretation.components.currencies import one_currency_a_segment
-from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts
+from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts, with_units
+from reserving.readers.interpretation.components.unread import note_added_together
+from reserving.readers.interpretation.accounting import account_of, enter_amounts, opened, without
+from reserving.readers.interpretation.adding import add_up_cells, add_up_payments, roll_up, volumes_of_claims
+from reserving.readers.interpretation.measure_labels import with_measure_column
+from reserving.readers.interpretation.repeats import repeated_rows
+from reserving.readers.values.dates import parse_label
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.naming import combinations, name_measures, name_segments
 from reserving.readers.interpretation.reinsurance import stated_bases
@@ -34,26 +43,115 @@ _UNIT_NAMES = {1.0: "whole units", 1e3: "thousands", 1e6: "millions"}
 
 
 def interpret(table: Table) -> Reading:
-    """Dates are read on every row. Amounts and names are read only up to the valuation date."""
+    """The cells that a table means, with its account kept along the way.
+
+    Dates are read on every row. Amounts and names are read only up to the valuation date.
+    """
     context = table.context
+    table = with_measure_column(with_units(opened(table)))
+    note_added_together(table)
     spelled, table = table, name_measures(with_parts(table))
-    time = read_timeline(table)
+    time, rolls_up = _timeline(table)
     incremental, assumed = _accumulation(table, time)
-    transactions = time.by_claim and bool(incremental)
+    transactions = time.by_claim and (bool(incremental) or table.time_role == "transaction_date")
     valuation, dated, keep = _dating(table, time, bool(incremental), transactions)
-    if context.as_of is not None:
-        keep &= (valuation <= context.as_of) & (time.origin <= context.as_of)
-    table, origin, valuation = table.where(keep), time.origin[keep], valuation[keep]
+    table, origin, valuation = _known(table, time.origin, valuation, keep, transactions)
     _check_order(table, origin, valuation)
     if transactions:
         check_kinds(table, "value" in spelled.amounts)
         note_part_month(table, time.calendar, dated)
     amounts = read_amounts(table.amounts, table.rows, context)
+    adds_up = time.by_claim or (bool(incremental) and table.unread is not None)
+    if adds_up and (repeated := repeated_rows(table, amounts)).any():
+        table = without(table, repeated, REPEATED, harmless=True)
+        origin, valuation = origin[~repeated], valuation[~repeated]
+        amounts = {name: values[~repeated] for name, values in amounts.items()}
+    enter_amounts(table, amounts, adds_up)
+    rows = _rows(table, time, origin, valuation, _scaled(table, amounts), transactions)
+    if time.by_claim:
+        rows = volumes_of_claims(rows, table, transactions)
+    if not transactions:
+        rows, incremental = _cells(rows, table, time.by_claim, incremental, rolls_up)
+    if assumed and len(rows):
+        plainly = confirm_cumulative(rows, assumed, context.place)
+        message = "The amounts were read as cumulative. If not, set data.cumulative = false."
+        context.note("cumulative_inferred", message, severity="info" if plainly else "warning")
+    return Reading(
+        context,
+        rows.assign(segment=rows["reserving_class"]),
+        dated,
+        context.settings.basis or table.basis,
+        incremental,
+        assumed,
+        _units(table),
+        transactions,
+        table.name,
+        reinsurance={} if context.settings.components else stated_bases(table),
+        account=table.account,
+        is_list=table.unread is not None,
+        rolled_up=rolls_up,
+    )
+
+
+def _timeline(table: Table) -> tuple[Timeline, bool]:
+    """The table's dates, and whether its origins are shorter than `data.origin_months`."""
+    context, months = table.context, table.context.settings.origin_months
+    if months and months > 1 and not table.claim and table.time_role != "transaction_date":
+        unstated = context.settings.model_copy(update={"origin_months": None})
+        trial = replace(context, settings=unstated, notes=[])
+        with contextlib.suppress(DataRefused):
+            time = read_timeline(replace(table, context=trial))
+            gaps = np.diff(np.unique(time.origin[time.origin != PRIOR]))
+            # One mistyped date among annual origins does not make them quarters.
+            usual = int(np.median(gaps)) if len(gaps) > 1 else months
+            own = time.origin_months or usual
+            if not time.by_claim and own < months and not (months % own or (gaps % own).any()):
+                context.notes.extend(trial.notes)
+                return time, True
+    return read_timeline(table), False
+
+
+def _known(
+    table: Table, origin: Ints, valuation: Ints, keep: Bools, transactions: bool
+) -> tuple[Table, Ints, Ints]:
+    """The rows to keep that are known at the valuation date, with their origins and valuations."""
+    as_of = table.context.as_of
+    later = ~keep if transactions else np.zeros(len(keep), bool)
+    if as_of is not None:
+        later |= (valuation > as_of) | (origin > as_of)
+    prior = ~keep & ~later & (origin == PRIOR)
+    table = without(table, later, LATER, harmless=True)
+    table = without(table, prior[~later], "a Prior row with no dates", harmless=True)
+    table = without(table, ~keep[~later & ~prior], "zeros outside the triangle")
+    keep = keep & ~later
+    return table, origin[keep], valuation[keep]
+
+
+def _scaled(table: Table, amounts: dict[str, Floats]) -> dict[str, Floats]:
+    """The amounts after `data.scale`, with claims closed with and without payment as one count."""
+    account, scale = account_of(table), table.context.settings.scale or 1.0
     if "closed_part" in amounts:
         np.nan_to_num(amounts["closed_count"], copy=False)
         amounts["closed_count"] += np.nan_to_num(amounts.pop("closed_part"), copy=False)
+        account.rename("closed_part", "closed_count")
     for name in set(amounts) & {*MONEY, *vocabulary.PRINTED}:
-        amounts[name] *= context.settings.scale or 1.0
+        amounts[name] *= scale
+        account.scales[name] = scale
+    return amounts
+
+
+def _rows(
+    table: Table,
+    time: Timeline,
+    origin: Ints,
+    valuation: Ints,
+    amounts: dict[str, Floats],
+    transactions: bool,
+) -> pd.DataFrame:
+    """A row for each of the table's, with its class as `reserving_class`.
+
+    Until the table has been read, `segment` is a number for each triangle of a class.
+    """
     columns: dict[str, Any] = {
         **name_segments(table, () if time.by_claim else (origin, valuation)),
         "origin": origin,
@@ -65,42 +163,24 @@ def interpret(table: Table) -> Reading:
     if transactions:
         columns |= _claim_columns(table, time)
         columns["currency"] = one_currency_a_segment(table, columns["segment"], columns["currency"])
-    rows = pd.DataFrame(columns, copy=False)
-    if not transactions:
-        rows = _by_triangle(rows)
-    if not transactions:
-        rows = rows.dropna(subset=list(amounts), how="all")
-        rows = _add_up_claims(rows, list(amounts)) if time.by_claim else rows
-    if not time.by_claim:
-        rows, moving = settle_volumes(rows, table, incremental)
-        incremental |= moving
-    if assumed and len(rows):
-        plainly = confirm_cumulative(rows, assumed, context.place)
-        message = "The amounts were read as cumulative. If not, set data.cumulative = false."
-        context.note("cumulative_inferred", message, severity="info" if plainly else "warning")
-    if not transactions:
-        rows = rows.assign(segment=rows["reserving_class"])
-    basis = context.settings.basis or table.basis
-    units = _units(table)
-    return Reading(
-        context,
-        rows,
-        dated,
-        basis,
-        incremental,
-        assumed,
-        units,
-        transactions,
-        table.name,
-        reinsurance={} if context.settings.components else stated_bases(table),
-    )
+    keys = [name for name in ("segment", *TRIANGLE_KEYS, "unit") if name in columns]
+    triangle, _ = combinations([columns[name].codes for name in keys])
+    columns |= {"reserving_class": columns["segment"], "segment": triangle}
+    return pd.DataFrame(columns, copy=False)
 
 
-def _by_triangle(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows with a number for each triangle as `segment`, and their class set aside."""
-    keys = [name for name in ("segment", *TRIANGLE_KEYS, "unit") if name in rows]
-    triangle, _ = combinations([rows[name].cat.codes.to_numpy() for name in keys])
-    return rows.assign(reserving_class=rows["segment"], segment=triangle)
+def _cells(
+    rows: pd.DataFrame, table: Table, by_claim: bool, incremental: frozenset[str], rolls_up: bool
+) -> tuple[pd.DataFrame, frozenset[str]]:
+    """The rows of one cell added up where that is what they mean, and the incremental amounts."""
+    rows = rows.dropna(subset=[name for name in table.amounts if name in rows], how="all")
+    if by_claim:
+        return add_up_cells(rows), incremental
+    rows, moving = settle_volumes(rows, table, incremental)
+    incremental |= moving
+    if incremental and table.unread is not None:
+        rows = add_up_payments(rows, table, incremental)
+    return roll_up(rows, table, incremental) if rolls_up else rows, incremental
 
 
 def _accumulation(table: Table, time: Timeline) -> tuple[frozenset[str], frozenset[str]]:
@@ -118,7 +198,7 @@ def _accumulation(table: Table, time: Timeline) -> tuple[frozenset[str], frozens
     if of_table is None and set(headed.values()) == {True, None}:
         of_table = True
     stated = {name: of_table if own is None else own for name, own in headed.items()}
-    for balance in {"case", "bulk"} & set(stated):
+    for balance in {"case", "bulk", "open_count"} & set(stated):
         if not time.by_claim and headed[balance] is None and (len(stated) > 1 or of_table is None):
             stated[balance] = True
     if time.by_claim:
@@ -228,6 +308,9 @@ def _claim_columns(table: Table, time: Timeline) -> dict[str, object]:
     columns: dict[str, object] = {}
     if table.claim:
         columns["claim"] = pd.arrays.ArrowExtensionArray(table.claim.values)
+    if labels := table.keys.get("transaction_date"):
+        dates = [parse_label(text, time.calendar.day_first) for text in labels.texts]
+        columns["day"] = labels.spread([period.day if period else 0 for period in dates], np.int8)
     if labels := table.keys.get("close_date"):
         shut = labels.spread([any(map(str.isdigit, text)) for text in labels.texts], bool)
         periods = time.calendar.periods(labels.where(shut), table.rows[shut])
@@ -235,14 +318,6 @@ def _claim_columns(table: Table, time: Timeline) -> dict[str, object]:
         months[shut] = labels.where(shut).spread([period.month for period in periods], np.int32)
         columns["closed"] = pd.arrays.IntegerArray(months, ~shut)
     return columns
-
-
-def _add_up_claims(rows: pd.DataFrame, amounts: list[str]) -> pd.DataFrame:
-    """A loss run lists each claim's amounts to date, so a cell is their sum."""
-    cells = rows.groupby(["segment", "origin", "valuation"], observed=True)
-    first = cells[[name for name in (*ATTRIBUTES, "unit", "origin_months", "row") if name in rows]]
-    first = first.first()
-    return first.join(cells[amounts].sum(min_count=1)).reset_index()
 
 
 def _units(table: Table) -> frozenset[float]:

@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from reserving.readers.base.account import Account
 from reserving.readers.base.context import Reading
 from reserving.readers.interpretation.reinsurance import note_mixed_bases
-from reserving.readers.values.vocabulary import LOSSES, MONEY
+from reserving.readers.values.vocabulary import AMOUNTS, LOSSES, MONEY
 
 
 def has_losses(reading: Reading, where: Any = None) -> bool:
@@ -21,11 +22,23 @@ def has_losses(reading: Reading, where: Any = None) -> bool:
     return bool(reading.rows.loc[where, names].notna().to_numpy().any())
 
 
-def reconcile(readings: Sequence[Reading]) -> list[Reading]:
-    """Tables in one unit, with "incurred" named as what it is and implied measures added."""
+def implied(measure: str) -> str:
+    """The column that marks the amounts of a measure that were worked out, and not given."""
+    return f"implied_{measure}"
+
+
+def reconcile(readings: Sequence[Reading], transactions: Sequence[Account]) -> list[Reading]:
+    """Tables in one unit, with "incurred" named as what it is and implied measures added.
+
+    `transactions` are the accounts of all the files that have been added up to some of them.
+    """
     _refuse_mixed_units(readings)
     note_mixed_bases(readings)
-    return [_with_implied(_name_incurred(reading, readings)) for reading in readings]
+    named = [_with_implied(_name_incurred(reading, readings)) for reading in readings]
+    is_carried = any(r.transactions and "bulk" in r.rows for r in readings)
+    for account in transactions:
+        account.rename("incurred", "carried" if is_carried else "reported")
+    return named
 
 
 def derive(cells: pd.DataFrame) -> pd.DataFrame:
@@ -36,6 +49,8 @@ def derive(cells: pd.DataFrame) -> pd.DataFrame:
         ("carried", "reported", 1, "bulk"),
         ("paid", "reported", -1, "case"),
         ("premium", "premium_direct", -1, "premium_ceded"),
+        ("closed_count", "reported_count", -1, "open_count"),
+        ("reported_count", "closed_count", 1, "open_count"),
     ):
         if left in cells and right in cells and cells[right].notna().any():
             implied = cells[left] + sign * cells[right]
@@ -51,12 +66,22 @@ def _with_implied(reading: Reading) -> Reading:
         message = "Gross premium is used, as there is no other. The losses should be gross too."
         reading.context.note("measure_inferred", message, severity="warning")
         rows = rows.rename(columns={"premium_direct": "premium"})
+        if reading.account:
+            reading.account.rename("premium_direct", "premium")
         if "premium_direct" in reading.incremental:
             reading = replace(reading, incremental=reading.incremental | {"premium"})
     if "case" in rows and "reported" not in rows:
         message = "Reserves were read as case reserves, without IBNR, and added to paid losses."
         reading.context.note("measure_inferred", message)
-    return replace(reading, rows=rows if reading.incremental else derive(rows))
+    if reading.incremental:
+        return replace(reading, rows=rows)
+    derived = derive(rows)
+    marks = {
+        implied(name): derived[name].notna() & (rows[name].isna() if name in rows else True)
+        for name in AMOUNTS
+        if name in derived and derived[name].count() > (rows[name].count() if name in rows else 0)
+    }
+    return replace(reading, rows=derived.assign(**marks))
 
 
 def _name_incurred(reading: Reading, readings: Sequence[Reading]) -> Reading:
@@ -76,6 +101,12 @@ def _name_incurred(reading: Reading, readings: Sequence[Reading]) -> Reading:
     reading.context.note("measure_inferred", f"Incurred was read as {name}, since {meaning}.")
     rows = reading.rows
     amounts = rows[name].fillna(rows["incurred"]) if name in rows else rows["incurred"]
+    if reading.account:
+        if name in rows and len(both := rows["incurred"][rows[name].notna()].dropna()):
+            reason = f"{name} is given too"
+            change = (both - rows[name]).abs().sum()
+            reading.account.leave_out("incurred", reason, len(both), both.sum(), size=change)
+        reading.account.rename("incurred", name)
 
     def renamed(names: frozenset[str]) -> frozenset[str]:
         return frozenset(name if other == "incurred" else other for other in names)

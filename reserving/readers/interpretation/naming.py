@@ -17,7 +17,10 @@ from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
 from reserving.readers.base.context import NO_SEGMENT, listing, quote
 from reserving.readers.base.sheets import Column, Labels
+from reserving.readers.interpretation.accounting import enter
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, constant
+from reserving.readers.interpretation.components.unread import note_unread
+from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.vocabulary import AMOUNTS, is_derived, measure_in, role_of, words
 
@@ -30,6 +33,7 @@ def name_measures(table: Table) -> Table:
     value = amounts.pop("value", None)
     if value and "measure" in table.keys:
         amounts |= _by_row(table, value)
+        table = replace(table, value_heading=value.heading)
     elif value:
         amounts[_measure_of(table, value)] = value
     settings = table.context.settings
@@ -69,18 +73,32 @@ def _by_row(table: Table, value: Column) -> dict[str, Column]:
     if unknown and (table.time_role == "transaction_date" or not any(measures)):
         raise table.context.refusal(
             f"{listing(unknown)} under {quote(labels.heading)} is not a measure such as paid or "
-            'case. Rename it, or set data.columns.measure = "" to add up every row.',
+            f"case. Rename it, or {_way_out(table, unknown)}",
             table.rows[labels.first(measures.index(None))],
         )
     if unknown:
         message = f"Rows were left out, as these are not known measures: {listing(unknown)}."
         table.context.note("rows_skipped", message, severity="warning")
+        note_unread(unknown, table.context)
+        left = labels.spread([measure is None for measure in measures], bool)
+        enter(table, "value", value, left, "not a known measure", harmless=True)
     columns = {}
     for text, measure in zip(labels.texts, measures, strict=True):
         if measure and measure not in columns:
             chosen = pa.array(labels.spread([other == measure for other in measures]))
             columns[measure] = Column(text, pc.if_else(chosen, value.values, None).chunks)
     return columns
+
+
+def _way_out(table: Table, unknown: Sequence[str]) -> str:
+    """What else can be done about labels that name no measure."""
+    if table.context.settings.components:
+        return f'name its component, as in data.component_names.alae = ["{unknown[0]}"].'
+    if any(part_in(text).is_said for text in unknown):
+        return "set data.components = true to read it as a component of its own."
+    if table.time_role == "transaction_date":
+        return 'set data.columns.measure = "" to add up every row.'
+    return 'set data.columns.measure = "" if the column means something else.'
 
 
 def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorical]:
@@ -90,7 +108,7 @@ def name_segments(table: Table, cell: Sequence[Ints]) -> dict[str, pd.Categorica
     """
     context, count = table.context, len(table.rows)
     within = _within_class(table)
-    finer = {labels.heading for labels in within} | set(table.unit_headings)
+    finer = {labels.heading for labels in within}
     parts = [
         labels for labels in table.segment if any(labels.texts) and labels.heading not in finer
     ]

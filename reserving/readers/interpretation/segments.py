@@ -65,7 +65,7 @@ def describe_segments(readings: Sequence[Reading], month: int) -> pd.DataFrame:
     columns = ["segment", *ATTRIBUTES, "origin", "valuation", "origin_months", "row"]
     ranked = sorted(readings, key=lambda r: (r.dated > month, abs(r.dated - month)))
     rows = pd.concat(
-        reading.rows.reindex(columns=columns)
+        reading.rows[columns]
         .astype(dict.fromkeys(["segment", *ATTRIBUTES], "str") | {"row": "int64"})
         .assign(basis=reading.basis, file=reading.rows.get("file", reading.context.place))
         for reading in ranked
@@ -120,7 +120,8 @@ def _refuse_large_grids(rows: pd.DataFrame, sizes: Ints, origin_months: Ints, mo
     first = oldest["origin"].to_numpy(np.int64)
     earlier = rows["valuation"].where(~rows["valuation"].isin([month, UNDATED]))
     offsets = (earlier - earlier.groupby(rows["segment"]).transform("min")).fillna(0)
-    ages = (month - first) // _grains(offsets.to_numpy(np.int64), sizes) + 1
+    # A triangle's ages are never further apart than its origins, even with a single diagonal.
+    ages = (month - first) // np.gcd(_grains(offsets.to_numpy(np.int64), sizes), origin_months) + 1
     origins = (by_segment["origin"].max().to_numpy() - first) // origin_months + 1
     for counts, limit, what in (
         (month - first + 1, limits.AGE_MONTHS, "months of development"),
@@ -170,3 +171,21 @@ def rolled_off(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> 
             reading.context.notes.append(found)
             dropped |= gone
     return dropped
+
+
+def between_dates(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> Bools:
+    """The cells of added-up origins at dates that are not whole periods before the valuation date.
+
+    The period is `data.development_months`, or else the length of the new origins.
+    """
+    steps = {
+        segment: reading.context.settings.development_months or reading.context.settings.origin_months
+        for reading in readings
+        if reading.rolled_up
+        for segment in reading.rows["segment"].unique()
+    }
+    if not steps:
+        return np.zeros(len(cells), bool)
+    is_last = cells["valuation"] == cells.groupby(["segment", "origin"])["valuation"].transform("max")
+    between = (month - cells["valuation"]) % cells["segment"].map(steps).astype(float) > 0
+    return np.asarray(between & ~is_last & (cells["valuation"] != UNDATED))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from reserving.core.arrays import Bools, Ints
+from reserving.readers.base.account import Account
 from reserving.readers.base.context import Context
 from reserving.readers.base.sheets import Column, Labels
 from reserving.readers.values.vocabulary import TIMES
@@ -33,8 +34,13 @@ class Table:
     name: str | None = None
     others: Sequence[Labels] = field(default_factory=list)
     """Columns of unknown meaning, which may turn out to tell segments apart."""
-    unit_headings: Sequence[str] = ()
-    """The columns that the `unit` key was made from."""
+    account: Account | None = None
+    value_heading: str = ""
+    """The heading of the one column of amounts, once it has been split by each row's measure."""
+    unread: Callable[[Ints], np.ndarray] | None = None
+    """For a long table: given some rows' numbers, a hash of each one's columns that are not here."""
+    is_whole_list: bool = False
+    """True for a long table that has all of its sheet's amounts."""
 
     @property
     def time_role(self) -> str | None:

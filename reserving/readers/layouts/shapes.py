@@ -5,18 +5,19 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-import pandas as pd
-
 from reserving.assumptions.sections.data import DataSettings
 from reserving.core.errors import DataRefused
 from reserving.data.cells import Source
 from reserving.readers.base.context import Context, Reading
 from reserving.readers.base.sheets import Row
 from reserving.readers.formats.files import open_sheets
+from reserving.readers.interpretation.adding import split_volumes
+from reserving.readers.interpretation.components.classes import name_classes
 from reserving.readers.interpretation.interpret import interpret
 from reserving.readers.interpretation.sheet_segments import tell_apart
 from reserving.readers.interpretation.table import Table
 from reserving.readers.layouts.long import tables as long
+from reserving.readers.layouts.long.part_columns import plain_header
 from reserving.readers.layouts.schedule_p import is_schedule_p, read_schedule_p
 from reserving.readers.layouts.unrecognised import unrecognised
 from reserving.readers.layouts.wide import triangles as wide
@@ -31,12 +32,12 @@ _HEAD = 100
 
 
 def read_source(
-    source: Source, settings: DataSettings, as_of: int | None
-) -> tuple[list[Reading], list[pd.DataFrame]]:
-    """The tables of a file up to the month `as_of`, and findings on how they were read."""
-    context = Context(source.name, settings.for_file(source.name), as_of)
+    source: Source, settings: DataSettings, as_of: int | None, unit_columns: tuple[str, ...] = ()
+) -> tuple[list[Reading], Context]:
+    """The tables of a file up to the month `as_of`, and the context with its notes and accounts."""
+    context = Context(source.name, settings.for_file(source.name), as_of, unit_columns=unit_columns)
     if context.settings.ignore:
-        return [], []
+        return [], context
     tables: list[Table] = []
     statement: list[tuple[Context, list[Row]]] = []
     unread: list[DataRefused] = []
@@ -46,7 +47,7 @@ def read_source(
         if shape == "schedule_p":
             statement.append((sheet.context, sheet.all_rows()))
         elif shape == "long":
-            tables.append(long.read_long(sheet, head[:at], head[at]))
+            tables += long.read_long(sheet, head[:at], head[at])
         elif shape == "wide":
             tables += wide.read_wide(sheet.all_rows(), sheet.context)
         elif any(map(any, head)):
@@ -58,13 +59,18 @@ def read_source(
         reason = "there are no amounts to read. Export it again, or remove it." + "".join(skipped)
         raise unread[0] if unread else context.refusal(reason)
     readings = [interpret(table) for table in tables]
-    return tell_apart(tables, readings), context.notes
+    named = (name_classes if context.settings.components else tell_apart)(tables, readings)
+    kept = {reading.account for reading in named}
+    for account in (r.account for r in readings if r.account and r.account not in kept):
+        for measure in list(account.due):
+            account.leave_out(measure, "counted in other tables", harmless=True)
+    return [part for reading in named for part in split_volumes(reading)], context
 
 
 def _shape(head: Sequence[Row], context: Context) -> tuple[str | None, int]:
     statement = is_schedule_p(head, context)
     for at, row in enumerate(head):
-        roles = long.roles_in(row, context.settings.columns)
+        roles = long.roles_in(plain_header(row, context.settings), context.settings.columns)
         timed = long.is_header(roles) and bool(set(roles) & set(TIMES))
         if not timed and not statement and columns_by_measure(head[at - 1] if at else [], row):
             return "wide", at

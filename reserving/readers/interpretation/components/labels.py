@@ -7,16 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from reserving.readers.base.context import listing, quote
-from reserving.readers.base.sheets import Labels
+from reserving.readers.base.sheets import Column, Labels
 from reserving.readers.interpretation.components import wording
 from reserving.readers.interpretation.table import Table
-from reserving.readers.values.vocabulary import MONEY, measure_in, role_of, words
+from reserving.readers.values.vocabulary import LOSSES, MONEY, measure_in, words
 
 TRIANGLE_KEYS = ("component", "reinsurance", "currency")
 """The attributes that tell the triangles of one class apart."""
+BLANK_UNIT = "(blank)"
+_PREMIUMS = {"premium_direct": "gross", "premium_ceded": "ceded"}
 _SIGN = r"(?P<sign>[A-Z]{0,2}\$|[€£¥₹]|[A-Z]{3})"
 
 
@@ -38,10 +41,13 @@ def with_parts(table: Table) -> Table:
     if not settings.components:
         return replace(table, keys=keys)
     own = settings.component_names
-    headed = [wording.part_in(column.heading, own) for column in table.amounts.values()]
+    losses = [name for name in table.amounts if name in (*LOSSES, "value")]
+    headed = [wording.part_in(table.amounts[name].heading, own) for name in losses or table.amounts]
+    if not losses and "premium" not in table.amounts:
+        headed += [wording.Part(None, side) for n, side in _PREMIUMS.items() if n in table.amounts]
     captioned = [wording.part_in(caption, own) for caption in table.captions]
     kinds = [keys["measure"]] if "measure" in keys else []
-    kinds += [labels for labels in table.others if _names_parts(labels, table)]
+    kinds += [labels for labels in table.others if wording.parts_named_by(labels.texts, own)]
     stated = {
         "component": settings.component and wording.component_of(settings.component, own),
         "reinsurance": settings.reinsurance,
@@ -61,27 +67,46 @@ def with_parts(table: Table) -> Table:
         texts = [_measure_label(text, table) for text in keys["measure"].texts]
         keys["measure"] = replace(keys["measure"], texts=texts)
     others = [labels for labels in table.others if not any(labels is kind for kind in kinds)]
-    return replace(table, keys=keys, others=others)
+    amounts = dict(table.amounts)
+    premiums = [name for name in ("premium", *_PREMIUMS) if name in amounts]
+    if len(premiums) == 1:
+        amounts["premium"] = amounts.pop(premiums[0])
+    return replace(table, keys=keys, others=others, amounts=amounts)
 
 
-def _names_parts(labels: Labels, table: Table) -> bool:
-    """Whether a column of unknown meaning, such as `Basis` or `Cost type`, holds such words."""
-    own = table.context.settings.component_names
-    if len(labels.texts) > 50:
-        return False
-    parts = [wording.part_in(text, own) for text in labels.texts]
-    bare = [
-        part.is_said and (not words(part.rest) or role_of(part.rest) is not None) for part in parts
+def with_units(table: Table) -> Table:
+    """The table with a `unit` key, if it has the columns of `allocation.by`."""
+    wanted = [words(name).replace(" ", "") for name in table.context.unit_columns]
+    given = (*table.others, *table.keys.values(), *table.segment)
+    by_heading = {words(labels.heading).replace(" ", ""): labels for labels in given}
+    if not wanted or not set(wanted) <= set(by_heading):
+        return table
+    columns = [by_heading[name] for name in wanted]
+    codes, firsts = pd.factorize(
+        np.ravel_multi_index([c.codes for c in columns], [len(c.texts) for c in columns])
+    )
+    texts = [
+        "/".join(c.texts[at] or BLANK_UNIT for c, at in zip(columns, ats, strict=True))
+        for ats in zip(*np.unravel_index(firsts, [len(c.texts) for c in columns]), strict=True)
     ]
-    # "Direct" beside "Broker" is a channel, not an amount before reinsurance.
-    channel = not any(p.component or p.reinsurance in ("net", "ceded") for p in parts)
-    return any(bare) and not (channel and "gross" not in map(words, labels.texts))
+    headings = [labels.heading for labels in columns]
+    keys = {
+        role: labels
+        for role, labels in table.keys.items()
+        if labels.heading not in headings or role in TRIANGLE_KEYS
+    }
+    return replace(
+        table,
+        keys={**keys, "unit": Labels("/".join(headings), codes.astype(np.int32), texts)},
+        segment=[labels for labels in table.segment if labels.heading not in headings],
+        others=[labels for labels in table.others if labels.heading not in headings],
+    )
 
 
 def _measure_label(text: str, table: Table) -> str:
     """`Paid ALAE` as `Paid`. A transaction that is only called `Salvage` or `ALAE` is a payment."""
     part = wording.part_in(text, table.context.settings.component_names)
-    bare = words(part.rest) in ("", "received", "loss", "losses") and not measure_in(text)
+    bare = words(part.rest) in ("", "loss", "losses") and not measure_in(text)
     moves = table.time_role == "transaction_date" or part.component in ("salvage", "subrogation")
     if bare and text and moves and (part.is_said or words(text).startswith("loss")):
         return table.context.settings.measure or "paid"
@@ -148,22 +173,27 @@ def _currencies(table: Table) -> Labels | None:
             f"{listing(headed.values())} are in different currencies. Convert one, or leave it "
             'out by setting its entry in data.columns to "".'
         )
-    if len(headed) == 1 and not any(
-        labels.heading == table.keys.get("currency", labels).heading and "currency" in table.keys
-        for labels in table.segment
-    ):
+    if headed:
         return constant("currency", next(iter(headed)), count)
     found = table.keys.get("currency")
     found = found and _relabelled(found, wording.currency_of)
     for column in money if found is None else ():
-        if column.matches(r"[$€£¥₹]|[A-Z]{3} ?[-(]?\d|\d ?[A-Z]{3}").any():
-            signs = pc.struct_field(pc.extract_regex(column.values, _SIGN), "sign")
-            labels = replace(column, chunks=signs.chunks, kept=None).labels()
-            # Dollars alone could be any country's, so they are named only beside another sign.
-            dollar = "USD" if set(labels.texts) - {"", "$"} else None
-            codes = {"$": dollar}
-            named = _relabelled(labels, lambda s, c=codes: c.get(s) or wording.currency_in(s))  # type: ignore[misc]
-            found = _filled(found, named)
+        found = _filled(found, _signs(column))
     said = [context.settings.currency, *map(wording.currency_in, table.captions)]
     default = next(filter(None, said), None)
     return _filled(found, constant("currency", default, count)) if default else found
+
+
+def _signs(column: Column) -> Labels:
+    """The currency that each amount is written with, as in `€1,200` or `1200 USD`."""
+    is_text = pa.types.is_string(next(column.parts()).type)
+    if not (is_text and column.matches(_SIGN).any()):
+        return constant(column.heading, "", 0)
+    signs = pc.struct_field(pc.extract_regex(column.values, _SIGN), "sign")
+    labels = Column(column.heading, signs.chunks).labels()
+    codes = {sign: wording.currency_in(sign) for sign in labels.texts}
+    # Dollars alone could be any country's, so they are named only beside another currency.
+    others = set(filter(None, codes.values()))
+    if "$" in codes and others:
+        codes["$"] = next((code for code in sorted(others) if code.endswith("D")), "USD")
+    return _relabelled(labels, codes.get)

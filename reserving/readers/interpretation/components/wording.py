@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from reserving.data.attributes import LOSS, SALVAGE
 from reserving.readers.values.languages import in_english
-from reserving.readers.values.vocabulary import english_words, words
+from reserving.readers.values.vocabulary import english_words, role_of, words
 
 OwnNames = Mapping[str, Sequence[str]] | None
 
@@ -95,7 +95,23 @@ def part_in(text: str, own: OwnNames = None) -> Part:
     if len(components) > 1 or len(sides) > 1:
         return Part(rest=text)
     rest = _keeping(in_english(text), left) if component or reinsurance or with_expenses else text
+    if component in (SALVAGE, "subrogation") and words(rest) == "received":
+        rest = "paid"
     return Part(component, reinsurance, rest, bool(with_expenses))
+
+
+def parts_named_by(labels: Sequence[str], own: OwnNames = None) -> dict[str, Part]:
+    """The labels of a column that are a component or a side of reinsurance, perhaps with a measure.
+
+    `Direct` beside `Broker` is a channel, so that word alone shows nothing.
+    """
+    parts = {label: part_in(label, own) for label in labels} if len(labels) <= 50 else {}
+    named = {
+        label: part
+        for label, part in parts.items()
+        if part.is_said and (not words(part.rest) or role_of(part.rest))
+    }
+    return {} if set(map(words, named)) <= {"direct", "assumed"} else named
 
 
 def _take(patterns: Mapping[str, str], text: str) -> tuple[list[str], str]:
@@ -132,7 +148,7 @@ def component_of(label: str, own: OwnNames = None) -> str | None:
     if not label:
         return None
     part = part_in(label, own)
-    if not re.fullmatch(r"(loss(es)?|claims?|received|costs?)?", words(part.rest)):
+    if not re.fullmatch(r"(loss(es)?|claims?|paid|costs?)?", words(part.rest)):
         return component_name(label)
     return part.component or LOSS
 

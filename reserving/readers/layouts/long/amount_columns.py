@@ -14,6 +14,7 @@ AMOUNT_ROLES = (*AMOUNTS, "closed_part", "value")
 
 
 def amount_positions(roles: Roles, header: Row, by_claim: bool, context: Context) -> dict[str, int]:
+    """The position of the one column that is read for each measure."""
     found = {role: roles[role] for role in AMOUNT_ROLES if role in roles}
     parts = found.pop("closed_part", [])[:2]
     if parts and "closed_count" not in found:
@@ -31,14 +32,17 @@ def amount_positions(roles: Roles, header: Row, by_claim: bool, context: Context
             found["reported"] += found.pop("incurred")
     if "grcode" in map(str.lower, header) and "incurred" in found and "carried" not in found:
         found["carried"] = found.pop("incurred")
+    if by_claim and not context.settings.columns.open_count:
+        found.pop("open_count", None)
     if not by_claim:
         _check_ibnr(found, header, context)
     if set(found) & set(LOSSES):
         found.pop("value", None)
     if by_claim:
-        for name in vocabulary.VOLUMES:
-            found.pop(name, None)
         _check_case_movements(found, header, context)
+    for name in vocabulary.VOLUMES if by_claim else ():
+        if len(found.get(name, ())) > 1:
+            del found[name]
     if not found:
         raise context.refusal("no column holds losses. Name one in data.columns.paid.")
     return {role: _only(role, positions, header, context) for role, positions in found.items()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,14 +13,20 @@ from reserving.assumptions.sections.data import Columns, DataSettings
 from reserving.data.attributes import ATTRIBUTES, SEGMENT_ATTRIBUTES
 from reserving.readers.base.context import Context, listing
 from reserving.readers.base.sheets import Column, Labels, Row, Sheet
+from reserving.readers.interpretation.accounting import opened
+from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS
+from reserving.readers.interpretation.components.wording import parts_named_by
 from reserving.readers.interpretation.table import Table
 from reserving.readers.interpretation.transactions import DESCRIBES_ROWS
 from reserving.readers.layouts.long.amount_columns import AMOUNT_ROLES, Roles, amount_positions
+from reserving.readers.layouts.long.other_columns import OtherColumns, enter_other_columns
+from reserving.readers.layouts.long.part_columns import plain_header, roles_by_triangle
+from reserving.readers.layouts.long.rows import data_rows
 from reserving.readers.layouts.long.split_periods import joined, year_and_part
 from reserving.readers.values import vocabulary
-from reserving.readers.values.dates import is_period
-from reserving.readers.values.vocabulary import ORIGINS, TIMES, role_of, words
+from reserving.readers.values.vocabulary import LOSSES, ORIGINS, TIMES, english_words, role_of, words
 
+_SAMPLE = 500
 _DATED = ("valuation_date", "transaction_date")
 _IDENTIFIER = re.compile(r"\b(code|id|no|number)$")
 _NAME_ROLES = ("segment", "company_code", "division", *ATTRIBUTES)
@@ -43,6 +50,7 @@ def roles_in(header: Row, columns: Columns) -> Roles:
     for family in (ORIGINS, TIMES):
         if set(family) & set(roles):
             off |= set(family)
+    spellings = [english_words(heading).replace(" ", "") for heading in header]
     off |= {"incurred"} if "reported" in off else set()
     for at, heading in enumerate(header):
         role = role_of(heading) or ""
@@ -73,9 +81,11 @@ def is_header(roles: Roles) -> bool:
     return bool(set(roles) & set(ORIGINS) and set(roles) & set(AMOUNT_ROLES))
 
 
-def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
+def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
+    """The table below a header: one for each triangle, if the headings name several."""
     context, settings = sheet.context, sheet.context.settings
-    roles = roles_in(header, settings.columns)
+    plain = plain_header(header, settings)
+    roles = roles_in(plain, settings.columns)
     _check_mapping(header, roles, context)
     origin = _origin_role(roles, context)
     time = next((role for role in TIMES if role in roles), None)
@@ -84,51 +94,89 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> Table:
     wanted += ["close_date"] if by_claim else ["age_months"] * (time == "valuation_date")
     keys = {role: _finest(roles[role], header) for role in wanted if role and role in roles}
     keys["origin"] = _finest(roles[origin], header)
-    amounts = amount_positions(roles, header, by_claim, context)
-    if "value" not in amounts:
+    triangles = [
+        amount_positions(own, plain, by_claim, context)
+        for own in roles_by_triangle(roles, header, context)
+    ]
+    amounts = {at: name for own in triangles for name, at in own.items()}
+    if "value" not in amounts.values():
         keys.pop("measure", None)
     segment = segment_positions(roles, header, by_claim, settings.columns)
+    units = {_spelling(name) for name in context.unit_columns}
+    if units <= set(map(_spelling, header)):
+        segment = segment + [at for at, text in enumerate(header) if _spelling(text) in units]
     claim = roles.get("claim", [])[:1]
     dates = {"origin": origin} | ({time: time} if time in _DATED else {})
     split = {
         key: pair for key, role in dates.items() if (pair := year_and_part(roles[role], header))
     }
-    halves = {at for pair in split.values() for at in pair}
-    used = {*keys.values(), *amounts.values(), *segment, *claim, *halves}
-    unused = [at for at, heading in enumerate(header) if heading and at not in used]
-    if unused:
+    labelling = {*keys.values(), *segment, *claim, *(at for pair in split.values() for at in pair)}
+    spare = [at for at in range(len(header)) if at not in labelling and at not in amounts]
+    if unused := [at for at in spare if header[at]]:
         names = listing((header[at] for at in unused), 30)
         context.note("columns_ignored", f"Not used: {names}. To use one, set data.columns.")
-    other_roles = {
-        at for r, found in roles.items() if r not in (*_NAME_ROLES, "measure") for at in found
-    }
-    if settings.columns.currency == "":
-        other_roles |= {at for at in unused if re.search("currency|ccy", words(header[at]))}
-    others = [
-        at
-        for at in unused
-        if at not in other_roles and (not by_claim or DESCRIBES_ROWS.search(words(header[at])))
-    ][:20]
-    positions = sorted({*used, *others})
-    columns = dict(zip(positions, sheet.columns(len(above) + 1, header, positions), strict=True))
+    header_row = len(above) + 1
+    others = _of_unknown_meaning(sheet, header_row, header, roles, unused, by_claim)
+    positions = sorted({*labelling, *amounts, *others})
+    columns = dict(zip(positions, sheet.columns(header_row, header, positions), strict=True))
     labels = {at: columns[at].labels() for at in {*keys.values(), *segment}}
     for key, (year, part) in split.items():
         labels[keys[key]] = (
             joined(columns[year].labels(), columns[part].labels()) or labels[keys[key]]
         )
+    named = [at for at in others if _holds_names(columns[at], by_claim)]
+    rest = OtherColumns(sheet, header_row, header, [at for at in spare if at not in others])
+    loaded = {at: column for at, column in columns.items() if at not in amounts}
+    enter_other_columns(loaded, labelling, rest, list(amounts.values()))
     count = len(labels[keys["origin"]].codes)
     table = Table(
         context,
-        np.arange(len(above) + 2, len(above) + 2 + count, dtype=np.int32),
+        np.arange(header_row + 1, header_row + 1 + count, dtype=np.int32),
         {role: labels[at] for role, at in keys.items()},
-        {name: columns[at] for name, at in amounts.items()},
+        {},
         [labels[at] for at in segment],
         columns[claim[0]] if claim else None,
         [" ".join(filter(None, row)) for row in above if any(row)],
         origin if origin != "origin" else None,
-        others=[columns[at].labels() for at in others if _holds_names(columns[at], by_claim)],
+        others=[columns[at].labels() for at in named],
+        unread=replace(rest, positions=[at for at in spare if at not in named]).hashes,
+        is_whole_list=len(triangles) == 1,
     )
-    return _data_rows(_with_cas_line(table))
+    tables = []
+    for own in triangles:
+        part_table = replace(table, amounts={name: columns[at] for name, at in own.items()})
+        part_table = opened(_with_cas_line(part_table), counts_rows=not tables)
+        tables.append(data_rows(part_table, columns))
+    return tables
+
+
+def _spelling(heading: str) -> str:
+    return words(heading).replace(" ", "")
+
+
+def _of_unknown_meaning(
+    sheet: Sheet, header_row: int, header: Row, roles: Roles, unused: list[int], by_claim: bool
+) -> list[int]:
+    """The unused columns that may tell rows apart.
+
+    A list of claims is too long to hold them all, so its headings and first rows decide.
+    """
+    known = {at for r, found in roles.items() if r not in (*_NAME_ROLES, "measure") for at in found}
+    if sheet.context.settings.columns.currency == "":
+        known |= {at for at in unused if re.search("currency|ccy", words(header[at]))}
+    unknown = [at for at in unused if at not in known]
+    if not by_claim or not unknown:
+        return unknown[:20]
+    sample = list(itertools.islice(sheet.rows(), header_row, header_row + _SAMPLE))
+    own = sheet.context.settings.component_names
+
+    def describes_rows(at: int) -> bool:
+        texts = list({row[at] for row in sample if at < len(row)})
+        names_measures = len(texts) <= 20 and any(role_of(text) in LOSSES for text in texts)
+        headed = DESCRIBES_ROWS.search(words(header[at])) or role_of(header[at]) in TRIANGLE_KEYS
+        return bool(headed or names_measures or parts_named_by(texts, own))
+
+    return list(filter(describes_rows, unknown))[:20]
 
 
 def _holds_names(column: Column, by_claim: bool) -> bool:
@@ -161,7 +209,7 @@ def _origin_role(roles: Roles, context: Context) -> str:
 def _finest(positions: Sequence[int], header: Row) -> int:
     """Of an accident year and an accident date, the date."""
     order = ("date", "month", "quarter|qtr", "half", "")
-    return next(at for word in order for at in positions if re.search(word, header[at].lower()))
+    return next(at for word in order for at in positions if re.search(word, english_words(header[at])))
 
 
 def segment_positions(roles: Roles, header: Row, by_claim: bool, columns: Columns) -> list[int]:
@@ -181,39 +229,3 @@ def _with_cas_line(table: Table) -> Table:
         return table
     line = Labels("line", np.zeros(len(table.rows), np.int32), [name])
     return replace(table, keys={**table.keys, "line": line}, segment=[*table.segment, line])
-
-
-def _data_rows(table: Table) -> Table:
-    """Without blank rows, notes, totals, a row of units, or the header again on a later page."""
-    context, origins = table.context, table.keys["origin"]
-    total = np.zeros(len(table.rows), bool)
-    for labels in [*table.keys.values(), *table.segment]:
-        marks = [vocabulary.is_total(text) for text in labels.texts]
-        if any(marks) and not all(marks):
-            total |= labels.spread(marks)
-    odd = origins.spread(
-        [not (is_period(t) or vocabulary.is_prior(t)) for t in origins.texts], bool
-    )
-    suspects = table.where(odd)
-    figures = np.zeros(len(suspects.rows), bool)
-    titles = list(table.titles)
-    for column in suspects.amounts.values():
-        cells = column.labels()
-        units = [vocabulary.stated_unit(text) is not None for text in cells.texts]
-        titles += [text for text, unit in zip(cells.texts, units, strict=True) if unit]
-        figures |= column.matches(r"^[^\pL]*[1-9]") & ~cells.spread(units, bool)
-    if table.claim and odd.any():
-        claims = table.claim.where(odd).labels()
-        total[odd] |= claims.spread([vocabulary.is_total(text) for text in claims.texts], bool)
-    remark = odd.copy()
-    remark[odd] = ~figures
-    if total.any():
-        message = f"Rows of totals were left out: {int(total.sum()):,}."
-        context.note("rows_skipped", message, table.rows[total.argmax()], "warning")
-    worded = remark & ~total & origins.spread([text != "" for text in origins.texts], bool)
-    if worded.any():
-        message = f"Rows with no origin and no amounts were left out: {int(worded.sum()):,}."
-        context.note("rows_skipped", message, table.rows[worded.argmax()])
-    if (total | remark).all():
-        raise context.refusal("there are no rows of data under the header. Export it again.")
-    return replace(table.where(~(total | remark)), titles=titles)

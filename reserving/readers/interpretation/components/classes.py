@@ -1,0 +1,61 @@
+"""The reserving class of tables that are named by their sheets and titles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reserving.readers.base.context import NO_SEGMENT, Reading
+from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS
+from reserving.readers.interpretation.components.wording import part_in
+from reserving.readers.interpretation.sheet_segments import tell_apart
+from reserving.readers.interpretation.table import Table
+from reserving.readers.values.vocabulary import AMOUNTS, name_in
+
+
+def name_classes(tables: Sequence[Table], readings: Sequence[Reading]) -> list[Reading]:
+    """`tell_apart` for a file with components: `Motor gross` and `Motor ALAE` are both Motor.
+
+    Of tables that differ only in their component or reinsurance, one speaks for the rest.
+    """
+    plain = [_without_parts(table) for table in tables]
+    spokesmen: dict[tuple[object, ...], list[int]] = {}
+    speaker = list(range(len(tables)))
+    taken: set[tuple[int, frozenset[object]]] = set()
+    for at, (table, reading) in enumerate(zip(plain, readings, strict=True)):
+        if set(reading.rows["segment"].cat.categories) != {NO_SEGMENT}:
+            continue
+        names = [name_in(caption).casefold() for caption in table.captions]
+        key = (*filter(None, names), frozenset(AMOUNTS) & set(reading.rows), reading.dated)
+        triangle = frozenset((k, v) for k in TRIANGLE_KEYS for v in reading.rows[k].cat.categories)
+        # Untitled tables take their class from the one above, so the nearest is the likeliest.
+        earlier = spokesmen.setdefault(key, [])
+        if earlier and (earlier[-1], triangle) not in taken:
+            speaker[at] = earlier[-1]
+        else:
+            earlier.append(at)
+        taken.add((speaker[at], triangle))
+    speaking = sorted(set(speaker))
+    named = tell_apart([plain[at] for at in speaking], [readings[at] for at in speaking])
+    by_account = {reading.account: reading for reading in named}
+    found = []
+    for at, reading in enumerate(readings):
+        if (heard := by_account.get(readings[speaker[at]].account)) is None:
+            continue
+        if speaker[at] == at:
+            found.append(heard)
+        else:
+            name = heard.rows["segment"].cat.categories
+            segment = reading.rows["segment"].cat.rename_categories(name)
+            found.append(replace(reading, rows=reading.rows.assign(segment=segment)))
+    return found
+
+
+def _without_parts(table: Table) -> Table:
+    context, own = table.context, table.context.settings.component_names
+    sheet = context.sheet and part_in(context.sheet, own).rest
+    return replace(
+        table,
+        context=context.within(sheet, context.separator),
+        titles=[part_in(title, own).rest for title in table.titles],
+    )

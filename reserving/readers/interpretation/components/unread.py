@@ -1,0 +1,47 @@
+"""Warnings for data with components, or with gross and net, that is read without the key."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from reserving.data.attributes import LOSS
+from reserving.readers.base.context import Context, listing, quote
+from reserving.readers.interpretation.components.wording import part_in, parts_named_by
+from reserving.readers.interpretation.table import Table
+
+ADVICE = "To read each as a triangle of its own, set components = true under [data]."
+
+
+def note_unread(texts: Iterable[str], context: Context) -> None:
+    """Warn of the headings or labels, among some that were left out, that name a component."""
+    named = [text for text in texts if part_in(text).is_said]
+    if named and not context.settings.components:
+        message = f"Left unread: {listing(named)}. {ADVICE}"
+        context.note("components_unread", message, severity="warning")
+
+
+def note_added_together(table: Table) -> None:
+    """Warn of a column whose components, or gross and net, all count as losses of the book."""
+    context = table.context
+    if context.settings.components:
+        return
+    if context.settings.component or context.settings.reinsurance:
+        raise context.refusal(
+            "a file's component or reinsurance is read only with components = true under [data]. "
+            "Add that, or remove the setting."
+        )
+    measure = [table.keys["measure"]] if "measure" in table.keys else []
+    for labels in (*table.segment, *table.others, *measure):
+        parts = parts_named_by(labels.texts)
+        sides = {part.reinsurance for part in parts.values()} - {None}
+        if len(sides) > 1:
+            effect = "so the totals add them together, and count some losses twice"
+        elif {part.component for part in parts.values()} - {None, LOSS} and len(labels.texts) > 1:
+            effect = "so they all count as losses, with the sign that they have"
+        else:
+            continue
+        message = (
+            f"{listing(parts, 6)} under {quote(labels.heading)} were not read as components or "
+            f"reinsurance, {effect}. {ADVICE}"
+        )
+        context.note("components_unread", message, severity="warning")
