@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from expectations import double_counting, history, reconciliations, triangle_shape, triangle_values
+from expectations import currencies, double_counting, history, reconciliations, triangle_shape, triangle_values
 from expectations.rules import Rule
 from expectations.runner import run_rules
 from expectations.user_suites import read_suite
@@ -14,7 +14,15 @@ from reserving.assumptions import Assumptions
 from reserving.assumptions.section import suggestion
 from reserving.core.errors import UsageError
 from reserving.core.findings import combine
+from reserving.data.attributes import LOSS, SALVAGE
 from reserving.data.cells import Cells, Source
+
+_OF_WHOLE_LOSSES = (
+    *("no_payments", "units_differ", "jump", "losses_without_premium", "looks_like_ratios"),
+    *("missing_origin", "no_recent_origin", "early_diagonals_missing"),
+)
+"""Expenses, recoveries, large and ceded losses are small, lumpy, and nil in many origins."""
+_NOT_OF_RECOVERIES = ("paid_above_reported", "negative_losses", "falling_paid")
 
 
 def check_inputs(
@@ -35,13 +43,23 @@ def check_inputs(
         *reconciliations.checks(data, assumptions),
         *triangle_shape.checks(cells, data),
         *triangle_values.checks(cells),
-        *double_counting.checks(cells),
+        *double_counting.checks(cells, data.segments),
+        *currencies.checks(data, assumptions),
         *history.checks(cells, data, prior),
         (described, own_rules),
     ]
     _refuse_unknown_rules(assumptions, [rule for _, rules in checks for rule in rules])
     found = combine(run_rules(frame, rules) for frame, rules in checks if len(frame))
-    return _regrade(found, assumptions)
+    return _regrade(_relevant(found, data.segments), assumptions)
+
+
+def _relevant(found: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
+    """The findings, less those that hold only of a class's whole losses."""
+    is_part = (segments["component"] != LOSS) | (segments["reinsurance"] == "ceded")
+    recoveries = segments["segment"][segments["component"] == SALVAGE]
+    usual = found["segment"].isin(segments["segment"][is_part]) & found["rule"].isin(_OF_WHOLE_LOSSES)
+    usual |= found["segment"].isin(recoveries) & found["rule"].isin(_NOT_OF_RECOVERIES)
+    return found[~usual].reset_index(drop=True)
 
 
 def _refuse_unknown_rules(assumptions: Assumptions, rules: Iterable[Rule]) -> None:

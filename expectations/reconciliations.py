@@ -12,7 +12,9 @@ import pandas as pd
 
 from expectations.rules import Check, between, cell_names, never
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.checks import LEDGER_AMOUNTS
+from reserving.assumptions.sections.checks import LEDGER_AMOUNTS, ControlTotal
+from reserving.core.errors import UsageError
+from reserving.data.attributes import SALVAGE
 from reserving.data.cells import Cells
 
 _SLACK = 1e-6
@@ -147,10 +149,15 @@ def _control_totals(data: Cells, assumptions: Assumptions) -> Check:
         if total.valuation_date != data.valuation_date:
             continue
         pattern = scope if total.segments == "*" else total.segments
-        names = [s for s in data.segments["segment"] if s == pattern or fnmatchcase(s, pattern)]
+        covered = _covered(data.segments, pattern, total, assumptions.name)
+        names = covered["segment"].tolist()
         cells = data.cells[data.cells["segment"].isin(names)]
         latest = cells.groupby(["segment", "origin"]).last()
         latest["case"] = latest["reported"] - latest["paid"]
+        if total.component is None:
+            salvage = covered["segment"][covered["component"] == SALVAGE]
+            is_salvage = latest.index.get_level_values("segment").isin(salvage)
+            latest.loc[is_salvage, ["paid", "reported", "case", "carried"]] *= -1
         segment = names[0] if len(names) == 1 else None
         for name in LEDGER_AMOUNTS:
             if (ledger := getattr(total, name)) is not None:
@@ -164,3 +171,23 @@ def _control_totals(data: Cells, assumptions: Assumptions) -> Check:
         "{ledger:,.2f} ({difference:+,.2f}). Correct the data or checks.control_totals."
     )
     return rows, [between("control_total", "critical", message, "excess", high=_SLACK)]
+
+
+def _covered(segments: pd.DataFrame, pattern: str, total: ControlTotal, file: str) -> pd.DataFrame:
+    """The segments that a control total is of. They may not mix gross and net, or currencies."""
+    rows = segments.assign(reinsurance=segments["reinsurance"].fillna("net"))
+    matches = [
+        any(name == pattern or fnmatchcase(name, pattern) for name in names)
+        for names in zip(rows["segment"], rows["reserving_class"], strict=True)
+    ]
+    rows = rows[matches]
+    for name in ("component", "reinsurance", "currency"):
+        if (wanted := getattr(total, name)) is not None:
+            rows = rows[rows[name].str.casefold() == wanted.casefold()]
+    for name in ("reinsurance", "currency"):
+        if len(kinds := sorted(rows[name].dropna().unique())) > 1:
+            raise UsageError(
+                f"{file}: checks.control_totals for {pattern!r} would add {' and '.join(kinds)} "
+                f'amounts together. Say which it is of, as in {name} = "{kinds[0]}".'
+            )
+    return rows

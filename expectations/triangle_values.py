@@ -13,6 +13,8 @@ from reserving.readers.base.limits import JUMP
 
 _CENTS = 50.0
 _NOISE = 1e-9
+_MOST_RATIO = 3.0
+_FEWEST_RATIOS = 6
 
 
 def checks(cells: pd.DataFrame) -> Iterator[Check]:
@@ -23,6 +25,7 @@ def checks(cells: pd.DataFrame) -> Iterator[Check]:
     yield _cells(cells, before, ratios)
     yield _diagonals(cells, ratios)
     yield _latest(cells, origin)
+    yield _ratios(cells)
 
 
 def is_jump(ratios: pd.DataFrame) -> pd.DataFrame:
@@ -116,3 +119,24 @@ def _latest(cells: pd.DataFrame, origin: pd.Series) -> Check:
         never("units_differ", "warning", apart, "apart"),
         never("jump", "warning", outsize, "outsize"),
     ]
+
+
+def _ratios(cells: pd.DataFrame) -> Check:
+    """Losses that are all small fractions, with no premium of their size, may be ratios."""
+    loss = cells["paid"].fillna(cells["reported"])
+    rows = cells.assign(loss=loss.abs(), fraction=loss % 1 > 0).groupby("segment")
+    rows = rows.agg(
+        file=("file", "first"),
+        row=("row", "first"),
+        largest=("loss", "max"),
+        fractions=("fraction", "sum"),
+        premium=("premium", "max"),
+    ).reset_index()
+    small = (rows["largest"] <= _MOST_RATIO) & (rows["fractions"] >= _FEWEST_RATIOS)
+    # A small segment beside large ones is in their units.
+    small &= ~(rows["premium"] <= _CENTS * rows["largest"]) & (small.mean() >= 0.5)
+    message = (
+        "No loss is above {largest:,.3g}, so these may be loss ratios or development factors, "
+        "which cannot be reserved as amounts. If they are in millions, set data.scale."
+    )
+    return rows.assign(small=small), [never("looks_like_ratios", "warning", message, "small")]

@@ -44,7 +44,7 @@ def combine_extracts(readings: Sequence[Reading], month: int) -> list[Reading]:
 
 def _days(rows: pd.DataFrame) -> Ints:
     """A number for each transaction's date, which orders them."""
-    return np.asarray(rows["valuation"].to_numpy() * 32 + (rows["day"] if "day" in rows else 0))
+    return np.asarray(rows["valuation"].to_numpy() * 32 + rows.get("day", 0))
 
 
 def _first_day(reading: Reading) -> int:
@@ -72,7 +72,9 @@ def _give_way(older: Reading, newer: Reading, own_start: int, start: int, month:
     known = _claims_in(old, new) if has_claims else np.zeros(len(old), bool)
     origins = new.groupby("segment", observed=True)["origin"].agg(["min", "max"]).rename(index=str)
     bounds = origins.reindex(old["segment"].cat.categories).to_numpy()[old["segment"].cat.codes]
-    covered = (old["origin"] >= bounds[:, 0]).to_numpy() & (old["origin"] <= bounds[:, 1]).to_numpy()
+    covered = (old["origin"] >= bounds[:, 0]).to_numpy() & (
+        old["origin"] <= bounds[:, 1]
+    ).to_numpy()
     rivals = known | np.isin(_marks(old, []), _marks(new, []))
     if not rivals.any():
         return older
@@ -86,7 +88,9 @@ def _give_way(older: Reading, newer: Reading, own_start: int, start: int, month:
             return older
         claims_lost = (~known[contested]).mean() if has_claims else 0.0
         is_later = older.dated > month and older.dated != newer.dated
-        is_newer = alike[contested].mean() >= _SAME_BOOK and (is_later or claims_lost <= _CLAIMS_LOST)
+        is_newer = alike[contested].mean() >= _SAME_BOOK and (
+            is_later or claims_lost <= _CLAIMS_LOST
+        )
         if not is_newer and not _is_renumbered(known, alike[contested]):
             _refuse(older, newer, _changes(old[contested], new, sums, older.dated), has_claims)
     changes = _changes(old[contested], new, sums, older.dated, own_start // 32)
@@ -132,7 +136,11 @@ def _marks(rows: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
 
 
 def _changes(
-    old: pd.DataFrame, new: pd.DataFrame, sums: list[list[str]], until: int, since: int | None = None
+    old: pd.DataFrame,
+    new: pd.DataFrame,
+    sums: list[list[str]],
+    until: int,
+    since: int | None = None,
 ) -> pd.DataFrame:
     """By segment, origin and month, how the newer amounts differ from the older, where they do."""
     keys = ["segment", "valuation", "origin"]
@@ -184,7 +192,7 @@ def _enter(
                 int(older.rows["row"][amounts.index[0]]),
                 harmless=is_later,
                 size=changes[name].abs().sum(),
-                advice='If the two hold different transactions, set overlap = "add" for one of them.',
+                advice='If the two hold different transactions, set overlap = "add" for one.',
             )
     if len(changes) and not is_later:
         months = len(changes.index.droplevel("origin").unique())

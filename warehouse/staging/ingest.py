@@ -11,36 +11,42 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.core.arrays import Bools
 from reserving.core.errors import DataNotReady, DataRefused
 from reserving.core.findings import combine, refuse_if_critical
-from reserving.core.arrays import Bools
 from reserving.core.periods import month_end, month_number
 from reserving.core.results import Result
 from reserving.data.cells import Cells, Source
 from reserving.data.measures import AMOUNTS, LOSSES, VOLUMES
 from reserving.data.triangles import month_ends
-from reserving.readers.base.context import PRIOR, UNDATED, Context, Reading
 from reserving.readers.base.account import LATER
+from reserving.readers.base.context import PRIOR, UNDATED, Context, Reading
+from reserving.readers.interpretation.components.salvage import as_recoveries
 from reserving.readers.interpretation.components.triangles import name_triangles
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.increments import accumulate, fill_quiet_periods
 from reserving.readers.interpretation.measures import derive, has_losses, reconcile
-from reserving.readers.interpretation.segments import between_dates, describe_segments, rolled_off, unify_names
+from reserving.readers.interpretation.segments import (
+    between_dates,
+    describe_segments,
+    rolled_off,
+    unify_names,
+)
 from reserving.readers.layouts.shapes import read_source
 from warehouse.staging.audit import settle_accounts
 from warehouse.staging.extracts import combine_extracts
+from warehouse.staging.merge import Merged, merge
 from warehouse.staging.pieces import share_volumes, whole_triangles
 from warehouse.staging.statement import statement
-from warehouse.staging.unused_settings import unused_settings
-from warehouse.staging.merge import Merged, merge
 from warehouse.staging.transactions import add_up_transactions
+from warehouse.staging.unused_settings import unused_settings
 
 _PLACE = ["file", "row"]
 
 
 @dataclass(frozen=True)
 class Staged:
-    """The data, and how it was read: findings, the `file_account` table, and each file's context."""
+    """The data, with the findings, the `file_account` table and the context of each file."""
 
     data: Cells
     findings: pd.DataFrame
@@ -95,7 +101,7 @@ def stage(
 
     # 1. One name for each triangle, and each transaction once.
     readings = unify_names([r for r in (_up_to(r, month) for r in readings) if len(r.rows)])
-    readings, pieces = name_triangles(readings)
+    readings, pieces = name_triangles(as_recoveries(readings))
     transactions = [r.account for r in readings if r.transactions and r.account]
     readings = combine_extracts(readings, month)
     readings = add_up_transactions(readings, month, 1 if whole_history else None)

@@ -68,7 +68,9 @@ def merge(readings: Sequence[Reading], month: int) -> Merged:
     ranked = sorted(
         readings, key=lambda r: (r.dated > month, abs(r.dated - month), bool(r.incremental))
     )
-    staged = pd.concat([_staged(r, rank, month) for rank, r in enumerate(ranked)], ignore_index=True)
+    staged = pd.concat(
+        [_staged(r, rank, month) for rank, r in enumerate(ranked)], ignore_index=True
+    )
     given = [name for name in MEASURES if name in staged]
     firsts = ", ".join(f'coalesce(min(id) FILTER ("{m}" NOT NULL), -1) AS "{m}"' for m in given)
     with _database().cursor() as database:

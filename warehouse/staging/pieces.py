@@ -99,7 +99,9 @@ def _note_gaps(dense: pd.DataFrame, filled: pd.DataFrame, anywhere: pd.DataFrame
             for row in gaps[gaps["origin"] != PRIOR].itertuples()
         ]
         gaps = gaps[gaps["origin"] != PRIOR]
-        found.append(findings("unit_missing", "warning", messages, gaps["segment"], None, gaps["amount"]))
+        found.append(
+            findings("unit_missing", "warning", messages, gaps["segment"], None, gaps["amount"])
+        )
     return combine(found)
 
 
@@ -183,7 +185,7 @@ def share_volumes(cells: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
 def _taken(
     cells: pd.DataFrame, own: pd.DataFrame, pairs: pd.DataFrame, name: str, as_name: str
 ) -> pd.DataFrame:
-    """One measure of each `segment_from`, as cells of its `segment` from that one's first origin."""
+    """One measure of each `segment_from`, as cells of its `segment`, from its first origin on."""
     given = cells.loc[cells[name].notna(), [*_CELL, name, *_PLACE]]
     given = given.rename(columns={"segment": "segment_from", name: as_name})
     taken = pairs[["segment", "segment_from"]].merge(given)

@@ -52,7 +52,7 @@ def _is_a_loss(entry: Entry) -> bool:
 
 
 def _balanced(account: Account) -> Iterator[Entry]:
-    """An account's entries by column: what it holds, the outcomes, and any cells unaccounted for."""
+    """An account's entries by column: what it holds, the outcomes, and any cells left over."""
     columns: dict[tuple[str, bool], list[Entry]] = {}
     for entry in account.entries:
         columns.setdefault((entry.heading, entry.rows is not None), []).append(entry)
@@ -91,7 +91,9 @@ def _finding(account: Account, entry: Entry, size: float, whole: float) -> pd.Da
         return findings("unexplained_difference", "critical", message, None, place, size * scale)
     count = "1 cell" if entry.cells == 1 else f"{entry.cells:,} cells"
     was = "was" if entry.cells == 1 else "were"
-    message = f"{count}{column}, of {entry.amount or 0:,.2f} in all, {was} left out: {entry.outcome}."
+    message = (
+        f"{count}{column}, of {entry.amount or 0:,.2f} in all, {was} left out: {entry.outcome}."
+    )
     if entry.size is not None and abs(entry.amount or 0.0) != size:
         message += f" The amounts used differ from them by {size:,.2f}."
     if whole:

@@ -32,6 +32,7 @@ def unused_settings(
         severity: Severity = "info" if block.ignore and bare == pattern else "warning"
         found.append(findings("assumption_unused", severity, message, source=assumptions.name))
     if settings.allocation and not has_units:
-        message = f"allocation.by names {listing(settings.allocation.by)}, but no table has all of those columns."
+        named = listing(settings.allocation.by)
+        message = f"allocation.by names {named}, but no table has all of those columns."
         found.append(findings("column_not_found", "warning", message, source=assumptions.name))
     return combine(found)

@@ -55,7 +55,7 @@ class Account:
     magnitudes: dict[str, float] = field(default_factory=dict)
     """Each measure's total without signs, against which a difference is judged."""
     absorbed: dict[str, float] = field(default_factory=dict)
-    """By measure, what a second column added to it. That is due too."""
+    """By measure, what a second column or a change of sign added to it. That is due too."""
     counts_rows: bool = False
     """True for the one account that keeps the rows of a long table."""
     row: int | None = None
@@ -65,6 +65,8 @@ class Account:
         """Record that one measure was read as another, to which it is added."""
         if (due := self.due.pop(old, None)) is None:
             return
+        if old in self.absorbed:
+            self.absorbed[new] = self.absorbed.get(new, 0.0) + self.absorbed.pop(old)
         if new in self.due:
             # From here on the two columns cannot be told apart, so the first stands for both.
             self.entries.append(replace(due, measure=new))

@@ -63,11 +63,7 @@ class TextSheet(Sheet):
         """A value may run over several lines, but not over lines that are rows themselves."""
         for at, value in enumerate(row):
             later = [line.split(self.separator) for line in value.splitlines()[1:]]
-            rows = [
-                fields
-                for fields in later
-                if len(fields) > at and _has_figures(fields)
-            ]
+            rows = [fields for fields in later if len(fields) > at and _has_figures(fields)]
             # Where the value comes before the figures, only the first row's are inside it.
             opening = value.splitlines()[0].split(self.separator) if later else []
             is_whole = len(opening) == len(row) - at and _has_figures(opening)

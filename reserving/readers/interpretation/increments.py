@@ -37,7 +37,22 @@ def fill_quiet_periods(readings: Sequence[Reading], month: int) -> list[Reading]
     )
     dates = np.unique(np.concatenate([r.rows["valuation"].unique() for r in readings]))
     spacing = int(np.diff(dates[dates != UNDATED]).min(initial=12))
+    readings = _begun_together(readings)
     return [_fill(r, known, spacing, month) if r.incremental else r for r in readings]
+
+
+def _begun_together(readings: Sequence[Reading]) -> list[Reading]:
+    """Transactions of one class began when the first of them did, however late its salvage came."""
+    starts: dict[str, int] = {}
+    for reading in readings:
+        for name in reading.rows["reserving_class"].unique() if reading.began is not None else ():
+            starts[name] = min(reading.began or 0, starts.get(name, reading.began or 0))
+    return [
+        replace(r, began=min(starts[name] for name in r.rows["reserving_class"].unique()))
+        if r.began is not None and len(r.rows)
+        else r
+        for r in readings
+    ]
 
 
 def _fill(reading: Reading, known: pd.DataFrame, spacing: int, month: int) -> Reading:

@@ -14,17 +14,21 @@ from reserving.core.errors import DataRefused
 from reserving.core.periods import month_end, month_number
 from reserving.readers.base.account import LATER, REPEATED
 from reserving.readers.base.context import PRIOR, UNDATED, Reading, listing, quote
+from reserving.readers.interpretation.accounting import account_of, enter_amounts, opened, without
+from reserving.readers.interpretation.adding import (
+    add_up_cells,
+    add_up_payments,
+    roll_up,
+    volumes_of_claims,
+)
 from reserving.readers.interpretation.components.currencies import one_currency_a_segment
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts, with_units
 from reserving.readers.interpretation.components.unread import note_added_together
-from reserving.readers.interpretation.accounting import account_of, enter_amounts, opened, without
-from reserving.readers.interpretation.adding import add_up_cells, add_up_payments, roll_up, volumes_of_claims
-from reserving.readers.interpretation.measure_labels import with_measure_column
-from reserving.readers.interpretation.repeats import repeated_rows
-from reserving.readers.values.dates import parse_label
 from reserving.readers.interpretation.cumulative import confirm_cumulative
+from reserving.readers.interpretation.measure_labels import with_measure_column
 from reserving.readers.interpretation.naming import combinations, name_measures, name_segments
 from reserving.readers.interpretation.reinsurance import stated_bases
+from reserving.readers.interpretation.repeats import repeated_rows
 from reserving.readers.interpretation.table import Table
 from reserving.readers.interpretation.timeline import (
     Timeline,
@@ -36,6 +40,7 @@ from reserving.readers.interpretation.transactions import check_kinds, note_part
 from reserving.readers.interpretation.volumes import settle_volumes
 from reserving.readers.values import vocabulary
 from reserving.readers.values.ages import age_number
+from reserving.readers.values.dates import parse_label
 from reserving.readers.values.numbers import has_figure, read_amounts
 from reserving.readers.values.vocabulary import DEVELOPING, MONEY, VOLUMES
 

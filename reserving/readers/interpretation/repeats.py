@@ -73,7 +73,7 @@ def _with_figures(table: Table) -> Bools:
 
 
 def _alike(table: Table, amounts: dict[str, np.ndarray]) -> tuple[Ints, Ints]:
-    """The positions of rows with an amount that are like some other row, and a number for each kind.
+    """The positions of the rows with an amount that are like another, and a number for each kind.
 
     Dates and amounts are cheap to compare, so text is looked at only where those are alike.
     """

@@ -179,13 +179,16 @@ def between_dates(cells: pd.DataFrame, readings: Sequence[Reading], month: int) 
     The period is `data.development_months`, or else the length of the new origins.
     """
     steps = {
-        segment: reading.context.settings.development_months or reading.context.settings.origin_months
+        segment: reading.context.settings.development_months
+        or reading.context.settings.origin_months
         for reading in readings
         if reading.rolled_up
         for segment in reading.rows["segment"].unique()
     }
     if not steps:
         return np.zeros(len(cells), bool)
-    is_last = cells["valuation"] == cells.groupby(["segment", "origin"])["valuation"].transform("max")
+    is_last = cells["valuation"] == cells.groupby(["segment", "origin"])["valuation"].transform(
+        "max"
+    )
     between = (month - cells["valuation"]) % cells["segment"].map(steps).astype(float) > 0
     return np.asarray(between & ~is_last & (cells["valuation"] != UNDATED))

@@ -38,7 +38,7 @@ class Table:
     value_heading: str = ""
     """The heading of the one column of amounts, once it has been split by each row's measure."""
     unread: Callable[[Ints], np.ndarray] | None = None
-    """For a long table: given some rows' numbers, a hash of each one's columns that are not here."""
+    """For a long table: given some rows' numbers, a hash of each one's other columns."""
     is_whole_list: bool = False
     """True for a long table that has all of its sheet's amounts."""
 

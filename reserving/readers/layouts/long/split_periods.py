@@ -21,7 +21,9 @@ def year_and_part(positions: Sequence[int], header: Row) -> tuple[int, int] | No
     names = "|".join(_PARTS)
     years = [at for at in positions if not re.search(names, english_words(header[at]))]
     beside = [
-        at + 1 for at in years if re.fullmatch(names, english_words("".join(header[at + 1 : at + 2])))
+        at + 1
+        for at in years
+        if re.fullmatch(names, english_words("".join(header[at + 1 : at + 2])))
     ]
     for pattern in _PARTS:
         for at in [*positions, *beside]:
@@ -32,7 +34,9 @@ def year_and_part(positions: Sequence[int], header: Row) -> tuple[int, int] | No
 
 def joined(year: Labels, part: Labels) -> Labels | None:
     """2007 and 4 as 2007Q4. None unless the columns hold years and such numbers."""
-    mark, most = next(v for names, v in _PARTS.items() if re.search(names, english_words(part.heading)))
+    mark, most = next(
+        v for names, v in _PARTS.items() if re.search(names, english_words(part.heading))
+    )
     numbers = [re.fullmatch(r"(?i)[qhm]?0?(\d\d?)(\.0)?", text) for text in part.texts]
     given = [int(number[1]) for number in numbers if number]
     years = any(re.fullmatch(r"(?i)\D{0,3}\d{4}(\.0)?", text) for text in year.texts)

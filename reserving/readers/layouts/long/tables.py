@@ -24,7 +24,14 @@ from reserving.readers.layouts.long.part_columns import plain_header, roles_by_t
 from reserving.readers.layouts.long.rows import data_rows
 from reserving.readers.layouts.long.split_periods import joined, year_and_part
 from reserving.readers.values import vocabulary
-from reserving.readers.values.vocabulary import LOSSES, ORIGINS, TIMES, english_words, role_of, words
+from reserving.readers.values.vocabulary import (
+    LOSSES,
+    ORIGINS,
+    TIMES,
+    english_words,
+    role_of,
+    words,
+)
 
 _SAMPLE = 500
 _DATED = ("valuation_date", "transaction_date")
@@ -209,7 +216,9 @@ def _origin_role(roles: Roles, context: Context) -> str:
 def _finest(positions: Sequence[int], header: Row) -> int:
     """Of an accident year and an accident date, the date."""
     order = ("date", "month", "quarter|qtr", "half", "")
-    return next(at for word in order for at in positions if re.search(word, english_words(header[at])))
+    return next(
+        at for word in order for at in positions if re.search(word, english_words(header[at]))
+    )
 
 
 def segment_positions(roles: Roles, header: Row, by_claim: bool, columns: Columns) -> list[int]:
