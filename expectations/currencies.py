@@ -13,7 +13,7 @@ from reserving.data.cells import Cells
 
 def checks(data: Cells, assumptions: Assumptions) -> Iterator[Check]:
     """One finding for the whole run. A rate that `[currency]` lacks stops the close instead."""
-    codes = sorted(data.segments["currency"].dropna().unique())
+    codes = list(data.segments["currency"].dropna().unique())
     rows = pd.DataFrame()
     if len(codes) > 1 and assumptions.shared.currency is None:
         segment = data.segments["segment"][data.segments["currency"] == codes[1]].iloc[0]
@@ -21,7 +21,7 @@ def checks(data: Cells, assumptions: Assumptions) -> Iterator[Check]:
         rows = place.assign(mixed=True, codes=" and ".join(codes), first=codes[0], other=codes[1])
     message = (
         "The data is in {codes}, which cannot be added up. Under [currency], name the one to "
-        "report in and give the others' rates, as in reporting = \"{first}\" and "
+        'report in and give the others\' rates, as in reporting = "{first}" and '
         f"rates.{data.valuation_date} = {{{{ {{other}} = ... }}}}. If the amounts are already "
         'converted, set data.columns.currency = "".'
     )

@@ -46,7 +46,8 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
     )
     views = (
         "This segment and those with it ({own}) add up to the same losses as {others}. They look "
-        "like two views of one book, which totals would count twice. Remove one view."
+        "like two views of one book, which totals would count twice. Remove one view or, if the "
+        "classes were renamed, say so under [mapping]."
     )
     unnamed = (
         "This table names no segment while others do, so it is a segment of its own and adds to "

@@ -6,7 +6,14 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from expectations import currencies, double_counting, history, reconciliations, triangle_shape, triangle_values
+from expectations import (
+    currencies,
+    double_counting,
+    history,
+    reconciliations,
+    triangle_shape,
+    triangle_values,
+)
 from expectations.rules import Rule
 from expectations.runner import run_rules
 from expectations.user_suites import read_suite
@@ -57,7 +64,9 @@ def _relevant(found: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
     """The findings, less those that hold only of a class's whole losses."""
     is_part = (segments["component"] != LOSS) | (segments["reinsurance"] == "ceded")
     recoveries = segments["segment"][segments["component"] == SALVAGE]
-    usual = found["segment"].isin(segments["segment"][is_part]) & found["rule"].isin(_OF_WHOLE_LOSSES)
+    usual = found["segment"].isin(segments["segment"][is_part]) & found["rule"].isin(
+        _OF_WHOLE_LOSSES
+    )
     usual |= found["segment"].isin(recoveries) & found["rule"].isin(_NOT_OF_RECOVERIES)
     return found[~usual].reset_index(drop=True)
 

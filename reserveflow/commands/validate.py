@@ -22,6 +22,7 @@ def validate(
     from reserveflow.console.validation import show_validation, validate_files
     from reserving.core.findings import refuse_if_critical
 
-    data, found = validate_files(project, files, as_of, config, measure_override(measure))
-    show_validation(data, found, form)
-    refuse_if_critical(found)
+    overrides = measure_override(measure)
+    staged = validate_files(project, files, as_of, config, overrides, shows_blocks=form == "table")
+    show_validation(staged, form)
+    refuse_if_critical(staged.findings)

@@ -23,7 +23,11 @@ def check(files, config="", **given):
 def check_copies(frames, config="", **given):
     """Segments by name. They are made from one triangle, so are repeats on purpose."""
     data = pd.concat(frame.assign(segment=name) for name, frame in frames.items())
-    return check(data, f'checks.severity.segment_repeated = "off"\n{config}', **given)
+    return check(
+        data,
+        f'checks.severity.segment_repeated = "off"\nchecks.severity.class_unmapped = "off"\n{config}',
+        **given,
+    )
 
 
 def places(found, rule):

@@ -20,7 +20,7 @@ from reserving.data.cells import Cells, Source
 from reserving.data.measures import AMOUNTS, LOSSES, VOLUMES
 from reserving.data.triangles import month_ends
 from reserving.readers.base.account import LATER
-from reserving.readers.base.context import PRIOR, UNDATED, Context, Reading
+from reserving.readers.base.context import PRIOR, UNDATED, Reading
 from reserving.readers.interpretation.components.salvage import as_recoveries
 from reserving.readers.interpretation.components.triangles import name_triangles
 from reserving.readers.interpretation.cumulative import confirm_cumulative
@@ -46,12 +46,11 @@ _PLACE = ["file", "row"]
 
 @dataclass(frozen=True)
 class Staged:
-    """The data, with the findings, the `file_account` table and the context of each file."""
+    """The data, with the findings on how it was read and the `file_account` table."""
 
     data: Cells
     findings: pd.DataFrame
     account: pd.DataFrame
-    files: Sequence[Context]
 
 
 def ingest(
@@ -84,12 +83,16 @@ def stage(
     as_of: date | None,
     assumptions: Assumptions,
     whole_history: bool = False,
+    blocks: list[Any] | None = None,
 ) -> Staged:
-    """Read the files, bring their cells together, and account for every amount in them."""
+    """Read the files, bring their cells together, and account for every amount in them.
+
+    A description of each block of a sheet is added to `blocks`, even if the data is then refused.
+    """
     settings, cut = assumptions.shared, month_number(as_of) if as_of else None
     unit_columns = settings.allocation.by if settings.allocation else ()
     files = [
-        read_source(source, settings.data, cut, unit_columns)
+        read_source(source, settings.data, cut, unit_columns, blocks)
         for source in sorted(sources, key=lambda source: source.name)
     ]
     contexts = [context for _, context in files]
@@ -135,7 +138,7 @@ def stage(
     found = [note for context in contexts for note in context.notes]
     found += [notes, left_out, unused_settings(sources, assumptions, "units" in extras)]
     data = Cells(month_end(month), cells[columns], segments, extras)
-    return Staged(data, combine(found).drop_duplicates(ignore_index=True), account, contexts)
+    return Staged(data, combine(found).drop_duplicates(ignore_index=True), account)
 
 
 def _dropped(

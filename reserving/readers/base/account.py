@@ -8,6 +8,7 @@ HELD, USED, UNEXPLAINED = "held", "used", "unexplained"
 READ, LABELS = "read", "labels"
 """The outcomes of rows whose amounts were read, and of cells that say what an amount is."""
 LATER = "after the valuation date"
+NOT_USED = "column not used"
 NOT_A_NUMBER = "not a number"
 REPEATED = "given more than once"
 MATERIAL = 0.005

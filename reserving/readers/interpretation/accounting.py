@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +11,17 @@ import pyarrow.compute as pc
 
 from reserving.core.arrays import Bools, Floats, Ints
 from reserving.core.errors import DataRefused
-from reserving.readers.base.account import HELD, NOT_A_NUMBER, READ, USED, Account, Entry
-from reserving.readers.base.context import Context, quote, rough_amount
+from reserving.readers.base.account import (
+    HELD,
+    LABELS,
+    NOT_A_NUMBER,
+    NOT_USED,
+    READ,
+    USED,
+    Account,
+    Entry,
+)
+from reserving.readers.base.context import Context, listing, quote, rough_amount
 from reserving.readers.base.sheets import Column, cell_text
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.numbers import read_amounts
@@ -114,6 +123,26 @@ def enter_amounts(table: Table, amounts: Mapping[str, Floats], adds_up: bool) ->
             account.magnitudes[name] = float(np.abs(values).sum(where=known))
     if adds_up and table.is_whole_list and "measure" not in table.keys and not has_amount.all():
         _note_missing(table, ~has_amount, "no amount")
+
+
+def note_unused_columns(table: Table, before: Table) -> None:
+    """List the unused columns, less those that have been found a role since `before`."""
+    left = {labels.heading for labels in table.others}
+    found = {labels.heading for labels in before.others} - left
+    enter_as_labels(table.context, found)
+    if unused := [heading for heading in table.unused if heading not in found]:
+        message = f"Not used: {listing(unused, 30)}. To use one, set data.columns."
+        table.context.note("columns_ignored", message)
+
+
+def enter_as_labels(context: Context, headings: Collection[str]) -> None:
+    """Correct the account for columns that seemed unused, and turned out to label the rows."""
+    for account in context.accounts if headings else ():
+        if account.sheet == context.sheet:
+            account.entries = [
+                replace(e, outcome=LABELS) if e.outcome == NOT_USED and e.heading in headings else e
+                for e in account.entries
+            ]
 
 
 def _note_missing(table: Table, where: Bools, what: str) -> None:

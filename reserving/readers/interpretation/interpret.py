@@ -14,7 +14,13 @@ from reserving.core.errors import DataRefused
 from reserving.core.periods import month_end, month_number
 from reserving.readers.base.account import LATER, REPEATED
 from reserving.readers.base.context import PRIOR, UNDATED, Reading, listing, quote
-from reserving.readers.interpretation.accounting import account_of, enter_amounts, opened, without
+from reserving.readers.interpretation.accounting import (
+    account_of,
+    enter_amounts,
+    note_unused_columns,
+    opened,
+    without,
+)
 from reserving.readers.interpretation.adding import (
     add_up_cells,
     add_up_payments,
@@ -53,9 +59,10 @@ def interpret(table: Table) -> Reading:
     Dates are read on every row. Amounts and names are read only up to the valuation date.
     """
     context = table.context
-    table = with_measure_column(with_units(opened(table)))
-    note_added_together(table)
-    spelled, table = table, name_measures(with_parts(table))
+    spelled = with_measure_column(with_units(opened(table)))
+    note_added_together(spelled)
+    given, table = table, name_measures(with_parts(spelled))
+    note_unused_columns(table, given)
     time, rolls_up = _timeline(table)
     incremental, assumed = _accumulation(table, time)
     transactions = time.by_claim and (bool(incremental) or table.time_role == "transaction_date")
@@ -127,7 +134,7 @@ def _known(
     prior = ~keep & ~later & (origin == PRIOR)
     table = without(table, later, LATER, harmless=True)
     table = without(table, prior[~later], "a Prior row with no dates", harmless=True)
-    table = without(table, ~keep[~later & ~prior], "zeros outside the triangle")
+    table = without(table, ~keep[~later & ~prior], "placeholders outside the triangle")
     keep = keep & ~later
     return table, origin[keep], valuation[keep]
 
@@ -260,7 +267,7 @@ def _dating(
         and context.as_of is None
         and len(np.unique(origin[figures & (valuation == dated)])) == 1
     ):
-        _note_square(table, origin[figures], valuation[figures], dated)
+        _note_square(table, origin[keep & filled], valuation[keep & filled], dated)
     keep &= valuation <= dated
     if not time.exact:
         previous = int(months[months < dated].max(initial=dated - 12))

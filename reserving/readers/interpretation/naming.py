@@ -17,7 +17,7 @@ from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
 from reserving.readers.base.context import NO_SEGMENT, listing, quote
 from reserving.readers.base.sheets import Column, Labels
-from reserving.readers.interpretation.accounting import enter
+from reserving.readers.interpretation.accounting import enter, enter_as_labels
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, constant
 from reserving.readers.interpretation.components.unread import note_unread
 from reserving.readers.interpretation.components.wording import part_in
@@ -199,6 +199,7 @@ def _telling_columns(table: Table, parts: Sequence[Labels], cell: Sequence[Ints]
             share = repeats([*parts, *chosen])
     if share:
         return []
+    enter_as_labels(table.context, [labels.heading for labels in chosen])
     table.context.note(
         "segments_inferred",
         f"Segments were told apart by {listing(labels.heading for labels in chosen)}, and totals "

@@ -39,6 +39,8 @@ class Table:
     """The heading of the one column of amounts, once it has been split by each row's measure."""
     unread: Callable[[Ints], np.ndarray] | None = None
     """For a long table: given some rows' numbers, a hash of each one's other columns."""
+    unused: Sequence[str] = ()
+    """The headings of a long table that were given no role, which may yet turn out to have one."""
     is_whole_list: bool = False
     """True for a long table that has all of its sheet's amounts."""
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from reserving.assumptions.sections.data import DataSettings
-from reserving.core.errors import DataRefused
 from reserving.data.cells import Source
 from reserving.readers.base.context import Context, Reading
 from reserving.readers.base.sheets import Row
@@ -19,11 +20,10 @@ from reserving.readers.interpretation.table import Table
 from reserving.readers.layouts.long import tables as long
 from reserving.readers.layouts.long.part_columns import plain_header
 from reserving.readers.layouts.schedule_p import is_schedule_p, read_schedule_p
-from reserving.readers.layouts.unrecognised import unrecognised
-from reserving.readers.layouts.wide import triangles as wide
 from reserving.readers.layouts.wide.interleaved import columns_by_measure
 from reserving.readers.layouts.wide.panels import panel_starts
 from reserving.readers.layouts.wide.top_row import across, is_origin
+from reserving.readers.layouts.workbook.wide_sheets import WideSheets
 from reserving.readers.values import vocabulary
 from reserving.readers.values.vocabulary import AMOUNTS, TIMES
 
@@ -32,34 +32,41 @@ _HEAD = 100
 
 
 def read_source(
-    source: Source, settings: DataSettings, as_of: int | None, unit_columns: tuple[str, ...] = ()
+    source: Source,
+    settings: DataSettings,
+    as_of: int | None,
+    unit_columns: tuple[str, ...] = (),
+    blocks: list[Any] | None = None,
 ) -> tuple[list[Reading], Context]:
-    """The tables of a file up to the month `as_of`, and the context with its notes and accounts."""
+    """The tables of a file up to the month `as_of`, and the context with its notes and accounts.
+
+    A description of each block of a sheet is added to `blocks`, even if the file is then refused.
+    """
     context = Context(source.name, settings.for_file(source.name), as_of, unit_columns=unit_columns)
+    context = context if blocks is None else replace(context, blocks=blocks)
     if context.settings.ignore:
         return [], context
     tables: list[Table] = []
     statement: list[tuple[Context, list[Row]]] = []
-    unread: list[DataRefused] = []
+    wide = WideSheets(context)
     for sheet in open_sheets(source.path, context):
         head = list(itertools.islice(sheet.rows(), _HEAD))
-        shape, at = _shape(head, sheet.context)
+        shape, at = ("wide", 0) if wide.takes(sheet, head) else _shape(head, sheet.context)
         if shape == "schedule_p":
             statement.append((sheet.context, sheet.all_rows()))
         elif shape == "long":
-            tables += long.read_long(sheet, head[:at], head[at])
-        elif shape == "wide":
-            tables += wide.read_wide(sheet.all_rows(), sheet.context)
-        elif any(map(any, head)):
-            unread.append(unrecognised(head, sheet.context))
-            sheet.context.note("table_skipped", "No table was recognised.", severity="warning")
-    tables += read_schedule_p(statement)
+            if not wide.holds_back(sheet, head, at):
+                tables += long.read_long(sheet, head[:at], head[at])
+        elif shape == "wide" or any(map(any, head)):
+            wide.add(sheet, is_recognised=shape == "wide")
+    tables = wide.tables([*tables, *read_schedule_p(statement)])
     if not tables:
         skipped = [f" {m}" for found in context.notes for m in found["message"]][:3]
         reason = "there are no amounts to read. Export it again, or remove it." + "".join(skipped)
-        raise unread[0] if unread else context.refusal(reason)
+        raise context.refusal(reason)
     readings = [interpret(table) for table in tables]
     named = (name_classes if context.settings.components else tell_apart)(tables, readings)
+    wide.describe(tables, readings, named)
     kept = {reading.account for reading in named}
     for account in (r.account for r in readings if r.account and r.account not in kept):
         for measure in list(account.due):

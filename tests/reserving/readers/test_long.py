@@ -86,11 +86,11 @@ def test_other_names_for_the_columns(header):
 
 
 def test_a_mapping_covers_other_names_and_the_refusal_points_to_it():
-    text = SMALL.replace("origin,age_months,paid", "Jahr,Alter,Zahlung")
-    with pytest.raises(DataRefused, match=r"data.csv, row 1.*'Jahr'.*data.columns.origin"):
+    text = SMALL.replace("origin,age_months,paid", "Vuosi,Ika,Maksettu")
+    with pytest.raises(DataRefused, match=r"data.csv, row 1.*'Vuosi'.*data.columns.origin"):
         read(text)
     mapping = (
-        '[data.files."*.CSV".columns]\norigin = "jahr"\nage_months = "Alter"\npaid = "Zahlung"'
+        '[data.files."*.CSV".columns]\norigin = "vuosi"\nage_months = "Ika"\npaid = "Maksettu"'
     )
     assert triangle(read(text, mapping)) == SMALL_PAID
 

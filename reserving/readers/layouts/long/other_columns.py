@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from reserving.core.addresses import cell_name
 from reserving.core.arrays import Ints
-from reserving.readers.base.account import HELD, LABELS, Entry
+from reserving.readers.base.account import HELD, LABELS, NOT_USED, Entry
 from reserving.readers.base.sheets import Column, Row, Sheet, cell_text
 from reserving.readers.formats.parquet import ParquetSheet
 from reserving.readers.formats.text_files import TextSheet
@@ -106,7 +106,7 @@ def enter_other_columns(
         covered = role in amounts or twin in amounts
         covered |= role in ("case", "incurred") and "paid" in amounts and len(amounts) > 1
         harmless = at in told or turned_off or (covered and not part_in(header[at]).is_said)
-        outcome = LABELS if at in labels else "column not used"
+        outcome = LABELS if at in labels else NOT_USED
         advice = "To read it, name it in data.columns."
         account.entries += [
             Entry(HELD, count, heading=heading),

@@ -14,6 +14,7 @@ from reserving.readers.interpretation.accounting import without
 from reserving.readers.interpretation.components.wording import currency_in, part_in
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values import vocabulary
+from reserving.readers.values.counting import origin_number, periods_back
 from reserving.readers.values.dates import is_period
 from reserving.readers.values.vocabulary import role_of, words
 
@@ -26,9 +27,12 @@ def data_rows(table: Table, columns: Mapping[int, Column]) -> Table:
         marks = [vocabulary.is_total(text) for text in labels.texts]
         if any(marks) and not all(marks):
             total |= labels.spread(marks)
+    counted = [origin_number(t) is not None or periods_back(t) is not None for t in origins.texts]
     odd = origins.spread(
         [not (is_period(t) or vocabulary.is_prior(t)) for t in origins.texts], bool
     )
+    if 2 * sum(counted) > len(counted):
+        odd &= ~origins.spread(counted, bool)
     suspects = table.where(odd)
     figures = np.zeros(len(suspects.rows), bool)
     titles = list(table.titles)

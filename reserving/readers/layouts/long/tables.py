@@ -119,9 +119,7 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
     }
     labelling = {*keys.values(), *segment, *claim, *(at for pair in split.values() for at in pair)}
     spare = [at for at in range(len(header)) if at not in labelling and at not in amounts]
-    if unused := [at for at in spare if header[at]]:
-        names = listing((header[at] for at in unused), 30)
-        context.note("columns_ignored", f"Not used: {names}. To use one, set data.columns.")
+    unused = [at for at in spare if header[at]]
     header_row = len(above) + 1
     others = _of_unknown_meaning(sheet, header_row, header, roles, unused, by_claim)
     positions = sorted({*labelling, *amounts, *others})
@@ -147,6 +145,7 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
         origin if origin != "origin" else None,
         others=[columns[at].labels() for at in named],
         unread=replace(rest, positions=[at for at in spare if at not in named]).hashes,
+        unused=[header[at] for at in unused],
         is_whole_list=len(triangles) == 1,
     )
     tables = []
