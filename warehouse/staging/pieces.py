@@ -191,5 +191,9 @@ def _taken(
     taken = pairs[["segment", "segment_from"]].merge(given)
     spans = own[own["valuation"] != UNDATED].groupby("segment")["origin"].min()
     is_own = taken["segment"] == taken["segment_from"]
-    keep = is_own | (as_name == "premium") | (taken["origin"] >= taken["segment"].map(spans))
+    keep = (
+        is_own
+        | (as_name == "premium")
+        | (taken["origin"] >= taken["segment"].map(spans).astype(float))
+    )
     return taken[keep].drop(columns="segment_from")
