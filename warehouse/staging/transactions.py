@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from reserving.core.periods import month_end
 from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base.context import Reading
 from reserving.readers.interpretation.measures import has_losses
@@ -44,9 +43,10 @@ _ROWS = 10**9
 def add_up_transactions(readings: Sequence[Reading], month: int, step: int | None) -> list[Reading]:
     """The readings, with those of transactions replaced by their sums.
 
+    Each transaction must be in one file only, as `combine_extracts` leaves them.
     Development periods end at the valuation date, so that the last diagonal is a whole one.
     """
-    files = _through_quiet_months([r for r in readings if r.transactions], month)
+    files = [reading for reading in readings if reading.transactions]
     if not files:
         return list(readings)
     pa.default_memory_pool().release_unused()
@@ -55,17 +55,8 @@ def add_up_transactions(readings: Sequence[Reading], month: int, step: int | Non
     with spilling_database() as database:
         for at, reading in enumerate(files):
             database.register(f"file_{at}", reading.rows)
-        _define(database, "offered", files, amounts)
+        _define(database, "transactions", files, amounts)
         sums = ", ".join(f'fsum("{name}") AS "{name}"' for name in amounts)
-        offered = database.execute(
-            f"SELECT position, segment, valuation, count(*) AS rows, {sums} FROM offered "
-            "GROUP BY ALL ORDER BY ALL"
-        ).df()
-        database.register("chosen", _choose(offered, files, amounts, month))
-        database.execute(
-            "CREATE VIEW transactions AS "
-            "FROM offered SEMI JOIN chosen USING (position, segment, valuation)"
-        )
         moves = database.execute(
             f"SELECT segment, origin, valuation, min(place) AS place, {sums} FROM transactions "
             "GROUP BY ALL ORDER BY ALL"
@@ -120,23 +111,6 @@ def _refuse_balances(
             )
 
 
-def _through_quiet_months(files: list[Reading], month: int) -> list[Reading]:
-    """A small book's last payment may be months old. A busy book's means the extract is."""
-    for at, reading in enumerate(files):
-        months = np.unique(reading.rows["valuation"])
-        newest = reading.dated == max(other.dated for other in files)
-        quiet = 0 < month - reading.dated < np.diff(months).max(initial=0)
-        if newest and quiet and not reading.context.settings.valuation_date:
-            reading.context.note(
-                "extract_ends_early",
-                f"The last transaction is in {month_end(reading.dated):%Y-%m}. The book has been "
-                f"as quiet before, so it was taken as complete to {month_end(month)}.",
-                severity="warning",
-            )
-            files = [*files[:at], replace(reading, dated=month), *files[at + 1 :]]
-    return files
-
-
 def _define(
     database: duckdb.DuckDBPyConnection, view: str, files: Sequence[Reading], amounts: Sequence[str]
 ) -> None:
@@ -152,41 +126,6 @@ def _define(
             f"segment::VARCHAR AS segment, origin, valuation, {columns} FROM file_{at}"
         )
     database.execute(f"CREATE VIEW {view} AS {' UNION ALL '.join(selects)}")
-
-
-def _choose(
-    offered: pd.DataFrame, files: Sequence[Reading], amounts: Sequence[str], month: int
-) -> pd.DataFrame:
-    """Each month of a segment comes whole from one file: the best that spans that month."""
-    keys = ["segment", "valuation"]
-    taken = pd.Series(False, offered.index)
-    passed = taken.copy()
-    for at, reading in enumerate(files):
-        own = offered["position"] == at
-        taken |= own & ~passed
-        spans = offered["valuation"].between(offered["valuation"][own].min(), reading.dated)
-        spans &= offered["segment"].isin(offered["segment"][own].unique())
-        replaced = spans & (offered["position"] > at) & ~passed
-        for other, rows in offered[replaced].groupby("position"):
-            older = files[other]
-            ours = offered[own & offered["valuation"].between(rows["valuation"].min(), older.dated)]
-            ours = ours[ours["segment"].isin(rows["segment"].unique())]
-            if older.dated > month and reading.dated != older.dated:
-                continue
-            change = ours.set_index(keys)[amounts].sub(rows.set_index(keys)[amounts], fill_value=0)
-            changed = change.index[(change.abs() > 1e-6).any(axis=1)]
-            if not len(changed):
-                continue
-            where = f"{changed[0][0]} in {month_end(int(changed[0][1])):%Y-%m}"
-            if older.dated == reading.dated or ours["rows"].sum() < rows["rows"].sum() / 2:
-                raise reading.context.refusal(
-                    f"its transactions overlap those of {older.context.place} and disagree, as for "
-                    f"{where}. Give each month's transactions in one file, or a full history."
-                )
-            message = f"Restates {len(changed):,} months of {older.context.place}, such as {where}."
-            reading.context.note("restated_between_files", message)
-        passed |= replaced
-    return offered[taken][["position", *keys]]
 
 
 def _by_period(
