@@ -23,11 +23,8 @@ def check(files, config="", **given):
 def check_copies(frames, config="", **given):
     """Segments by name. They are made from one triangle, so are repeats on purpose."""
     data = pd.concat(frame.assign(segment=name) for name, frame in frames.items())
-    return check(
-        data,
-        f'checks.severity.segment_repeated = "off"\nchecks.severity.class_unmapped = "off"\n{config}',
-        **given,
-    )
+    copies = 'checks.severity.segment_repeated = "off"\nchecks.severity.class_unmapped = "off"'
+    return check(data, f"{copies}\n{config}", **given)
 
 
 def places(found, rule):

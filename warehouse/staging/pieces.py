@@ -188,8 +188,11 @@ def _taken(
     """One measure of each `segment_from`, as cells of its `segment`, from its first origin on."""
     given = cells.loc[cells[name].notna(), [*_CELL, name, *_PLACE]]
     given = given.rename(columns={"segment": "segment_from", name: as_name})
-    taken = pairs[["segment", "segment_from"]].merge(given)
-    spans = own[own["valuation"] != UNDATED].groupby("segment")["origin"].min()
+    taken = pairs[["segment", "segment_from", "side"]].merge(given)
+    spans = own[own["valuation"] != UNDATED].groupby("segment")["origin"]
+    first, last = (taken["segment"].map(end).astype(float) for end in (spans.min(), spans.max()))
+    # A treaty that has ended cedes nothing of the later origins.
+    within = (taken["origin"] >= first) & ((taken["side"] != "ceded") | (taken["origin"] <= last))
     is_own = taken["segment"] == taken["segment_from"]
     keep = (
         is_own

@@ -50,7 +50,8 @@ def _measure_of(table: Table, value: Column) -> str:
         return settings.measure
     dated_by = table.keys.get("transaction_date")
     for caption in [*table.captions, *([dated_by.heading] if dated_by else [])]:
-        if (measure := measure_in(caption)) and not is_derived(caption):
+        plain = part_in(caption, settings.component_names).rest if settings.components else caption
+        if (measure := measure_in(plain)) and not is_derived(plain):
             message = f"The amounts were read as {measure}, from {quote(caption)}."
             overruled = settings.measure not in (None, measure) and measure != "incurred"
             if overruled:
@@ -60,6 +61,9 @@ def _measure_of(table: Table, value: Column) -> str:
             return settings.measure or measure if measure == "incurred" else measure
     if settings.measure:
         return settings.measure
+    component = table.keys.get("component")
+    if component and set(component.texts) <= {"salvage", "subrogation"}:
+        return "paid"
     raise context.refusal(
         f"nothing says whether {quote(value.heading)} holds paid or reported losses. Say which "
         'with --measure, or with measure = "paid" or "reported" under [data].'

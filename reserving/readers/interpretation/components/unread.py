@@ -8,6 +8,7 @@ from reserving.data.attributes import LOSS
 from reserving.readers.base.context import Context, listing, quote
 from reserving.readers.interpretation.components.wording import part_in, parts_named_by
 from reserving.readers.interpretation.table import Table
+from reserving.readers.values.vocabulary import LOSSES
 
 ADVICE = "To read each as a triangle of its own, set components = true under [data]."
 
@@ -30,6 +31,15 @@ def note_added_together(table: Table) -> None:
             "a file's component or reinsurance is read only with components = true under [data]. "
             "Add that, or remove the setting."
         )
+    losses = [
+        column.heading for name, column in table.amounts.items() if name in (*LOSSES, "value")
+    ]
+    for text in [*losses, *table.captions] if losses else ():
+        part = part_in(text)
+        if (part.component or LOSS) != LOSS or part.reinsurance == "ceded":
+            message = f"{quote(text)} was read as ordinary losses of the book. {ADVICE}"
+            context.note("components_unread", message, severity="warning")
+            break
     measure = [table.keys["measure"]] if "measure" in table.keys else []
     for labels in (*table.segment, *table.others, *measure):
         parts = parts_named_by(labels.texts)

@@ -92,7 +92,7 @@ def enter_other_columns(
             if at in sized and (total := total_of(column, context)) is not None:
                 totals[at] = totals.get(at, 0.0) + total
     unread = [at for at, total in totals.items() if total and part_in(header[at]).is_said]
-    note_unread((header[at] for at in unread), context)
+    note_unread((header[at] for at in sorted(unread)), context)
     told = set() if context.settings.components else set(unread)
     account = context.open_account(rest.header_row + 1)
     for at, count in cells.items():
