@@ -23,9 +23,9 @@ def as_given(data: Cells, assumptions: Assumptions) -> Cells:
     treaties built. Data that is to be rolled forward is dated at its own end.
     """
     if (built := data.extras.get("built_segments")) is not None:
-        extras, parts = dict(data.extras), built.dropna(subset="whole")["segment"]
+        extras = dict(data.extras)
         extras["recent_positions"] = _put_back(extras["recent_positions"], built)
-        segments = data.segments[~data.segments["segment"].isin(parts)]
+        segments = data.segments[~data.segments["segment"].isin(built["segment"])]
         data = Cells(data.valuation_date, _put_back(data.cells, built), segments, extras)
     if _is_rolled(assumptions):
         last = last_loss_months(data.cells)

@@ -43,9 +43,14 @@ def checks(
 
 
 def _under_todays_names(prior: pd.DataFrame, data: Cells, names: FormerNames) -> pd.DataFrame:
-    """The last valuation's cells, renamed and merged, and without any class that is split."""
+    """The last valuation's cells, renamed and merged.
+
+    Those of a class that is split are left out, as are net triangles that a treaty built.
+    """
     if prior.empty:
         return prior
+    if (built := data.extras.get("built_segments")) is not None:
+        prior = prior[~prior["segment"].isin(built["segment"][built["whole"].isna()])]
     before, day = described_by_name(prior["segment"].unique(), data), data.valuation_date
     found = find_regrouping(before, day, data, names, same_claim_rules=True)
     if not found:

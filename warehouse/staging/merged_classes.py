@@ -13,7 +13,7 @@ from reserving.core.findings import findings
 from reserving.data.attributes import segment_name
 from reserving.data.cells import Cells
 from reserving.data.measures import AMOUNTS, VOLUMES
-from reserving.readers.base.context import Reading, quote
+from reserving.readers.base.context import Reading, listing, quote
 
 _CELL = ["segment", "origin", "age_months", "valuation_date"]
 _LOSSES = ["paid", "reported"]
@@ -89,10 +89,10 @@ def _described(segments: pd.DataFrame, today: pd.Series, has_components: bool) -
         unlike["currencies"] = segments["currency"].groupby(today)
     for what, values in unlike.items():
         for new in today[values.transform("nunique") > 1]:
+            old = listing(segments["reserving_class"][today == new].unique())
             raise DataRefused(
-                f"[mapping] merges {' and '.join(segments['reserving_class'][today == new].unique())}"
-                f" into {quote(new)}, but they have different {what}, so they cannot be added up. "
-                "Give them on one basis, or keep them apart."
+                f"[mapping] merges {old} into {quote(new)}, but they have different {what}, so "
+                "they cannot be added up. Give them on one basis, or keep them apart."
             )
     by_class = segments.groupby(today)
     several = by_class["currency"].transform("nunique") > 1
@@ -165,7 +165,7 @@ def _sums(parts: pd.DataFrame, continued: set[str]) -> pd.DataFrame:
     for name in set(has_losses.index[~has_losses]) & set(with_losses["segment"]):
         raise DataRefused(
             f"The classes that [mapping] merges into {quote(name)} have no paid or reported losses "
-            "at a date in common, so they cannot be added up. Give them the same measures and dates."
+            "at a date in common, so they cannot be added up. Give them the same measures."
         )
     sums = sums.dropna(subset=[*_LOSSES, *VOLUMES], how="all")
     return sums.join(by_cell[["file", "row"]].first())

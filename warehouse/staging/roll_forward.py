@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
+
 from reserving.assumptions import Assumptions
 from reserving.core.errors import DataNotReady, UsageError
 from reserving.core.periods import month_end
@@ -12,6 +14,9 @@ from reserving.data.estimated import LONGEST_ROLL
 from reserving.readers.base.context import Reading
 from reserving.readers.interpretation.measures import has_losses
 from reserving.readers.values.vocabulary import LOSSES
+
+_BUSY_MONTHS = 12
+"""A book must have had transactions in more months than this to show how quiet it can be."""
 
 
 def is_rolling(assumptions: Assumptions, as_of: date | None) -> bool:
@@ -47,3 +52,18 @@ def end_of_losses(readings: Sequence[Reading], month: int) -> int:
             "data, or choose an earlier date."
         )
     return last
+
+
+def note_nil_months(reading: Reading, through: int) -> None:
+    """Warn if a file of transactions is dated later than its book has ever been quiet for."""
+    months = np.unique(reading.rows["valuation"])
+    if len(months) > _BUSY_MONTHS and through - months[-1] >= np.diff(months).max():
+        reading.context.note(
+            "months_taken_as_nil",
+            f"The last transaction is in {month_end(int(months[-1])):%Y-%m}, but "
+            f"data.valuation_date takes the file as complete to {month_end(through)}, as if "
+            "nothing had been paid or reported since. The book has never been that quiet. If those "
+            "months are missing, the reserve is too low: remove the setting and use "
+            "--roll-forward.",
+            severity="warning",
+        )

@@ -108,9 +108,10 @@ def _parts(whole: Selection, split: Split) -> list[Selection]:
     def row(table: pd.DataFrame, part: str) -> Any:
         return table[part].to_numpy(dtype=float)[None]
 
+    has = split.has.reindex(shares.index, fill_value=True)
     return [
         split_off(
-            whole,
+            replace(whole, present=whole.present & (row(has, part) > 0)),
             part,
             row(shares, part),
             LatestDiagonal(

@@ -35,6 +35,8 @@ class Split:
     shares: pd.DataFrame
     overall: pd.Series
     amounts: Mapping[str, pd.DataFrame]
+    has: pd.DataFrame
+    """Which origins each part has in today's data."""
     is_exact: bool
     shares_premium: bool = False
     """True where every part has the whole's premium, as large and attritional losses do."""
@@ -147,7 +149,9 @@ def _successors(old: pd.DataFrame, new: pd.DataFrame) -> dict[str, str]:
     Where one of the two does not state its currency or reinsurance, it may be the other's. Large
     losses and catastrophes that are no longer apart go back to the losses.
     """
-    old, new = (rows.fillna("").rename_axis("segment").reset_index() for rows in (old, new))
+    old, new = (
+        rows.astype("str").fillna("").rename_axis("segment").reset_index() for rows in (old, new)
+    )
     put_back = old[is_split_off(old["component"])].assign(component=LOSS, distance=4)
     pairs = pd.concat([old.assign(distance=0), put_back]).merge(
         new, on=["reserving_class", "component"], suffixes=("", "_now")
@@ -198,12 +202,16 @@ def _split(
     amounts["case"] = amounts["reported"] - amounts["paid"]
     if alone:
         amounts = {name: table * np.nan for name, table in amounts.items()}
-    if fixed:
-        overall = pd.Series(fixed) / sum(fixed.values())
-        return Split(pd.DataFrame(columns=parts, dtype=float), overall, amounts, is_exact)
-    sizes = amounts[key or "premium"].fillna(0.0).clip(lower=0.0)
+    has = cells.groupby(["origin", "segment"]).size().unstack().reindex(columns=parts).notna()
+    sizes = has * pd.Series(fixed) if fixed else amounts[key or "premium"].fillna(0.0).clip(lower=0)
     overall = sizes.sum() / sizes.to_numpy().sum() if sizes.to_numpy().any() else sizes.sum()
-    return Split(sizes.div(sizes.sum(axis=1), axis=0).dropna(), overall, amounts, is_exact)
+    # An origin in which the key is nil is shared as the whole is, among the parts that have it.
+    shares = _proportions(sizes).reindex(has.index).fillna(_proportions(has * overall))
+    return Split(shares.fillna(_proportions(has)), overall, amounts, has, is_exact)
+
+
+def _proportions(sizes: pd.DataFrame) -> pd.DataFrame:
+    return sizes.div(sizes.sum(axis=1), axis=0)
 
 
 def _refuse_missing_key(split: Split, reserving_class: str, entry: Successors) -> None:

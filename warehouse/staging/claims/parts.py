@@ -92,7 +92,8 @@ def by_part(rows: pd.DataFrame, settings: ClaimSettings) -> pd.DataFrame:
     """
     claim = [rows[key] for key in ("segment", *_CLAIM)]
     is_loss = rows["component"] == LOSS
-    event = rows["event"].map(_events(rows["event"].dropna().unique(), settings)).where(is_loss)
+    event = rows["event"].map(_events(rows["event"].dropna().unique(), settings))
+    event = event.astype("str").where(is_loss)
     size = rows[list(MEASURES)].max(axis=1).round(6)
     is_large = (size >= rows["threshold"]).groupby(claim).cummax()
     is_large &= is_loss & event.isna() & (rows["claim"] != "")

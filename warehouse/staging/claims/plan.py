@@ -108,13 +108,16 @@ def _covered(treaty: Treaty, segments: pd.DataFrame, place: str) -> list[str]:
     """The segments whose claims a treaty applies to. Salvage is never among them."""
     asked_by = f"{place}: the treaty {quote(treaty.name)}"
     own = segments[[matches(name, treaty.reserving_class) for name in segments["reserving_class"]]]
+    for name in own.index[own["reinsurance"].isin(["ceded", "net"])]:
+        raise UsageError(
+            f"{asked_by} works out net amounts from gross claims, but the data already gives "
+            f"{quote(name)} as {own['reinsurance'][name]}. Leave out those rows, or the treaty."
+        )
     own = own[~own["component"].str.startswith("salvage")]
-    own = own[own["component"].isin(treaty.components or own["component"])]
-    is_after = own["reinsurance"].isin(["ceded", "net"])
-    # Where the data has its own ceded or net amounts, they stand, and the ledger says so.
-    own = own[~is_after.groupby([own["reserving_class"], own["component"]]).transform("any")]
     if treaty.components is None:
         own = own[(own["component"] == LOSS) | own["claims_in"].notna()]
+    else:
+        own = own[own["component"].str.lower().isin([name.lower() for name in treaty.components])]
     _require_claims(own, asked_by)
     currencies = own.groupby("reserving_class")["currency"].nunique()
     for name in currencies.index[currencies > 1]:
