@@ -11,7 +11,11 @@ def what_if(
     segment: Segments = None,
     changes: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="A change, such as tail.paid=1.05."),
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A change, such as tail.paid=1.05 or treaties.1.share=0.3.",
+        ),
     ] = None,
     config: Annotated[
         Path | None,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from reserveflow.console.ledger_change import print_ledger_movements, show_ledger_change
 from reserveflow.console.rows import print_rows
 from reserveflow.console.selections import show_selections
 from reserveflow.console.summary import show_drivers, show_findings
@@ -15,7 +16,11 @@ _SHOWN = 20
 
 
 def show_impact(trial: Trial, form: str) -> None:
+    """Print the effect. As CSV or JSON, it is the movements alone."""
     movements, roll = trial.tables["movements"], trial.tables["roll_forward"]
+    if form != "table" and trial.ledger and trial.ledger.has_amounts:
+        print_ledger_movements(trial.ledger, form)
+        return
     if form != "table":
         ordered = movements.sort_values(["segment", "origin"], kind="stable")
         rows = ordered.assign(origin=ordered["origin"].dt.date)
@@ -29,9 +34,14 @@ def show_impact(trial: Trial, form: str) -> None:
     )
     say()
     decimals = decimals_for(roll[["prior_ultimate", "ultimate"]].sum())
-    show_changes(roll, ["published ultimate", "what-if ultimate"], decimals)
-    say()
-    show_drivers(movements, "Change in ultimate", decimals)
+    headings = ["published ultimate", "what-if ultimate"]
+    if trial.ledger:
+        show_changed_segments(roll, headings, decimals)
+        show_ledger_change(trial.ledger, ["published", "what-if"])
+    else:
+        show_changes(roll, headings, decimals)
+        say()
+        show_drivers(movements, "Change in ultimate", decimals)
     findings = trial.tables.get("findings")
     if findings is not None and len(warnings := findings.query("severity != 'info'")):
         say()
@@ -40,8 +50,26 @@ def show_impact(trial: Trial, form: str) -> None:
         say("That version was made by other code, whose effect is included above.", "yellow")
 
 
+def show_changed_segments(roll: pd.DataFrame, headings: list[str], decimals: int) -> None:
+    """The segments that moved most. They are unlike, so there is no total."""
+    table = roll.groupby("segment")[["prior_ultimate", "ultimate"]].sum()
+    table["change"] = table["ultimate"] - table["prior_ultimate"]
+    moved = table[table["change"].round(decimals) != 0]
+    if moved.empty:
+        return
+    shown = moved[moved["change"].abs().rank(ascending=False, method="first") <= _SHOWN]
+    rows = [
+        (name, amount(before, decimals), amount(after, decimals), amount(change, decimals, True))
+        for name, before, after, change in shown.itertuples()
+    ]
+    show_table(["segment, in its own currency", *headings, "change"], rows)
+    if len(moved) > len(shown):
+        say(f"{len(moved) - len(shown):,} more segments moved.")
+    say()
+
+
 def show_changes(roll: pd.DataFrame, headings: list[str], decimals: int) -> None:
-    """`prior_ultimate` beside `ultimate`, where they differ most."""
+    """Print `prior_ultimate` beside `ultimate` where they differ most, and their totals."""
     key = "segment" if roll["segment"].nunique() > 1 else "origin"
     years = roll["origin"].nunique() > 1 and (roll["origin"].dt.month == 1).all()
     table = roll.assign(
