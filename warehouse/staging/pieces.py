@@ -194,9 +194,4 @@ def _taken(
     # A treaty that has ended cedes nothing of the later origins.
     within = (taken["origin"] >= first) & ((taken["side"] != "ceded") | (taken["origin"] <= last))
     is_own = taken["segment"] == taken["segment_from"]
-    keep = (
-        is_own
-        | (as_name == "premium")
-        | (taken["origin"] >= taken["segment"].map(spans).astype(float))
-    )
-    return taken[keep].drop(columns="segment_from")
+    return taken[is_own | (as_name == "premium") | within].drop(columns=["segment_from", "side"])

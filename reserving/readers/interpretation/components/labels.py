@@ -187,7 +187,7 @@ def _currencies(table: Table) -> Labels | None:
 def _signs(column: Column) -> Labels:
     """The currency that each amount is written with, as in `€1,200` or `1200 USD`."""
     is_text = pa.types.is_string(next(column.parts()).type)
-    if not (is_text and column.matches(_SIGN).any()):
+    if not (is_text and any(map(_has_words, column.parts()))):
         return constant(column.heading, "", 0)
     signs = pc.struct_field(pc.extract_regex(column.values, _SIGN), "sign")
     labels = Column(column.heading, signs.chunks).labels()
@@ -197,3 +197,12 @@ def _signs(column: Column) -> Labels:
     if "$" in codes and others:
         codes["$"] = next((code for code in sorted(others) if code.endswith("D")), "USD")
     return _relabelled(labels, codes.get)
+
+
+def _has_words(texts: pa.Array) -> bool:
+    """Whether some amounts hold more than numbers, which is far quicker to see than which sign."""
+    try:
+        pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
+    except pa.ArrowInvalid:
+        return bool(pc.any(pc.match_substring_regex(texts, _SIGN)).as_py())
+    return False
