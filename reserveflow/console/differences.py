@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from reserveflow.console.impact import show_changes
+from reserveflow.console.impact import show_changed_segments, show_changes
+from reserveflow.console.ledger_change import print_ledger_movements, show_ledger_change
 from reserveflow.console.rows import print_rows
 from reserveflow.console.summary import show_drivers
 from reserveflow.console.terminal import say, show_table
 from reserving.core.amounts import amount, decimals_for
+from reserving.data.attributes import class_of
 from reserving.steps.what_if import choose_segments
 from warehouse.store.comparison import Comparison
 
@@ -19,6 +21,12 @@ def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> No
     """Print what changed between two versions. As CSV or JSON, it is the movements alone."""
     chosen = choose_segments(sorted(set(found.reserves["segment"])), patterns)
     movements, reserves = (f[f["segment"].isin(chosen)] for f in (found.movements, found.reserves))
+    ledger = found.ledger
+    if ledger and patterns:
+        ledger = ledger.only({*chosen, *map(class_of, chosen)})
+    if form != "table" and ledger and ledger.has_amounts:
+        print_ledger_movements(ledger, form)
+        return
     if form != "table":
         rows = movements.assign(origin=movements["origin"].dt.date)
         print_rows(list(rows.columns), list(rows.itertuples(index=False)), form)
@@ -28,12 +36,16 @@ def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> No
     ultimates = {"ultimate_before": "prior_ultimate", "ultimate_after": "ultimate"}
     roll = reserves.rename(columns=ultimates).fillna(dict.fromkeys(ultimates.values(), 0.0))
     decimals = decimals_for(roll[list(ultimates.values())].sum())
-    show_changes(roll, [f"ultimate {name}" for name in names], decimals)
-    unpaid = reserves[["unpaid_before", "unpaid_after"]].sum(min_count=1)
-    if unpaid.notna().all():
-        say("Unpaid went from {} to {}.".format(*(amount(value, decimals) for value in unpaid)))
-    say()
-    show_drivers(movements, "Change in ultimate", decimals)
+    if ledger:
+        show_changed_segments(roll, [f"ultimate {name}" for name in names], decimals)
+        show_ledger_change(ledger, names)
+    else:
+        show_changes(roll, [f"ultimate {name}" for name in names], decimals)
+        unpaid = reserves[["unpaid_before", "unpaid_after"]].sum(min_count=1)
+        if unpaid.notna().all():
+            say("Unpaid went from {} to {}.".format(*(amount(value, decimals) for value in unpaid)))
+        say()
+        show_drivers(movements, "Change in ultimate", decimals)
     say()
     _show_true_up(found, reserves, decimals)
     _show_assumptions(found.assumptions, names)

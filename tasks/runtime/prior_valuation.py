@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tasks.services.assumptions_file import names_csv_file
 from reserving.assumptions.resolution import read_text
 from reserving.valuation.prior import EarlierRelease, Prior
 from tasks.runtime.code import code_hash
@@ -22,7 +23,7 @@ def load_prior(project: Project, run_ids: Sequence[str]) -> Prior | None:
     if prior is None:
         return None
     record = RunRecord.load(project, run_ids[0])
-    files = record.sources(project, "assumptions")
+    files = [f for f in record.sources(project, "assumptions") if not names_csv_file(f.name)]
     on_file = tomllib.loads(read_text(files[0].path)) if files else {}
     prior = replace(prior, assumptions_on_file=on_file)
     if prior.code_hash == code_hash():

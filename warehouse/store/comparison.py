@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.close.change import LedgerChange
+from reserving.close.movement import Published
 from reserving.core.arrays import ignore_float_warnings
 from reserving.data.attributes import completed
 from reserving.data.book import Book, cell_keys
@@ -45,6 +47,8 @@ class Comparison:
     reserves: pd.DataFrame
     assumptions: pd.DataFrame
     others: list[str]
+    ledger: LedgerChange | None = None
+    """The change in the booked reserve, unless both ledgers only repeat the reserves."""
 
 
 def compare_versions(project: Project, before: Version, after: Version) -> Comparison:
@@ -60,7 +64,7 @@ def compare_versions(project: Project, before: Version, after: Version) -> Compa
     stored = Prior(
         date.fromisoformat(earlier.valuation_date),
         read_selection(project, earlier),
-        {"segments": _table(project, earlier, "segments")},
+        {"segments": _table(project, earlier, "segments"), **_ledger(project, earlier)},
         assumptions=then.assumptions,
     )
     prior = regroup_prior(stored, cells, assumptions)
@@ -70,22 +74,27 @@ def compare_versions(project: Project, before: Version, after: Version) -> Compa
         movements = compare(*selections, _book(cells).cell, assumptions)["movements"]
         old, new = (_reserves(own) for own in (selections if is_forward else selections[::-1]))
     movements = movements[[*_KEYS, "driver", "amount"]]
+    sides = zip((prior.tables, _ledger(project, later)), selections, strict=True)
+    ledgers = [Published.of(t.get("ledger"), t.get("ledger_sources"), own) for t, own in sides]
+    ledger = LedgerChange.between(ledgers[0], ledgers[1], movements)
     if not is_forward:
+        ledger = ledger and ledger.undone()
         drivers = movements["driver"].replace(_OPPOSITE)
         movements = movements.assign(driver=drivers, amount=0.0 - movements["amount"])
 
-    keys, sides = ["segment_pattern", "key"], ("_before", "_after")
+    keys, suffixes = ["segment_pattern", "key"], ("_before", "_after")
     listed = [
         _table(project, v, "assumptions")[[*keys, "value", "reason"]] for v in (before, after)
     ]
-    values = listed[0].merge(listed[1], on=keys, how="outer", suffixes=sides)
+    values = listed[0].merge(listed[1], on=keys, how="outer", suffixes=suffixes)
     return Comparison(
         before,
         after,
         movements.sort_values(_KEYS, kind="stable"),
-        old.merge(new, on=_KEYS, how="outer", suffixes=sides),
+        old.merge(new, on=_KEYS, how="outer", suffixes=suffixes),
         values[values["value_before"] != values["value_after"]],
         _others(*records),
+        ledger,
     )
 
 
@@ -94,6 +103,11 @@ def stored_cells(project: Project, version: Version) -> Cells:
     cells = actual_cells(_table(project, version, "triangles"))
     segments = _table(project, version, "segments").drop(columns=["step_months", "ultimate_covers"])
     return Cells(date.fromisoformat(version.valuation_date), cells, completed(segments))
+
+
+def _ledger(project: Project, version: Version) -> dict[str, pd.DataFrame]:
+    tables = {name: read_table(project, version, name) for name in ("ledger", "ledger_sources")}
+    return {name: rows for name, rows in tables.items() if rows is not None}
 
 
 def _reserves(selections: Sequence[Selection]) -> pd.DataFrame:
