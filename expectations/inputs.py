@@ -14,6 +14,7 @@ from expectations import (
     triangle_shape,
     triangle_values,
 )
+from expectations.as_given import as_given, not_rolled_forward
 from expectations.rules import Rule
 from expectations.runner import run_rules
 from expectations.user_suites import read_suite
@@ -43,6 +44,7 @@ def check_inputs(
     `prior` is the last valuation's `triangles` table, and `suites` are the project's own.
     """
     assumptions = assumptions.at(data.valuation_date)
+    whole, data = data, as_given(data, assumptions)
     cells = data.cells.assign(case=data.cells["reported"] - data.cells["paid"])
     own_rules = [rule for suite in suites for rule in read_suite(suite)]
     described = cells.merge(data.segments, on="segment") if own_rules else cells
@@ -52,11 +54,12 @@ def check_inputs(
         *triangle_values.checks(cells),
         *double_counting.checks(cells, data.segments),
         *currencies.checks(data, assumptions),
-        *history.checks(cells, data, prior),
+        *history.checks(cells, data, prior, assumptions.former_names),
         (described, own_rules),
     ]
     _refuse_unknown_rules(assumptions, [rule for _, rules in checks for rule in rules])
     found = combine(run_rules(frame, rules) for frame, rules in checks if len(frame))
+    found = not_rolled_forward(found, whole, assumptions)
     return _regrade(_relevant(found, data.segments), assumptions)
 
 

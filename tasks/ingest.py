@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from datetime import date
 
+from reserving.assumptions.settings import READING
 from tasks.runtime.run import Output, Run
 from tasks.runtime.task import task
 from warehouse.staging import ingest as staging
@@ -12,7 +13,7 @@ from warehouse.staging import ingest as staging
 @task
 def read_data(run: Run) -> Output:
     as_of = date.fromisoformat(run.record.as_of) if run.record.as_of else None
-    assumptions = run.assumptions.only("data", "allocation")
+    assumptions = run.assumptions.only(*READING, "allocation")
     cells = run.reusing(
         "ingest",
         [run.hashes("data"), as_of, assumptions.fingerprint()],

@@ -14,7 +14,7 @@ from warehouse.store.results import published, read_table
 def validate(run: Run, *after: StageEnd) -> StageEnd:
     """Check the cells. A critical finding stops the run."""
     cells, prior = run.outputs["cells"], run.outputs["prior"]
-    assumptions = run.assumptions.only("data", "checks", "currency")
+    assumptions = run.assumptions.only("data", "checks", "currency", "mapping", "fast_close")
 
     def work() -> Result[None]:
         earlier = None

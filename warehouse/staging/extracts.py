@@ -15,6 +15,7 @@ from reserving.core.arrays import Bools, Ints
 from reserving.core.periods import month_end
 from reserving.readers.base.context import Reading
 from reserving.readers.values.vocabulary import DEVELOPING
+from warehouse.staging.roll_forward import note_nil_months
 
 _SAME_BOOK = 0.5
 """Two extracts of one book have at least this share of their transactions in common."""
@@ -220,10 +221,13 @@ def _dated_together(files: list[Reading], month: int) -> list[Reading]:
             reading.context.note(
                 "extract_ends_early",
                 f"The last transaction is in {month_end(end):%Y-%m}. The book has been "
-                f"as quiet before, so it was taken as complete to {month_end(month)}.",
+                f"as quiet before, so it was taken as complete to {month_end(month)}. If the later "
+                "months are only missing, use --roll-forward to estimate them.",
                 severity="warning",
             )
             end = month
             ends |= dict.fromkeys(own, month)
+        elif is_stated and end == reading.dated:
+            note_nil_months(reading, min(end, month))
         dated.append(replace(reading, dated=min(end, month)))
     return dated

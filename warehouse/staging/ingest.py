@@ -34,9 +34,13 @@ from reserving.readers.interpretation.segments import (
 )
 from reserving.readers.layouts.shapes import read_source
 from warehouse.staging.audit import settle_accounts
+from warehouse.staging.claims.splitting import split_claims
 from warehouse.staging.extracts import combine_extracts
+from warehouse.staging.mapping import map_classes
 from warehouse.staging.merge import Merged, merge
+from warehouse.staging.merged_classes import merge_classes
 from warehouse.staging.pieces import share_volumes, whole_triangles
+from warehouse.staging.roll_forward import end_of_losses, end_of_transactions, is_rolling
 from warehouse.staging.statement import statement
 from warehouse.staging.transactions import add_up_transactions
 from warehouse.staging.unused_settings import unused_settings
@@ -91,8 +95,9 @@ def stage(
     """
     settings, cut = assumptions.shared, month_number(as_of) if as_of else None
     unit_columns = settings.allocation.by if settings.allocation else ()
+    rolling = not whole_history and is_rolling(assumptions, as_of)
     files = [
-        read_source(source, settings.data, cut, unit_columns, blocks)
+        read_source(source, settings.data, cut, unit_columns, blocks, rolling)
         for source in sorted(sources, key=lambda source: source.name)
     ]
     contexts = [context for _, context in files]
@@ -104,12 +109,15 @@ def stage(
 
     # 1. One name for each triangle, and each transaction once.
     readings = unify_names([r for r in (_up_to(r, month) for r in readings) if len(r.rows)])
+    readings = map_classes(readings, assumptions.former_names, month)
     readings, pieces = name_triangles(as_recoveries(readings))
     transactions = [r.account for r in readings if r.transactions and r.account]
-    readings = combine_extracts(readings, month)
-    readings = add_up_transactions(readings, month, 1 if whole_history else None)
+    through = end_of_transactions(readings, month) if rolling else month
+    readings = as_read = combine_extracts(readings, through)
+    readings = add_up_transactions(readings, through, 1 if whole_history else None)
     readings = fill_quiet_periods(reconcile(readings, transactions), month)
-    if not any(_has_losses_at(reading, month) for reading in readings):
+    through = end_of_losses(readings, month) if rolling else month
+    if not any(_has_losses_at(reading, through) for reading in readings):
         raise _not_ready(readings, month, latest)
 
     # 2. One amount to date for each cell, and the account of the rest.
@@ -120,8 +128,8 @@ def stage(
     if sum(bool(reading.assumed) for reading in readings) > 1:
         assumed = frozenset.intersection(*(r.assumed for r in readings if has_losses(r)))
         confirm_cumulative(cells, assumed, "The files taken together")
-    extras = _workings(cells, merged, gaps, month)
-    dropped = _dropped(cells, readings, pieces, segments, month, whole_history)
+    extras = _workings(cells, merged, gaps, through)
+    dropped = _dropped(cells, readings, pieces, segments, through, whole_history)
     accounts = [account for context in contexts for account in context.accounts]
     settle_accounts(accounts, transactions, merged, given, dropped)
     cells = cells[~np.logical_or.reduce(list(dropped.values()))]
@@ -131,13 +139,17 @@ def stage(
     if settings.data.components:
         cells = share_volumes(cells, segments)
     cells = _dated(_with_volumes(cells, month).dropna(subset=list(AMOUNTS), how="all"))
-    _refuse_without_losses(cells, readings, month)
+    _refuse_without_losses(cells, readings, through)
     columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, *_PLACE]
     segments = segments[segments["segment"].isin(cells["segment"].unique())].reset_index(drop=True)
+
+    # 4. The user's grouping: classes that merge, and the parts that claims are split into.
+    data = Cells(month_end(month), cells[columns], segments, extras)
+    data = merge_classes(data, as_read, assumptions.former_names)
+    data = split_claims(data, as_read, assumptions)
     account, left_out = statement(accounts)
     found = [note for context in contexts for note in context.notes]
     found += [notes, left_out, unused_settings(sources, assumptions, "units" in extras)]
-    data = Cells(month_end(month), cells[columns], segments, extras)
     return Staged(data, combine(found).drop_duplicates(ignore_index=True), account)
 
 
@@ -241,8 +253,9 @@ def _not_ready(readings: Sequence[Reading], month: int, latest: int) -> DataNotR
             f"Its last before that is {month_end(max(earlier))}" if earlier else "It starts later"
         )
     return DataNotReady(
-        f"The data has nothing valued at {month_end(month)}. {known}. Add that date's file, "
-        "choose another date, or date a file with data.valuation_date."
+        f"The data has nothing valued at {month_end(month)}. {known}. Add that date's file, or "
+        "choose another date. To close from earlier data, use --roll-forward, which estimates the "
+        "months that are missing. If a file is complete but misdated, set data.valuation_date."
     )
 
 

@@ -38,6 +38,8 @@ class Context:
     """What `validate` shows of each block of a sheet. These three lists are the whole file's."""
     unit_columns: tuple[str, ...] = ()
     """The headings of `allocation.by`: columns that are finer than a reserving class."""
+    rolls_forward: bool = False
+    """Whether the review may close after the last losses, so that later premium is of use."""
 
     @property
     def place(self) -> str:
@@ -113,6 +115,8 @@ class Reading:
     reinsurance: Mapping[str, str] = field(default_factory=dict)
     """`gross` or `net`, for the amounts that are said to be."""
     account: Account | None = None
+    claims: pd.DataFrame | None = None
+    """A loss run's rows of single claims, before they were added up to `rows`."""
     is_list: bool = False
     """True for a long table, in which a cell with no movement has no row."""
     rolled_up: bool = False

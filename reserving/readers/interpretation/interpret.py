@@ -32,7 +32,12 @@ from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, wi
 from reserving.readers.interpretation.components.unread import note_added_together
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.measure_labels import with_measure_column
-from reserving.readers.interpretation.naming import combinations, name_measures, name_segments
+from reserving.readers.interpretation.naming import (
+    categories,
+    combinations,
+    name_measures,
+    name_segments,
+)
 from reserving.readers.interpretation.reinsurance import stated_bases
 from reserving.readers.interpretation.repeats import repeated_rows
 from reserving.readers.interpretation.table import Table
@@ -82,6 +87,7 @@ def interpret(table: Table) -> Reading:
     rows = _rows(table, time, origin, valuation, _scaled(table, amounts), transactions)
     if time.by_claim:
         rows = volumes_of_claims(rows, table, transactions)
+    claims = rows if time.by_claim and not transactions else None
     if not transactions:
         rows, incremental = _cells(rows, table, time.by_claim, incremental, rolls_up)
     if assumed and len(rows):
@@ -100,6 +106,7 @@ def interpret(table: Table) -> Reading:
         table.name,
         reinsurance={} if context.settings.components else stated_bases(table),
         account=table.account,
+        claims=claims,
         is_list=table.unread is not None,
         rolled_up=rolls_up,
     )
@@ -172,6 +179,8 @@ def _rows(
         "row": table.rows,
         **amounts,
     }
+    if time.by_claim:
+        columns |= _claim_names(table)
     if transactions:
         columns |= _claim_columns(table, time)
         columns["currency"] = one_currency_a_segment(table, columns["segment"], columns["currency"])
@@ -268,7 +277,7 @@ def _dating(
         and len(np.unique(origin[figures & (valuation == dated)])) == 1
     ):
         _note_square(table, origin[keep & filled], valuation[keep & filled], dated)
-    keep &= valuation <= dated
+    keep &= (valuation <= dated) | (~filled & ~figures & context.rolls_forward & (not incremental))
     if not time.exact:
         previous = int(months[months < dated].max(initial=dated - 12))
         true = last_diagonal(table, dated, previous)
@@ -316,10 +325,18 @@ def _check_order(table: Table, origin: Ints, valuation: Ints) -> None:
             )
 
 
-def _claim_columns(table: Table, time: Timeline) -> dict[str, object]:
+def _claim_names(table: Table) -> dict[str, object]:
+    """Each row's claim number and event code, where the table has them."""
     columns: dict[str, object] = {}
     if table.claim:
         columns["claim"] = pd.arrays.ArrowExtensionArray(table.claim.values)
+    if labels := table.keys.get("event"):
+        columns["event"] = categories(labels.codes, labels.texts)
+    return columns
+
+
+def _claim_columns(table: Table, time: Timeline) -> dict[str, object]:
+    columns: dict[str, object] = {}
     if labels := table.keys.get("transaction_date"):
         dates = [parse_label(text, time.calendar.day_first) for text in labels.texts]
         columns["day"] = labels.spread([period.day if period else 0 for period in dates], np.int8)

@@ -37,12 +37,14 @@ def read_source(
     as_of: int | None,
     unit_columns: tuple[str, ...] = (),
     blocks: list[Any] | None = None,
+    rolls_forward: bool = False,
 ) -> tuple[list[Reading], Context]:
     """The tables of a file up to the month `as_of`, and the context with its notes and accounts.
 
     A description of each block of a sheet is added to `blocks`, even if the file is then refused.
     """
     context = Context(source.name, settings.for_file(source.name), as_of, unit_columns=unit_columns)
+    context = replace(context, rolls_forward=rolls_forward)
     context = context if blocks is None else replace(context, blocks=blocks)
     if context.settings.ignore:
         return [], context

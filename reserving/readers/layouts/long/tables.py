@@ -98,7 +98,7 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
     time = next((role for role in TIMES if role in roles), None)
     by_claim = "claim" in roles or time == "transaction_date"
     wanted = [time, "measure", *attribute_roles(settings)]
-    wanted += ["close_date"] if by_claim else ["age_months"] * (time == "valuation_date")
+    wanted += ["close_date", "event"] if by_claim else ["age_months"] * (time == "valuation_date")
     keys = {role: _finest(roles[role], header) for role in wanted if role and role in roles}
     keys["origin"] = _finest(roles[origin], header)
     triangles = [
