@@ -60,17 +60,20 @@ class Statement:
 def dropped(
     earlier: Assumptions,
     today: Assumptions,
-    segments: Sequence[str],
+    segments: Mapping[str, Sequence[str]],
     on_file: Assumptions | None = None,
 ) -> dict[Statement, list[str]]:
     """Each statement of `earlier` that is gone, with the segments that have lost it.
 
+    `segments` gives the names that each of today's segments had then, as it may have been merged.
     `on_file` is what the earlier valuation's file stated, before flags or a workbook added to it.
     """
     known = {*statements(earlier), *(statements(on_file) if on_file else ())}
     groups: defaultdict[tuple[tuple[str, ...], ...], list[str]] = defaultdict(list)
-    for segment in segments:
-        groups[earlier.patterns_matching(segment), today.patterns_matching(segment)].append(segment)
+    for segment, names in segments.items():
+        reached = {pattern for name in names for pattern in earlier.patterns_matching(name)}
+        old_patterns = tuple(pattern for pattern in earlier.patterns if pattern in reached)
+        groups[old_patterns, today.patterns_matching(segment)].append(segment)
     gone: defaultdict[Statement, list[str]] = defaultdict(list)
     for (old_patterns, patterns), members in groups.items():
         then, now = _in_force(earlier, old_patterns), _in_force(today, patterns)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -70,9 +70,9 @@ class _Effects:
     reference: Cells | None
     methods: Mapping[str, Method]
 
-    def of(self, gone: Sequence[Statement]) -> tuple[str, pd.Series] | None:
+    def of(self, gone: Mapping[Statement, list[str]]) -> tuple[str, pd.Series] | None:
         """The figure that one section's statements move, and by how much for each segment."""
-        section = gone[0].section
+        section = next(iter(gone)).section
         if section in LEDGER_SECTIONS:
             name, figure = "booked reserve", self._booked
         elif all("cashflows" in statement.path for statement in gone):
@@ -81,8 +81,14 @@ class _Effects:
             name, figure = "ultimate", self._ultimates
         else:
             return None
-        without = figure(self.today.plain)
-        change = figure(restored(self.today, gone)) - without
+        without, document = figure(self.today.plain), restored(self.today, list(gone))
+        change = figure(document) - without
+        if self.today.former_names:
+            # What was stated for a class before a merge or a split may no longer reach it.
+            reaching = Assumptions.published(document).patterns_matching
+            for statement, segments in gone.items():
+                missed = [s for s in segments if statement.pattern not in (None, *reaching(s))]
+                change = change.mask(change.index.isin(missed))
         return name, change.mask(change.abs() <= _ROUNDING * without.abs(), 0.0)
 
     def _selected(self, document: Mapping[str, Any]) -> tuple[Book, tuple[Selection, ...]]:
@@ -124,7 +130,9 @@ def _dropped(prior: Prior, effects: _Effects) -> Iterator[pd.DataFrame]:
         yield findings("judgement_dropped", "warning", text)
         return
     assert earlier is not None
-    segments = effects.book.segments.index.tolist()
+    segments = {name: [name] for name in effects.book.segments.index}
+    if prior.successors is not None:
+        segments |= prior.successors.groupby("segment")["segment_before"].agg(list).to_dict()
     gone = dropped(earlier, today, segments, on_file)
     if not gone:
         return
@@ -142,7 +150,7 @@ def _findings(
 ) -> pd.DataFrame:
     """For one section: a finding for each segment that lost something, or one for the book."""
     try:
-        effect = effects.of(list(gone))
+        effect = effects.of(gone)
     except ReserveFlowError:
         effect = "reserve", pd.Series(dtype=float)
     name, changes = effect or ("reserve", pd.Series({_WHOLE_BOOK: 0.0}))

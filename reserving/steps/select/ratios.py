@@ -41,7 +41,8 @@ def ratio_bases(book: Book, assumptions: Assumptions) -> dict[str, str]:
         if to in _SIDES:
             base = named.get((*own_class, component, to))
         else:
-            base = named.get((*own_class, to, side)) or (to if to in segments.index else None)
+            by_name = assumptions.former_names.now(to)
+            base = named.get((*own_class, to, side), by_name if by_name in segments.index else None)
         if base is None and (stated or component != LOSS):
             raise UsageError(
                 f"{assumptions.name}: {segment} is to be a ratio to {to!r}, but its class has no "

@@ -159,7 +159,9 @@ def idle_expected(
         fix = "To use it, give a bf, benktander or expected_loss method a weight under [selection]."
         default = np.asarray(~weights_stated.any(axis=1))
         yield unused(default, f"The default selection ignores the stated loss ratio. {fix}")
-        yield unused(~default & ~on_stated, f"No weighted method uses the stated loss ratio. {fix}")
+        if expected.is_stated or any(selection.grid.origins_in(p).any() for p in expected.origins):
+            text = f"No weighted method uses the stated loss ratio. {fix}"
+            yield unused(~default & ~on_stated, text)
     on_cape_cod = weighs("paid_cape_cod", "reported_cape_cod")
     for key in ("trend", "trends", "premium_trend", "rate_changes", "reforms"):
         if getattr(expected, key):

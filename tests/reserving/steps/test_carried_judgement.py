@@ -225,3 +225,15 @@ def test_a_tail_from_any_age_is_the_factor_from_that_age(age):
         assert pattern.at([age]).item() == pytest.approx(1 / tail)
         assert (np.diff(pattern.at(np.arange(12, 200, 3))) >= -1e-12).all()
     assert np.isfinite(done.tables()["reserves"]["ultimate"]).all()
+
+
+def test_an_override_that_cannot_follow_a_merge_is_dropped():
+    apart = pd.concat([BOOK.assign(segment="Cars"), BOOK.assign(segment="Vans")])
+    config = "segments.Cars.selection.origins.2022.ultimate = 1500\n"
+    prior = review(apart, config, "2023")
+    together = BOOK.assign(segment="Motor", paid=2 * BOOK["paid"], reported=2 * BOOK["reported"])
+    merged = review(together, config + 'mapping = { Cars = "Motor", Vans = "Motor" }', prior=prior)
+    (gone,) = found(merged, "judgement_dropped")
+    assert (gone.segment, np.isnan(gone.amount)) == ("Motor", True)
+    renamed = review(apart.replace("Cars", "Autos"), config + 'mapping.Cars = "Autos"', prior=prior)
+    assert not found(renamed, "judgement_dropped")
