@@ -7,6 +7,7 @@ sections, which are laid over the rest of the file. That lets one key have sever
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -42,17 +43,13 @@ def valid_months(table: Mapping[str, Any]) -> range:
 
 def _months(key: str, value: Any) -> range:
     """The month-ends in a period or on a day. A day inside a month gives an empty range there."""
-    text = str(value).strip()
     try:
-        if not re.fullmatch(r"\d{4}-\d{2}-\d{2}", text):
-            return parse_period(text)
-        day = date.fromisoformat(text)
+        start, stop = parse_span(str(value).strip())
     except ValueError:
         raise ValueError(
-            f'{key} is {text!r}, which is not a date. Write it like 2024-03-31 or "2024Q1"'
+            f'{key} is {str(value)!r}, which is not a date. Write it like 2024-03-31 or "2024Q1"'
         ) from None
-    month = month_number(day)
-    return range(month, month + (day == month_end(month)))
+    return range(math.floor(start), math.floor(stop))
 
 
 def parse_span(text: str) -> tuple[float, float]:

@@ -7,10 +7,13 @@ cell at each age is the standard, so it stays as it is.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.core.findings import combine
+from reserving.data.measures import COUNTS
 from reserving.data.triangles import Triangles
 from reserving.development.link_ratios import newest_ratios
 from reserving.methods.frequency_severity import developed_shares
@@ -20,10 +23,14 @@ from reserving.valuation.formulas import Formula
 
 def berquist_sherman(measure: str, inputs: Inputs) -> Projection | None:
     triangles, found = inputs.triangles, []
-    needed = ("paid", measure, "reported_count", "closed_count")
-    applies = np.all([triangles.has(name) for name in needed], axis=0)
+    applies = triangles.has("reported_count") & triangles.has("closed_count")
+    if measure == "reported":
+        applies = applies | triangles.has("open_count")
+    applies &= triangles.has("paid") & triangles.has(measure)
     if not applies.any():
         return None
+    triangles = _without_false_zeros(triangles)
+    inputs = replace(inputs, triangles=triangles)
     if measure == "paid":
         restated = _at_latest_closing_rate(inputs)
     else:
@@ -43,12 +50,23 @@ def berquist_sherman(measure: str, inputs: Inputs) -> Projection | None:
     tail = inputs.development[measure].pattern.tail[:, None]
     developed = developed_shares(restated, measure, inputs) / tail
     pattern = inputs.own_pattern(measure, np.where(applies[:, None], developed, np.nan))
+    needs = "link ratios from restated losses above zero"
+    if not triangles.has("closed_count")[applies].all():
+        needs += ", and closed counts or berquist_sherman.severity_trend"
     return Projection(
         (Formula(measure, "chain_ladder", pattern),),
-        "link ratios from restated losses above zero",
+        needs,
         tables={"findings": combine(found)},
         applies=applies,
     )
+
+
+def _without_false_zeros(triangles: Triangles) -> Triangles:
+    """The triangles with no counts in the cells that have losses but no reported claim."""
+    amounts = triangles.amounts
+    false = (amounts["reported_count"] == 0) & (np.fmax(amounts["paid"], amounts["reported"]) > 0)
+    counts = {name: np.where(false, np.nan, amounts[name]) for name in COUNTS}
+    return replace(triangles, amounts={**amounts, **counts})
 
 
 def _newest(values: Floats, known: Bools) -> Floats:
@@ -85,7 +103,7 @@ def _at_latest_closing_rate(inputs: Inputs) -> Floats:
 def _at_latest_case_level(triangles: Triangles, trend: Floats) -> Floats:
     """Paid losses, plus open claims at the newest average case reserve taken back by the trend."""
     amounts, grid = triangles.amounts, triangles.grid
-    open_ = amounts["reported_count"] - amounts["closed_count"]
+    open_ = finite(amounts["reported_count"] - amounts["closed_count"], amounts["open_count"])
     years = (grid.origins - grid.first_origin) / 12
     level = ((1 + trend[:, None]) ** years)[..., None]
     average = divide(amounts["reported"] - amounts["paid"], open_) / level

@@ -70,6 +70,9 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
     ),
 }
 """For each class, its own tag and the tag of each of its fields."""
+_ADDED = {"additions", "estimated", "override_terms", "held", "per_exposure", "tilt"}
+"""Fields that the first release lacked. One that holds its default is not written, so that an
+earlier version's file can be made again byte for byte."""
 _BY_TAG = {
     tag: (kind, {stored: name for name, stored in fields.items()})
     for kind, (tag, fields) in STORED.items()
@@ -91,7 +94,7 @@ def encode(selections: Sequence[Selection]) -> bytes:
             return {"array": [offsets[raw], value.dtype.str, value.shape]}
         if dataclasses.is_dataclass(value):
             tag, tags = STORED[type(value)]
-            names = [field.name for field in dataclasses.fields(value)]
+            names = [f.name for f in dataclasses.fields(value) if _is_written(value, f)]
             return {"class": tag, "fields": {tags[n]: describe(getattr(value, n)) for n in names}}
         if isinstance(value, Mapping):
             return {"mapping": {key: describe(item) for key, item in value.items()}}
@@ -107,6 +110,14 @@ def encode(selections: Sequence[Selection]) -> bytes:
         block=np.frombuffer(block.getvalue(), np.uint8),
     )
     return file.getvalue()
+
+
+def _is_written(record: Any, field: dataclasses.Field[Any]) -> bool:
+    if field.name not in _ADDED:
+        return True
+    value, factory = getattr(record, field.name), field.default_factory
+    default = field.default if factory is dataclasses.MISSING else factory()
+    return type(value) is not type(default) or value != default
 
 
 def decode(content: bytes) -> tuple[Selection, ...]:

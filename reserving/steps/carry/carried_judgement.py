@@ -137,7 +137,8 @@ def _dropped(prior: Prior, effects: _Effects) -> Iterator[pd.DataFrame]:
     if not gone:
         return
     still_stated = set(gone) - set(dropped(earlier, today.at(since), segments, on_file))
-    lapsed = still_stated | set(dropped(earlier, earlier.at(effects.book.valuation_date), segments))
+    foreseen = set(dropped(earlier, earlier.at(effects.book.valuation_date), segments))
+    lapsed = still_stated | (foreseen - set(dropped(earlier, earlier, segments)))
     groups: defaultdict[tuple[str, bool], dict[Statement, list[str]]] = defaultdict(dict)
     for statement, losers in gone.items():
         groups[statement.section, statement in lapsed][statement] = losers

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.helpers import long_table
+from tests.helpers import long_table, review
 from tests.paths import PEER_DATA
 from tests.reserving.methods.support import estimates, messages, plain, table, vector
 
@@ -74,3 +74,22 @@ def test_a_segment_without_counts_gets_no_rows_and_no_findings():
     ):
         named = tables[name][column].str.contains("berquist|frequency")
         assert set(tables[name]["segment"][named]) == {"MedMal"}
+
+
+def test_case_reserves_are_restated_from_open_counts_alone():
+    data = pd.read_csv(PEER_DATA / "friedland_med_mal.csv")
+    config = 'berquist_sherman.severity_trend = 0.15\ntail.method = "none"'
+    found = review(data, config).tables("projections")["estimates"]
+    ours = found.query("method == 'reported_berquist_sherman'")["ultimate"].to_numpy()
+
+    data["lag"] = data["Calendar Year"] - data["Accident Year"]
+    paid, case, open_ = (
+        data.pivot(index="Accident Year", columns="lag", values=name).to_numpy()
+        for name in ("Paid Claims", "Case Outstanding", "Open Claim Counts")
+    )
+    newest = np.diag((case / open_)[::-1])
+    years_back = 7 - np.add.outer(np.arange(8), np.arange(8))
+    restated = paid + open_ * newest / 1.15**years_back
+    factors = [restated[: 7 - j, j + 1].sum() / restated[: 7 - j, j].sum() for j in range(7)]
+    by_hand = [restated[i, 7 - i] * np.prod(factors[7 - i :]) for i in range(8)]
+    assert_allclose(ours, by_hand)

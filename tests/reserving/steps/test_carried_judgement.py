@@ -234,6 +234,6 @@ def test_an_override_that_cannot_follow_a_merge_is_dropped():
     together = BOOK.assign(segment="Motor", paid=2 * BOOK["paid"], reported=2 * BOOK["reported"])
     merged = review(together, config + 'mapping = { Cars = "Motor", Vans = "Motor" }', prior=prior)
     (gone,) = found(merged, "judgement_dropped")
-    assert (gone.segment, np.isnan(gone.amount)) == ("Motor", True)
+    assert (gone.segment, gone.severity, np.isnan(gone.amount)) == ("Motor", "warning", True)
     renamed = review(apart.replace("Cars", "Autos"), config + 'mapping.Cars = "Autos"', prior=prior)
     assert not found(renamed, "judgement_dropped")

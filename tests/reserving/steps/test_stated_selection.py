@@ -206,10 +206,7 @@ def test_zero_counts_beside_losses_warn_and_are_taken_as_missing():
     )
     ours, clean = (review(frame) for frame in (data, blanked))
     assert len(warnings(ours, "counts_zero")) == 2
-    ultimates = (
-        r.tables("projections")["claim_estimates"]["ultimate_count"] for r in (ours, clean)
-    )
-    assert_allclose(*ultimates)
+    assert_allclose(*(r.tables("projections")["estimates"]["ultimate"] for r in (ours, clean)))
 
 
 def test_a_selection_raises_no_numpy_warning_outside_a_step():
