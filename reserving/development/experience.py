@@ -64,7 +64,10 @@ def by_year(values: Floats, grid: Grid) -> Floats:
 
 
 def experience(measure: str, cumulative: Floats, links: Links, grid: Grid) -> Experience:
-    """Only the link ratios that the actuary's judgement kept in `links` count."""
+    """A measure's link ratios, factors and noise in whole years.
+
+    Only the link ratios that the actuary's judgement kept in `links` count.
+    """
     edges = np.append(year_starts(grid), grid.age_count - 1)
     first, last = cumulative[..., edges[:-1]], cumulative[..., edges[1:]]
     kept = np.isfinite(first + last) & (by_year(links.weights, grid) > 0)

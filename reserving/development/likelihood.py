@@ -70,8 +70,10 @@ class Emergence:
         return Emergence(self.ages, observed, self.previous, np.where(observed, self.amounts, 0.0))
 
     def spans(self, own_levels: bool) -> Spans:
-        """Scaled to add to 1. Where origins have levels of their own, each origin's total also
-        counts against the span that it covers.
+        """A triangle's increments as spans for the likelihood.
+
+        Scaled to add to 1. Where origins have levels of their own, each origin's total also counts
+        against the span that it covers.
         """
         count, totals = len(self.ages), self.totals
         row, origin, end = np.nonzero(self.observed)

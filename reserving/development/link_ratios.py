@@ -78,7 +78,10 @@ def newest_ratios(used: Bools, periods: int | None) -> Bools:
 def fit_links(
     cumulative: Floats, weights: Floats, average: Average, pooled: Bools | None = None
 ) -> Links:
-    """`pooled` marks the links that share one residual variance."""
+    """Average each link's ratios, with their weights, as a regression.
+
+    `pooled` marks the links that share one residual variance.
+    """
     x, y = finite(cumulative[..., :-1], 0.0), finite(cumulative[..., 1:], 0.0)
     power = _POWER[average]
     from_nothing = (sum_where(np.abs(x), weights > 0) == 0) & (sum_where(y, weights > 0) > 0)

@@ -27,7 +27,10 @@ _STRAY = 1e-4
 
 @dataclass(frozen=True)
 class PaymentModel:
-    """`decay` is r, `growth` is 1 + z and `delay` is d, each shaped (segment, 1)."""
+    """McClenahan's fitted model of monthly payments.
+
+    `decay` is r, `growth` is 1 + z and `delay` is d, each shaped (segment, 1).
+    """
 
     decay: Floats
     growth: Floats
@@ -54,7 +57,8 @@ class PaymentModel:
         )
 
     def reserve_to_monthly_payments(self) -> Floats:
-        """(5) over (6), for a line that has always grown at this rate. Shaped (segment,)."""
+        """The reserve as a multiple of monthly payments: the paper's (5) over (6), shaped
+        (segment,). It is for a line that has always grown at this rate."""
         waiting = geometric_sum(self.growth, self.delay) - 1
         ratio = waiting + self.growth**self.delay / (1 - self.decay)
         return np.where(self.growth > self.decay, ratio, np.nan)[:, 0]

@@ -35,7 +35,7 @@ class Calendar:
         return np.log(ages - np.minimum(ages, self.origin_months) / 2)
 
     def reaching(self, age: int) -> Calendar:
-        """With the end of the origin period and further whole years, up to this age."""
+        """This calendar, extended to the origin period's end and by whole years up to an age."""
         last = self.ages[-1]
         further = range(
             last + 12 if last >= self.origin_months else self.origin_months, age + 1, 12
@@ -81,7 +81,10 @@ class Peers:
 
 
 def peer_factors(own: Experience, cumulative: Floats, origin_months: int) -> PeerFactors:
-    """Cells without losses reduce a segment's weight, and one that never moves has none."""
+    """Each segment's factors as it lends them to its pool, with their weights.
+
+    Cells without losses reduce a segment's weight, and one that never moves has none.
+    """
     active = divide((cumulative > 0).sum(axis=(1, 2)), np.isfinite(cumulative).sum(axis=(1, 2)), 0)
     moves = (np.abs(own.ratios - 1) > 0).any(axis=(1, 2))
     weight = own.credibility * (active * moves)[:, None]
@@ -89,7 +92,7 @@ def peer_factors(own: Experience, cumulative: Floats, origin_months: int) -> Pee
 
 
 def pool_factors(logs: Floats, weight: Floats, pools: Ints) -> Peers:
-    """For every segment, the view of the others with its pool number. Below 0 there is no pool."""
+    """For every segment, the factors of the others in its pool. A number below 0 is no pool."""
     factor, count, total = np.full(logs.shape, np.nan), np.zeros(logs.shape), np.zeros(logs.shape)
     weight = np.where(weight > _FAINT, weight, 0.0)
     numbers, sizes = np.unique(pools, return_counts=True)

@@ -33,7 +33,10 @@ _LOW, _HIGH = np.log([0.1, 0.01]), np.log([10.0, 2400.0])
 
 @dataclass(frozen=True)
 class _Model:
-    """Parameters are the logarithms of omega and theta. `exposure` is None in the LDF form."""
+    """A growth curve and the increments that it is fitted to.
+
+    Parameters are the logarithms of omega and theta. `exposure` is None in the LDF form.
+    """
 
     curve: str
     origin_months: int
@@ -49,12 +52,12 @@ class _Model:
         return 1 - earned + earned * left
 
     def developed(self, parameters: Floats, ages: Ints) -> Floats:
-        """As a share of the losses at the truncation age."""
+        """The share developed at these ages, of the losses at the truncation age."""
         whole = 1 - self.undeveloped(parameters, np.array([self.truncation_age]))
         return (1 - self.undeveloped(parameters, np.minimum(ages, self.truncation_age))) / whole
 
     def loss_ratio(self, parameters: Floats) -> Floats:
-        """Cape Cod's, to the truncation age, shaped (segment, 1)."""
+        """The Cape Cod loss ratio to the truncation age, shaped (segment, 1)."""
         assert self.exposure is not None
         used_up = self.exposure * self.developed(parameters, self.data.ages[self.data.last])
         return divide(self.data.totals.sum(axis=1), used_up.sum(axis=1))[:, None]
@@ -100,7 +103,10 @@ class _Model:
 
 
 def clark(form: str, measure: str, inputs: Inputs) -> Projection:
-    """`form` is "ldf" or "cape_cod"."""
+    """Project with Clark's fitted growth curve.
+
+    `form` is "ldf" or "cape_cod".
+    """
     triangles, settings, grid = inputs.triangles, inputs.settings.clark, inputs.triangles.grid
     data, exposure = emergence(triangles, measure), None
     if form == "ldf":

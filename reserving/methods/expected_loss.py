@@ -139,5 +139,5 @@ def _exhibit(measure: str, inputs: Inputs, cape_cod_ratios: Floats) -> pd.DataFr
 
 
 def to_date(measure: str, inputs: Inputs) -> Projection:
-    """No further development: the last resort, and the right answer for a closed origin."""
+    """Take the losses as they stand: the last resort, and right for a closed origin."""
     return Projection((Formula(measure, "to_date", inputs.development[measure].pattern),), "losses")

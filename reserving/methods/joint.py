@@ -28,7 +28,10 @@ _FLOOR = 1e-8
 
 @dataclass(frozen=True)
 class _Solution:
-    """`gain` is how far each origin's case reserve, per unit of exposure, moves each beta."""
+    """The joint model's fitted parameters.
+
+    `gain` is how far each origin's case reserve, per unit of exposure, moves each beta.
+    """
 
     beta: Floats
     gain: Floats

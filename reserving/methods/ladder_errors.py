@@ -105,7 +105,9 @@ def _opening(triangles: Triangles, measure: str, development: Development, first
 
 
 def _exposed(triangles: Triangles, measure: str, development: Development, ahead: Floats) -> Floats:
-    """Links inside the origin period mostly bring new accidents, which an earned ultimate omits.
+    """The part of each link's risk that an origin's ultimate is exposed to.
+
+    Links inside the origin period mostly bring new accidents, which an earned ultimate omits.
 
     With e earned, and the share g of the period's closing losses seen, independent increments
     leave the earned part e * (e - g) / (1 - g) of those links' process variance.

@@ -129,7 +129,7 @@ def _credible(
 
 
 def _unused(triangles: Triangles, settings: DevelopmentSettings) -> list[pd.DataFrame]:
-    """Judgement that names no link would otherwise do nothing, unnoticed."""
+    """Warnings of judgement that names no link, and would otherwise do nothing unnoticed."""
     everyone, grid, found = np.ones(len(triangles.segments), dtype=bool), triangles.grid, []
     for rule in settings.exclude:
         measures = [rule.measure] if rule.measure else MEASURES

@@ -39,7 +39,10 @@ def _diagnose(triangles: Triangles, assumptions: Assumptions) -> Result[None]:
 
 
 def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: Tables) -> None:
-    """The tests see the link ratios that the assumptions keep, before any other judgement."""
+    """Run the tests of the chain ladder on one measure.
+
+    The tests see the link ratios that the assumptions keep, before any other judgement.
+    """
     grid, cumulative = triangles.grid, triangles.amounts[measure]
     links, level = average_links(triangles, measure, settings.development), settings.diagnostics
     x, y = cumulative[..., :-1], cumulative[..., 1:]
@@ -99,7 +102,10 @@ def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: 
 def _rows(
     triangles: Triangles, has: Bools, statistic: Statistic, significance: float, passed: Bools
 ) -> pd.DataFrame:
-    """A test by link has a row where it can be made; any other has one for each segment."""
+    """One test's rows of the diagnostics view.
+
+    A test by link has a row where it can be made; any other has one for each segment.
+    """
     lower, upper = statistic.limits(significance)
     by_link = statistic.value.ndim == 2
     rows = triangles.rows(
@@ -134,7 +140,7 @@ def _failures(
 
 
 def _residuals(triangles: Triangles, measure: str, weights: Floats) -> pd.DataFrame:
-    """Of every link ratio, kept or not, about the averages of those that are kept."""
+    """The residual of every link ratio, kept or not, about the averages of those that are kept."""
     cumulative, grid = triangles.amounts[measure], triangles.grid
     x, y = cumulative[..., :-1], cumulative[..., 1:]
     fits = {average: fit_links(cumulative, weights, average) for average in _RESIDUAL_SETS}

@@ -88,7 +88,10 @@ def _members(book: Book, assumptions: Assumptions) -> pd.DataFrame:
 
 
 def _reference_members(outside: Book, book: Book, assumptions: Assumptions) -> pd.DataFrame:
-    """A reference segment keeps to its own line, and gives way to a reserved one of its name."""
+    """The reference segments' pools.
+
+    A reference segment keeps to its own line, and gives way to a reserved one of its name.
+    """
     members = _members(outside, assumptions)
     return members.assign(
         pool=members["line"].astype("str").fillna(members["pool"]),

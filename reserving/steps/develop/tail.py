@@ -63,7 +63,10 @@ def complete_batch(
 
 
 def _with_supplied_tails(settings: Settings, grid: Grid) -> TailSettings:
-    """A supplied pattern states its measure's tail, which the other measure's may follow."""
+    """The tail's settings, with the tails of any supplied patterns as stated factors.
+
+    A supplied pattern states its measure's tail, which the other measure's may follow.
+    """
     tails: dict[str, float] = {
         measure: supplied_pattern(shares, 1, grid, settings.quarter_end.interpolation).tail.item()
         for measure in MEASURES
