@@ -79,7 +79,7 @@ def _show_preview(rows: pd.DataFrame) -> bool:
 
     shown = _ends(triangle.columns.tolist())
     show_table(
-        [f"    {measure}", *(_GAP if age is None else age for age in shown)],
+        [f"    {measure}", *(_GAP if age is None else str(age) for age in shown)],
         [
             [
                 f"    {_GAP if origin is None else origin_label(month_start(origin), months)}",

@@ -35,8 +35,12 @@ class SheetAccount:
             self.lost += lost_among(cells)
             self.context.leave_out(reason, cells, cells[0].address[0] + 1, heading, harmless)
 
-    def has_figures(self) -> bool:
-        return any(rough_amount(cell) is not None for cell in self.open.values())
+    def is_open(self, row: Row) -> bool:
+        """Whether some of a row's cells are still to be accounted for."""
+        return any(cell.address in self.open for cell in cells_among(row))
+
+    def count_figures(self) -> int:
+        return sum(rough_amount(cell) is not None for cell in self.open.values())
 
     def close(self, reason: str, harmless: bool) -> None:
         """Enter the labels, and whatever figures are left."""

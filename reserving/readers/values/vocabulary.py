@@ -94,7 +94,7 @@ _AMOUNT_WORDS = {
     "premium_direct": r"(earned )?prem(iums?)?( earned)? (dir|direct|gross)( assumed)?|gep"
     r"|(direct|gross)( assumed)? (earned )?prem(iums?)?",
     "premium_ceded": r"(earned )?prem(iums?)?( earned)? ceded|ceded (earned )?prem(iums?)?",
-    "exposure": r"(earned )?exposures?|payroll",
+    "exposure": r"(earned )?exposures?|payroll|population|(earned )?(car|vehicle|house) years",
     "value": r"|values?|transaction",
 }
 _AMOUNT_WORDS |= {name: name.replace("_", " ") for name in AMOUNTS if name not in _AMOUNT_WORDS}
@@ -104,6 +104,7 @@ _UNITS = (
     (1.0, r"\b(whole|in) (dollars|euros|pounds|units)\b"),
 )
 _TITLES = {
+    "open_count": r"open\b.*\b(counts?|number)|(counts?|number)\b.*\bopen",
     "closed_count": r"closed\b.*\b(counts?|claims|number)|(counts?|claims|number)\b.*\bclosed",
     "reported_count": r"counts?|number of",
     "carried": r"carried|booked|(?<!to )ultimates?"
@@ -118,7 +119,7 @@ _TITLES = {
     "exposure": r"exposures?",
 }
 _DERIVED = (
-    r"factors?|ratios?|ldfs?|ata|age to age|link|averages?|severity|severities|frequency|percent"
+    r"factors?|ratios?|ldfs?|ata|age to age|link|averages?|avg|severity|severities|frequency|percent"
     r"|projected|projection|expected|open|salvage|subrogation|recoveries|ceded|on closed"
     r"|best estimate|(completed|full) (triangle|square)|cdfs?|residuals|patterns?"
     r"|fitted|forecast|inflation adjusted|discounted"
@@ -220,6 +221,8 @@ def is_derived(title: str, components: bool = False) -> bool:
     Salvage and ceded amounts count as such, unless `components` says that they are being read.
     """
     text = _LEAVING_OUT.sub("", re.sub(r"net of .*", "", english_words(title)))
+    if _measure_in(text) == "open_count":
+        text = re.sub(r"\bopen\b", "", text)
     if components:
         text = re.sub(r"salvage|subrogation|recoveries|ceded", "", text)
     return "%" in title or bool(re.search(rf"\b({_DERIVED})\b", text))

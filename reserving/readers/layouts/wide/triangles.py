@@ -19,7 +19,7 @@ from reserving.readers.layouts.wide.blocks import find_blocks
 from reserving.readers.layouts.wide.interleaved import triangle_rows
 from reserving.readers.layouts.wide.last_column import with_last_column
 from reserving.readers.layouts.wide.panels import side_by_side
-from reserving.readers.layouts.wide.top_row import NUMBER, OPEN_AGE, is_figure
+from reserving.readers.layouts.wide.top_row import NUMBER, OPEN_AGE, is_figure, is_origin
 from reserving.readers.values.ages import age_number
 from reserving.readers.values.vocabulary import (
     ORIGINS,
@@ -83,7 +83,7 @@ def table_of(block: Block, account: SheetAccount) -> Table | None:
     headings = {role: header[at] for role, at in (names | volumes).items()}
     captioned = role_of(block.over_top) in (ORIGINS if block.transposed else TIMES)
     headings |= {down: header[at_origin] or down, top: "the top row", value: "the triangle"}
-    if captioned and block.transposed:
+    if captioned and (block.transposed or not is_origin(block.labels[-1])):
         headings[top] = block.over_top
     table = cells.table(context, headings)
     basis = role_of(block.over_top if captioned and block.transposed else header[at_origin])
@@ -142,6 +142,8 @@ def _leave_out_columns(block: Block, used: set[int], account: SheetAccount) -> N
         block.context.note("columns_ignored", message, block.number)
     for at in unused:
         heading, cells = block.header[at], [row[at] for _, row in block.rows]
+        if cells == block.labels:
+            account.label(cells)
         account.leave_out("a column that is not used", cells, is_result(heading), heading)
 
 
@@ -162,13 +164,3 @@ def _check_headings(block: Block, context: Context) -> None:
                 f"{block.number}, and put quotes round any amount that holds a separator.",
                 number,
             )
-
-
-def read_wide(rows: Sequence[Row], context: Context) -> list[Table]:
-    """Each triangle of one sheet."""
-    from reserving.readers.formats.workbooks import WorkbookSheet
-    from reserving.readers.layouts.workbook.wide_sheets import WideSheets
-
-    sheets = WideSheets(context)
-    sheets.add(WorkbookSheet([list(row) for row in rows], {}, context), is_recognised=True)
-    return sheets.tables([])

@@ -90,7 +90,7 @@ def suggested_ranges(block: Block, measure: str | None) -> list[dict[str, Any]]:
             cells = Rectangle.around(cell.address for cell in amounts)
             is_whole = len(amounts) == len(block.rows)
             ranges.append(
-                {"cells": str(cells), "measure": role, "first_origin": is_whole and first}
+                {"cells": str(cells), "measure": role, "first_origin": first if is_whole else None}
             )
     return [
         {key: value for key, value in {"sheet": block.context.sheet, **own}.items() if value}

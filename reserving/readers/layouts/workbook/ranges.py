@@ -127,6 +127,9 @@ def _without_labels(rows: Sequence[Row], cells: Rectangle) -> Rectangle:
     has_headings = not any(map(is_figure, inner)) or (
         not is_figure(top[left]) and not is_origin(top[left]) and _are_ages(inner, top)
     )
+    if left and not is_origin(top[left - 1]) and cells.top < cells.bottom:
+        over_origins = is_origin(rows[cells.top + 1][left - 1])
+        has_headings |= over_origins and _are_ages([top[left], *inner], top)
     if inner and has_headings and cells.top < cells.bottom:
         cells = cells._replace(top=cells.top + 1)
     first = [rows[n][left] for n in cells.rows if any(rows[n][left : cells.right + 1])]

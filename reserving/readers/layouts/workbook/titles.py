@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reserving.readers.base.context import listing
+from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.values.languages import without_accents
 from reserving.readers.values.vocabulary import measure_in, name_in, role_of, words
@@ -82,7 +83,9 @@ def _own_titles(blocks: Sequence[Block]) -> dict[Block, str]:
 
 
 def _names_class(title: str) -> bool:
-    return bool(_CLASS_WORDS.search(without_accents(words(name_in(title)))))
+    """Whether a title names a class of business, a component or a side of reinsurance."""
+    name = without_accents(words(name_in(title)))
+    return bool(_CLASS_WORDS.search(name)) or part_in(title).is_said
 
 
 def _are_two_measures(first: Block, second: Block) -> bool:

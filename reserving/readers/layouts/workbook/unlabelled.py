@@ -51,6 +51,7 @@ def unlabelled_triangles(
         for _, row in [*block.rows, *block.summaries]
         for cell in cells_among(row[at] for at in block.across)
     }
+    taken |= {cell.address for block in blocks for cell in cells_among(block.labels)}
     rest = [["" if isinstance(t, Cell) and t.address in taken else t for t in row] for row in rows]
     found = []
     for cells in find_staircases(rest):

@@ -19,10 +19,12 @@ from reserving.readers.base.sheet_account import SheetAccount
 from reserving.readers.base.sheets import Row, Sheet, padded
 from reserving.readers.interpretation.table import Table
 from reserving.readers.layouts.long import tables as long
+from reserving.readers.layouts.long.part_columns import plain_header
 from reserving.readers.layouts.schedule_p import is_schedule_p
 from reserving.readers.layouts.unrecognised import unrecognised
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.layouts.wide.headings import with_plain_headings
+from reserving.readers.layouts.wide.top_row import across
 from reserving.readers.layouts.wide.triangles import blocks_of, table_of
 from reserving.readers.layouts.workbook import descriptions, workings
 from reserving.readers.layouts.workbook.descriptions import Description
@@ -74,7 +76,7 @@ class WideSheets:
         if is_schedule_p(head, context):
             return False
         for row in head:
-            roles = long.roles_in(row, context.settings.columns)
+            roles = long.roles_in(plain_header(row, context.settings), context.settings.columns)
             if long.is_header(roles) and set(roles) & set(TIMES):
                 return False
         blocks = blocks_of(with_plain_headings(padded(head)), replace(context, notes=[]))
@@ -115,19 +117,20 @@ class WideSheets:
         """The file's tables: the `others` that it has, and each block that is data."""
         blocks = [block for page in self.pages for block in page.blocks if block.figures()]
         data, passed_over = sort_blocks(blocks, others)
-        for block, verdict in passed_over.items():
-            self._pass_over(block, verdict)
         described = {block: descriptions.describe_block(block) for block in data}
         self.context.blocks.extend(described.values())
+        for block, verdict in passed_over.items():
+            self._pass_over(block, verdict)
         for page in self.pages:
             self.context.blocks.extend(triangle.describe() for triangle in page.unread)
         tables = [*others, *self._summaries(any(block.across for block in data))]
         tables = [self._with_description(t, descriptions.describe_table(t)) for t in tables]
         self.context.blocks.extend(self.described.values())
+        is_alone = sum(bool(block.across) for block in data) == 1
         try:
             for block in data:
-                self._refuse_fault(block, described[block])
-            check_one_measure(data)
+                self._refuse_fault(block, described[block], is_alone)
+            self._check_measures(described)
             for block in data:
                 if table := table_of(block, self._page(block).account):
                     tables.append(self._with_description(table, described[block]))
@@ -155,6 +158,18 @@ class WideSheets:
         table = replace(table, context=replace(table.context))
         self.described[id(table.context)] = description
         return table
+
+    def _check_measures(self, described: dict[Block, Description]) -> None:
+        """Check the stated measure. If it is refused, no range may suggest it."""
+        try:
+            check_one_measure(list(described))
+        except DataRefused:
+            for block, description in described.items():
+                titled = block.measure or measure_in(block.caption)
+                for own in description.ranges[:1] if block.across else ():
+                    own["measure"] = titled or descriptions.UNKNOWN
+                    description.read_as, description.why = "not read", "its measure is in doubt"
+            raise
 
     def _with_way_forward(self, refusal: DataRefused) -> DataRefused:
         """A refusal that points to `validate`, if that has ranges to offer which would help."""
@@ -191,11 +206,11 @@ class WideSheets:
             Description(context.file, context.sheet, place, read_as, verdict.why)
         )
 
-    def _refuse_fault(self, block: Block, description: Description) -> None:
+    def _refuse_fault(self, block: Block, description: Description, is_alone: bool) -> None:
         if block.fault:
-            description.read_as, description.why = "not read", "see the refusal"
+            description.read_as, description.why = "not read", "of the fault below"
             raise block.fault
-        is_guessed = block.across and not block.is_named and not block.premiums
+        is_guessed = is_alone and block.across and not block.is_named and not block.premiums
         if is_guessed and workings.looks_like_link_ratios(block.amounts(), block):
             description.read_as, description.why = "not read", "the figures fall towards 1"
             raise block.context.refusal(
@@ -207,7 +222,7 @@ class WideSheets:
     def _summaries(self, has_triangles: bool) -> Iterator[Table]:
         for sheet, head, header in self.summaries:
             if not has_triangles:
-                yield long.read_long(sheet, head[:header], head[header])
+                yield from long.read_long(sheet, head[:header], head[header])
                 continue
             context, cells = sheet.context, placed(sheet.all_rows())
             why = "it lists results by origin, with no ages or dates"
@@ -238,7 +253,7 @@ class WideSheets:
         if not page.blocks and is_all and is_likeliest:
             raise unrecognised(page.rows[:100], context)
         if not page.blocks and not page.unread:
-            has_figures = page.account.has_figures() and not is_working
+            has_figures = page.account.count_figures() >= _SMALLEST_TRIANGLE and not is_working
             severity: Severity = "warning" if has_figures else "info"
             context.note("table_skipped", "No table was recognised.", severity=severity)
             rows = f"rows 1 to {len(page.rows):,}"
@@ -246,5 +261,8 @@ class WideSheets:
             self.context.blocks.append(
                 Description(context.file, context.sheet, rows, "left out", why)
             )
+        for row in page.rows:
+            if page.account.is_open(row) and across(row):
+                page.account.label(row)
         reason = "outside the named ranges" if page.is_named else "outside the tables"
         page.account.close(reason, harmless=page.is_named or is_working)

@@ -67,8 +67,7 @@ def is_only_source(block: Block, given: Collection[str | None]) -> bool:
 
 
 def _holds_amounts(block: Block) -> bool:
-    figures = np.abs(np.nan_to_num(block.amounts()))
-    return bool(figures.any() and np.median(figures[figures > 0]) > _LARGEST_USUAL_RATIO)
+    return _usual_size(block.amounts()) > _LARGEST_USUAL_RATIO
 
 
 def by_caption(block: Block) -> Verdict | None:
@@ -82,7 +81,7 @@ def by_caption(block: Block) -> Verdict | None:
     if not block.across or block.shares_title or not is_derived(caption, components):
         return None
     if not is_derived(caption, components=True):
-        why = f"it is titled {quote(caption)}, and data.components = true is not set"
+        why = f"it is titled {quote(caption)}, which needs components = true under [data]"
         return Verdict("another component", why, is_doubtful=True)
     is_data = re.search(r"\b(open|ibnr|on closed|discounted)\b", english_words(caption))
     return Verdict("workings", f"it is titled {quote(caption)}", bool(is_data))
@@ -94,13 +93,14 @@ def by_figures(blocks: Sequence[Block]) -> tuple[dict[Block, Verdict], dict[Bloc
     A kept triangle that names no measure takes that of its copy.
     """
     amounts = {block: block.amounts() for block in blocks if block.across}
-    ratios = [block for block, own in amounts.items() if looks_like_link_ratios(own, block)]
-    data = [block for block in amounts if block not in ratios]
-    verdicts, kept = {}, {}
-    for block in ratios if data else ():
-        source = next((b for b in data if _are_links_of(amounts[block], amounts[b])), None)
-        why = f"they are those of {_place(source)}" if source else "the figures fall towards 1"
-        verdicts[block] = Verdict(LINK_RATIOS, why, source is None and bool(block.caption))
+    factors = [block for block, own in amounts.items() if looks_like_link_ratios(own, block)]
+    others = [block for block in amounts if block not in factors]
+    verdicts: dict[Block, Verdict] = {}
+    kept = {}
+    for block in amounts:
+        if verdict := _as_ratios(block, block in factors, others, amounts):
+            verdicts[block] = verdict
+    data = [block for block in amounts if block not in verdicts]
     alike: dict[bytes, list[Block]] = {}
     for block in data:
         alike.setdefault(_first_amounts(amounts[block]).tobytes(), []).append(block)
@@ -117,6 +117,39 @@ def by_figures(blocks: Sequence[Block]) -> tuple[dict[Block, Verdict], dict[Bloc
         if block not in verdicts and (verdict := _on_working_sheet(block, data, verdicts)):
             verdicts[block] = verdict
     return verdicts, kept
+
+
+def _as_ratios(
+    block: Block, is_like_factors: bool, others: Sequence[Block], amounts: dict[Block, Floats]
+) -> Verdict | None:
+    """The verdict on small fractions beside far larger amounts, unless they have a name.
+
+    A small class in millions has small fractions too, but a sheet or a title of its own.
+    """
+    own = amounts[block]
+    if is_like_factors and (same := [b for b in others if _are_links_of(own, amounts[b])]):
+        return Verdict(LINK_RATIOS, f"they are those of {_place(same[0])}")
+    size = _usual_size(own)
+    if not (is_like_factors or (0 < size < 2 and (np.nan_to_num(own) % 1).any())):
+        return None
+    larger = [other for other in others if _usual_size(amounts[other]) > 50 * size]
+    is_beside = any(
+        (other.context.sheet, other.caption) == (block.context.sheet, block.caption)
+        and not _name(block)
+        for other in larger
+    )
+    if is_like_factors and larger:
+        return Verdict(
+            LINK_RATIOS, "the figures fall towards 1", not is_beside and bool(block.caption)
+        )
+    if is_beside or (not block.caption and any(other.caption for other in larger)):
+        return Verdict("ratios", "the figures are small fractions", is_doubtful=not is_beside)
+    return None
+
+
+def _usual_size(amounts: Floats) -> float:
+    figures = np.abs(amounts[np.nan_to_num(amounts) != 0])
+    return float(np.median(figures)) if len(figures) else 0.0
 
 
 def looks_like_link_ratios(amounts: Floats, block: Block) -> bool:
