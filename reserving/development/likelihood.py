@@ -72,8 +72,8 @@ class Emergence:
     def spans(self, own_levels: bool) -> Spans:
         """A triangle's increments as spans for the likelihood.
 
-        Scaled to add to 1. Where origins have levels of their own, each origin's total also counts
-        against the span that it covers.
+        They are scaled to add to 1. Where origins have levels of their own, each origin's total
+        also counts against the span that it covers.
         """
         count, totals = len(self.ages), self.totals
         row, origin, end = np.nonzero(self.observed)

@@ -118,7 +118,6 @@ def _select(
     )
     selection = replace(selection, weights=applicable_weights(selection, requested, tables))
     selection = close_fast(selection, assumptions, requested.weights, held, tables)
-    selection = replace(selection, override=selection.override_on(selection.latest))
     latest, calculated = selection.latest, selection.calculated()
     selected = selection.overriding(calculated)
     paid, reported = latest.loss["paid"], latest.loss["reported"]
