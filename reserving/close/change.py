@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from reserving.close.movement import Published, compare_ledgers
+from reserving.close.movement import compare_ledgers
+from reserving.close.published import Published
 from reserving.close.rows import BASES
 
 _OPPOSITE = {"new_origin": "dropped_origin", "dropped_origin": "new_origin"}

@@ -14,61 +14,18 @@ each have a driver of their own.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from reserving.close.rows import BASES, KEY, group_numbers, published_columns
+from reserving.close.published import Published, typed
+from reserving.close.rows import BASES, KEY, group_numbers
 from reserving.core.arrays import Bools, Floats, Ints, finite
 from reserving.movement.drivers import DRIVERS
-from reserving.valuation.selection import Selection
 
 LEDGER_DRIVERS = ("exchange", *DRIVERS, "reinsurance", "adjustment", "ulae", "margin")
 _ROUNDING = 1e-11
-
-
-@dataclass(frozen=True)
-class Published:
-    """A valuation's `ledger` rows, and its `ledger_sources` rows unless the ledger is plain."""
-
-    ledger: pd.DataFrame
-    sources: pd.DataFrame | None = None
-
-    @classmethod
-    def of(
-        cls,
-        ledger: pd.DataFrame | None,
-        sources: pd.DataFrame | None,
-        selections: Sequence[Selection],
-    ) -> Published:
-        """What a version stored. One from before there were ledgers has its reserves as net."""
-        if ledger is not None:
-            return cls(ledger, sources)
-        reserves = pd.concat(
-            s.by_origin(
-                paid=s.latest.loss["paid"], reported=s.latest.loss["reported"], ultimate=s.ultimate
-            )
-            for s in selections
-        )
-        return cls(plain_ledger(reserves))
-
-
-def plain_ledger(reserves: pd.DataFrame) -> pd.DataFrame:
-    """The ledger of a valuation in which each segment is one class's net losses."""
-    net, rates = reserves[["paid", "reported", "ultimate"]].to_numpy(float), np.ones(len(reserves))
-    ledger = reserves[["segment", "origin"]].rename(columns={"segment": "reserving_class"})
-    return ledger.reset_index(drop=True).assign(
-        currency=pd.Series(dtype="str"),
-        reporting_currency=pd.Series(dtype="str"),
-        component="loss",
-        kind="projection",
-        exchange_rate=rates,
-        **published_columns("gross", net * np.nan, rates),
-        **published_columns("ceded", net * np.nan, rates),
-        **published_columns("net", net, rates),
-    )
 
 
 def compare_ledgers(
@@ -119,7 +76,7 @@ class _Side:
             found = named.assign(row=self.place, gross_weight=np.nan, net_weight=1.0)
             return found[(ledger["kind"] == "projection").to_numpy()]
         rows = ledger[KEY].assign(row=self.place)[(ledger["kind"] == "projection").to_numpy()]
-        return _typed(sources).merge(_typed(rows).drop_duplicates(KEY), on=KEY)
+        return typed(sources).merge(typed(rows).drop_duplicates(KEY), on=KEY)
 
 
 @dataclass(frozen=True)
@@ -133,9 +90,9 @@ class _Pair:
 
     @classmethod
     def of(cls, before: Published, after: Published) -> _Pair:
-        before, after = _named_alike(before, after), _named_alike(after, before)
+        before, after = before.named_like(after), after.named_like(before)
         columns = [*KEY, "kind"]
-        both = pd.concat([_typed(p.ledger[columns]) for p in (after, before)], ignore_index=True)
+        both = pd.concat([typed(p.ledger[columns]) for p in (after, before)], ignore_index=True)
         place = group_numbers(both, columns)
         keys = both.iloc[np.unique(place, return_index=True)[1]].reset_index(drop=True)
         new = _Side(after, place[: len(after.ledger)], len(keys))
@@ -143,26 +100,6 @@ class _Pair:
         # A row that has gone takes its currency's rate from those that remain, if any do.
         rates = pd.Series(new.rates).groupby(group_numbers(keys, ["currency"])).transform("first")
         return cls(keys, old, new, finite(rates.to_numpy() / old.rates, 1.0))
-
-
-def _typed(frame: pd.DataFrame) -> pd.DataFrame:
-    """Keys in one type, whether they come from the store or from a step."""
-    types = {"origin": "datetime64[s]", "currency": "str"}
-    return frame.astype({name: kind for name, kind in types.items() if name in frame})
-
-
-def _named_alike(own: Published, other: Published) -> Published:
-    """Where a class names no currency, but names just one in the other valuation, it is that."""
-    if not own.ledger["currency"].isna().any() or other.ledger["currency"].isna().all():
-        return own
-    named = other.ledger[["reserving_class", "currency"]].drop_duplicates()
-    only = named.drop_duplicates("reserving_class", keep=False).set_index("reserving_class")
-
-    def filled(frame: pd.DataFrame) -> pd.DataFrame:
-        known = frame["reserving_class"].map(only["currency"]).astype("str")
-        return frame.assign(currency=frame["currency"].astype("str").fillna(known))
-
-    return Published(filled(own.ledger), None if own.sources is None else filled(own.sources))
 
 
 def _drivers(pair: _Pair, movements: pd.DataFrame) -> pd.DataFrame:
@@ -211,7 +148,7 @@ def _segment_drivers(
     segment. Salvage that is now given with the other sign is not the same segment.
     """
     keys, weights = ["segment", "origin", "row"], ["gross_weight", "net_weight"]
-    old, new = (_typed(side.sources[keys + weights]) for side in (pair.before, pair.after))
+    old, new = (typed(side.sources[keys + weights]) for side in (pair.before, pair.after))
     # Classes that have since been merged were ceded at the mean of their shares, near enough:
     # the difference falls to `reinsurance`.
     if old.duplicated(keys).any():
@@ -219,7 +156,7 @@ def _segment_drivers(
     same = old.merge(new, on=keys, suffixes=("", "_now"))
     now = same[[f"{name}_now" for name in weights]].to_numpy()
     same = same[~(same[weights].to_numpy() * now < 0).any(axis=1)]
-    moved = _typed(
+    moved = typed(
         movements.loc[movements["amount"] != 0, ["segment", "origin", "driver", "amount"]]
     )
     found = moved.merge(same, on=["segment", "origin"])

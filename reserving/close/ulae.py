@@ -47,13 +47,16 @@ def ulae_rows(
     counted = ~is_expense.to_numpy() & np.isfinite(losses[:, 2])
     groups = [(own & counted, settings) for own, settings in _groups(rows, assumptions)]
     found = []
+    measured: dict[str, float] = {}
     for own, settings in groups:
         if not own.any():
             continue
         ratio = settings.ratio
         if ratio is None:
             sharing = [rest for rest, other in groups if other.paid == settings.paid]
-            ratio = measure(settings, np.any(sharing, axis=0))
+            if (terms := settings.model_dump_json()) not in measured:
+                measured[terms] = measure(settings, np.any(sharing, axis=0))
+            ratio = measured[terms]
         reserve = ratio * work_remaining(losses[own], settings)
         found.append(_by_origin(rows[own].assign(ulae=reserve), settings))
         tables.add("findings", *_caveats(rows[own], losses[own], has_gross[own]))

@@ -13,7 +13,7 @@ import pandas as pd
 from reserving.assumptions.layers import merge
 from reserving.assumptions.section import suggestion
 from reserving.close.change import LedgerChange
-from reserving.close.movement import Published
+from reserving.close.published import Published
 from reserving.core.arrays import take
 from reserving.core.errors import UsageError
 from reserving.data.attributes import class_of, completed
@@ -67,6 +67,7 @@ def impact_with_ledger(
         own = found[found["segment"].isin(shown.index) | found["segment"].isna()]
         tables["findings"] = pd.concat([tables.get("findings"), own], ignore_index=True)
     tried = Published(drawn.value.table, drawn.value.source_table)
+    stored = stored.restated(tried, trial.assumptions.shared.currency, book.valuation_date)
     change = LedgerChange.between(stored, tried, tables["movements"])
     return tables, change and change.only(set(shown))
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.close.ledger import LEDGER_SECTIONS, Ledger, draw_up
-from reserving.close.movement import Published, compare_ledgers
+from reserving.close.movement import compare_ledgers
+from reserving.close.published import Published
 from reserving.core.amounts import amount, decimals_for
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables
@@ -25,20 +26,21 @@ def ledger(
     return draw_up(triangles, selection, assumptions)
 
 
-@step(views=("ledger_movements", "ledger_roll_forward"))
+@step("currency", views=("ledger_movements", "ledger_roll_forward"))
 def ledger_movement(
     assumptions: Assumptions, ledger: Ledger, movement: pd.DataFrame | None, prior: Prior | None
 ) -> Result[None]:
     if prior is None or movement is None:
         return Result(None)
-    stored = (prior.tables.get(name) for name in ("ledger", "ledger_sources"))
-    before = Published.of(next(stored), next(stored), prior.selections)
+    rows, sources, segments = map(prior.tables.get, ("ledger", "ledger_sources", "segments"))
+    published = Published.of(rows, sources, prior.selections, segments)
     tables, since = Tables(), pd.Timestamp(prior.valuation_date)
     after = Published(ledger.table, ledger.source_table)
+    before = published.restated(after, assumptions.shared.currency, prior.valuation_date)
     for name, frame in compare_ledgers(before, after, movement).items():
         tables.add(name, frame.assign(prior_valuation_date=since))
     tables.add("findings", *_released(before.ledger, ledger.table))
-    tables.add("findings", _other_currency(before.ledger, ledger.table))
+    tables.add("findings", _other_currency(published, before, after))
     return Result(None, tables.collect())
 
 
@@ -57,16 +59,20 @@ def _released(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[pd.DataFram
         yield findings(f"{kind}_released", "info", text, amount=net)
 
 
-def _other_currency(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+def _other_currency(published: Published, before: Published, after: Published) -> pd.DataFrame:
     """A warning if the opening reserve was published in another currency than the closing one."""
-    was, now = (rows["reporting_currency"].iloc[0] for rows in (before, after))
-    converted = (after["exchange_rate"].dropna() != 1).any()
-    if pd.isna(now) or (not converted if pd.isna(was) else was == now):
+    was, now = published.reporting_currency, after.reporting_currency
+    is_converted = (after.ledger["exchange_rate"].dropna() != 1).any()
+    if now is None or was == now or not (was or is_converted):
         return pd.DataFrame()
-    earlier = "the currencies of its data" if pd.isna(was) else was
     text = (
-        f"The prior valuation was published in {earlier}, and this one is in {now}, so the "
-        "exchange driver includes the conversion. To see the change in rates alone, "
-        "run the prior date again with this [currency]."
+        f"The prior valuation was published in {was or 'the currencies of its data'}, not {now}. "
     )
+    if before.reporting_currency == now:
+        text += f"Its reserve is restated in {now}, at the rates of its own date, to open this one."
+    else:
+        text += (
+            "So the movement includes the conversion. To keep that out, add the prior date's "
+            "rates to [currency], or run that date again."
+        )
     return findings("reporting_currency_changed", "warning", text)

@@ -75,7 +75,7 @@ def test_a_missing_part_of_a_pair_is_flagged():
     assert "reserve_unknown" in warnings(done)
 
 
-@pytest.mark.parametrize("sign", [1])
+@pytest.mark.parametrize("sign", [1, -1])
 def test_salvage_is_negative_however_it_is_given(sign):
     done = close(GROSS, triangle(ultimate=50 * sign, component="salvage"), treaties=[quota_share()])
     assert totals(done, component="salvage") == approx([-50, -12.5, -37.5])

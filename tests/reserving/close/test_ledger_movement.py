@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ from pytest import approx
 
 from reserving.close.movement import LEDGER_DRIVERS
 from reserving.steps.review import Review
+from reserving.valuation.prior import Prior
 from tests.helpers import review
 from tests.paths import HALLIWELL
 from tests.reserving.close.books import (
@@ -76,6 +78,23 @@ def test_a_new_reporting_currency_is_flagged():
     done = close(home, prior=close(home, as_of="2023Q4"), currency=rates)
     assert drivers(done)["exchange"] == [4000, 0, 4000]
     assert warnings(done) == {"reporting_currency_changed"}
+
+
+@pytest.mark.parametrize("stored", [("segments", "ledger"), ("segments",)])
+def test_a_project_can_take_up_the_whole_close_at_once(stored):
+    actual = triangle(currency="EUR")
+    actual["paid"] += 70 * actual.eval("origin == 2023 and paid > 500")
+    plain = actual.drop(columns=["reinsurance", "component", "currency"])
+    prior = close(plain, as_of="2023Q4", data={})
+    tables = prior.tables("triangles", "ledger")
+    prior = Prior(date(2023, 12, 31), prior["selection"], {name: tables[name] for name in stored})
+    rates = {"reporting": "USD", "rates": {"2023Q4": {"EUR": 1.5}, "2024Q4": {"EUR": 2}}}
+    now = close(actual, currency=rates, treaties=[quota_share(to_origin=2020)])
+    done = Review(now["cells"], now.assumptions, prior=prior)
+    net = {driver: amounts[2] for driver, amounts in drivers(done).items()}
+    assert [net[d] for d in ("exchange", "experience", "reinsurance")] == approx([2000, 200, -500])
+    assert "dropped_origin" not in net
+    assert views(done)["ledger_roll_forward"]["net_opening"].sum() == approx(1500)
 
 
 def test_a_prior_that_stored_no_ledger_gives_the_same_movements():
