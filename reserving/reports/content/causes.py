@@ -70,6 +70,8 @@ def named_changes(figures: Figures, table: pd.DataFrame) -> pd.Series:
         what = figures.period.driver_phrase(driver, amount)
         if driver == "override" and cause != "release":
             return "held or overridden ultimates" if is_held else what
+        if (driver, cause) == ("method", "refit"):
+            return "method weights that moved under unchanged rules"
         return _DRIVER_WITH_CAUSE.get(cause, "{}").format(what)
 
     parts = table.stack()

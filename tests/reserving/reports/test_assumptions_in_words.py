@@ -110,3 +110,17 @@ def test_a_change_gives_both_sides_and_stating_a_default_is_none():
 def test_any_key_can_be_put_in_words(key, value, subject, text):
     found = phrase(key, value, PeriodName())
     assert (found.subject, found.text) == (subject, text)
+
+
+def test_a_change_is_from_what_the_segment_had_even_if_another_block_gave_it():
+    shared = "tail.paid = 1.02\nselection.weights = { paid_bf = 1, reported_bf = 1 }\n"
+    own = "[segments.auto]\ntail.paid = 1.06\nselection.weights = { paid_bf = 1 }\n"
+    found = statements(shared + own + "[segments.home]\ntail.paid = 1.02", shared)
+    assert found.changes[["scope", "was", "now"]].to_numpy().tolist() == [
+        [
+            "auto",
+            "50% on paid Bornhuetter-Ferguson; 50% on reported Bornhuetter-Ferguson.",
+            "100% on paid Bornhuetter-Ferguson.",
+        ],
+        ["auto", "Paid tail factor of 1.02.", "Paid tail factor of 1.06."],
+    ]

@@ -46,8 +46,7 @@ class Statements:
     @cached_property
     def changed_keys(self) -> pd.DataFrame:
         """Each key whose `value` is not the prior valuation's `value_before`."""
-        now = self.keys
-        before = self._described(1) if self.report_data.earlier else now
+        now, before = self.keys, self._keys_before
         both = now.merge(
             before, on=["segment_pattern", "topic"], how="outer", suffixes=("", "_before")
         )
@@ -64,10 +63,17 @@ class Statements:
         """What `was` and what is `now`, for each scope and subject in which something changed."""
         rows = []
         for (scope, subject), own in self.changed_keys.groupby(["scope", "subject"], sort=False):
-            was, now = (_side(own, suffix) for suffix in ("_before", ""))
-            reason = " ".join(own["reason"].dropna().unique()) or None
-            rows.append((scope, subject, was, now, reason))
+            segment, topics = _example_segment(own.iloc[0]), set(_whole(own["topic"]))
+            was, now = (_side(keys, segment, topics) for keys in (self._keys_before, self.keys))
+            if was != now:
+                rows.append(
+                    (scope, subject, was, now, " ".join(own["reason"].dropna().unique()) or None)
+                )
         return pd.DataFrame(rows, columns=["scope", "subject", "was", "now", "reason"])
+
+    @cached_property
+    def _keys_before(self) -> pd.DataFrame:
+        return self._described(1) if self.report_data.earlier else self.keys
 
     def _described(self, valuations_back: int) -> pd.DataFrame:
         data = self.report_data
@@ -136,12 +142,27 @@ def _expiry(keys: pd.DataFrame) -> str:
     return f" {which} until {long_date(last.min())}."
 
 
-def _side(changes: pd.DataFrame, suffix: str) -> str:
-    texts = changes[f"text{suffix}"].dropna()
-    if texts.empty:
+def _whole(topics: pd.Series) -> pd.Series:
+    """The topics, with each weight standing for its whole table."""
+    return topics.str.replace(_WEIGHT, r"\1", regex=True)
+
+
+def _example_segment(change: pd.Series) -> str:
+    """A segment that a changed key holds for: at both valuations, if there is one."""
+    now, before = (
+        held if isinstance(held, list) else [] for held in change[["segments", "segments_before"]]
+    )
+    return min(set(now) & set(before) or {*now, *before})
+
+
+def _side(keys: pd.DataFrame, segment: str, topics: set[str]) -> str:
+    """What one valuation had in force for a segment on these topics, from whichever block."""
+    rows = keys[_whole(keys["topic"]).isin(topics)]
+    everywhere = rows["scope"] == "All"
+    rows = rows[everywhere | pd.array([segment in held for held in rows["segments"]], dtype=bool)]
+    if rows.empty:
         return "Not set."
-    by_default = changes.loc[texts.index, f"is_default{suffix}"].astype(bool)
-    return _sentence(texts.where(~by_default, texts + " (the default)"))
+    return _sentence(rows["text"].where(~rows["is_default"], rows["text"] + " (the default)"))
 
 
 def _sentence(clauses: pd.Series) -> str:
