@@ -13,7 +13,7 @@ from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import PeriodName
 
 
-def statements(*configs, segments=("auto", "home")):
+def statements(*configs, renamed=False):
     """For valuations a year apart from 2024 backwards, the latest first."""
     runs = [{"run_id": n, "valuation_date": date(2024 - n, 12, 31)} for n in range(len(configs))]
     stated = [
@@ -23,7 +23,9 @@ def statements(*configs, segments=("auto", "home")):
 
     def read(view, run_id, _):
         if view == "segments":
-            return pd.DataFrame({"segment": segments})
+            return pd.DataFrame({"segment": ["auto", "home"]})
+        if view == "regrouped_segments":
+            return pd.DataFrame({"segment_before": ["motor"], "segment": ["auto"]})[: int(renamed)]
         rows = listing(stated[run_id])
         return rows if "valid_until" in rows else rows.assign(valid_until=pd.NaT)
 
@@ -59,7 +61,9 @@ def test_a_value_is_shown_only_for_the_segments_in_which_it_is_not_replaced():
 
 
 def test_a_renamed_class_keeps_the_block_of_its_old_name():
-    found = statements('mapping.motor = "auto"\nsegments.motor.tail.paid = 1.1')
+    tail = "segments.motor.tail.paid = 1.1"
+    found = statements(f'mapping.motor = "auto"\n{tail}', tail, renamed=True)
+    assert found.changes["now"].tolist() == ["Motor is now auto."]
     assert sentences(found)["auto", "Tail"] == "Paid tail factor of 1.1."
 
 
@@ -117,10 +121,10 @@ def test_a_change_is_from_what_the_segment_had_even_if_another_block_gave_it():
     own = "[segments.auto]\ntail.paid = 1.06\nselection.weights = { paid_bf = 1 }\n"
     found = statements(shared + own + "[segments.home]\ntail.paid = 1.02", shared)
     assert found.changes[["scope", "was", "now"]].to_numpy().tolist() == [
+        ["auto", "Paid tail factor of 1.02.", "Paid tail factor of 1.06."],
         [
             "auto",
             "50% on paid Bornhuetter-Ferguson; 50% on reported Bornhuetter-Ferguson.",
             "100% on paid Bornhuetter-Ferguson.",
         ],
-        ["auto", "Paid tail factor of 1.02.", "Paid tail factor of 1.06."],
     ]

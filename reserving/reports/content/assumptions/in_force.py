@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -31,14 +31,15 @@ class _Value(str):
 
 def in_force(
     rows: pd.DataFrame,
-    segments: Sequence[str],
+    segments: Mapping[str, str],
     valuation_date: date,
     assumptions: Assumptions | None,
 ) -> pd.DataFrame:
     """The rows that hold for at least one of the segments, with the list of those `segments`.
 
-    A row is left out if later blocks replace it for every segment, if it matches no segment, or
-    if it is for another valuation date. The rows must be in the view's own order.
+    `segments` gives the name by which the assumptions know each one. A row is left out if later
+    blocks replace it for every segment, if it matches no segment, or if it is for another
+    valuation date. The rows must be in the view's own order.
     """
     rows = rows[~rows["key"].str.startswith("report.")].reset_index(drop=True)
     dated = [_is_for(valuation_date, row.key, row.value) for row in rows.itertuples()]
@@ -48,11 +49,11 @@ def in_force(
     blocks = {pattern: _nested(own) for pattern, own in stated}
     shared = blocks.pop(_SHARED, {})
     alike: dict[tuple[str, ...], list[str]] = {}
-    for segment in segments:
+    for segment, known_as in segments.items():
         if assumptions is None:
-            applying = (p for p in blocks if matches(segment, p) or matches(class_of(segment), p))
+            applying = (p for p in blocks if matches(known_as, p) or matches(class_of(known_as), p))
         else:
-            applying = (p for p in assumptions.patterns_matching(segment) if p in blocks)
+            applying = (p for p in assumptions.patterns_matching(known_as) if p in blocks)
         alike.setdefault(tuple(applying), []).append(segment)
     holds_for: dict[int, list[str]] = {}
     for patterns, members in alike.items():

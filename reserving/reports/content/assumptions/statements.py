@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -31,7 +33,7 @@ class Statements:
     @cached_property
     def keys(self) -> pd.DataFrame:
         """A row for each key in force, with its `scope`, its `subject` and its `text`."""
-        return self._described(0)
+        return self._described(self.report_data.run, {})
 
     @cached_property
     def stated(self) -> pd.DataFrame:
@@ -60,27 +62,41 @@ class Statements:
 
     @cached_property
     def changes(self) -> pd.DataFrame:
-        """What `was` and what is `now`, for each scope and subject in which something changed."""
-        rows = []
-        for (scope, subject), own in self.changed_keys.groupby(["scope", "subject"], sort=False):
-            segment, topics = _example_segment(own.iloc[0]), set(_whole(own["topic"]))
-            was, now = (_side(keys, segment, topics) for keys in (self._keys_before, self.keys))
-            if was != now:
-                rows.append(
-                    (scope, subject, was, now, " ".join(own["reason"].dropna().unique()) or None)
-                )
+        """What `was` in force and what is `now`, with the `scope` of segments that it changed for.
+
+        A value that only moved from one block to another is no change.
+        """
+        topics = set(_whole(self.changed_keys["topic"]))
+        before, now = (k[_whole(k["topic"]).isin(topics)] for k in (self._keys_before, self.keys))
+        had, has = _rows_by_segment(before), _rows_by_segment(now)
+        alike: dict[tuple[tuple[int, ...], ...], list[str]] = {}
+        for name in self._names:
+            alike.setdefault((tuple(had[name]), tuple(has[name])), []).append(name)
+        found: dict[tuple[str, str, str, str | None], list[str]] = {}
+        for (old, new), names in alike.items():
+            for change in _differences(before.loc[list(old)], now.loc[list(new)]):
+                found.setdefault(change, []).extend(names)
+        rows = [(_scope("*", names, self._names), *change) for change, names in found.items()]
         return pd.DataFrame(rows, columns=["scope", "subject", "was", "now", "reason"])
 
     @cached_property
-    def _keys_before(self) -> pd.DataFrame:
-        return self._described(1) if self.report_data.earlier else self.keys
+    def _names(self) -> list[str]:
+        return self.report_data.view("segments")["segment"].tolist()
 
-    def _described(self, valuations_back: int) -> pd.DataFrame:
-        data = self.report_data
-        run = [data.run, *data.earlier][valuations_back]
-        names = data.reader("segments", run["run_id"], data.chosen)["segment"].tolist()
+    @cached_property
+    def _keys_before(self) -> pd.DataFrame:
+        """What the prior valuation's assumptions give today's segments, by their names then."""
+        if not self.report_data.earlier:
+            return self.keys
+        links = self.report_data.view("regrouped_segments").drop_duplicates("segment")
+        former = dict(zip(links["segment"], links["segment_before"], strict=True))
+        return self._described(self.report_data.earlier[0], former)
+
+    def _described(self, run: Mapping[str, Any], former: Mapping[str, str]) -> pd.DataFrame:
+        data, names = self.report_data, self._names
         listed = data.reader("assumptions", run["run_id"], None)
-        rows = in_force(listed, names, run["valuation_date"], data.assumptions_of(run["run_id"]))
+        known_as = {name: former.get(name, name) for name in names}
+        rows = in_force(listed, known_as, run["valuation_date"], data.assumptions_of(run["run_id"]))
         tables = rows["key"].str.extract(_WEIGHT)[0]
         weights = pd.to_numeric(rows["value"], errors="coerce")
         totals = weights.groupby([rows["segment_pattern"], tables]).transform("sum").fillna(1.0)
@@ -115,7 +131,7 @@ def _scope(pattern: str, held: Sequence[str], everyone: Sequence[str]) -> str:
     if len(others) <= _NAMED:
         return f"All but {series(others)}"
     if pattern == "*":
-        return f"All but {count(len(others), 'segment')}"
+        return f"{len(held):,} of {count(len(everyone), 'segment')}"
     return f"{count(len(held), 'segment')} that match {pattern}"
 
 
@@ -147,19 +163,28 @@ def _whole(topics: pd.Series) -> pd.Series:
     return topics.str.replace(_WEIGHT, r"\1", regex=True)
 
 
-def _example_segment(change: pd.Series) -> str:
-    """A segment that a changed key holds for: at both valuations, if there is one."""
-    now, before = (
-        held if isinstance(held, list) else [] for held in change[["segments", "segments_before"]]
-    )
-    return min(set(now) & set(before) or {*now, *before})
+def _rows_by_segment(keys: pd.DataFrame) -> dict[str, list[int]]:
+    found = defaultdict(list)
+    for row, names in keys["segments"].items():
+        for name in names:
+            found[name].append(row)
+    return found
 
 
-def _side(keys: pd.DataFrame, segment: str, topics: set[str]) -> str:
-    """What one valuation had in force for a segment on these topics, from whichever block."""
-    rows = keys[_whole(keys["topic"]).isin(topics)]
-    everywhere = rows["scope"] == "All"
-    rows = rows[everywhere | pd.array([segment in held for held in rows["segments"]], dtype=bool)]
+def _differences(
+    before: pd.DataFrame, now: pd.DataFrame
+) -> Iterator[tuple[str, str, str, str | None]]:
+    """The subject, both sides and the reason of each change in one segment's keys."""
+    old, new = (dict(zip(k["topic"], k["value"].map(parsed), strict=True)) for k in (before, now))
+    differing = [topic for topic in {*old, *new} if old.get(topic) != new.get(topic)]
+    topics = set(_whole(pd.Series(differing, dtype="str")))
+    before, now = (keys[_whole(keys["topic"]).isin(topics)] for keys in (before, now))
+    for subject in dict.fromkeys([*now["subject"], *before["subject"]]):
+        was, own = (keys[keys["subject"] == subject] for keys in (before, now))
+        yield subject, _side(was), _side(own), " ".join(own["reason"].dropna().unique()) or None
+
+
+def _side(rows: pd.DataFrame) -> str:
     if rows.empty:
         return "Not set."
     return _sentence(rows["text"].where(~rows["is_default"], rows["text"] + " (the default)"))
