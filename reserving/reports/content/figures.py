@@ -24,6 +24,7 @@ from reserving.reports.content.wording import (
     figure,
     in_driver_order,
     origin_labels,
+    with_origin_labels,
 )
 
 AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
@@ -188,7 +189,10 @@ class Figures:
     def findings(self) -> pd.DataFrame:
         """In the order that a reviewer should read them, with their `tier`."""
         reserves = self.origins.groupby("segment")["reserve"].sum()
-        return rank(self.report_data.view("findings"), reserves, self.likeness.rates)
+        rows = rank(self.report_data.view("findings"), reserves, self.likeness.rates)
+        months = rows["segment"].map(self.origin_months).fillna(1).astype(int)
+        messages = list(map(with_origin_labels, rows["message"], months))
+        return rows.assign(message=pd.array(messages, dtype="str"))
 
     @cached_property
     def unsignable(self) -> pd.DataFrame:

@@ -41,6 +41,9 @@ _ORIGIN_IN_PROSE = re.compile(
     r"(?<![\w.\[`'\"=/-])(?P<article>[Aa]n )?(?P<word>[Oo]rigin)(?: period)?(?P<plural>s|\(s\))?"
     r"(?![\w\]`\"=/-]|\.\w| =| column)"
 )
+_ORIGIN_AS_MONTH = re.compile(
+    r"(^|origin |origin is |origin\(s\) before )([1-9]\d{3})-(0[1-9]|1[0-2])(?![\w-]|\.\w)"
+)
 TERMS = {
     "bf": "Bornhuetter-Ferguson",
     "benktander": "Benktander",
@@ -181,3 +184,12 @@ def origin_labels(rows: pd.DataFrame, origin_months: pd.Series) -> pd.Series:
     codes, kinds = pd.MultiIndex.from_arrays([rows["origin"], months]).factorize()
     labels = pd.array([origin_label(day.date(), length) for day, length in kinds], dtype="str")
     return pd.Series(labels[codes], index=rows.index)
+
+
+def with_origin_labels(message: str, origin_months: int) -> str:
+    """A check's message with its origin as 1989 or 1989Q3, and not as the month that it starts."""
+
+    def label(found: re.Match[str]) -> str:
+        return found[1] + origin_label(date(int(found[2]), int(found[3]), 1), origin_months)
+
+    return _ORIGIN_AS_MONTH.sub(label, message)

@@ -63,7 +63,7 @@ def test_a_value_is_shown_only_for_the_segments_in_which_it_is_not_replaced():
 def test_a_renamed_class_keeps_the_block_of_its_old_name():
     tail = "segments.motor.tail.paid = 1.1"
     found = statements(f'mapping.motor = "auto"\n{tail}', tail, renamed=True)
-    assert found.changes["now"].tolist() == ["Motor is now auto."]
+    assert found.changes["now"].tolist() == ["The class motor is now auto."]
     assert sentences(found)["auto", "Tail"] == "Paid tail factor of 1.1."
 
 

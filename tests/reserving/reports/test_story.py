@@ -10,7 +10,7 @@ from reserving.reports.content import causes, claims
 from reserving.reports.content.attention import attention
 from reserving.reports.content.fast_close import cautions
 from reserving.reports.content.narrative import story
-from reserving.reports.content.wording import PeriodName
+from reserving.reports.content.wording import PeriodName, with_origin_labels
 from tests.helpers import PLAIN, long_table, review
 from tests.reserving.reports.in_memory import figures_of, written
 from tests.reserving.reports.support import settle, sheet_rows, visit
@@ -99,6 +99,19 @@ def test_a_finding_is_reworded_but_its_keys_are_not():
         "A policy year has none. Policy years' tails: set selection.origins.2007, [origins] or "
         "'origin'."
     )
+
+
+@pytest.mark.parametrize(
+    ("message", "months", "expected"),
+    [
+        ("1989-01 at 12 months: paid falls.", 12, "1989 at 12 months: paid falls."),
+        ("The last origin is 1989-07, so", 3, "The last origin is 1989Q3, so"),
+        ("1989-01 has losses", 1, "1989-01 has losses"),
+        ("2024-01-31 is in 2024-01.csv", 12, "2024-01-31 is in 2024-01.csv"),
+    ],
+)
+def test_a_check_names_the_year_and_not_its_first_month(message, months, expected):
+    assert with_origin_labels(message, months) == expected
 
 
 def test_a_result_that_cannot_be_signed_comes_before_larger_amounts(tmp_path, capsys):
