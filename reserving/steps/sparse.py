@@ -11,6 +11,7 @@ from reserving.data.book import Book
 from reserving.data.claim_parts import is_split_off
 
 _TO_BE_EXPECTED = STATISTICAL_RULES | {
+    "emergence_extreme",
     "factor_filled",
     "grows_from_zero",
     "range_below_zero",

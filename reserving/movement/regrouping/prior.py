@@ -40,7 +40,12 @@ def regroup_prior(prior: Prior | None, today: Cells, assumptions: Assumptions) -
     if names and prior.assumptions is not None:
         # So that what it stated for a class passes on to today's, as today's assumptions do.
         mapping = {"mapping": assumptions.plain["mapping"]}
-        prior = replace(prior, assumptions={**prior.assumptions, **mapping})
+        on_file = prior.assumptions_on_file
+        prior = replace(
+            prior,
+            assumptions={**prior.assumptions, **mapping},
+            assumptions_on_file=None if on_file is None else {**on_file, **mapping},
+        )
     if prior.history is not None and (regrouping or names):
         prior = replace(prior, history=_history(prior, regrouping, today, assumptions))
     if not regrouping:
