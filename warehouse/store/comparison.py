@@ -11,7 +11,7 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.close.change import LedgerChange
-from reserving.close.movement import Published
+from reserving.close.published import Published
 from reserving.core.arrays import ignore_float_warnings
 from reserving.data.attributes import completed
 from reserving.data.book import Book, cell_keys
@@ -75,8 +75,12 @@ def compare_versions(project: Project, before: Version, after: Version) -> Compa
         old, new = (_reserves(own) for own in (selections if is_forward else selections[::-1]))
     movements = movements[[*_KEYS, "driver", "amount"]]
     sides = zip((prior.tables, _ledger(project, later)), selections, strict=True)
-    ledgers = [Published.of(t.get("ledger"), t.get("ledger_sources"), own) for t, own in sides]
-    ledger = LedgerChange.between(ledgers[0], ledgers[1], movements)
+    first, last = (
+        Published.of(t.get("ledger"), t.get("ledger_sources"), own, t.get("segments"))
+        for t, own in sides
+    )
+    first = first.restated(last, assumptions.shared.currency, prior.valuation_date)
+    ledger = LedgerChange.between(first, last, movements)
     if not is_forward:
         ledger = ledger and ledger.undone()
         drivers = movements["driver"].replace(_OPPOSITE)
