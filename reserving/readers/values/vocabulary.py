@@ -119,7 +119,8 @@ _TITLES = {
     "exposure": r"exposures?",
 }
 _DERIVED = (
-    r"factors?|ratios?|ldfs?|ata|age to age|link|averages?|avg|severity|severities|frequency|percent"
+    r"factors?|ratios?|ldfs?|ata|age to age|link|averages?|avg"
+    r"|severity|severities|frequency|percent"
     r"|projected|projection|expected|open|salvage|subrogation|recoveries|ceded|on closed"
     r"|best estimate|(completed|full) (triangle|square)|cdfs?|residuals|patterns?"
     r"|fitted|forecast|inflation adjusted|discounted"

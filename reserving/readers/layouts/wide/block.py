@@ -18,6 +18,7 @@ from reserving.readers.base.sheets import Row
 from reserving.readers.layouts.long.tables import roles_in
 from reserving.readers.values.vocabulary import VOLUMES, is_derived, is_prior, measure_in
 
+_PLAIN = re.compile(r"-?[0-9]+(\.([0-9]{1,2}|[0-9]+e0))?")
 Numbered = tuple[int, Row]
 """A row, with its number on the sheet."""
 
@@ -109,10 +110,14 @@ class Block:
 
 def rough_figure(text: str, context: Context) -> float:
     """A cell's number, or NaN. Where semicolons part the values, 1.234 is over a thousand."""
+    if not text:
+        return math.nan
+    if _PLAIN.fullmatch(text):
+        return float(text)
     decimal = context.settings.decimal
     if decimal == "," or (
         not decimal and context.separator == ";" and not re.search(r",\d+\.", text)
     ):
         text = re.sub(r"\.(?=\d{3}\b)", "", text).replace(",", ".")
-    amount = rough_amount(text.removesuffix("%")) if text else None
+    amount = rough_amount(text.removesuffix("%"))
     return math.nan if amount is None else amount

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 
 from reserving.readers.base.sheets import Row
@@ -21,12 +22,19 @@ from reserving.readers.values.counting import is_relative
 from reserving.readers.values.dates import parse_label
 from reserving.readers.values.vocabulary import is_derived, is_total, measure_in
 
+_PLAIN = re.compile(r"([0-9]+(\.[0-9]+(e0)?)?)?")
+
 
 def panel_starts(row: Row) -> list[int]:
     """Where each table's figures start, if this row heads a triangle and more beside it."""
     first = next((at for at, text in enumerate(row) if is_top_label(text)), 0)
     if not first:
         return []
+    if row.count(row[first]) == 1 and all(map(_PLAIN.fullmatch, row[first:])):
+        # A shortcut for the usual row of amounts, in which no label can come twice.
+        numbers = [float(text) for text in row[first:] if text]
+        if numbers.count(numbers[0]) == 1:
+            return []
     labels = [
         (age_number(text), parse_label(text), parse_label(text, True), is_relative(text) and text)
         for text in row

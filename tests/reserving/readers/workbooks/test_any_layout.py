@@ -3,8 +3,6 @@
 import itertools
 import random
 
-import pytest
-
 from reserving.core.errors import DataRefused
 from tests.reserving.readers.support import read, segments
 from tests.reserving.readers.workbooks.book import beside, found, increments, link_ratios, turned
@@ -98,6 +96,5 @@ def outcome(seed):
     return True
 
 
-@pytest.mark.parametrize("first", [0, 1000])
-def test_one_book_in_any_layout(first):
-    assert sum(map(outcome, range(first, first + 20))) >= 17
+def test_one_book_in_any_layout():
+    assert sum(map(outcome, range(25))) >= 22

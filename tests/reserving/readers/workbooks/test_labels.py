@@ -88,6 +88,10 @@ def test_counted_and_missing_origins_need_a_date(rows):
     with pytest.raises(DataRefused, match=r"data\.valuation_date.*data\.first_origin"):
         paid(rows)
     assert found(paid(rows, DATED)) == cells()
+
+
+@pytest.mark.parametrize("rows", [PAID, block(PAID[::-1], side=LAGS), block(side=RELATIVE)])
+def test_the_first_origin_dates_them_too(rows):
     assert found(paid(rows, "data.first_origin = 2020")) == cells()
 
 

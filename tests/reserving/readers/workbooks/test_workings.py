@@ -61,9 +61,8 @@ WORKBOOKS = {
 
 
 @pytest.mark.parametrize("name", WORKBOOKS)
-@pytest.mark.parametrize("config", ["", 'data.measure = "paid"'])
-def test_workings_are_passed_over_without_a_warning(name, config):
-    result = read({"a.xlsx": WORKBOOKS[name]}, config)
+def test_workings_are_passed_over_without_a_warning(name):
+    result = read({"a.xlsx": WORKBOOKS[name]})
     assert (segments(result), found(result), warnings(result)) == (["all"], cells(), [])
     assert result.value.cells[["reported", "carried"]].count().sum() == 0
 
@@ -71,6 +70,7 @@ def test_workings_are_passed_over_without_a_warning(name, config):
 def test_a_measure_set_for_the_file_does_not_make_data_of_its_ratios():
     book = {"a.xlsx": {"A": [*block(), ["Link ratios"], *RATIOS]}}
     assert found(read(book, 'data.files."a.xlsx".measure = "paid"')) == cells()
+    assert found(read(book, 'data.measure = "paid"')) == cells()
 
 
 def test_an_unexplained_triangle_on_a_working_sheet_is_a_warning():
