@@ -6,7 +6,7 @@ from reserveflow import api
 from reserveflow.options import HERE, Config, Files, MeasureOption, ProjectOption, measure_override
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
-_TOTALS = "SELECT sum(ultimate), sum(unpaid) FROM history.reserves WHERE run_id = ?"
+_TOTALS = "SELECT sum(net_ultimate), sum(net_unpaid) FROM history.ledger WHERE run_id = ?"
 
 
 def backfill(

@@ -16,6 +16,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from reserving.core.errors import ReserveFlowError
+from warehouse.database.earlier_ledgers import add_earlier_ledger
 from warehouse.database.query import SETTINGS
 from warehouse.database.run_log import log_rows
 from warehouse.database.set_aside import is_as_published, seal, set_aside_changes
@@ -132,6 +133,8 @@ def _add(database: duckdb.DuckDBPyConnection, project: Project, versions: list[V
         for name in result_tables():
             if table_file(name) in version.files:
                 _insert(database, name, checked_file(project, version, table_file(name)), version)
+        if table_file("ledger") not in version.files:
+            add_earlier_ledger(database, version.run_id)
     _load_backtests(database, project)
     _rewrite_log(database, project)
     database.execute("COMMIT; CHECKPOINT warehouse")
