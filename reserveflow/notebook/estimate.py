@@ -9,19 +9,24 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from reserveflow.notebook import display, wide
+from reserveflow.notebook.reading import with_tables
 from reserving.assumptions import Assumptions
 from reserving.assumptions.layers import merge
 from reserving.assumptions.listing import listing
 from reserving.assumptions.section import suggestion
 from reserving.assumptions.settings import OF_THE_LEDGER, READING
+from reserving.close.movement import compare_ledgers
+from reserving.close.published import Published
+from reserving.core.arrays import ignore_float_warnings
 from reserving.core.errors import UsageError
 from reserving.core.results import Result, Tables
 from reserving.data.cells import Cells
 from reserving.methods.method import Method
+from reserving.steps.explain.movement import compare
 from reserving.steps.graph import leading_to, needs_every_method, steps_making
 from reserving.steps.names import weighted_methods
 from reserving.steps.review import Review
-from reserving.steps.what_if import impact, parse_changes
+from reserving.steps.what_if import parse_changes, with_whole_lists
 from warehouse.schema.tables import result_tables, to_arrow
 
 if TYPE_CHECKING:
@@ -133,9 +138,8 @@ class Estimate:
         """
         document = self._assumptions.document
         for change in (*changes, sections):
-            document = merge(
-                document, parse_changes([change]) if isinstance(change, str) else change
-            )
+            stated = with_tables(parse_changes([change]) if isinstance(change, str) else change)
+            document = merge(document, with_whole_lists(stated, document))
         return WhatIf(self, Assumptions(document, "the changes"))
 
     def __getattr__(self, name: str) -> pd.DataFrame:
@@ -209,8 +213,10 @@ class Estimate:
 
 
 class WhatIf(Estimate):
-    """A review with changed assumptions. Its views of change compare it with the original review,
-    and not with a prior valuation.
+    """A review with changed assumptions.
+
+    Its `movements`, `roll_forward`, `ledger_movements` and `ledger_roll_forward` compare it with
+    the original review, and not with a prior valuation.
     """
 
     def __init__(self, base: Estimate, assumptions: Assumptions) -> None:
@@ -221,20 +227,35 @@ class WhatIf(Estimate):
         self._base = base
 
     @cached_property
-    def _impact(self) -> dict[str, pd.DataFrame]:
+    def _original(self) -> Review:
+        """The original review, with every method that this one gives a weight to."""
         self._base._review.result("tail")
-        before = self._base._review.selection_only(also=weighted_methods(self._assumptions))
-        return impact(
-            before["selection"], self._quick_review, self._cells.value.segments["segment"].tolist()
+        return self._base._review.selection_only(also=weighted_methods(self._review.assumptions))
+
+    @cached_property
+    def _changes(self) -> dict[str, pd.DataFrame]:
+        changed = self._quick_review
+        with ignore_float_warnings():
+            selections = (self._original["selection"], changed["selection"])
+            return compare(*selections, changed["triangles"].cell, changed.assumptions)
+
+    @cached_property
+    def _ledger_changes(self) -> dict[str, pd.DataFrame]:
+        before, after = (
+            Published(review["ledger"].table, review["ledger"].source_table)
+            for review in (self._original, self._quick_review)
         )
+        currency = self._review.assumptions.shared.currency
+        with ignore_float_warnings():
+            before = before.restated(after, currency, self.valuation_date)
+            return compare_ledgers(before, after, self._changes["movements"])
 
     def _work_out(self, name: str) -> pd.DataFrame:
-        if name in _OF_CHANGE:
-            return self._typed(name, self._impact.get(name))
+        if name in ("movements", "roll_forward"):
+            return self._typed(name, self._changes.get(name))
+        if name in ("ledger_movements", "ledger_roll_forward"):
+            return self._typed(name, self._ledger_changes.get(name))
         return super()._work_out(name)
 
     def _summary(self) -> display.Summary:
         return display.with_change(super()._summary(), self._view, self._is_close)
-
-
-_OF_CHANGE = ("movements", "roll_forward", "ledger_movements", "ledger_roll_forward")

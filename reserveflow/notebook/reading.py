@@ -13,6 +13,7 @@ import pandas as pd
 
 from reserveflow.notebook.peer_triangles import as_long_table, has_unnamed_amounts, is_peer_triangle
 from reserving.assumptions import Assumptions
+from reserving.assumptions.csv_tables import with_csv_tables
 from reserving.assumptions.layers import merge
 from reserving.core.errors import UsageError
 from reserving.core.findings import combine, findings, refuse_if_critical
@@ -45,9 +46,9 @@ def assumptions_from(
     if isinstance(config, str | Path):
         stated = Assumptions.load(Path(config))
     else:
-        stated = Assumptions(config)
+        stated = Assumptions(with_tables(config))
     document = merge(stated.document, {"data": {"measure": measure}} if measure else {})
-    return Assumptions(merge(document, overrides or {}), stated.name)
+    return Assumptions(merge(document, with_tables(overrides)), stated.name)
 
 
 def from_databases(
@@ -64,6 +65,11 @@ def from_databases(
         folder = Project(Path(config).absolute().parent)
         require_consent_for_queries(folder, {"sources": from_file}, assumptions.name)
     return tuple(fetch(assumptions.shared.sources, parse_valuation_date(as_of) if as_of else None))
+
+
+def with_tables(assumptions: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Assumptions given in Python, with any CSV tables that they name in the working folder."""
+    return with_csv_tables(assumptions or {}, Path.cwd())[0]
 
 
 def methods_from(functions: Sequence[Callable[..., Any]]) -> dict[str, Method]:

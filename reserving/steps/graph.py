@@ -51,7 +51,7 @@ def following(name: str) -> list[str]:
 
 def steps_making(view: str) -> list[str]:
     """The steps that give rows to a view. Any step may give findings."""
-    return [name for name, step in STEPS.items() if view in step.views] or list(STEPS)
+    return [name for name, step in STEPS.items() if view in (*step.views, "findings")]
 
 
 def needs_every_method(steps: Iterable[str]) -> bool:

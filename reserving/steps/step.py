@@ -42,13 +42,16 @@ class Step(Generic[T]):
 
     def __call__(self, assumptions: Assumptions, *values: Any) -> Result[T]:
         with ignore_float_warnings():
-            return self.function(assumptions.only(*self.sections), *values)
+            result = self.function(assumptions.only(*self.sections), *values)
+        if undeclared := set(result.tables) - {*self.views, "findings"}:
+            raise TypeError(f"The step {self.name} must declare its views {sorted(undeclared)}.")
+        return result
 
 
 def step(
     *sections: str, views: tuple[str, ...] = (), recorded_as: str = ""
 ) -> Callable[[Callable[..., Result[T]]], Step[T]]:
-    """Declare a step and the sections that it reads. Reading any other is an error."""
+    """Declare a step, the sections that it reads and the views that it fills. Others are errors."""
     return lambda function: Step(function, sections, views, recorded_as or function.__name__)
 
 

@@ -89,6 +89,26 @@ def test_what_if_in_each_spelling_and_in_a_chain():
         base.what_if(tial={"paid": 1.1})
 
 
+def test_a_close_shows_the_booked_reserve_and_a_treatys_effect():
+    """Home's gross losses from 2022 are 720 + 780 + 840 euros at 1.04, and a tenth more is ceded."""
+    close = estimate(DATA / "close.csv", config=DATA / "close.toml")
+    assert close.ledger["net_unpaid"].sum() == pytest.approx(2494.24)
+    assert "2,494" in repr(close).split("Total")[1]
+    ceding = close.what_if("treaties.1.share=0.35")
+    drivers = ceding.ledger_movements.groupby("driver")["net"].sum()
+    assert drivers[drivers.abs() > 1e-9].to_dict() == pytest.approx({"reinsurance": -243.36})
+    assert "reinsurance" in repr(ceding)
+
+
+def test_two_currencies_are_never_added():
+    book = pd.concat(
+        long_table(paid=PAID).assign(segment=name, currency=name) for name in ("USD", "JPY")
+    )
+    assert "218" not in repr(estimate(book, config=PLAIN))
+    rates = {"currency": {"reporting": "USD", "rates": {"2003-12-31": {"JPY": 0.01}}}}
+    assert "110.1" in repr(estimate(book, config=PLAIN, overrides=rates))
+
+
 def test_changing_a_view_or_the_data_changes_no_later_answer():
     data = long_table(paid=PAID)
     base = estimate(data, config=PLAIN)
