@@ -104,7 +104,7 @@ def restored(today: Assumptions, gone: Sequence[Statement]) -> dict[str, Any]:
             place = ("segments", statement.pattern, *place)
         value = json.loads(statement.value)
         if statement.item is not None:
-            items = reduce(lambda table, key: table.get(key, {}), place, document) or []
+            items: Any = reduce(lambda table, key: table.get(key, {}), place, document) or []
             value = [*(item for item in items if _identity(item) != statement.item), value]
         document = merge(document, reduce(lambda inner, key: {key: inner}, place[::-1], value))
     return document

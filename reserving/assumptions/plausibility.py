@@ -114,7 +114,7 @@ def _rates(settings: Settings) -> Iterator[Doubt]:
         "expected.trend": expected.trend,
         "expected.premium_trend": expected.premium_trend,
         **{f"expected.trends.{period}": rate for period, rate in expected.trends.items()},
-        "inflation.future_rate": settings.inflation and settings.inflation.future_rate,
+        "inflation.future_rate": settings.inflation.future_rate if settings.inflation else None,
         "mcclenahan.severity_trend": settings.mcclenahan.severity_trend,
         "mcclenahan.volume_trend": settings.mcclenahan.volume_trend,
         "berquist_sherman.severity_trend": settings.berquist_sherman.severity_trend,

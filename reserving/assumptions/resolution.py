@@ -207,9 +207,12 @@ class Assumptions:
         self._blocks = self._segment_blocks()
         self.batching = [p for p, b in self._blocks.items() if set(b) - {*BY_ROW, "reason"}]
         data = plain.get("data")
-        self.by_class = "claims" in plain or (
-            isinstance(data, dict) and bool(data.get("components"))
+        treaties = plain.get("treaties")
+        splits_claims = "claims" in plain or (
+            isinstance(treaties, list)
+            and any(isinstance(t, dict) and t.get("kind") == "excess_of_loss" for t in treaties)
         )
+        self.by_class = splits_claims or (isinstance(data, dict) and bool(data.get("components")))
         self._resolved: dict[tuple[str, ...], Settings] = {}
         self.former_names = FormerNames(self._validate(()).mapping if "mapping" in plain else {})
         if self.former_names:

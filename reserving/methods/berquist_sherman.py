@@ -46,7 +46,7 @@ def berquist_sherman(measure: str, inputs: Inputs) -> Projection | None:
         found.append(triangles.flag(derived, "severity_trend_derived", "info", messages))
     lost = np.isfinite(triangles.amounts[measure]) & np.isnan(restated) & applies[:, None, None]
     text = f"Some {measure} losses of {{}} lack the counts to restate them by, and are left out."
-    found.append(triangles.flag_origins(lost.any(axis=2), "not_restated", "info", text))
+    found.append(triangles.flag_origins(np.asarray(lost.any(axis=2)), "not_restated", "info", text))
     tail = inputs.development[measure].pattern.tail[:, None]
     developed = developed_shares(restated, measure, inputs) / tail
     pattern = inputs.own_pattern(measure, np.where(applies[:, None], developed, np.nan))

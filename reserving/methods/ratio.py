@@ -49,7 +49,7 @@ def ratio_projections(inputs: Inputs, base: Base) -> dict[str, Projection]:
 
 
 def _sign(inputs: Inputs) -> Floats:
-    """-1 for a segment, such as salvage, whose amounts are given as negative losses."""
+    """The sign of each segment: -1 for recoveries that are given as negative losses."""
     total = sum(np.nansum(inputs.triangles.latest.loss[m], axis=1) for m in MEASURES)
     return np.where(np.asarray(total) < 0, -1.0, 1.0)[:, None]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,12 +35,18 @@ def stale_overrides(
     for at in zip(*np.nonzero(stale), strict=True):
         places = decimals_for([now.override[at], calculated[at]])
         premiums = [own.premium[at] * own.earned[at] for own in (before, latest)]
+        figures: list[tuple[str, Any, Any, Any]] = [
+            (
+                "earned premium",
+                premiums[0],
+                premiums[1],
+                earning[at] and np.isfinite(sum(premiums)),
+            ),
+            *((m, before.loss[m][at], latest.loss[m][at], developed[m][at]) for m in MEASURES),
+        ]
         changes = [
             f"{name} went from {amount(old, places)} to {amount(new, places)}"
-            for name, old, new, moved in (
-                ("earned premium", *premiums, earning[at] and np.isfinite(sum(premiums))),
-                *((m, before.loss[m][at], latest.loss[m][at], developed[m][at]) for m in MEASURES),
-            )
+            for name, old, new, moved in figures
             if moved
         ] or ["more of the period has been earned"]
         text = (

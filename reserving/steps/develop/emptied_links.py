@@ -37,7 +37,7 @@ def emptied_links(
     needed = (ahead & (triangles.present & origins)[..., None]).any(axis=1)
     stuck = emptied & needed & ~own.weights.any(axis=1) & np.isnan(selected.factor)
     found = []
-    for link in np.flatnonzero(emptied.any(axis=0)):
+    for link in np.flatnonzero(emptied.any(axis=0)).tolist():
         age = grid.ages[link]
         text = (
             f"{_causes(triangles, measure, settings, link)} no usable {measure} link ratio from "

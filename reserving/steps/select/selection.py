@@ -12,6 +12,7 @@ from reserving.core.arrays import Bools
 from reserving.core.results import Result, Tables
 from reserving.data.attributes import LOSS, completed
 from reserving.data.book import Book
+from reserving.data.claim_parts import CATASTROPHE
 from reserving.data.triangles import Triangles
 from reserving.methods.method import Inputs
 from reserving.methods.ratio import (
@@ -65,13 +66,16 @@ def selection(
     methods = [{**one, **other} for one, other in zip(projections, joint, strict=True)]
     described = completed(triangles.segments)
     is_regular = (described["component"] == LOSS) & (described["reinsurance"] != "ceded")
-    regular = [is_regular.loc[b.segments].to_numpy(dtype=bool) for b in triangles.batches]
+    is_event = described["component"].str.fullmatch(f"{CATASTROPHE}( .+)?")
+    regular, events = (
+        [marked.loc[batch.segments].to_numpy(dtype=bool) for batch in triangles.batches]
+        for marked in (is_regular, is_event)
+    )
     held = selections_to_hold(assumptions, triangles, prior)
 
     def select(bases: Sequence[Base | None]) -> Result[tuple[Selection, ...]]:
-        return each_batch(
-            _select, triangles, assumptions, tail, methods, origin_overrides, bases, regular, held
-        )
+        values = (tail, methods, origin_overrides, bases, regular, events, held)
+        return each_batch(_select, triangles, assumptions, *values)
 
     result, links = select([None] * len(methods)), ratios.ratio_bases(triangles, assumptions)
     for _ in range(ratios.longest_chain(links)):
@@ -88,6 +92,7 @@ def _select(
     origin_overrides: OriginResults,
     base: Base | None,
     regular: Bools,
+    events: Bools,
     held: tuple[Selection, ...],
 ) -> Result[Selection]:
     tables, settings = Tables(), batch_settings(triangles, assumptions)
@@ -100,6 +105,9 @@ def _select(
             _default_to_ratios(requested, triangles, base, by_ratio, tables)
             for period in settings.ratio.origins:
                 tables.add("findings", triangles.flag_unmatched("ratio.origins", period))
+    # A year without a catastrophe expects none, and a few events give no pattern to rely on.
+    has_reported = events & triangles.has("reported")
+    requested.weigh(has_reported[:, None] & ~requested.stated, {"reported_to_date": 1})
     selection = Selection(
         grid=triangles.grid,
         segments=triangles.segments,

@@ -39,16 +39,17 @@ def developed_ratios():
     return np.array([r[-1] * np.prod(factors[len(r) - 1 :]) for r in ratios])
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_the_developed_ratio_multiplies_the_bases_selected_ultimate(sign):
-    salvage = [[sign * amount for amount in row] for row in SALVAGE]
-    config = RATIO + '[segments."Motor (gross loss)".selection.origins.2023]\nultimate = 2000'
-    done = review(book(("loss", "gross", LOSS), ("salvage", "gross", salvage)), config)
+@pytest.mark.parametrize(("component", "sign"), [("salvage", 1), ("deductibles", -1)])
+def test_the_developed_ratio_multiplies_the_bases_selected_ultimate(component, sign):
+    amounts = [[sign * amount for amount in row] for row in SALVAGE]
+    config = RATIO.replace("salvage", component)
+    config += '[segments."Motor (gross loss)".selection.origins.2023]\nultimate = 2000'
+    done = review(book(("loss", "gross", LOSS), (component, "gross", amounts)), config)
     losses = ultimates(done, "gross loss")
     assert losses[-1] == 2000
-    assert_allclose(ultimates(done, "gross salvage"), sign * developed_ratios() * losses)
-    alone = done.narrowed(["Motor (gross salvage)"])
-    assert_allclose(ultimates(alone, "gross salvage"), sign * developed_ratios() * losses)
+    for whole_or_alone in (done, done.narrowed([f"Motor (gross {component})"])):
+        found = ultimates(whole_or_alone, f"gross {component}")
+        assert_allclose(found, sign * developed_ratios() * losses)
 
 
 def test_a_stated_ratio_replaces_the_developed_one():
