@@ -139,7 +139,7 @@ def _printed(assumptions: Assumptions, printed: pd.DataFrame) -> pd.DataFrame:
 
 
 def _control_totals(data: Cells, assumptions: Assumptions) -> Check:
-    """A total given for a pattern of segments is of those segments together."""
+    """Each ledger total of the valuation date against the sum of the segments that it covers."""
     scopes = [("*", total) for total in assumptions.shared.checks.control_totals]
     for pattern in assumptions.patterns:
         own = assumptions.for_segment(pattern).checks.control_totals

@@ -18,8 +18,9 @@ CELL = "{origin:%Y-%m} at {age_months} months"
 
 @dataclass(frozen=True)
 class Rule:
-    """`expectations` are as a suite file holds them, each with a `type` and `kwargs`.
+    """One check, with its name and severity.
 
+    `expectations` are as a suite file holds them, each with a `type` and `kwargs`.
     `message` is filled in from the failing row: `"paid is {paid:,.0f}"`.
     """
 
@@ -78,5 +79,5 @@ def unique(name: str, severity: Severity, message: str, columns: Sequence[str]) 
 
 
 def has_rows(name: str, severity: Severity, message: str) -> Rule:
-    """Every rule on columns passes an empty table, so a suite that needs rows includes this."""
+    """A rule that the table has rows, since every rule on columns passes an empty one."""
     return Rule(name, severity, message, [expect("table_row_count_to_be_between", min_value=1)])

@@ -64,7 +64,7 @@ def _cells(cells: pd.DataFrame, before: pd.DataFrame, ratios: pd.DataFrame) -> C
 
 
 def _diagonals(cells: pd.DataFrame, ratios: pd.DataFrame) -> Check:
-    """Development never multiplies most origins by hundreds at once."""
+    """Diagonals on which most origins change hundreds of times over, as development never does."""
     keys = [cells["segment"], cells["valuation_date"]]
     jumped, compared = is_jump(ratios).groupby(keys).sum(), ratios.groupby(keys).count()
     changed = (jumped >= 2) & (jumped > 0.75 * compared)

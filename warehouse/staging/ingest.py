@@ -12,7 +12,7 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.core.arrays import Bools
-from reserving.core.errors import DataNotReady, DataRefused
+from reserving.core.errors import DataRefused
 from reserving.core.findings import combine, refuse_if_critical
 from reserving.core.periods import month_end, month_number
 from reserving.core.results import Result
@@ -40,6 +40,13 @@ from warehouse.staging.mapping import map_classes
 from warehouse.staging.merge import Merged, merge
 from warehouse.staging.merged_classes import merge_classes
 from warehouse.staging.pieces import share_volumes, whole_triangles
+from warehouse.staging.readiness import (
+    has_losses_at,
+    latest_month,
+    not_ready,
+    refuse_stray_date,
+    refuse_without_losses,
+)
 from warehouse.staging.roll_forward import end_of_losses, end_of_transactions, is_rolling
 from warehouse.staging.statement import statement
 from warehouse.staging.transactions import add_up_transactions
@@ -102,9 +109,9 @@ def stage(
     ]
     contexts = [context for _, context in files]
     readings = [reading for found, _ in files for reading in found]
-    latest = _latest(readings, sources)
+    latest = latest_month(readings, sources)
     if cut is None:
-        _refuse_stray_date(readings)
+        refuse_stray_date(readings)
     month = latest if cut is None else cut
 
     # 1. One name for each triangle, and each transaction once.
@@ -117,8 +124,8 @@ def stage(
     readings = add_up_transactions(readings, through, 1 if whole_history else None)
     readings = fill_quiet_periods(reconcile(readings, transactions), month)
     through = end_of_losses(readings, month) if rolling else month
-    if not any(_has_losses_at(reading, through) for reading in readings):
-        raise _not_ready(readings, month, latest)
+    if not any(has_losses_at(reading, through) for reading in readings):
+        raise not_ready(readings, month, latest)
 
     # 2. One amount to date for each cell, and the account of the rest.
     merged = merge(readings, month)
@@ -139,7 +146,7 @@ def stage(
     if settings.data.components:
         cells = share_volumes(cells, segments)
     cells = _dated(_with_volumes(cells, month).dropna(subset=list(AMOUNTS), how="all"))
-    _refuse_without_losses(cells, readings, through)
+    refuse_without_losses(cells, readings, through)
     columns = ["segment", "origin", "age_months", "valuation_date", *AMOUNTS, *_PLACE]
     segments = segments[segments["segment"].isin(cells["segment"].unique())].reset_index(drop=True)
 
@@ -191,25 +198,6 @@ def _unmatched_volumes(
     return np.asarray(unmatched)
 
 
-def _refuse_without_losses(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> None:
-    current = cells["valuation_date"] == pd.Timestamp(month_end(month))
-    if not cells.loc[current, list(LOSSES)].count().any():
-        raise DataRefused(
-            f"{readings[0].context.place}: there are no paid, reported or carried losses at "
-            f"{month_end(month)}, only reserves or a Prior row. Add them."
-        )
-
-
-def _latest(readings: Sequence[Reading], sources: Sequence[Source]) -> int:
-    if not sources:
-        raise DataNotReady("There is no data. Put a file in the inbox, or name one.")
-    dates = [r.dated for r in readings if has_losses(r) and r.dated != UNDATED]
-    if not dates:
-        names = ", ".join(source.name for source in sources[:5])
-        raise DataNotReady(f"{names}: no losses were found. Add a file of paid or reported losses.")
-    return max(dates)
-
-
 def _up_to(reading: Reading, month: int) -> Reading:
     """A table cut at a month. Premium may run on past the last losses, which set that month."""
     known = (reading.rows["origin"] <= month) & (reading.rows["valuation"] <= month)
@@ -222,40 +210,6 @@ def _up_to(reading: Reading, month: int) -> Reading:
             reading.account.leave_out(name, LATER, len(amounts), amounts.sum(), row, harmless=True)
     return replace(
         reading, rows=rows.assign(segment=rows["segment"].cat.remove_unused_categories())
-    )
-
-
-def _refuse_stray_date(readings: Sequence[Reading]) -> None:
-    """One mistyped year must not become the valuation date."""
-    readings = [reading for reading in readings if has_losses(reading)]
-    counts = pd.concat([r.rows["valuation"].value_counts() for r in readings])
-    counts = counts.groupby(level=0).sum().drop(UNDATED, errors="ignore")
-    gaps = np.diff(counts.index)
-    if len(gaps) > 2 and counts.iloc[-1] <= 2 and gaps[-1] >= max(24, 2 * gaps[:-1].max()):
-        for reading in readings:
-            for row in reading.rows["row"][reading.rows["valuation"] == counts.index[-1]]:
-                raise reading.context.refusal(
-                    f"{month_end(int(counts.index[-1]))} is long after all other dates, which end "
-                    f"at {month_end(int(counts.index[-2]))}. Correct it, or give --as-of.",
-                    row,
-                )
-
-
-def _has_losses_at(reading: Reading, month: int) -> bool:
-    return has_losses(reading, reading.rows["valuation"] == month)
-
-
-def _not_ready(readings: Sequence[Reading], month: int, latest: int) -> DataNotReady:
-    earlier = [int(r.rows["valuation"].max()) for r in readings if has_losses(r, slice(None))]
-    known = f"Its latest date is {month_end(latest)}"
-    if latest > month:
-        known = (
-            f"Its last before that is {month_end(max(earlier))}" if earlier else "It starts later"
-        )
-    return DataNotReady(
-        f"The data has nothing valued at {month_end(month)}. {known}. Add that date's file, or "
-        "choose another date. To close from earlier data, use --roll-forward, which estimates the "
-        "months that are missing. If a file is complete but misdated, set data.valuation_date."
     )
 
 

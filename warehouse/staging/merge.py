@@ -34,14 +34,15 @@ ORDER BY segment, origin, valuation, measure, id
 
 @functools.cache
 def _database() -> duckdb.DuckDBPyConnection:
-    """Opening one costs more than a small merge. Each merge's cursor has its own views."""
+    """One database for all merges, as opening it is slow. Each cursor has its own views."""
     return duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
 
 
 @dataclass(frozen=True)
 class Merged:
-    """`cells` has a row for each segment, origin and valuation, in that order.
+    """The amount chosen for each cell and measure, and where it came from.
 
+    `cells` has a row for each segment, origin and valuation, in that order.
     `since` is by measure: the month after which an incremental amount accrued, NaN for a
     cumulative one. `chosen` is by measure too: the row of `staged` that was used, or -1.
     `passed_over` has the `id` and `measure` of each staged amount that gave way to `used_id`.
@@ -64,7 +65,7 @@ class Merged:
 
 
 def merge(readings: Sequence[Reading], month: int) -> Merged:
-    """The newest file not later than the valuation date wins; failing that, the earliest."""
+    """Take each amount from the newest file not after the valuation date, or else the earliest."""
     ranked = sorted(
         readings, key=lambda r: (r.dated > month, abs(r.dated - month), bool(r.incremental))
     )

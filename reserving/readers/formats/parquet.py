@@ -17,7 +17,7 @@ from reserving.readers.base.sheets import Column, Row, Sheet, cell_text, compact
 
 
 class ParquetSheet(Sheet):
-    """The column names are row 1, so that rows are numbered as in the same table's CSV."""
+    """A Parquet file as one sheet. Its column names are row 1, as they would be in a CSV file."""
 
     def __init__(self, path: Path, context: Context) -> None:
         super().__init__(context)
@@ -121,7 +121,7 @@ def _arrow(values: pd.Series) -> pa.Array:
 
 
 def _text(value: Any) -> str:
-    """A fiscal period prints as its name alone, so it is written as its first day."""
+    """A value as text. A fiscal period is written as its first day, since its name is unclear."""
     if isinstance(value, pd.Period) and not value.freqstr.endswith(("DEC", "M")):
         value = value.start_time
     return "" if value is pd.NA or value is pd.NaT else cell_text(value)

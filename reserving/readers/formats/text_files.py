@@ -159,7 +159,7 @@ def _scan(path: Path, context: Context) -> tuple[str, int]:
 
 
 def _separator(sample: str) -> str:
-    """Commas also stand inside numbers, so any other separator that is in most lines wins."""
+    """A file's separator. Commas also stand in numbers, so any other that is in most lines wins."""
     if hint := re.match(r'"?sep=([\t,;|])', sample, re.IGNORECASE):
         return hint[1]
     unquoted = re.sub(r'"[^"]*"', "", sample)

@@ -18,10 +18,11 @@ _CUMULATIVE_KEPT = 0.75
 
 
 def confirm_cumulative(rows: pd.DataFrame, measures: Collection[str], place: str) -> bool:
-    """Cumulative losses seldom fall, and end near their peak. Increments do neither.
+    """Whether amounts that were taken as cumulative look so.
 
-    Refuses amounts that fail both tests, and gives False for those that fail one. Paid losses
-    decide where there are any, since reported losses may rightly fall.
+    Cumulative losses seldom fall, and end near their peak. Amounts that fail both tests are
+    refused, and those that fail one give False. Paid losses decide where there are any, since
+    reported losses may rightly fall.
     """
     deciding = [name for name in ("paid", "reported", "incurred", "carried") if name in measures]
     measure = next((name for name in deciding if (rows[name] > 0).any()), None)

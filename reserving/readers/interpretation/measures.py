@@ -85,7 +85,7 @@ def _with_implied(reading: Reading) -> Reading:
 
 
 def _name_incurred(reading: Reading, readings: Sequence[Reading]) -> Reading:
-    """Incurred includes bulk and IBNR where they are shown beside it, and otherwise does not."""
+    """A table with "incurred" as carried if a bulk reserve is shown beside it, or as reported."""
     if "incurred" not in reading.rows:
         return reading
     segments = reading.rows["segment"].unique()

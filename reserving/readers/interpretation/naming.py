@@ -169,13 +169,14 @@ def combinations(columns: Sequence[Ints]) -> tuple[Ints, Ints]:
 
 
 def _tidy(name: str) -> str:
-    """A code that a spreadsheet has turned into 86.0 or 8.6E+01 is still 86."""
+    """A name, with a code that a spreadsheet has turned into 86.0 or 8.6E+01 put back to 86."""
     if re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?[eE]\+[01]?\d", name) and float(name).is_integer():
         return str(int(float(name)))
     return name
 
 
 def categories(codes: Ints, texts: Sequence[str | None]) -> pd.Categorical:
+    """A column that has `texts[code]` on each row. An empty text is missing."""
     renumbered, distinct = pd.factorize(pd.array([text or None for text in texts], dtype="str"))
     return pd.Categorical.from_codes(
         renumbered.astype(np.int16 if len(texts) < 2**15 else np.int32)[codes], distinct

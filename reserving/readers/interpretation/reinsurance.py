@@ -20,7 +20,7 @@ def stated_bases(table: Table) -> dict[str, str]:
 
 
 def note_mixed_bases(readings: Sequence[Reading]) -> None:
-    """Gross paid beside net reported losses, or gross losses beside net premium."""
+    """Warn of gross paid beside net reported losses, or gross losses beside net premium."""
     segments = {
         basis: {
             segment
@@ -36,6 +36,7 @@ def note_mixed_bases(readings: Sequence[Reading]) -> None:
         if gross and reading.rows["segment"].isin(both).any():
             message = (
                 f"The {gross[0]} losses are gross, but other losses or the premium are net. "
-                "Choose one basis with data.columns or data.sheets."
+                "Choose one basis with data.columns or data.sheets, or read both with "
+                "data.components = true."
             )
             reading.context.note("gross_and_net", message, severity="warning")

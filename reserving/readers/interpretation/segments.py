@@ -45,7 +45,7 @@ def unify_names(readings: Sequence[Reading]) -> list[Reading]:
 
 
 def _note_unlike_files(readings: Sequence[Reading]) -> None:
-    """A file's name never names a segment, so auto_paid.csv and home_incurred.csv make one."""
+    """Warn where files such as auto_paid.csv and home_incurred.csv are read as one segment."""
     books: dict[str, Context] = {}
     for reading in readings:
         stem = reading.context.stem

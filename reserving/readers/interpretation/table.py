@@ -16,7 +16,7 @@ from reserving.readers.values.vocabulary import TIMES
 
 @dataclass(frozen=True)
 class Table:
-    """Nothing here has been interpreted yet: dates and amounts are as the file spells them.
+    """The rows of one table, with dates and amounts still as the file spells them.
 
     `keys` has `origin`, and may have one of `TIMES`, `close_date`, `measure`, `unit` and
     any of `ATTRIBUTES`. `amounts` is keyed by measure, with `value` for one that the heading does
@@ -83,7 +83,7 @@ class CellList:
                 self.labels.setdefault(role, []).append(label)
 
     def table(self, context: Context, headings: Mapping[str, str]) -> Table:
-        """`headings` is by role or measure, for messages and for what they say of units."""
+        """The cells as a table. `headings` gives the heading of each role and measure."""
         count = len(self.rows)
         amounts = {
             name: Column.of(headings.get(name, name), [texts.get(at, "") for at in range(count)])

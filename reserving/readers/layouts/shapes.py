@@ -95,7 +95,7 @@ def _heads_triangle(row: Row) -> bool:
 
 
 def _has_origins(rows: Sequence[Row]) -> bool:
-    """A numbered row or a date above a long table's header is not a triangle's top."""
+    """Whether a triangle's rows come next, and not the header of a long table."""
     below = [row for row in rows if any(row)][:1]
     return not any(
         vocabulary.role_of(text) in AMOUNTS and not _heads_triangle(row) and len(row) > 1

@@ -49,7 +49,7 @@ def amount_positions(roles: Roles, header: Row, by_claim: bool, context: Context
 
 
 def _check_ibnr(found: Roles, header: Row, context: Context) -> None:
-    """Beside a column of IBNR, "incurred" may or may not include it."""
+    """Settle or warn of an "incurred" column that may include the IBNR beside it."""
     ibnr = next((heading for heading in header if "ibnr" in words(heading).split()), None)
     if ibnr is None or "incurred" not in found or {"bulk", "carried"} & set(found):
         return
@@ -66,7 +66,7 @@ def _check_ibnr(found: Roles, header: Row, context: Context) -> None:
 
 
 def _check_case_movements(found: Roles, header: Row, context: Context) -> None:
-    """Beside a payment, a case reserve may be the change in it or what is left of it."""
+    """Refuse a case reserve beside payments that could be a balance or a movement."""
     heading = header[found["case"][0]] if "case" in found else None
     if heading is None or context.settings.columns.case or context.settings.cumulative:
         return

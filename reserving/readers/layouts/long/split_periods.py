@@ -15,7 +15,7 @@ _PARTS = {"month": ("-", 12), "quarter|qtr": ("Q", 4), "half": ("H", 2)}
 
 
 def year_and_part(positions: Sequence[int], header: Row) -> tuple[int, int] | None:
-    """Among the columns for one date. A bare `Quarter` belongs to the year on its left."""
+    """The columns of a year and its part, if there are any. `Quarter` goes with the year before."""
     if any(re.search("date", english_words(header[at])) for at in positions):
         return None
     names = "|".join(_PARTS)

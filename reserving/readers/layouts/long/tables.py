@@ -85,6 +85,7 @@ def attribute_roles(settings: DataSettings) -> list[str]:
 
 
 def is_header(roles: Roles) -> bool:
+    """Whether a row with these roles could head a long table."""
     return bool(set(roles) & set(ORIGINS) and set(roles) & set(AMOUNT_ROLES))
 
 
@@ -191,7 +192,7 @@ def _holds_names(column: Column, by_claim: bool) -> bool:
 
 
 def _check_mapping(header: Row, roles: Roles, context: Context) -> None:
-    """A mapping shared by several files need not fit each, so a miss is not an error."""
+    """Warn of a name in `data.columns` that is not here. It may be meant for another file."""
     for role, names in context.settings.columns.model_dump(exclude={"reason"}).items():
         wanted = {
             words(n).replace(" ", "") for n in ([names] if isinstance(names, str) else names or ())
@@ -221,6 +222,7 @@ def _finest(positions: Sequence[int], header: Row) -> int:
 
 
 def segment_positions(roles: Roles, header: Row, by_claim: bool, columns: Columns) -> list[int]:
+    """The columns whose values make up a segment's name, in order."""
     if "segment" in roles or columns.segment in ((), ("",)):
         return roles.get("segment", [])
     company = roles.get("company_code") or roles.get("company", [])
@@ -231,7 +233,7 @@ def segment_positions(roles: Roles, header: Row, by_claim: bool, columns: Column
 
 
 def _with_cas_line(table: Table) -> Table:
-    """The CAS's per-line files give the line only as a suffix of the amounts' headings."""
+    """The table with the line that the CAS's per-line files give as a suffix of their headings."""
     lines = {vocabulary.cas_line(column.heading) for column in table.amounts.values()}
     if "line" in table.keys or len(lines) != 1 or not (name := lines.pop()):
         return table
