@@ -14,6 +14,8 @@ import pyarrow.compute as pc
 from reserving.core.arrays import Bools, Ints
 from reserving.core.periods import month_end
 from reserving.readers.base.context import Reading
+from reserving.readers.interpretation.components.unread import ADVICE
+from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.values.vocabulary import DEVELOPING
 from warehouse.staging.roll_forward import note_nil_months
 
@@ -34,6 +36,8 @@ def combine_extracts(readings: Sequence[Reading], month: int) -> list[Reading]:
     time that it covers. Anything else is refused, until `data.overlap` says which it is.
     """
     files = [reading for reading in readings if reading.transactions]
+    if any("reported" in reading.rows for reading in files):
+        files = [_incurred_as_reported(reading) for reading in files]
     files.sort(key=lambda r: (r.dated > month, abs(r.dated - month)))
     spans = [_first_day(reading) for reading in files]
     whole = list(files)
@@ -41,6 +45,15 @@ def combine_extracts(readings: Sequence[Reading], month: int) -> list[Reading]:
         files[other] = _give_way(files[other], whole[at], spans[other], spans[at], month)
     files = _dated_together([reading for reading in files if len(reading.rows)], month)
     return [reading for reading in readings if not reading.transactions] + files
+
+
+def _incurred_as_reported(reading: Reading) -> Reading:
+    """A file's changes in incurred under the name that other files give them."""
+    if "incurred" not in reading.rows or "reported" in reading.rows:
+        return reading
+    if reading.account:
+        reading.account.rename("incurred", "reported")
+    return replace(reading, rows=reading.rows.rename(columns={"incurred": "reported"}))
 
 
 def _days(rows: pd.DataFrame) -> Ints:
@@ -161,6 +174,12 @@ def _changes(
 def _refuse(older: Reading, newer: Reading, changes: pd.DataFrame, has_claims: bool) -> None:
     where = f", as for {_first_change(changes)}" if len(changes) else ""
     doubt = "" if has_claims else " With no claim numbers, nothing shows whose they are."
+    parts = [part_in(reading.context.stem) for reading in (older, newer)]
+    if any(part.is_said for part in parts) and not newer.context.settings.components:
+        raise newer.context.refusal(
+            f"its transactions overlap those of {older.context.place}, and by their names the two "
+            f"hold different components or sides of reinsurance. {ADVICE}"
+        )
     raise newer.context.refusal(
         f"its transactions overlap those of {older.context.place} and disagree{where}.{doubt} "
         f'Under [data.files."{newer.context.file}"], set overlap = "add" if the two hold different '

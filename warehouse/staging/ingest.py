@@ -36,6 +36,7 @@ from reserving.readers.layouts.shapes import read_source
 from warehouse.staging.audit import settle_accounts
 from warehouse.staging.claims.splitting import split_claims
 from warehouse.staging.extracts import combine_extracts
+from warehouse.staging.loss_runs import combine_loss_runs
 from warehouse.staging.mapping import map_classes
 from warehouse.staging.merge import Merged, merge
 from warehouse.staging.merged_classes import merge_classes
@@ -115,7 +116,8 @@ def stage(
     month = latest if cut is None else cut
 
     # 1. One name for each triangle, and each transaction once.
-    readings = unify_names([r for r in (_up_to(r, month) for r in readings) if len(r.rows)])
+    readings = [r for r in (_up_to(r, month) for r in readings) if len(r.rows)]
+    readings = unify_names(combine_loss_runs(readings))
     readings = map_classes(readings, assumptions.former_names, month)
     readings, pieces = name_triangles(as_recoveries(readings))
     transactions = [r.account for r in readings if r.transactions and r.account]

@@ -96,7 +96,7 @@ def _finding(account: Account, entry: Entry, size: float, whole: float) -> pd.Da
     )
     if entry.size is not None and abs(entry.amount or 0.0) != size:
         message += f" The amounts used differ from them by {size:,.2f}."
-    if whole:
+    if size <= whole:
         message += f" That is {size / whole:.1%} of the amounts read."
     text = f"{message} {entry.advice}".strip()
     return findings("amounts_left_out", "warning", text, None, place, size * scale)

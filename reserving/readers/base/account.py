@@ -77,6 +77,17 @@ class Account:
         self.scales.setdefault(new, self.scales.get(old, 1.0))
         self.magnitudes[new] = self.magnitudes.get(new, 0.0) + self.magnitudes.pop(old, 0.0)
 
+    def take_over(self, other: Account) -> None:
+        """Answer for another table's amounts, which have been added to this one's cells."""
+        for measure in [name for name in other.due if name in self.due]:
+            due = other.due.pop(measure)
+            other.entries.append(due)
+            ratio = other.scales.get(measure, 1.0) / self.scales.get(measure, 1.0)
+            added = ((due.amount or 0.0) + other.absorbed.get(measure, 0.0)) * ratio
+            self.absorbed[measure] = self.absorbed.get(measure, 0.0) + added
+        for measure in list(other.due):
+            other.entries.append(other.due.pop(measure))
+
     def leave_out(
         self,
         measure: str,

@@ -11,6 +11,7 @@ from tests.reserving.readers.support import read
 from tests.warehouse.staging.books import (
     csv,
     expected_cells,
+    latest,
     paid_cells,
     payments,
     to_date,
@@ -145,3 +146,33 @@ def test_payments_and_reserve_changes_may_come_in_separate_files():
     )
     total = book["paid"].sum() + reserves["reserve change"].sum()
     assert last["reported"].sum() == pytest.approx(total)
+
+
+def test_incurred_in_one_file_continues_reported_in_another():
+    book = payments()
+    early, late = by(book, book["payment date"] > date(2022, 6, 30))
+    files = {
+        "a.csv": csv(early.rename(columns={"paid": "incurred change"})),
+        "b.csv": csv(late.rename(columns={"paid": "reported change"})),
+    }
+    assert sum(latest(read(files), "reported").values()) == pytest.approx(book["paid"].sum())
+
+
+def test_loss_runs_of_different_claims_add_up_if_they_have_the_same_dates():
+    book, config = payments(), "data.cumulative = true"
+    runs = pd.concat(
+        book[book["payment date"] <= date(year, 12, 31)]
+        .groupby(["claim", "line", "loss date"], as_index=False)["paid"]
+        .sum()
+        .assign(as_of=f"{year}-12-31")
+        for year in range(2020, 2024)
+    )
+    first, second = by(runs, runs["claim"].str[-1] < "5")
+    assert cells_or_none({"a.csv": csv(first), "b.csv": csv(second)}, config) == expected_cells(
+        book
+    )
+    yearly = by(runs, runs["as_of"] + (runs["claim"].str[-1] < "5").astype(str))
+    files = {f"{n}.csv": csv(run) for n, run in enumerate(yearly)}
+    assert cells_or_none(files, config) == expected_cells(book)
+    with pytest.raises(DataRefused, match="cannot be added up"):
+        read({"a.csv": csv(first), "b.csv": csv(second[second["as_of"] < "2023"])}, config)

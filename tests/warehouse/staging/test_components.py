@@ -56,8 +56,14 @@ def sheet(share, title=None):
             f"{side}_{part}.csv": csv(BASE.assign(paid=paid(k)))
             for (side, part), k in SHARES.items()
         },
+        lambda: csv(
+            pd.concat(
+                BASE.assign(line=f"Motor {side} {part}", paid=paid(k))
+                for (side, part), k in SHARES.items()
+            )
+        ),
     ],
-    ids=["columns", "other headings", "headings", "rows", "rows by label", "files"],
+    ids=["columns", "other headings", "headings", "rows", "rows by label", "files", "names"],
 )
 def test_every_long_layout_gives_the_same_triangles(given):
     result = read(given(), ON)

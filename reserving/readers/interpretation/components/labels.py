@@ -48,6 +48,10 @@ def with_parts(table: Table) -> Table:
     captioned = [wording.part_in(caption, own) for caption in table.captions]
     kinds = [keys["measure"]] if "measure" in keys else []
     kinds += [labels for labels in table.others if wording.parts_named_by(labels.texts, own)]
+    kinds += filter(None, (_names_with_parts(labels, own) for labels in table.segment))
+    segment = [_as_classes(labels, own) for labels in table.segment]
+    if "line" in keys:
+        keys["line"] = _as_classes(keys["line"], own)
     stated = {
         "component": settings.component and wording.component_of(settings.component, own),
         "reinsurance": settings.reinsurance,
@@ -71,7 +75,7 @@ def with_parts(table: Table) -> Table:
     premiums = [name for name in ("premium", *_PREMIUMS) if name in amounts]
     if len(premiums) == 1:
         amounts["premium"] = amounts.pop(premiums[0])
-    return replace(table, keys=keys, others=others, amounts=amounts)
+    return replace(table, keys=keys, segment=segment, others=others, amounts=amounts)
 
 
 def with_units(table: Table) -> Table:
@@ -101,6 +105,18 @@ def with_units(table: Table) -> Table:
         segment=[labels for labels in table.segment if labels.heading not in headings],
         others=[labels for labels in table.others if labels.heading not in headings],
     )
+
+
+def _names_with_parts(labels: Labels, own: wording.OwnNames) -> Labels | None:
+    """A column of segments with only those names that give a component or reinsurance."""
+    parts = wording.parts_in_names(labels.texts, own)
+    return replace(labels, texts=[t if t in parts else "" for t in labels.texts]) if parts else None
+
+
+def _as_classes(labels: Labels, own: wording.OwnNames) -> Labels:
+    """A column of segments with `Motor gross` and `Motor ceded` both as `Motor`."""
+    parts = wording.parts_in_names(labels.texts, own)
+    return replace(labels, texts=[parts[t].rest if t in parts else t for t in labels.texts])
 
 
 def _measure_label(text: str, table: Table) -> str:

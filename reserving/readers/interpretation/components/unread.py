@@ -6,7 +6,11 @@ from collections.abc import Iterable
 
 from reserving.data.attributes import LOSS
 from reserving.readers.base.context import Context, listing, quote
-from reserving.readers.interpretation.components.wording import part_in, parts_named_by
+from reserving.readers.interpretation.components.wording import (
+    part_in,
+    parts_in_names,
+    parts_named_by,
+)
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.vocabulary import LOSSES
 
@@ -42,9 +46,9 @@ def note_added_together(table: Table) -> None:
             break
     measure = [table.keys["measure"]] if "measure" in table.keys else []
     for labels in (*table.segment, *table.others, *measure):
-        parts = parts_named_by(labels.texts)
+        parts = parts_named_by(labels.texts) or parts_in_names(labels.texts)
         sides = {part.reinsurance for part in parts.values()} - {None}
-        if len(sides) > 1:
+        if len(sides) > 1 or ("ceded" in sides and len(labels.texts) > 1):
             effect = "so the totals add them together, and count some losses twice"
         elif {part.component for part in parts.values()} - {None, LOSS} and len(labels.texts) > 1:
             effect = "so they all count as losses, with the sign that they have"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reserving.data.attributes import LOSS, SALVAGE
 from reserving.readers.values.languages import in_english
@@ -41,6 +41,8 @@ _LEFT_OUT = re.compile(
     r"\b((net|gross) of|excl|excluding|without|before|after)"
     rf"( (and|salvage|subrogation|recoveries|ulae|{_EXPENSE}))+\b"
 )
+_CHANNEL = re.compile(r"\b(direct|assumed)\b")
+_MOST_NAMES = 500
 _CODES = (
     "USD EUR GBP JPY CAD AUD NZD CHF SEK NOK DKK PLN CZK HUF CNY HKD SGD INR KRW TWD THB MYR IDR "
     "BRL MXN ARS CLP ZAR ILS AED SAR"
@@ -112,6 +114,29 @@ def parts_named_by(labels: Sequence[str], own: OwnNames = None) -> dict[str, Par
         if part.is_said and (not words(part.rest) or role_of(part.rest))
     }
     return {} if set(map(words, named)) <= {"direct", "assumed"} else named
+
+
+def parts_in_names(names: Sequence[str], own: OwnNames = None) -> dict[str, Part]:
+    """Segments' names such as `Motor gross` and `Motor ceded`, which differ only in such words.
+
+    A name with no twin, such as `Legal expenses`, is only a name.
+    """
+    if len(names) > _MOST_NAMES:
+        return {}
+    twins: dict[str, dict[str, Part]] = {}
+    for name in names:
+        part = part_in(name, own)
+        twins.setdefault(words(_class_in(part)), {})[name] = part
+    found: dict[str, Part] = {}
+    for rest, alike in twins.items():
+        said = {name: part for name, part in alike.items() if part.is_said}
+        if rest and len(alike) > 1 and not all(_CHANNEL.search(words(name)) for name in said):
+            found |= {name: replace(part, rest=_class_in(part)) for name, part in said.items()}
+    return found
+
+
+def _class_in(part: Part) -> str:
+    return re.sub(r"(?i)\W+loss(es)?$", "", part.rest)
 
 
 def _take(patterns: Mapping[str, str], text: str) -> tuple[list[str], str]:

@@ -105,6 +105,7 @@ def enter_other_columns(
         twin = {"incurred": "reported", "reported": "incurred"}.get(role)
         covered = role in amounts or twin in amounts
         covered |= role in ("case", "incurred") and "paid" in amounts and len(amounts) > 1
+        covered |= "premium" in amounts and "premium" in english_words(heading)
         harmless = at in told or turned_off or (covered and not part_in(header[at]).is_said)
         outcome = LABELS if at in labels else NOT_USED
         advice = "To read it, name it in data.columns."
