@@ -43,7 +43,7 @@ def validate_files(
         staged = stage(sources, inputs.as_of, inputs.assumptions, blocks=blocks)
     finally:
         if shows_blocks:
-            month = inputs.as_of and month_number(inputs.as_of)
+            month = month_number(inputs.as_of) if inputs.as_of else None
             show_blocks(blocks, sources, inputs.assumptions.shared.data, month, staged is None)
     earlier = choose_prior_runs(project, staged.data.valuation_date)
     prior = read_table(project, published(project, earlier[0]), "triangles") if earlier else None

@@ -23,7 +23,7 @@ from reserving.readers.interpretation.adding import (
     roll_up,
     volumes_of_claims,
 )
-from reserving.readers.interpretation.components.currencies import one_currency_a_segment
+from reserving.readers.interpretation.classes.currencies import one_currency_a_segment
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts, with_units
 from reserving.readers.interpretation.components.unread import note_added_together
 from reserving.readers.interpretation.cumulative import confirm_cumulative

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +42,22 @@ def unify_names(readings: Sequence[Reading]) -> list[Reading]:
     fix = "Review fewer at a time, or list fewer columns in data.columns.segment."
     limits.enforce("The data", len(spellings), limits.SEGMENTS, "segments", fix)
     _note_unlike_files(unified)
+    _note_stray_punctuation(unified, spellings)
     return unified
+
+
+def _note_stray_punctuation(readings: Sequence[Reading], spellings: Mapping[str, str]) -> None:
+    """Warn of a segment such as `Motor.` beside `Motor`, which is probably the same one."""
+    for folded, name in spellings.items():
+        bare = re.sub(r"[.,;:]+(?=/|$)", "", folded)
+        if bare != folded and bare in spellings:
+            reading = next(r for r in readings if name in r.rows["segment"].cat.categories)
+            row = reading.rows["row"][reading.rows["segment"] == name].min()
+            message = (
+                f"{name!r} was read as a different segment from {spellings[bare]!r}. If they are "
+                "the same, correct its name."
+            )
+            reading.context.note("segments_inferred", message, row, "warning")
 
 
 def _note_unlike_files(readings: Sequence[Reading]) -> None:

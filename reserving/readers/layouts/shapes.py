@@ -13,7 +13,7 @@ from reserving.readers.base.context import Context, Reading
 from reserving.readers.base.sheets import Row
 from reserving.readers.formats.files import open_sheets
 from reserving.readers.interpretation.adding import split_volumes
-from reserving.readers.interpretation.components.classes import name_classes
+from reserving.readers.interpretation.classes.titles import name_classes
 from reserving.readers.interpretation.interpret import interpret
 from reserving.readers.interpretation.sheet_segments import tell_apart
 from reserving.readers.interpretation.table import Table

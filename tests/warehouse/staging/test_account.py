@@ -214,3 +214,9 @@ def test_one_monthly_diagonal_can_pass_the_limit_on_cells():
     frame = pd.MultiIndex.from_product([range(97), origins], names=["segment", "origin"]).to_frame()
     with pytest.raises(DataRefused, match="50,284,800 triangle cells"):
         read(csv(frame.assign(valuation_date="2023-12-31", paid=5)))
+
+
+def test_a_full_stop_after_a_name_does_not_make_a_segment_silently():
+    frame = payments()
+    frame.loc[4, "line"] = "Home."
+    assert "'Home.' was read as a different" in warnings(read(csv(frame)))["segments_inferred"]

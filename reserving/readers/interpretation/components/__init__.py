@@ -1,1 +1,1 @@
-"""The triangles of a reserving class: its components, reinsurance and currencies."""
+"""What a table says of its components, its reinsurance and its currencies."""

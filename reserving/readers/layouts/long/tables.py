@@ -107,6 +107,8 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
         for own in roles_by_triangle(roles, header, context)
     ]
     amounts = {at: name for own in triangles for name, at in own.items()}
+    if by_claim and set(amounts.values()) <= set(vocabulary.VOLUMES):
+        raise context.refusal("no column holds losses. Name one in data.columns.paid.")
     if "value" not in amounts.values():
         keys.pop("measure", None)
     segment = segment_positions(roles, header, by_claim, settings.columns)
@@ -149,7 +151,7 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
         unused=[header[at] for at in unused],
         is_whole_list=len(triangles) == 1,
     )
-    tables = []
+    tables: list[Table] = []
     for own in triangles:
         part_table = replace(table, amounts={name: columns[at] for name, at in own.items()})
         part_table = opened(_with_cas_line(part_table), counts_rows=not tables)

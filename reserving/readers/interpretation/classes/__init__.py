@@ -1,0 +1,1 @@
+"""The triangles of each reserving class, once the rows have been read."""
