@@ -10,6 +10,7 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.close.adjustments import adjustment_rows
+from reserving.close.catastrophes import without_ibnr
 from reserving.close.currencies import Exchange
 from reserving.close.margin import margin_rows
 from reserving.close.projected import project_rows
@@ -20,6 +21,7 @@ from reserving.close.ulae import ulae_rows
 from reserving.close.ulae_ratio import CalendarYears
 from reserving.core.errors import DataRefused
 from reserving.core.findings import findings
+from reserving.core.periods import month_number
 from reserving.core.results import Result, Tables
 from reserving.data.attributes import completed
 from reserving.data.book import Book
@@ -75,6 +77,7 @@ def draw_up(
     # 2. Adjustments, and ULAE on them and on the losses.
     adjustments = adjustment_rows(cession.rows, day, assumptions, tables)
     losses = pd.concat([projected.rows, *adjustments], ignore_index=True)
+    tables.add("findings", without_ibnr(losses, month_number(day)))
     years = CalendarYears(book, selections, projected, exchange, tables)
     ulae = ulae_rows(losses, years.ratio, assumptions, tables)
     # 3. The margin that brings that estimate to the booked figure.

@@ -20,6 +20,7 @@ from reserving.close.rows import (
     LEVELS,
     columns,
     group_numbers,
+    in_classes,
     is_of_family,
     origin_months,
 )
@@ -77,10 +78,13 @@ def project_rows(
     given[row, basis] = values * sign[:, None]
     source = np.full((len(distinct), len(BASES)), -1)
     source[row, basis] = np.arange(len(row))
+    outside = row[_outside_layers(segments.iloc[segment], months, assumptions)]
+    source[outside, NET] = -1
     has = source >= 0
     in_set = np.zeros((triangle_sets.max() + 1, len(BASES)), dtype=bool)
     in_set[triangle_sets, bases] = True
     class_has = in_set[distinct >> 20]
+    class_has[outside, NET] = False
 
     leading = np.select([has[:, GROSS], has[:, NET]], source.T[[GROSS, NET]], source[:, CEDED])
     labels = ["company", "line", *CLASS, "component", "origin_months"]
@@ -133,6 +137,19 @@ def _estimates(selection: Selection) -> pd.DataFrame:
         premium=latest.premium * latest.earned,
         estimated=False if selection.estimated is None else selection.estimated,
     )
+
+
+def _outside_layers(sources: pd.DataFrame, months: Ints, assumptions: Assumptions) -> Bools:
+    """The origins of a class with excess of loss treaties that none of them covers.
+
+    They are in the net triangle, for the sake of its pattern, but they cede nothing.
+    """
+    built, covered = np.zeros((2, len(sources)), dtype=bool)
+    for treaty in assumptions.shared.treaties:
+        if treaty.kind == "excess_of_loss":
+            named = in_classes(sources, treaty.reserving_class)
+            built, covered = built | named, covered | (named & treaty.covers_origins(months))
+    return built & ~covered
 
 
 def _signs(segments: pd.DataFrame, segment: Ints, values: Floats) -> Floats:

@@ -31,6 +31,8 @@ from reserving.core.errors import UsageError
 from reserving.core.findings import findings
 from reserving.core.periods import parse_period
 from reserving.core.results import Tables
+from reserving.data.attributes import LOSS
+from reserving.data.claim_parts import is_split_off
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,11 @@ def _applying(
     if named.any() and begun and not wanted.any():
         unused(f"{name} covers no origin of its classes. Check from_origin and to_origin.")
     if treaty.components is not None:
-        wanted &= components.isin([component.lower() for component in treaty.components]).to_numpy()
+        listed = [component.lower() for component in treaty.components]
+        # Large losses and catastrophes are losses too.
+        wanted &= (
+            components.isin(listed) | (is_split_off(components) & (LOSS in listed))
+        ).to_numpy()
     has_gross, has_net = (
         rows[f"{basis}_ultimate"].notna().to_numpy() for basis in ("gross", "net")
     )

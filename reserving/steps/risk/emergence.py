@@ -20,6 +20,7 @@ from reserving.ranges.floor import FLOORED
 from reserving.ranges.models.selected import SYSTEMIC, range_shape
 from reserving.ranges.simulated import Tabulated
 from reserving.ranges.summary import PERCENTILES, percentiles
+from reserving.steps.sparse import without_expected_warnings
 from reserving.steps.step import step
 from reserving.valuation.prior import Prior, common
 from reserving.valuation.selection import Selection
@@ -90,7 +91,7 @@ def emergence(
             tables.add("findings", now.flag(extreme, "emergence_extreme", "warning", messages))
         text = "The prior valuation had no range or no pattern, so emergence has no percentile."
         tables.add("findings", now.flag(unplaced, "emergence_not_placed", "info", text))
-    return Result(None, tables.collect())
+    return Result(None, without_expected_warnings(tables.collect(), triangles))
 
 
 def _stored_ranges(prior: Prior) -> pd.DataFrame:
