@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import MISSED
 
-NAMES = ("methods", "bootstrap", "review", "quarters", "ingest", "cluster", "notebook")
+NAMES = ("methods", "bootstrap", "review", "quarters", "ingest", "cluster", "notebook", "workbench")
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(NAMES):

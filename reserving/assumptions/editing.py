@@ -60,7 +60,7 @@ def changes(
     """
     for key in dict.fromkeys([*old, *new]):
         was, now = old.get(key, ABSENT), new.get(key, ABSENT)
-        tables = [{} if side is ABSENT else side for side in (was, now)]
+        tables: list[Any] = [{} if side is ABSENT else side for side in (was, now)]
         if key != "weights" and all(isinstance(table, Mapping) for table in tables):
             yield from changes(tables[0], tables[1], (*keys, key))
         elif was != now:
@@ -171,7 +171,7 @@ class _Editor:
         if isinstance(value, Mapping) and (keys[-1] not in _ON_ONE_LINE or parent == ("segments",)):
             if not value:
                 self._add_table(keys, [self._blank(), self._heading(keys)])
-            for key in sorted(value, key=lambda key: _is_table(value[key])):
+            for key in sorted(value, key=lambda key: _rank(key, value[key])):
                 self._add((*keys, key), value[key])
         elif isinstance(value, list) and _is_table(value):
             self._add_table(keys, [s for item in value for s in self._list_item(keys, item)])
@@ -249,6 +249,11 @@ def _kept_in_order(old: list[Any], new: list[Any]) -> list[int]:
         if len(kept) < len(new) and item == new[len(kept)]:
             kept.append(position)
     return kept
+
+
+def _rank(key: str, value: Any) -> int:
+    """The order in which a new table's keys are written: values, the reason, then inner tables."""
+    return 2 if _is_table(value) and key not in _ON_ONE_LINE else int(key == "reason")
 
 
 def _is_within(keys: Keys, outer: Keys) -> bool:

@@ -56,7 +56,7 @@ def complete_batch(
         done[measure] = complete_pattern(inputs, candidates, settings)
         chosen = done[measure].tail
         tables.add("factors", _factors(triangles, measure, done[measure]))
-        tables.add("tails", *_candidates(triangles, measure, candidates, chosen))
+        tables.add("tails", _candidates(triangles, measure, candidates, chosen))
         tables.add("findings", *doubts(inputs, candidates, chosen))
     tables.add("findings", *idle_keys(triangles, settings, done))
     return Result(done, tables.collect())
@@ -144,8 +144,9 @@ def _factors(triangles: Triangles, measure: str, development: Development) -> pd
 
 def _candidates(
     triangles: Triangles, measure: str, candidates: Mapping[str, Candidate], chosen: Tail
-) -> list[pd.DataFrame]:
-    ages, has, frames = triangles.grid.ages[:-1], triangles.has(measure), []
+) -> pd.DataFrame:
+    """The rows of `tails`, one method after another. One frame is far quicker than one for each."""
+    ages, has, parts = triangles.grid.ages[:-1], triangles.has(measure), []
     stated = Candidate(chosen.factor, factor_variance=chosen.factor_variance)
     for name, candidate in ({chosen.method: stated} | dict(candidates)).items():
         missing = np.full(len(has), np.nan)
@@ -156,17 +157,17 @@ def _candidates(
             lists = [", ".join(map(str, ages[row])) or None for row in kinds]
             ages_used = np.array(lists, dtype=object)[kind.ravel()]
         variance, r_squared = candidate.factor_variance, candidate.r_squared
-        frames.append(
-            triangles.rows(
-                has,
-                measure=measure,
-                method=name,
-                selected=np.where(chosen.failed, name == "guarded", name == chosen.method),
-                factor=finite(candidate.factor),
-                std_error=missing if variance is None else finite(np.sqrt(variance)),
-                points=missing if points is None else points,
-                ages_used=ages_used,
-                r_squared=missing if r_squared is None else finite(r_squared),
-            )
+        parts.append(
+            {
+                "segment": triangles.segments,
+                "measure": np.full(len(has), measure, dtype=object),
+                "method": np.full(len(has), name, dtype=object),
+                "selected": np.where(chosen.failed, name == "guarded", name == chosen.method),
+                "factor": finite(candidate.factor),
+                "std_error": missing if variance is None else finite(np.sqrt(variance)),
+                "points": missing if points is None else points,
+                "ages_used": ages_used,
+                "r_squared": missing if r_squared is None else finite(r_squared),
+            }
         )
-    return frames
+    return pd.DataFrame({key: np.concatenate([p[key][has] for p in parts]) for key in parts[0]})

@@ -79,7 +79,7 @@ def test_a_table_of_dotted_keys_gains_a_dotted_key():
 def test_a_new_pattern_goes_last_so_that_it_overrules_the_others():
     text = '[segments.a.tail]\npaid = 1.1\n[report]\n[segments."*".tail]\npaid = 1.2\n'
     more = {"segments": {"b/c": {"selection": {"weights": {"joint": 1}, "reason": 'A "b"\x1b'}}}}
-    added = '\n[segments."b/c".selection]\nreason = "A \\"b\\"\\u001b"\nweights = { joint = 1 }\n'
+    added = '\n[segments."b/c".selection]\nweights = { joint = 1 }\nreason = "A \\"b\\"\\u001b"\n'
     assert changed(text, more) == text + added
 
 

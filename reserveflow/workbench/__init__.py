@@ -1,0 +1,1 @@
+"""The workbench: a local page on which to make selections with the answer in view."""
