@@ -37,6 +37,10 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _LARGEST_FILE = 20_000_000
 
 
+def names_csv_file(value: Any) -> bool:
+    return isinstance(value, str) and value.lower().endswith(".csv")
+
+
 def with_csv_tables(
     document: Mapping[str, Any], folder: Path, name: str = "assumptions"
 ) -> tuple[dict[str, Any], list[Path]]:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from reserving.assumptions.csv_tables import names_csv_file
 from reserving.assumptions.resolution import read_text
 from reserving.valuation.prior import EarlierRelease, Prior
 from tasks.runtime.code import code_hash
-from tasks.services.assumptions_file import names_csv_file
 from warehouse.staging.reference import read_reference
 from warehouse.store.comparison import stored_cells
 from warehouse.store.project import Project

@@ -5,6 +5,7 @@ it is in the file also given. Given none, it is the API alone. It prints its por
 and stops when its input closes, so even a run that is killed leaves no server behind.
 """
 
+import contextlib
 import os
 import signal
 import socket
@@ -32,7 +33,7 @@ def main(port: str = "0", notice: str = "") -> None:
 
     del sys.path[0]
     # The password comes through the pipe, so that no list of processes can show it.
-    password = sys.stdin.buffer.readline().decode().rstrip("\n")
+    password = sys.stdin.buffer.readline().decode().rstrip("\r\n")
     if not password:
         return
     os.environ["PREFECT_SERVER_API_AUTH_STRING"] = os.environ["PREFECT_API_AUTH_STRING"] = password
@@ -65,7 +66,8 @@ def main(port: str = "0", notice: str = "") -> None:
     sys.stdin.buffer.read()
     scheduling.release()
     listening.release()
-    own_port.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        own_port.unlink()
     listener.close()
     server.should_exit = True
     serving.join(timeout=10)

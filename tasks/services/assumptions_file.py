@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from reserving.assumptions import Assumptions
+from reserving.assumptions.csv_tables import names_csv_file
 from reserving.assumptions.editing import rewritten, value_at
 from reserving.assumptions.toml_text import Keys, key_text
 from reserving.core.errors import ReserveFlowError, UsageError
@@ -29,10 +30,6 @@ _BYTE_ORDER_MARKS = {
 
 class ChangedMeanwhile(ReserveFlowError):
     """Something changed after it was read, so going on would undo or hide that change."""
-
-
-def names_csv_file(value: Any) -> bool:
-    return isinstance(value, str) and value.lower().endswith(".csv")
 
 
 @dataclass(frozen=True)

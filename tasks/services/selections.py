@@ -10,6 +10,7 @@ from datetime import date
 from typing import Any
 
 from reserving.assumptions import Assumptions
+from reserving.assumptions.csv_tables import names_csv_file
 from reserving.assumptions.layers import in_force, merge
 from reserving.assumptions.resolution import read_text
 from reserving.core.errors import UsageError
@@ -18,7 +19,7 @@ from reserving.reports.edits.overrides import as_overrides, difference, without_
 from reserving.reports.edits.reading import Edits
 from reserving.steps.names import check_names
 from tasks.runtime.own_methods import current_methods
-from tasks.services.assumptions_file import AssumptionsFile, names_csv_file
+from tasks.services.assumptions_file import AssumptionsFile
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, all_runs
 

@@ -90,7 +90,7 @@ def test_what_if_in_each_spelling_and_in_a_chain():
 
 
 def test_a_close_shows_the_booked_reserve_and_a_treatys_effect():
-    """Home's gross losses from 2022 are 720 + 780 + 840 euros at 1.04, and a tenth more is ceded."""
+    """Home's gross losses from 2022 are 720 + 780 + 840 euros at 1.04. A tenth more is ceded."""
     close = estimate(DATA / "close.csv", config=DATA / "close.toml")
     assert close.ledger["net_unpaid"].sum() == pytest.approx(2494.24)
     assert "2,494" in repr(close).split("Total")[1]

@@ -98,7 +98,7 @@ def test_a_missing_month_of_transactions_is_estimated_and_not_taken_as_nil():
         review(data, CHAIN_LADDER, "2024Q4")
     config = CHAIN_LADDER + ROLL + "[data]\ndevelopment_months = 1\n"
     found = reserves(review(data, config, "2024Q4"))
-    # Each month's accidents cost 60, paid evenly over six months, so 150 is unpaid at any month-end.
+    # Each month's accidents cost 60, paid evenly over six months, so 150 is always unpaid.
     assert found["unpaid"].sum() == pytest.approx(150)
     assert found["ultimate"].iloc[-1] == pytest.approx(720)
 

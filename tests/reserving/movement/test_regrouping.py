@@ -53,7 +53,8 @@ def table(done, name):
 
 
 def test_a_rename_changes_nothing_but_the_name():
-    config = "[segments.Cars.tail]\npaid = 1.07\n[segments.Cars.selection.origins.2019]\nultimate = 9000\n"
+    config = "[segments.Cars.tail]\npaid = 1.07\n"
+    config += "[segments.Cars.selection.origins.2019]\nultimate = 9000\n"
     prior = review(last_year(CARS, HOME), config)
     plain = review(pd.concat([CARS, HOME]), config, prior=prior)
     files = {
