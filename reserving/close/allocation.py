@@ -30,7 +30,7 @@ def allocate(ledger: Ledger, units: pd.DataFrame, settings: AllocationSettings) 
     first = losses_first(rows.assign(number=classes)).drop_duplicates("number")
     rows["losses"] = first.set_index("number")["segment"].reindex(classes).to_numpy()
     rows["segment"] = rows["segment"].where(rows["kind"] == "projection", rows["losses"])
-    keys = list(dict.fromkeys([settings.key, *settings.fallback]))
+    keys: list[str] = list(dict.fromkeys([settings.key, *settings.fallback]))
 
     found = []
     for name, on, weights in _candidates(_positive(units, keys, ledger), keys):
@@ -95,7 +95,7 @@ def _fallbacks(allocations: pd.DataFrame, ledger: Ledger, key: str) -> Iterator[
     rows["amount"] = rows["net_ibnr"] / ledger.table["exchange_rate"].to_numpy()[rows["row"]]
     other = rows[(rows["allocated_by"] != key) & (rows["amount"].abs() > 0)]
     totals = other.groupby(["segment", "allocated_by"])["amount"].sum()
-    for (segment, used), amount in totals.items():  # type: ignore[misc]
+    for (segment, used), amount in totals.items():
         text = f"Where no unit has any {key}, IBNR is allocated by {used}. See allocated_by."
         if used == "no units":
             text = f"Its data has no column of allocation.by, so its IBNR is all under {NO_UNIT}."

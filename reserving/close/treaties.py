@@ -159,7 +159,8 @@ def _stop_loss(treaty: Treaty, rows: pd.DataFrame, subject: Floats, source: str)
         )
     keys = [] if treaty.across_classes else CLASS
     group = group_numbers(rows, keys if treaty.across_origins else [*keys, "origin"])
-    attachment, limit = treaty.attachment, treaty.limit or np.inf
+    attachment: float | Floats = treaty.attachment or 0.0
+    limit: float | Floats = treaty.limit or np.inf
     if treaty.attachment_ratio is not None or treaty.limit_ratio is not None:
         premium = _premiums(rows.assign(group=group), place)
         if treaty.attachment_ratio is not None:
@@ -170,7 +171,7 @@ def _stop_loss(treaty: Treaty, rows: pd.DataFrame, subject: Floats, source: str)
     levels = np.column_stack([paid, finite(subject[:, 1], paid), subject[:, 2]])
     totals = np.stack([np.bincount(group, level) for level in levels.T])
     layers = treaty.share * np.clip(totals - attachment, 0.0, limit)
-    shares = divide(*(np.diff(v, axis=0, prepend=0.0) for v in (layers, totals)), 0.0)
+    shares = divide(np.diff(layers, axis=0, prepend=0.0), np.diff(totals, axis=0, prepend=0.0), 0.0)
     ceded = np.cumsum(np.diff(levels, axis=1, prepend=0.0) * shares.T[group], axis=1)
     return ceded + 0 * subject
 

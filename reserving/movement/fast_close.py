@@ -30,14 +30,11 @@ def prior_ultimates(selection: Selection, prior: Sequence[Selection]) -> Floats:
     An origin that has earned more since has that exposure added, on the prior assumptions.
     """
     held = np.full(selection.present.shape, np.nan)
-    row_of = {name: row for row, name in enumerate(selection.segments)}
     for then, now in common(prior, [selection]):
         earned = then.calculated(replace(then.latest, earned=now.latest.earned))
         ultimate = then.ultimate + finite(earned - then.calculated(), 0.0)
-        at = np.ix_(
-            [row_of[name] for name in now.segments],
-            np.searchsorted(selection.grid.origins, now.grid.origins),
-        )
+        rows = pd.Index(selection.segments).get_indexer(pd.Index(now.segments))
+        at = np.ix_(rows, np.searchsorted(selection.grid.origins, now.grid.origins))
         held[at] = np.where(then.present & now.present, ultimate, np.nan)
     return held
 

@@ -69,7 +69,7 @@ def compare_versions(project: Project, before: Version, after: Version) -> Compa
     )
     prior = regroup_prior(stored, cells, assumptions)
     assert prior is not None
-    selections = [prior.selections, read_selection(project, later)]
+    selections = (prior.selections, read_selection(project, later))
     with ignore_float_warnings():
         movements = compare(*selections, _book(cells).cell, assumptions)["movements"]
         old, new = (_reserves(own) for own in (selections if is_forward else selections[::-1]))

@@ -84,7 +84,7 @@ def _shared(rows: pd.DataFrame, split: Split) -> dict[str, pd.DataFrame]:
         of_ultimate, of_paid, of_reported = (
             table[part].to_numpy() for table in (shares, shares_of("paid"), shares_of("reported"))
         )
-        columns = {}
+        columns: dict[str, pd.Series] = {}
         for basis in _BASES:
             whole = rows[f"{basis}_ultimate"]
             ultimate, paid = whole * of_ultimate, rows[f"{basis}_paid"] * of_paid

@@ -94,8 +94,8 @@ def _built_segments(plan: Plan, moves: pd.DataFrame) -> pd.DataFrame:
     several = segments.groupby("reserving_class")["currency"].nunique() > 1
     currency = source["currency"].where(source["reserving_class"].map(several).eq(True)).fillna("")
     side = source["reinsurance"].mask(built["is_net"], "net").fillna("")
-    names = map(segment_name, source["reserving_class"], built["part"], side, currency)
-    built["segment"] = pd.Series(list(names), dtype="str")
+    named = map(segment_name, source["reserving_class"], built["part"], side, currency)
+    built["segment"] = pd.Series(list(named), dtype="str")
     for name in built["segment"][built["segment"].isin(segments.index)]:
         raise DataRefused(
             f"The data already has {quote(name)}, which would also be built from its claims. "
