@@ -6,20 +6,40 @@ import atexit
 import functools
 import gc
 import importlib
+import itertools
 import os
-import pkgutil
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from reserveflow import commands
 from reserving.core.errors import ReserveFlowError, describe_error
 from reserving.core.shell import printable
 
-_FIRST = ("init", "demo", "run", "runs", "sql")
+PURPOSES = {
+    "Start": ("init", "demo", "validate"),
+    "Review": ("run", "workbench", "what-if", "report", "sql"),
+    "Sign off": ("approve", "diff", "verify"),
+    "Operate": ("schedule", "backfill", "runs", "rerun", "trust"),
+    "Test the methods": ("backtest", "study"),
+}
+"""Every command, under its heading in `--help`."""
 _INTERRUPTED = 130
+
+
+class _ByPurpose(TyperGroup):
+    """Lists the commands under their purposes, each with the first sentence of its help."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for purpose, names in PURPOSES.items():
+            with formatter.section(purpose):
+                formatter.write_dl(
+                    [(n.ljust(width), self.commands[n].get_short_help_str(200)) for n in names]
+                )
 
 
 def _show_version(wanted: bool) -> None:
@@ -56,16 +76,17 @@ def _saying_what_stands(command: Callable[..., None]) -> Callable[..., None]:
 
 def build() -> typer.Typer:
     app = typer.Typer(
+        cls=_ByPurpose,
         callback=_options,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in dict.fromkeys([*_FIRST, *sorted(names)]):
-        module = importlib.import_module(f"{commands.__name__}.{name}")
-        app.command(name.replace("_", "-"))(_saying_what_stands(getattr(module, name)))
+    for name in itertools.chain(*PURPOSES.values()):
+        function = name.replace("-", "_")
+        module = importlib.import_module(f"{commands.__name__}.{function}")
+        app.command(name)(_saying_what_stands(getattr(module, function)))
     return app
 
 

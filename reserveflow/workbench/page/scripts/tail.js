@@ -47,7 +47,7 @@ function candidatesPlot(own, measure) {
   // One curve that runs away must not squeeze the others into a line. The table has its figure.
   const middle = pluck(fitted, "factor").map((f) => Math.abs(f - 1)).sort(ascending)[Math.floor(fitted.length / 2)] ?? 0;
   const near = [1, selected, prior, ...pluck(fitted, "factor").filter((f) => Math.abs(f - 1) <= 10 * middle + 0.05)].filter(known);
-  const low = Math.min(...near), high = Math.max(...near), room = 0.15 * (high - low) || 0.01, isLower = prior < selected;
+  const low = Math.min(...near), high = Math.max(...near), room = Math.max(0.15 * (high - low), 0.002), isLower = prior < selected;
   const marks = [[selected, " Selected ", COLOURS.navy, isLower ? "left" : "right"], [prior, " Prior ", COLOURS.muted, isLower ? "right" : "left"]]
     .filter(([value]) => known(value)).map((mark) => marker(...mark));
   return {
