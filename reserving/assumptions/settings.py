@@ -7,6 +7,7 @@ from pydantic import Field
 from reserving.assumptions.section import Section
 from reserving.assumptions.sections.adjustments import Adjustment, Booked
 from reserving.assumptions.sections.allocation import AllocationSettings
+from reserving.assumptions.sections.benchmark import BenchmarkSettings
 from reserving.assumptions.sections.berquist_sherman import BerquistShermanSettings
 from reserving.assumptions.sections.cashflows import CashflowSettings
 from reserving.assumptions.sections.checks import ChecksSettings
@@ -59,6 +60,8 @@ class Settings(Section):
     """How link ratios are averaged, and your own factors and patterns."""
     pool: PoolSettings = Field(default_factory=PoolSettings)
     """Which segments lend each other their development."""
+    benchmark: BenchmarkSettings = Field(default_factory=BenchmarkSettings)
+    """The industry's pattern for the line, which a young triangle without peers relies on."""
     tail: TailSettings = Field(default_factory=TailSettings)
     """Development beyond the last age of the triangle."""
     expected: ExpectedSettings = Field(default_factory=ExpectedSettings)
@@ -133,5 +136,5 @@ PROJECT_WIDE = (
 )
 """Sections that cannot differ by segment."""
 
-BY_ROW = ("checks", "pool", "selection", "ulae", "reinsurance")
+BY_ROW = ("checks", "pool", "benchmark", "selection", "ulae", "reinsurance")
 """Sections that may differ within a batch. All others are the same for each of its segments."""
