@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reserving.core.arrays import Floats, Ints
+from reserving.core.arrays import Bools, Floats, Ints
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.floor import floored
 from reserving.ranges.model import Horizon
@@ -40,11 +40,11 @@ class Groups:
             frames.append(pd.DataFrame({"level": level, "name": names}, dtype="str"))
         return cls(pd.concat(frames, ignore_index=True), np.column_stack(columns))
 
-    def add(self, values: Floats) -> Floats:
+    def add(self, values: Floats | Bools) -> Floats:
         """Sums by group, of an array whose first axis is the segment."""
         sums = np.zeros((len(self.table) + 1, *values.shape[1:]))
         for column in self.of.T:
-            np.add.at(sums, column, values)
+            np.add.at(sums, column, np.asarray(values, dtype=float))
         return sums[:-1]
 
 

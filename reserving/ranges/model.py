@@ -81,17 +81,28 @@ class Ranges:
 
 
 @dataclass(frozen=True)
+class RunOff:
+    """The chain ladder's `unpaid` losses, and the `std_errors` of each future year's claims
+    development result, shaped (segment, year). Both are NaN where Mack's model has no answer.
+    """
+
+    unpaid: Floats
+    std_errors: Floats
+
+
+@dataclass(frozen=True)
 class Chosen:
     """Some segments' total unpaid losses, by the model that `ranges.model` names.
 
     `totals` have no floor, so that they add up around their means. `has_floor` marks the segments
-    that cannot go below zero: see `ranges.floor`.
+    that cannot go below zero: see `ranges.floor`. `runoff` is Mack's, whatever the model.
     """
 
     model: str
     segments: Names
     totals: Mapping[Horizon, Distribution]
     has_floor: Bools | bool = False
+    runoff: RunOff | None = None
 
 
 RangeModel = Callable[[RangeInputs], Ranges]

@@ -201,6 +201,31 @@ class Copula:
             score += np.sqrt(max(own, 0.0)) * self._normal("segment", name)
         return scores
 
+    def std_errors(self, errors: Floats, groups: Ints) -> Floats:
+        """Groups' standard errors under these correlations, from their segments' signed ones.
+
+        `errors` is shaped (segment, n), and `groups` is as in `sums`. The result is (group, n).
+        """
+        settings, segments = self._settings, self._segments
+        named = settings.named_lines
+        lines = pd.Index([*named, *sorted(set(segments["line"].dropna()) - set(named))])
+        matrix = settings.line_matrix(len(lines) - len(named) + 1)
+        matrix[-1, -1] = settings.correlation
+        line = lines.get_indexer(pd.Index(segments["line"]))
+        company = settings.company_share * segments["company"].notna().to_numpy()
+        own = np.maximum(1 - matrix[line, line] - company, 0.0)
+
+        segment, level = np.nonzero(groups >= 0)
+        group, count = groups[segment, level], groups.max(initial=-1) + 1
+        by_line = np.zeros((count, len(matrix), errors.shape[1]))
+        np.add.at(by_line, (group, line[segment]), errors[segment])
+        variances = (by_line * (matrix @ by_line)).sum(axis=1)
+        for column, share in (("company", company), ("reserving_class", own)):
+            loads = pd.DataFrame(np.sqrt(share)[segment, None] * errors[segment])
+            sums = loads.groupby([group, pd.factorize(segments[column])[0][segment]]).sum()
+            np.add.at(variances, sums.index.get_level_values(0), sums.to_numpy() ** 2)
+        return np.sqrt(np.maximum(variances, 0.0))
+
     def sums(self, portfolios: Sequence[Portfolio], groups: Ints, count: int) -> Floats:
         """Outcomes shaped (portfolio, group, draw).
 

@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.core.arrays import Bools, Floats, take
+from reserving.core.arrays import Bools, Floats, sum_onward, take
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
 from reserving.methods.registry import traits_of
 from reserving.ranges.floor import floored, is_too_low, never_falls
 from reserving.ranges.history import past_ultimates
-from reserving.ranges.model import Chosen, RangeInputs, Ranges
+from reserving.ranges.model import Chosen, RangeInputs, Ranges, RunOff
+from reserving.ranges.models.ladder import ladder
 from reserving.ranges.portfolio import carried_unpaid
 from reserving.ranges.registry import RANGE_MODELS
+from reserving.ranges.runoff import run_off
 from reserving.ranges.summary import BY_ORIGIN, percentiles, summary
 from reserving.steps.develop.tail import Developments
 from reserving.steps.project.projections import Projections
@@ -29,7 +31,10 @@ from reserving.valuation.selection import Selection
 RANGE_SECTIONS = ("ranges", "simulation", "selection", "development")
 
 
-@step(*RANGE_SECTIONS, views=("ranges", "origin_ranges", "odp_parameters", "ultimate_revisions"))
+@step(
+    *RANGE_SECTIONS,
+    views=("ranges", "origin_ranges", "runoff_risk", "odp_parameters", "ultimate_revisions"),
+)
 def ranges(
     assumptions: Assumptions,
     triangles: Book,
@@ -71,15 +76,35 @@ def _spread(
             continue
         inputs = replace(batch if rows.all() else take(batch, rows), measure=measure)
         growing = never_falls(inputs.triangles)
-        for name, model in RANGE_MODELS.items():
+        results = {name: model(inputs) for name, model in RANGE_MODELS.items()}
+        runoff = run_off(
+            ladder(inputs),
+            results["mack"].horizons["ultimate"].total,
+            results["merz_wuthrich"].horizons["one_year"].total,
+        )
+        tables.add("runoff_risk", _runoff_rows(inputs, runoff))
+        for name, result in results.items():
             # The published models are shown as their authors define them, with no floor.
-            result, has_floor = model(inputs), growing & (name == "selected")
+            has_floor = growing & (name == "selected")
             _add_rows(tables, inputs, name, result, has_floor)
             if name == wanted:
                 totals = {horizon: forecast.total for horizon, forecast in result.horizons.items()}
-                chosen.append(Chosen(name, inputs.triangles.segments, totals, has_floor))
+                chosen.append(Chosen(name, inputs.triangles.segments, totals, has_floor, runoff))
                 tables.add("findings", _below_zero(inputs, name, result, growing & ~has_floor))
     return Result(tuple(chosen), tables.collect())
+
+
+def _runoff_rows(inputs: RangeInputs, runoff: RunOff) -> pd.DataFrame:
+    """A row for the next year, and for each later one that starts with any risk left."""
+    errors = runoff.std_errors
+    years, remaining = 1 + np.arange(errors.shape[1]), np.sqrt(sum_onward(errors**2))
+    return inputs.selection.rows(
+        np.isfinite(errors) & ((remaining > 0) | (years == 1)),
+        year=years,
+        std_error=errors,
+        remaining_std_error=remaining,
+        measure=inputs.measure,
+    )
 
 
 def _on_reported(inputs: RangeInputs, assumptions: Assumptions) -> Bools:

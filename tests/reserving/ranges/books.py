@@ -31,6 +31,11 @@ def as_table(squares, origin_months=12, step=12, measure="paid", months_short=0)
     return frame[origin * origin_months + frame["age_months"] <= last]
 
 
+def gamma_squares(segments, origins, ages, seed=0):
+    means = 1000 * np.exp(-4 * np.arange(ages) / ages)
+    return np.random.default_rng(seed).gamma(means / 10, 10, (segments, origins, ages)).cumsum(2)
+
+
 def run_model(name, squares, config):
     """A model on many annual paid squares, (segment, origin, age), with no tail.
 

@@ -8,7 +8,7 @@ from reserving.ranges.registry import RANGE_MODELS
 from reserving.ranges.summary import PERCENTILES
 from tests.helpers import PLAIN, classic, long_table, review, rows
 from tests.paths import CLRD, DATA, HALLIWELL
-from tests.reserving.ranges.books import as_table, one
+from tests.reserving.ranges.books import as_table, gamma_squares, one
 from warehouse.schema.tables import result_tables, to_arrow
 
 STEPS = ("ranges", "rollups")
@@ -41,7 +41,7 @@ def test_all_cas_segments_have_an_answer_or_a_reason():
     answered = check(result).groupby("model")["segment"].nunique()
     assert answered["selected"] == 779
     assert (answered > 550).all()
-    assert len(pickle.dumps(result["ranges"])) < 200_000
+    assert len(pickle.dumps(result["ranges"])) < 600_000
 
 
 @pytest.mark.parametrize(
@@ -76,11 +76,6 @@ def test_a_triangle_without_noise_has_no_spread():
     found = check(result).query("model != 'selected'")
     assert set(found["model"]) == {"mack", "murphy", "merz_wuthrich", "odp", "bootstrap"}
     assert found[["mean", "p5", "p99_5"]].to_numpy() == pytest.approx(32)
-
-
-def gamma_squares(segments, origins, ages, seed=0):
-    means = 1000 * np.exp(-4 * np.arange(ages) / ages)
-    return np.random.default_rng(seed).gamma(means / 10, 10, (segments, origins, ages)).cumsum(2)
 
 
 @pytest.mark.parametrize("shape", ["monthly", "part_earned", "off_grid", "no_early_diagonals"])
