@@ -26,18 +26,24 @@ def source_weights(ledger: Ledger, basis: str) -> Floats:
 
 
 def ranged_segments(
-    ledger: Ledger, segments: pd.DataFrame, basis: str, rows: Bools | None = None
+    ledger: Ledger,
+    segments: pd.DataFrame,
+    basis: str,
+    rows: Bools | None = None,
+    discounts: Floats | None = None,
 ) -> pd.DataFrame:
     """The segments that carry the range of some rows of the ledger, by default of all.
 
     `segments` is as `describe_segments` gives it. The result has `selected` and `carried` as they
     count in the ledger, and the `scale` and `shift` that take a segment's own outcomes there.
     `stop_loss` is the part of `selected` that is recoveries under a stop loss. It is held fixed.
+    With a discount factor for each of the ledger's sources, all of these are present values.
     """
     if ledger.is_plain and rows is None:
         return segments
     sources, row = ledger.sources, ledger.sources["row"].to_numpy()
     weight = source_weights(ledger, basis) * (1 if rows is None else rows[row])
+    discounts = np.ones(len(row)) if discounts is None else discounts
     own = segments.index.get_indexer(pd.Index(sources["segment"]))
     is_offset = (sources["reinsurance"] == CEDED).to_numpy() & (basis == "net")
     is_carrier = (weight != 0) & ~is_offset
@@ -50,20 +56,20 @@ def ranged_segments(
         return np.bincount(by[where], values[where], len(segments)).astype(float)
 
     unpaid, whole = sources["unpaid"].to_numpy(), segments["selected"].to_numpy()
-    linear = total(weight * unpaid)
+    linear = total(weight * unpaid * discounts)
     size = total(np.abs(unpaid), own, np.ones(len(own), dtype=bool))
     count = total(np.ones(len(own)), own, is_carrier)
-    usual = divide(total(weight, own, is_carrier), count)
+    usual = divide(total(weight * discounts, own, is_carrier), count)
     scale = np.where(np.abs(whole) > _WELL_DEFINED * size, divide(linear, whole), usual)
 
     held = ledger.table[f"{basis}_unpaid"].fillna(ledger.table[f"{basis}_ibnr"]).to_numpy()
     rest = finite(held - np.bincount(row, weight * unpaid, len(held)), 0.0)
-    stop_loss = total(
-        rest, leading, (leading >= 0) & (np.abs(rest) > 1e-9 * np.abs(held)) & (basis == "net")
-    )
+    is_recovery = (leading >= 0) & (np.abs(rest) > 1e-9 * np.abs(held)) & (basis == "net")
+    rest[row[is_carrier]] *= discounts[is_carrier]
+    stop_loss = total(rest, leading, is_recovery)
     found = segments.assign(
         selected=linear + stop_loss,
-        carried=total(weight * sources["carried"].to_numpy()),
+        carried=total(weight * sources["carried"].to_numpy() * discounts),
         scale=scale,
         shift=linear + stop_loss - scale * whole,
         stop_loss=stop_loss,
