@@ -20,12 +20,12 @@ from reserving.data.cells import Cells, Source
 from reserving.data.measures import AMOUNTS, LOSSES, VOLUMES
 from reserving.data.triangles import month_ends
 from reserving.readers.base.account import LATER
-from reserving.readers.base.context import PRIOR, UNDATED, Reading
+from reserving.readers.base.context import PRIOR, UNDATED, Reading, has_losses
 from reserving.readers.interpretation.classes.salvage import as_recoveries
 from reserving.readers.interpretation.classes.triangles import name_triangles
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.increments import accumulate, fill_quiet_periods
-from reserving.readers.interpretation.measures import derive, has_losses, reconcile
+from reserving.readers.interpretation.measures import derive, reconcile
 from reserving.readers.interpretation.segments import (
     between_dates,
     describe_segments,

@@ -15,9 +15,8 @@ from reserving.assumptions.former_names import FormerNames
 from reserving.core.periods import month_end
 from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base.account import Account
-from reserving.readers.base.context import UNDATED, Reading, listing, quote
-from reserving.readers.interpretation.measures import has_losses
-from reserving.readers.interpretation.naming import categories
+from reserving.readers.base.context import UNDATED, Reading, has_losses, listing, quote
+from reserving.readers.base.sheets import categories
 from reserving.readers.values.vocabulary import AMOUNTS
 
 

@@ -11,8 +11,7 @@ from reserving.core.errors import DataNotReady, DataRefused
 from reserving.core.periods import month_end
 from reserving.data.cells import Source
 from reserving.data.measures import LOSSES
-from reserving.readers.base.context import UNDATED, Reading
-from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.base.context import UNDATED, Reading, has_losses
 
 
 def latest_month(readings: Sequence[Reading], sources: Sequence[Source]) -> int:

@@ -11,8 +11,7 @@ from reserving.assumptions import Assumptions
 from reserving.core.errors import DataNotReady, UsageError
 from reserving.core.periods import month_end
 from reserving.data.estimated import LONGEST_ROLL
-from reserving.readers.base.context import Reading
-from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.base.context import Reading, has_losses
 from reserving.readers.values.vocabulary import LOSSES
 
 _BUSY_MONTHS = 12

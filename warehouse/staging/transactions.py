@@ -14,8 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from reserving.data.attributes import ATTRIBUTES
-from reserving.readers.base.context import Reading
-from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.base.context import Reading, has_losses
 from reserving.readers.values.vocabulary import DEVELOPING
 
 _CLAIMS = """

@@ -14,6 +14,7 @@ from reserving.assumptions.sections.data import DataSettings
 from reserving.core.arrays import Ints
 from reserving.core.errors import DataRefused
 from reserving.core.findings import Severity, findings
+from reserving.data.measures import ALL_MEASURES, names_of
 from reserving.readers.base.account import Account, Entry
 
 PRIOR = -1_000_000
@@ -147,3 +148,11 @@ def listing(texts: Any, most: int = 12) -> str:
     texts = list(texts)
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(quote(text) for text in texts[:most]) + more
+
+
+def has_losses(reading: Reading, where: Any = None) -> bool:
+    """Whether a table has columns of losses or, given some of its rows, losses in those."""
+    names = [name for name in names_of("loss", ALL_MEASURES) if name in reading.rows]
+    if where is None:
+        return bool(names)
+    return bool(reading.rows.loc[where, names].notna().to_numpy().any())

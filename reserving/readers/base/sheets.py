@@ -13,6 +13,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -195,3 +196,11 @@ class Sheet:
                 f"that holds {self.context.separator!r}, or give the extra column a heading.",
                 number,
             )
+
+
+def categories(codes: Ints, texts: Sequence[str | None]) -> pd.Categorical:
+    """A column that has `texts[code]` on each row. An empty text is missing."""
+    renumbered, distinct = pd.factorize(pd.array([text or None for text in texts], dtype="str"))
+    return pd.Categorical.from_codes(
+        renumbered.astype(np.int16 if len(texts) < 2**15 else np.int32)[codes], distinct
+    )

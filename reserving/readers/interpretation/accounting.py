@@ -42,7 +42,7 @@ def is_filled(values: pa.Array) -> pa.Array:
 
 def total_of(column: Column, context: Context) -> float | None:
     """The total of cells that are being left out. What is not a number counts for nothing."""
-    quiet, rows = replace(context, notes=[]), np.zeros(len(filled(column)), np.int8)
+    quiet, rows = replace(context, notes=[]), np.zeros(len(filled(column)), np.int64)
     try:
         amounts = read_amounts({"": column}, rows, quiet)[""]
     except DataRefused:

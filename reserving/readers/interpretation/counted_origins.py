@@ -73,12 +73,12 @@ def count_origins(
         reach = length if count is periods_back else _latest_diagonal(table, cells, number, length)
         zero = date + 1 - reach
         zero += ((context.settings.year_end_month or 0) - zero) % length
-    origin = np.where(np.isnan(number), PRIOR, zero + number * length).astype(np.int32)
+    origin = np.where(np.isnan(number), PRIOR, zero + number * length).astype(np.int64)
     _note(table, number, origin, length, is_doubtful=not period and count is origin_number)
     if later is None:
         return CountedOrigins(origin, length, None)
     ends = np.where(np.isnan(later), UNDATED, zero + (later + 1) * length - 1)
-    return CountedOrigins(origin, length, ends.astype(np.int32))
+    return CountedOrigins(origin, length, ends.astype(np.int64))
 
 
 def _counted_valuations(table: Table, count: Callable[[str], int | None]) -> np.ndarray | None:

@@ -11,8 +11,8 @@ import pandas as pd
 from reserving.core.arrays import Ints
 from reserving.data.attributes import ATTRIBUTES, LOSS
 from reserving.readers.base import limits
-from reserving.readers.base.context import PRIOR, UNDATED, Reading
-from reserving.readers.interpretation.measures import has_losses, implied
+from reserving.readers.base.context import PRIOR, UNDATED, Reading, has_losses
+from reserving.readers.interpretation.measures import implied
 from reserving.readers.values.ages import grain_of
 
 _ORIGIN = ["segment", "origin"]

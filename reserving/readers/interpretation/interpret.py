@@ -10,6 +10,7 @@ import pandas as pd
 from reserving.core.arrays import Floats, Ints
 from reserving.readers.base.account import REPEATED
 from reserving.readers.base.context import Reading, listing, quote
+from reserving.readers.base.sheets import categories
 from reserving.readers.interpretation.accounting import (
     account_of,
     enter_amounts,
@@ -29,12 +30,7 @@ from reserving.readers.interpretation.components.unread import note_added_togeth
 from reserving.readers.interpretation.cumulative import confirm_cumulative
 from reserving.readers.interpretation.dating import check_order, date_rows, known_rows, timeline_of
 from reserving.readers.interpretation.measure_labels import with_measure_column
-from reserving.readers.interpretation.naming import (
-    categories,
-    combinations,
-    name_measures,
-    name_segments,
-)
+from reserving.readers.interpretation.naming import combinations, name_measures, name_segments
 from reserving.readers.interpretation.reinsurance import stated_bases
 from reserving.readers.interpretation.repeats import repeated_rows
 from reserving.readers.interpretation.table import Table

@@ -4,22 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from reserving.readers.base.account import Account
-from reserving.readers.base.context import Reading
+from reserving.readers.base.context import (
+    Reading,
+    has_losses,  # noqa: F401
+)
 from reserving.readers.interpretation.reinsurance import note_mixed_bases
-from reserving.readers.values.vocabulary import AMOUNTS, LOSSES, MONEY
-
-
-def has_losses(reading: Reading, where: Any = None) -> bool:
-    """Whether a table has columns of losses or, given some of its rows, losses in those."""
-    names = [name for name in LOSSES if name in reading.rows]
-    if where is None:
-        return bool(names)
-    return bool(reading.rows.loc[where, names].notna().to_numpy().any())
+from reserving.readers.values.vocabulary import AMOUNTS, MONEY
 
 
 def implied(measure: str) -> str:

@@ -16,7 +16,7 @@ from reserving.core.arrays import Ints
 from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
 from reserving.readers.base.context import NO_SEGMENT, listing, quote
-from reserving.readers.base.sheets import Column, Labels
+from reserving.readers.base.sheets import Column, Labels, categories
 from reserving.readers.interpretation.accounting import enter, enter_as_labels
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, constant
 from reserving.readers.interpretation.components.unread import note_unread
@@ -173,14 +173,6 @@ def _tidy(name: str) -> str:
     if re.fullmatch(r"\d{1,15}\.0+|\d(\.\d+)?[eE]\+[01]?\d", name) and float(name).is_integer():
         return str(int(float(name)))
     return name
-
-
-def categories(codes: Ints, texts: Sequence[str | None]) -> pd.Categorical:
-    """A column that has `texts[code]` on each row. An empty text is missing."""
-    renumbered, distinct = pd.factorize(pd.array([text or None for text in texts], dtype="str"))
-    return pd.Categorical.from_codes(
-        renumbered.astype(np.int16 if len(texts) < 2**15 else np.int32)[codes], distinct
-    )
 
 
 def _telling_columns(table: Table, parts: Sequence[Labels], cell: Sequence[Ints]) -> list[Labels]:

@@ -16,9 +16,8 @@ from reserving.core.findings import findings
 from reserving.core.periods import month_end, month_start
 from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
-from reserving.readers.base.context import NO_SEGMENT, PRIOR, UNDATED, Context, Reading
-from reserving.readers.interpretation.measures import has_losses
-from reserving.readers.interpretation.naming import categories
+from reserving.readers.base.context import NO_SEGMENT, PRIOR, UNDATED, Context, Reading, has_losses
+from reserving.readers.base.sheets import categories
 from reserving.readers.values.ages import grain_of
 from reserving.readers.values.vocabulary import measure_in, name_in, words
 
