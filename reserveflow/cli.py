@@ -1,4 +1,7 @@
-"""The command line. Each file in `commands` holds one command, a function named as the file is."""
+"""The command line. Each file in `commands` holds one command, named as the file is.
+
+It is a function or, for a command that has subcommands, a Typer.
+"""
 
 from __future__ import annotations
 
@@ -86,7 +89,11 @@ def build() -> typer.Typer:
     for name in itertools.chain(*PURPOSES.values()):
         function = name.replace("-", "_")
         module = importlib.import_module(f"{commands.__name__}.{function}")
-        app.command(name)(_saying_what_stands(getattr(module, function)))
+        command = getattr(module, function)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(_saying_what_stands(command))
     return app
 
 
