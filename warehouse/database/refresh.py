@@ -149,7 +149,9 @@ def _load_backtests(database: duckdb.DuckDBPyConnection, project: Project) -> No
         for run_id in loaded - stored.keys():
             database.execute(f"DELETE FROM record.{name} WHERE run_id = ?", [run_id])
         for run_id in sorted(stored.keys() - loaded):
-            _insert(database, name, stored[run_id].checked_path(project, name), stored[run_id])
+            # A backtest by an earlier release lacks the newer tables.
+            if name in (backtest := stored[run_id]).files:
+                _insert(database, name, backtest.checked_path(project, name), backtest)
 
 
 def _insert(
