@@ -9,7 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from reserving.core.arrays import Floats, Ints, alike, divide, ignore_float_warnings, product_onward
+from reserving.core.arrays import (
+    Floats,
+    Ints,
+    alike,
+    divide,
+    finite,
+    ignore_float_warnings,
+    product_onward,
+)
 from reserving.data.triangles import Grid, earned_share
 from reserving.valuation.interpolation import interpolate
 
@@ -34,6 +42,9 @@ class Pattern:
     tail_stated: bool
     origin_months: int
     interpolation: str
+    run_off: Floats | None = None
+    """The share of the tail still to come at each month from the last age, (segment, month). It
+    replaces `tail_decay` as far as it goes, for the segments that have one. Others have NaN."""
 
     def at(self, ages: Any) -> Floats:
         """The share developed at ages shaped (n,) or (segment, n); the result is (segment, n)."""
@@ -56,6 +67,15 @@ class Pattern:
     def tail(self) -> Floats:
         return divide(1.0, self.at([self.tail_age])[:, 0])
 
+    def tail_left(self, months: Ints) -> Floats:
+        """The share of the tail still to come so many months past the last age, (segment, n)."""
+        decay = self.tail_decay[:, None]
+        left = decay ** (months / 12)
+        if self.run_off is None:
+            return left
+        known = np.minimum(months, self.run_off.shape[1] - 1).astype(int)
+        return finite(self.run_off[:, known] * decay ** ((months - known) / 12), left)
+
     def __getstate__(self) -> dict[str, object]:
         """Saved steps and Dask's messages go without the tables, which can be large."""
         return {name: value for name, value in vars(self).items() if name != "_tables"}
@@ -70,8 +90,7 @@ class Pattern:
         upper = np.minimum(np.searchsorted(knots, ages), len(knots) - 1)
         table = self.developed[:, upper]
         beyond = ages > knots[-1]
-        years = (ages[beyond] - knots[-1]) / 12
-        table[:, beyond] = 1 - (1 - table[:, beyond]) * self.tail_decay[:, None] ** years
+        table[:, beyond] = 1 - (1 - table[:, beyond]) * self.tail_left(ages[beyond] - knots[-1])
         between = ages < knots[upper]
         if between.any():
             months, wanted = self.origin_months, ages[between]

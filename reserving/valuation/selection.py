@@ -15,7 +15,6 @@ from reserving.core.arrays import (
     Ints,
     finite,
     ignore_float_warnings,
-    sum_where,
     take,
 )
 from reserving.data.triangles import Batch, LatestDiagonal
@@ -165,16 +164,20 @@ class Selection(Batch):
         off_pattern = whole * now - latest.loss[measure]
         return whole * (then - now) + off_pattern * pace
 
-    @ignore_float_warnings()
     def payments_until(self, ages: Ints) -> Floats:
-        """Each segment's payments until its origins reach these ages.
+        """Each segment's payments until its origins reach these ages."""
+        return self.origin_payments_until(ages).sum(axis=1)
+
+    @ignore_float_warnings()
+    def origin_payments_until(self, ages: Ints) -> Floats:
+        """Each origin's payments until it reaches its age in `ages`.
 
         Without a paid pattern, a reserve runs off at the tail's rate of decay.
         """
         paid, years = self.latest.loss["paid"], (ages - self.latest.age["paid"]) / 12
         run_off = (self.ultimate - paid) * (1 - self.tail_decay("paid") ** years)
         payments = finite(self.emergence("paid", ages), run_off)
-        return sum_where(payments, np.isfinite(paid) & (years > 0))
+        return np.where(np.isfinite(paid) & (years > 0), payments, 0.0)
 
     def subset(self, rows: Ints, columns: Ints) -> Selection:
         """Some segments, and a run of consecutive origins."""

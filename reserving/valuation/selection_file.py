@@ -49,7 +49,7 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
         "Pattern",
         _tags(
             *("ages", "developed", "tail_decay", "tail_age", "tail_stated"),
-            *("origin_months", "interpolation"),
+            *("origin_months", "interpolation", "run_off"),
         ),
     ),
     Formula: (
@@ -70,7 +70,7 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
     ),
 }
 """For each class, its own tag and the tag of each of its fields."""
-_ADDED = {"additions", "estimated", "override_terms", "held", "per_exposure", "tilt"}
+_ADDED = {"additions", "estimated", "override_terms", "held", "per_exposure", "tilt", "run_off"}
 """Fields that the first release lacked. One that holds its default is not written, so that an
 earlier version's file can be made again byte for byte."""
 _BY_TAG = {
