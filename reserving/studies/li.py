@@ -1,6 +1,11 @@
 """Li (2017), Section 3.6: three designs that measure the chain ladder's risk on a known truth.
 
 Results are on the loss side: an outcome less the opening reserve. The thesis gives the gain.
+
+Her Table 5 has a plain Poisson deviation of 1,074 for the third design, where the steps of Section
+3.6.3 give about 7,360. Next year's payments alone deviate by 6,590, so her figure cannot include
+them. It is what is left if they cancel, as they do when the opening reserve is the simulated
+square's true one: the error in the closing reserve alone, about 1,064.
 """
 
 from __future__ import annotations
@@ -33,6 +38,10 @@ class Truth:
         return first | (self.ages <= self.origin_ages[:, None] + months_on)
 
 
+POISSON_DEVIATIONS = (7_589, 6_679, 1_074)
+"""The thesis's standard deviations for its three designs: Tables 3, 4 and 5."""
+
+
 def thesis() -> Truth:
     """Table 1: a Swedish insurer's product."""
     alpha = [0, 0.18181, 0.2766, 0.35827, 0.44514, 0.56361, 0.69214, 0.74864, 0.80569, 0.88105]
@@ -62,6 +71,8 @@ def li_study(truth: Truth, draws: int, seed: int) -> pd.DataFrame:
             "loss_p99_5": result.quantile([CAPITAL_LEVEL])[:, 0],
             "p99_5_sampling_error": result.sampling_error(CAPITAL_LEVEL),
             "tail_mean_loss": result.tail_mean(CAPITAL_LEVEL),
+            # The first and third designs share their squares, and differ by this error alone.
+            "closing_reserve_error": [np.nan, np.nan, (losses[0] - losses[2]).std(ddof=1)],
         }
         rows.append(pd.DataFrame(columns))
     return pd.concat(rows).sort_values("design", kind="stable", ignore_index=True)

@@ -24,11 +24,16 @@ def complete(squares: Floats, known: Bools, average: Average = "volume") -> Floa
 
     A link that the known cells give no factor for adds nothing.
     """
-    projected = np.where(known, squares, np.nan)
+    seen = np.where(known, squares, np.nan)
     with ignore_float_warnings():
-        links = fit_links(projected, np.ones((len(squares), 1, 1)) * known[:, 1:], average)
-    factors = finite(links.factor, 1.0)
+        links = fit_links(seen, np.ones((len(squares), 1, 1)) * known[:, 1:], average)
+    return project(squares, known, finite(links.factor, 1.0), links.intercept)
+
+
+def project(squares: Floats, known: Bools, factors: Floats, intercepts: Floats) -> Floats:
+    """The squares, with the cells that are not `known` grown by each (draw, link)'s line."""
+    projected = np.where(known, squares, np.nan)
     for link in range(known.shape[1] - 1):
-        grown = projected[..., link] * factors[:, link, None] + links.intercept[:, link, None]
+        grown = projected[..., link] * factors[:, link, None] + intercepts[:, link, None]
         projected[..., link + 1] = np.where(known[:, link + 1], squares[..., link + 1], grown)
     return projected

@@ -1,0 +1,1 @@
+"""What stands between `reserveflow study` and the library: the warehouse's inputs, and printing."""
