@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from reserving.core.arrays import Floats, Ints, divide, finite, sum_where
+from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.data.triangles import Triangles
 from reserving.development.link_ratios import fill_gaps, fit_links, pairs
 from reserving.methods.registry import traits_of
@@ -35,9 +35,10 @@ def whole_periods(inputs: RangeInputs) -> RangeInputs:
 
 
 def payments_by_method(selection: Selection, ages: Ints) -> dict[str, Floats]:
-    """Each segment's payments until its origins reach `ages`, by the selection and each method."""
+    """Each origin's payments until it reaches its age, by the selection and by each method."""
     alone = {name: _alone(selection, name) for name in selection.formulas}
-    return {name: own.payments_until(ages) for name, own in {SELECTED: selection, **alone}.items()}
+    selections = {SELECTED: selection, **alone}
+    return {name: own.origin_payments_until(ages) for name, own in selections.items()}
 
 
 def textbook_payments(triangles: Triangles, ages: Ints) -> Floats:
@@ -48,11 +49,11 @@ def textbook_payments(triangles: Triangles, ages: Ints) -> Floats:
     crossed = (grid.ahead(age) - grid.ahead(ages))[..., :-1]
     growth = (links.factor[:, None] ** crossed).prod(axis=2)
     growth = np.where(age < grid.first_age, np.nan, growth)
-    return sum_where(paid * (growth - 1), np.isfinite(paid) & (ages > age))
+    return np.where(np.isfinite(paid) & (ages > age), paid * (growth - 1), 0.0)
 
 
 def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution | Floats]:
-    """The same payments as a distribution, from each range model.
+    """Each segment's payments as a distribution, from each range model.
 
     A model runs to the triangle's last age. Where the later data stops short of that, it is
     scaled down as the method of its name is, or else as the paid chain ladder is. A model of one

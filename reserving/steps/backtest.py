@@ -16,10 +16,11 @@ from reserving.backtest.predictions import (
     textbook_payments,
     whole_periods,
 )
-from reserving.backtest.scores import crps, scores
-from reserving.core.arrays import Bools, finite, sum_where
+from reserving.backtest.scores import crps, origin_scores, scores
+from reserving.core.arrays import Bools, Floats, finite, sum_where
 from reserving.core.errors import DataRefused
 from reserving.core.results import Result, Tables
+from reserving.data.attributes import completed
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
 from reserving.ranges.distributions import Distribution
@@ -30,7 +31,10 @@ from reserving.steps.step import each_batch, step
 from reserving.valuation.selection import Selection
 
 
-@step(*RANGE_SECTIONS, views=("backtests", "backtest_scores"))
+@step(
+    *RANGE_SECTIONS,
+    views=("backtests", "backtest_origins", "backtest_scores", "backtest_origin_scores"),
+)
 def backtest(
     assumptions: Assumptions,
     triangles: Book,
@@ -51,9 +55,13 @@ def backtest(
             f"{triangles.valuation_date} at ages that its triangles had reached by then. Give an "
             "--as-of with at least two valuations up to it and one after, or add the later files."
         )
-    rows = tables["backtests"]
-    rows = rows.assign(line=rows["segment"].map(triangles.segments["line"]).astype("str"))
-    return Result(None, {**tables, "backtests": rows, "backtest_scores": scores(rows)})
+    segments = completed(triangles.segments)
+    rows = tables["backtests"].join(segments["line"], on="segment")
+    summaries = {
+        "backtest_scores": scores(rows, segments),
+        "backtest_origin_scores": origin_scores(tables["backtest_origins"], rows, segments),
+    }
+    return Result(None, {**tables, "backtests": rows, **summaries})
 
 
 def _score(
@@ -69,9 +77,11 @@ def _score(
     if not scored.any():
         return Result(None, tables.collect())
 
-    points = payments_by_method(inputs.selection, seen.ages)
-    points[TEXTBOOK] = textbook_payments(triangles, seen.ages)
-    spreads = {}
+    by_origin = payments_by_method(inputs.selection, seen.ages)
+    by_origin[TEXTBOOK] = textbook_payments(triangles, seen.ages)
+    for name, predicted in by_origin.items():
+        tables.add("backtest_origins", _origin_rows(triangles, seen, name, finite(predicted)))
+    points, spreads = {name: own.sum(axis=1) for name, own in by_origin.items()}, {}
     for name, view in payments_by_model(inputs, seen.ages).items():
         if isinstance(view, Distribution):
             spreads[name] = view
@@ -79,6 +89,7 @@ def _score(
     facts = {
         "actual": actual,
         "paid": so_far,
+        "future_actual": sum_where(seen.paid - paid, moved),
         "age_months": np.where(moved, seen.ages, 0).max(axis=1),
         "regular": _regular(triangles),
     }
@@ -92,9 +103,25 @@ def _score(
             low, high = spread.quantile([0.05, 0.95]).T
         columns = {"percentile": percentile, "p5": low, "p95": high, "crps": score}
         columns = {column: finite(value + 0 * score) for column, value in columns.items()}
-        rows = triangles.rows(scored, model=name, predicted=so_far + payments, **facts, **columns)
-        tables.add("backtests", rows)
+        columns |= {"predicted": so_far + payments, "future_predicted": payments}
+        tables.add("backtests", triangles.rows(scored, model=name, **facts, **columns))
     return Result(None, tables.collect())
+
+
+def _origin_rows(
+    triangles: Triangles, seen: Outcomes, model: str, predicted: Floats
+) -> pd.DataFrame:
+    paid, age = triangles.latest.loss["paid"], triangles.latest.age["paid"]
+    return triangles.by_origin(
+        seen.ages > age,
+        model=model,
+        from_age_months=age,
+        age_months=seen.ages,
+        paid=paid,
+        future_predicted=predicted,
+        future_actual=seen.paid - paid,
+        squared_error=(predicted - (seen.paid - paid)) ** 2,
+    )
 
 
 def _regular(triangles: Triangles) -> Bools:

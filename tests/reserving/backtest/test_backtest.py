@@ -4,13 +4,14 @@ import pytest
 from scipy import stats
 
 from reserving.backtest.predictions import TEXTBOOK
-from reserving.backtest.scores import crps, ks_distance
+from reserving.backtest.scores import crps, ks_distance, origin_scores, scores
 from reserving.core.errors import DataRefused
+from reserving.data.attributes import completed
 from reserving.ranges.distributions import Lognormal
 from reserving.steps.backtest import backtest
 from tests import helpers
 from tests.helpers import PLAIN, long_table, rows
-from tests.paths import CLRD_2025
+from tests.paths import CLRD_2025, DATA
 from tests.reserving.development.books import book, cas_table, cells, review
 
 FEW_DRAWS = "\n[simulation]\ndraws = 50\n"
@@ -22,8 +23,8 @@ def scored(data, as_of, config="", review=review):
 
 
 def overall(tables, model):
-    scores = rows(tables["backtest_scores"], scope="regular", model=model)
-    return scores[scores["line"].isna()].iloc[0]
+    found = rows(tables["backtest_scores"], scope="regular", model=model)
+    return found[found["line"].isna()].iloc[0]
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +38,9 @@ def test_the_default_meets_its_targets_on_real_run_off(cas, config):
     score = overall(tables, "selected")
     assert overall(tables, TEXTBOOK)["error"] == pytest.approx(0.135, abs=0.0005)
     assert score["segments"] == 172
+    for column, textbook in (("future_median_error", 0.28), ("future_weighted_error", 0.18)):
+        assert overall(tables, TEXTBOOK)[column] == pytest.approx(textbook, abs=0.005)
+        assert score[column] < textbook
     assert score["error"] <= 0.063
     assert 0.86 <= score["coverage_90"] <= 0.94
     assert score["ks_distance"] <= 0.08
@@ -114,3 +118,51 @@ def test_methods_on_both_measures_predict_a_book_that_is_on_pattern():
     found = scored(data, "2004Q4")["backtests"].set_index("model")["predicted"]
     methods = ["paid_munich", "reported_munich", "case_development", "joint"]
     assert found[methods].tolist() == pytest.approx([4 * 280] * 4)
+
+
+def test_future_payments_are_scored_by_segment_and_by_origin():
+    data = long_table(paid=[[100, 200, 220], [100, 200, 240], [100, 150, 180]])
+    tables = scored(data, "2003Q4", PLAIN)
+    # The factors are 2 and 1.1, so 2002 should pay 20 more and 2003 should pay 120.
+    for model in ("selected", TEXTBOOK):
+        origins = rows(tables["backtest_origins"], model=model)
+        assert origins["origin"].dt.year.tolist() == [2002, 2003]
+        columns = ["from_age_months", "future_predicted", "future_actual", "squared_error"]
+        expected = [[24, 20, 40, 400], [12, 120, 80, 1600]]
+        assert origins[columns].to_numpy() == pytest.approx(np.array(expected))
+    total = rows(tables["backtests"], model="selected").iloc[0]
+    assert [total["future_predicted"], total["future_actual"]] == pytest.approx([140, 120])
+    score = overall(tables, "selected")
+    assert score["future_median_error"] == pytest.approx(20 / 120)
+    assert score["error"] == pytest.approx(20 / 640)
+
+
+def li_table(currencies):
+    """Li's back test, as if each of these currencies had a segment with her figures."""
+    table = pd.read_csv(DATA / "li_back_test.csv")[:-1]
+    names = [f"book {n}" for n in range(len(currencies))]
+    origins = pd.DataFrame(
+        {
+            "model": "odp",
+            "origin": table["accident_year"].astype(int),
+            "future_predicted": table["odp_reserve"],
+            "future_actual": table["true_reserve"],
+        }
+    ).merge(pd.DataFrame({"segment": names}), how="cross")
+    totals = origins.groupby(["segment", "model"], as_index=False).sum()
+    totals = totals.assign(predicted=1, actual=1, regular=True, line=None, percentile=0.5, crps=0)
+    segments = completed(pd.DataFrame({"currency": currencies}, index=names))
+    return scores(totals, segments), origin_scores(origins, totals, segments)
+
+
+def test_lis_back_test_is_six_percent_too_high():
+    total, by_origin = li_table(["SEK"])
+    assert total["future_total_bias"].tolist() == pytest.approx([0.06, 0.06], abs=0.0005)
+    assert rows(by_origin, origin=8)["future_total_bias"].iloc[0] == pytest.approx(647 / 6000 - 1)
+
+
+def test_payments_in_two_currencies_are_never_added():
+    total, by_origin = li_table(["SEK", "EUR"])
+    assert total[["future_weighted_error", "future_total_bias"]].isna().all().all()
+    assert by_origin["future_actual"].isna().all()
+    assert total["future_median_error"].tolist() == pytest.approx([0.06, 0.06], abs=0.0005)

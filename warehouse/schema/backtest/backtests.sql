@@ -1,6 +1,6 @@
 -- What each method and range model predicted at a past valuation date, beside what was paid.
--- Amounts are cumulative paid, summed over origins, each at the furthest age that both the
--- triangle and the later data reach. A backtest has its own run_id and versions.
+-- Amounts are summed over origins, each to the furthest age that both the triangle and the later
+-- data reach. They are cumulative paid, but for the future_ columns. A backtest has its own run_id and versions.
 CREATE TABLE backtests (
     segment VARCHAR,
     model VARCHAR, -- A method, a range model, selected, or textbook_chain_ladder (paid, with no credibility or judgement).
@@ -13,5 +13,7 @@ CREATE TABLE backtests (
     paid DOUBLE, -- The part that had been paid by the valuation date.
     age_months INTEGER, -- The furthest age that any origin was predicted to.
     line VARCHAR, -- The segment's line.
-    regular BOOLEAN -- True if every origin has data, and premium, paid and reported are above zero throughout.
+    regular BOOLEAN, -- True if every origin has data, and premium, paid and reported are above zero throughout.
+    future_predicted DOUBLE, -- The payments predicted after the valuation date: predicted less paid.
+    future_actual DOUBLE -- The payments that were made after it: actual less paid.
 );
