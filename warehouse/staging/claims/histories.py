@@ -12,8 +12,7 @@ import pandas as pd
 from reserving.data.attributes import LOSS
 from reserving.data.claim_parts import LISTED_CLAIMS, RECENT_MONTHS
 from reserving.data.measures import COUNTS
-from reserving.readers.base.context import Reading
-from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.base.context import Reading, has_losses
 from warehouse.staging.transactions import spilling_database
 
 _LOOKING_BACK = (1, 2, 3, 6, 9, RECENT_MONTHS)

@@ -17,8 +17,7 @@ from reserving.core.errors import UsageError
 from reserving.core.findings import findings
 from reserving.data.attributes import LOSS
 from reserving.data.cells import Cells
-from reserving.readers.base.context import Reading, quote
-from reserving.readers.interpretation.measures import has_losses
+from reserving.readers.base.context import Reading, has_losses, quote
 from warehouse.staging.claims.histories import by_claim, final_segments
 
 

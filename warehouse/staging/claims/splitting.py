@@ -19,7 +19,7 @@ from reserving.data.claim_parts import CATASTROPHE, LARGE, RECENT_MONTHS
 from reserving.data.estimated import valuation_months
 from reserving.data.measures import COUNTS
 from reserving.readers.base.context import Reading, quote
-from reserving.readers.interpretation.naming import categories
+from reserving.readers.base.sheets import categories
 from warehouse.staging.claims import parts
 from warehouse.staging.claims.histories import by_claim, read_claims
 from warehouse.staging.claims.plan import Plan, make_plan
