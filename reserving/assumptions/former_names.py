@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from fnmatch import fnmatchcase
+from typing import Any, Literal
 
 from reserving.assumptions.sections.mapping import Successors
 from reserving.data.attributes import class_of
 
 _AMOUNTS = ("ultimate", "ibnr", "unpaid")
 """Keys whose values are amounts of one class, and so cannot follow it into a merge or a split."""
-_FOLLOW_A_RENAME = ("treaties", "adjustments", "booked")
+Merges = Literal["never", "whole", "part"]
+"""When a statement passes to a merged class: never, if it was for every part, or if for any."""
 
 
 class FormerNames:
@@ -60,24 +62,30 @@ class FormerNames:
         return all(meant(name) or self.inherits(name, block, meant) for name in names)
 
     def followed(self, table: Mapping[str, Any]) -> dict[str, Any]:
-        """Assumptions in which the ledger's entries for a renamed class have its new name.
+        return dict(table)
 
-        An adjustment also follows a merge. A treaty or a booked figure would then cover more
-        business than it was stated for, so it does not.
+    def meant_by(self, pattern: str, classes: Collection[str], merges: Merges) -> dict[str, str]:
+        """The classes that a name or pattern is for, each with the name under which it matches.
+
+        A class matches under its own name, or under that of one which was renamed to it or split
+        into it. `merges` says when a class that was made by a merge matches.
         """
 
-        def follow(entry: Any, merged_too: bool) -> Any:
-            old = entry.get("reserving_class") if isinstance(entry, dict) else None
-            if not isinstance(old, str) or (new := self.now(old)) == old:
-                return entry
-            is_rename = self.inherits(new, {"ultimate": 0}, old.__eq__)
-            return entry | {"reserving_class": new} if is_rename or merged_too else entry
+        def matches(name: str) -> bool:
+            return name == pattern or (pattern not in classes and fnmatchcase(name, pattern))
 
-        return dict(table) | {
-            section: [follow(entry, section == "adjustments") for entry in table[section]]
-            for section in _FOLLOW_A_RENAME
-            if isinstance(table.get(section), list)
-        }
+        def stated_as(name: str) -> str | None:
+            if matches(name):
+                return name
+            earlier = [stated_as(old) for old in self.before(name)]
+            if len(earlier) < 2:
+                return next(iter(earlier), None)
+            is_meant = {"never": False, "whole": all(earlier), "part": any(earlier)}[merges]
+            return name if is_meant else None
+
+        if pattern in classes and pattern not in self.mapping:
+            return {pattern: pattern}
+        return {name: stated for name in classes if (stated := stated_as(name))}
 
 
 def states_amounts(block: Any) -> bool:

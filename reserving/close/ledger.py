@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -49,6 +49,8 @@ class Ledger:
     is_plain: bool
     is_mixed: bool
     """True for a book of several currencies with no rates, whose amounts are all unknown."""
+    booked_as: Mapping[str, str]
+    """For each class that is in a booked figure, the `reserving_class` that the figure names."""
 
     @property
     def source_table(self) -> pd.DataFrame | None:
@@ -82,7 +84,7 @@ def draw_up(
     ulae = ulae_rows(losses, years.ratio, assumptions, tables)
     # 3. The margin that brings that estimate to the booked figure.
     estimate = pd.concat([cession.rows, *adjustments, *ulae], ignore_index=True)
-    margins = margin_rows(estimate, exchange, assumptions, tables)
+    margins, booked_as = margin_rows(estimate, exchange, assumptions, tables)
     rows = pd.concat([estimate, *margins], ignore_index=True)
     _refuse_reserved_names(rows.iloc[: len(cession.rows)], rows.iloc[len(cession.rows) :])
     # 4. Conversion to the reporting currency.
@@ -106,14 +108,14 @@ def draw_up(
         and (segments["component"] == "loss").all()
         and (segments["reserving_class"] == segments.index).all()
     )
-    ledger = Ledger(day, table, rows["segment"], sources, is_plain, exchange.is_mixed)
+    ledger = Ledger(day, table, rows["segment"], sources, is_plain, exchange.is_mixed, booked_as)
     tables.add("ledger", table)
     if (source_table := ledger.source_table) is not None:
         tables.add("ledger_sources", source_table)
         tables.add(
             "findings", *check_reinsurance(projected, cession.rows, cession.reached, assumptions)
         )
-    for recoveries in cession.recoveries:
+    if len(recoveries := cession.recoveries):
         at = recoveries["row"].to_numpy()
         ceded = published_columns("ceded", amounts(recoveries, "ceded"), rates[at])
         own = table[KEY].iloc[at].assign(treaty=recoveries["treaty"].to_numpy(), **ceded)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.adjustments import Booked
-from reserving.close.adjustments import class_rows
+from reserving.close.classes import Classes
 from reserving.close.currencies import Exchange
 from reserving.close.rows import CLASS, ROUNDING, group_numbers, ibnr_rows, losses_first, unpaid
 from reserving.core.amounts import amount, decimals_for
+from reserving.core.arrays import Floats, Ints
 from reserving.core.errors import UsageError
 from reserving.core.findings import findings
 from reserving.core.results import Tables
@@ -21,75 +24,106 @@ _LARGE_MARGIN = 1.0
 
 def margin_rows(
     estimate: pd.DataFrame, exchange: Exchange, assumptions: Assumptions, tables: Tables
-) -> list[pd.DataFrame]:
-    """The rows that bring the estimate to each figure that is booked at this valuation."""
+) -> tuple[list[pd.DataFrame], dict[str, str]]:
+    """The rows that bring the estimate to each figure that is booked at this valuation.
+
+    Also gives, for each class that has such a figure, the `reserving_class` that it is stated for.
+    """
     stated = [b for b in assumptions.shared.booked if b.valuation_date == exchange.day]
-    taken, margins = np.zeros(len(estimate), dtype=bool), []
-    for booked in stated:
-        place = f"{assumptions.name}: the booked figure at {exchange.day}"
-        own = class_rows(estimate, booked.reserving_class, place)
-        if (own & taken).any():
-            name = estimate["reserving_class"][own & taken].iloc[0]
-            raise UsageError(f"{place} is given twice for {name}. Keep one [[booked]] for it.")
-        taken |= own
-        margins.append(_spread(booked, estimate[own], exchange, place, tables))
-    return margins
-
-
-def _spread(
-    booked: Booked, rows: pd.DataFrame, exchange: Exchange, place: str, tables: Tables
-) -> pd.DataFrame:
-    """One figure's margin, shared among its classes and origins by their net reserves."""
-    rows = losses_first(rows)
-    rates = exchange.rates(rows["currency"])
+    if not stated:
+        return [], {}
+    place = f"{assumptions.name}: the booked figure at {exchange.day}"
     if exchange.is_mixed:
         raise UsageError(
             f"{place} needs a reporting currency. Give it and its rates in [currency]."
         )
+    rows = losses_first(estimate)
+    figure = _figure_of_each_row(stated, Classes(rows, assumptions.former_names), place)
+    rows, figure = rows[figure >= 0], figure[figure >= 0]
+    rates = exchange.rates(rows["currency"])
     net, gross = (unpaid(rows, basis) * rates for basis in ("net", "gross"))
-    if np.isnan(net).any():
+    booked = np.array([(b.net_unpaid, b.gross_unpaid) for b in stated], dtype=float).T
+    booked *= exchange.rates(pd.Series([b.currency for b in stated], dtype="str"))
+    booked_net, booked_gross = booked
+    for name in rows["segment"][np.isnan(net)]:
         raise UsageError(
-            f"{place} cannot be set against an estimate: {rows['segment'][np.isnan(net)].iloc[0]} "
-            "has no net unpaid amount. Give its paid losses, or leave its class out."
+            f"{place} cannot be set against an estimate: {name} has no net unpaid amount. Give its "
+            "paid losses, or leave its class out."
         )
-    if booked.gross_unpaid is not None and np.isnan(gross).any():
-        name = rows["segment"][np.isnan(gross)].iloc[0]
+    for name in rows["segment"][np.isnan(gross) & np.isfinite(booked_gross[figure])]:
         raise UsageError(f"{place} gives gross_unpaid, but {name} has no gross data. Remove it.")
-    stated_rate = exchange.rate(booked.currency)
-    margin = gross_margin = booked.net_unpaid * stated_rate - net.sum()
-    if booked.gross_unpaid is not None:
-        gross_margin = booked.gross_unpaid * stated_rate - gross.sum()
-    tables.add("findings", _question(booked, rows, net.sum(), margin, rates[0]))
+    estimates = np.bincount(figure, net).astype(float)
+    margin = booked_net - estimates
+    gross_margin = np.where(
+        np.isnan(booked_gross), margin, booked_gross - np.bincount(figure, gross)
+    )
+    leading = np.unique(figure, return_index=True)[1]
+    segments = rows["segment"].to_numpy()[leading]
+    tables.add("findings", *_questions(stated, estimates, margin, segments, rates[leading]))
 
+    held, shares = _shares(rows, figure, net)
+    shares, own = shares / rates[held], figure[held]
+    margins = ibnr_rows(
+        rows.iloc[held],
+        # The margin has a gross amount only where the losses under it have one.
+        gross_margin[own] * shares + 0 * gross[held],
+        margin[own] * shares,
+        component="margin",
+        kind="margin",
+        reason=[stated[number].reason for number in own],
+    )
+    names = np.array([b.reserving_class for b in stated], dtype=object)[figure]
+    return [margins], dict(zip(rows["reserving_class"].tolist(), names, strict=True))
+
+
+def _figure_of_each_row(stated: Sequence[Booked], classes: Classes, place: str) -> Ints:
+    """The position in `stated` of the figure that each row is in, or -1."""
+    figure = np.full(len(classes.numbers), -1)
+    for number, booked in enumerate(stated):
+        own = classes.required(booked.reserving_class, place)
+        for twice in classes.numbers[own & (figure >= 0)]:
+            name = classes.names[twice]
+            raise UsageError(f"{place} is given twice for {name}. Keep one [[booked]] for it.")
+        figure[own] = number
+    return figure
+
+
+def _shares(rows: pd.DataFrame, figure: Ints, net: Floats) -> tuple[Ints, Floats]:
+    """A row for each class and origin that holds some of a margin, and its share.
+
+    A margin is shared by net reserves. Where there are none, it goes to the newest origin.
+    """
     group = group_numbers(rows, [*CLASS, "origin"])
     first = np.unique(group, return_index=True)[1]
+    own, origins = figure[first], rows["origin"].iloc[first]
+    is_newest = (origins == origins.groupby(own).transform("max")).to_numpy()
     weights = np.maximum(np.bincount(group, net), 0.0)
-    if not weights.any():
-        weights = (rows["origin"].iloc[first] == rows["origin"].max()).to_numpy(dtype=float)
-    held = first[weights > 0]
-    shares = weights[weights > 0] / weights.sum() / rates[held]
-    labels = {"component": "margin", "kind": "margin", "reason": booked.reason}
-    # The margin has a gross amount only where the losses under it have one.
-    return ibnr_rows(
-        rows.iloc[held], gross_margin * shares + 0 * gross[held], margin * shares, **labels
-    )
+    weights = np.where(np.bincount(own, weights)[own] > 0, weights, is_newest)
+    shares = weights / np.bincount(own, weights)[own]
+    return first[shares > 0], shares[shares > 0]
 
 
-def _question(
-    booked: Booked, rows: pd.DataFrame, estimate: float, margin: float, rate: float
-) -> pd.DataFrame:
-    """A warning of a figure that is below the estimate, or implausibly far above it."""
-    decimals = decimals_for([estimate])
-    text = (
-        f"The booked reserve of {booked.reserving_class} is {amount(estimate + margin, decimals)}, "
-        f"against an estimate of {amount(estimate, decimals)}"
-    )
-    segment = rows["segment"].iloc[0]
-    if margin < -ROUNDING * abs(estimate):
-        return findings(
-            "booked_below_estimate", "warning", f"{text}.", segment, None, margin / rate
+def _questions(
+    stated: Sequence[Booked],
+    estimates: Floats,
+    margins: Floats,
+    segments: np.ndarray,
+    rates: Floats,
+) -> Iterator[pd.DataFrame]:
+    """Warnings of figures that are below the estimate, or implausibly far above it."""
+
+    def compared(number: int) -> str:
+        estimate, name = estimates[number], stated[number].reserving_class
+        decimals, whose = decimals_for([estimate]), "" if name == "*" else f" of {name}"
+        return (
+            f"The booked reserve{whose} is {amount(estimate + margins[number], decimals)}, against "
+            f"an estimate of {amount(estimate, decimals)}."
         )
-    if margin > _LARGE_MARGIN * abs(estimate):
-        text += ". Check that it is the unpaid amount, in the units and currency of the ledger."
-        return findings("margin_large", "warning", text, segment, None, margin / rate)
-    return pd.DataFrame()
+
+    check = " Check that it is the unpaid amount, in the units and currency of the ledger."
+    for rule, where, advice in (
+        ("booked_below_estimate", margins < -ROUNDING * np.abs(estimates), ""),
+        ("margin_large", margins > _LARGE_MARGIN * np.abs(estimates), check),
+    ):
+        texts = [compared(number) + advice for number in np.flatnonzero(where).tolist()]
+        yield findings(rule, "warning", texts, segments[where], None, (margins / rates)[where])

@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.close.classes import Classes
 from reserving.close.rows import (
     BASES,
     CLASS,
     LEVELS,
     columns,
     group_numbers,
-    in_classes,
     is_of_family,
     origin_months,
 )
@@ -145,9 +145,10 @@ def _outside_layers(sources: pd.DataFrame, months: Ints, assumptions: Assumption
     They are in the net triangle, for the sake of its pattern, but they cede nothing.
     """
     built, covered = np.zeros((2, len(sources)), dtype=bool)
+    classes = Classes(sources, assumptions.former_names)
     for treaty in assumptions.shared.treaties:
         if treaty.kind == "excess_of_loss":
-            named = in_classes(sources, treaty.reserving_class)
+            named = classes.named_by(treaty.reserving_class)
             built, covered = built | named, covered | (named & treaty.covers_origins(months))
     return built & ~covered
 

@@ -7,13 +7,14 @@ is the row's leading segment, which its settings and findings go by.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.resolution import matches
+from reserving.assumptions.former_names import FormerNames
 from reserving.core.arrays import Bools, Floats, Ints
 from reserving.core.findings import Severity, findings
 from reserving.core.periods import month_start, origin_label
@@ -55,13 +56,13 @@ def unpaid(rows: pd.DataFrame, basis: str) -> Floats:
     return (rows[f"{basis}_ultimate"] - rows[f"{basis}_paid"]).to_numpy(dtype=float)
 
 
-def ibnr_rows(like: pd.DataFrame, gross: Any, net: Any, **labels: Any) -> pd.DataFrame:
+def ibnr_rows(like: pd.DataFrame, gross: Floats, net: Floats, **labels: Any) -> pd.DataFrame:
     """New rows that hold IBNR alone. They have the labels of `like`, apart from those given."""
-    rows = like[LABELS].assign(**labels).reset_index(drop=True)
-    gross, net = (np.broadcast_to(np.asarray(v, dtype=float), len(rows)) for v in (gross, net))
+    rows = like[LABELS].assign(**labels).astype({"reason": "str"}).reset_index(drop=True)
+    held: dict[str, Floats] = {}
     for basis, ibnr in zip(BASES, (gross, gross - net, net), strict=True):
-        rows = rows.assign(**columns(basis, np.column_stack([0 * ibnr, 0 * ibnr, ibnr])))
-    return rows
+        held |= columns(basis, np.column_stack([0 * ibnr, 0 * ibnr, ibnr]))
+    return rows.join(pd.DataFrame(held))
 
 
 def is_of_family(components: pd.Series, *families: str) -> Bools:
@@ -70,19 +71,15 @@ def is_of_family(components: pd.Series, *families: str) -> Bools:
     return components.isin(names).to_numpy()
 
 
-def losses_first(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows in the order in which one stands for its class: losses, their parts, the rest."""
+def loss_order(rows: pd.DataFrame) -> Ints:
+    """The order in which a row stands for its class: losses, their parts, then the rest."""
     component = rows["component"]
     order = (component != "loss").to_numpy(dtype=int) + is_of_family(component, "alae", "salvage")
-    return rows.iloc[np.argsort(order + 3 * (rows["kind"] != "projection"), kind="stable")]
+    return np.asarray(order + 3 * (rows["kind"] != "projection").to_numpy())
 
 
-def in_classes(rows: pd.DataFrame, pattern: str) -> Bools:
-    """Which rows belong to a class that has this name or matches this pattern."""
-    names = rows["reserving_class"]
-    if (exact := (names == pattern).to_numpy()).any():
-        return exact
-    return names.isin([name for name in names.unique() if matches(name, pattern)]).to_numpy()
+def losses_first(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.iloc[np.argsort(loss_order(rows), kind="stable")]
 
 
 def group_numbers(rows: pd.DataFrame, keys: Iterable[str]) -> Ints:
@@ -103,16 +100,26 @@ def flag(
     rows: pd.DataFrame, where: Any, rule: str, severity: Severity, text: str, amount: Any = np.nan
 ) -> pd.DataFrame:
     """A finding for each segment with a marked row. `{}` in the text lists the origins."""
+    if not np.any(where):
+        return findings(rule, severity, [])
     marked = rows[["segment", "origin", "origin_months"]].assign(amount=amount)[where]
-    starts = zip(origin_months(marked).tolist(), marked["origin_months"], strict=True)
-    marked["label"] = [origin_label(month_start(month), int(size)) for month, size in starts]
-    groups = marked.sort_values("origin").groupby("segment")
-    listed = groups["label"].agg(lambda labels: _listed(list(dict.fromkeys(labels))))
-    messages = [text.replace("{}", origins) for origins in listed]
-    return findings(rule, severity, messages, listed.index, None, groups["amount"].sum(min_count=1))
+    marked = marked.sort_values("origin")
+    labels: defaultdict[str, dict[str, None]] = defaultdict(dict)
+    places = (marked["segment"], origin_months(marked), marked["origin_months"])
+    for segment, month, size in zip(*(place.tolist() for place in places), strict=True):
+        labels[segment][origin_label(month_start(month), int(size))] = None
+    totals = marked.groupby("segment")["amount"].sum(min_count=1)
+    messages = [text.replace("{}", _listed(list(labels[segment]))) for segment in totals.index]
+    return findings(rule, severity, messages, totals.index, None, totals)
 
 
 def _listed(labels: list[str]) -> str:
     if len(labels) > 4:
         return f"{len(labels)} origins from {labels[0]} to {labels[-1]}"
     return ", ".join(labels)
+
+
+def in_classes(rows: pd.DataFrame, pattern: str) -> Bools:
+    """Which rows belong to a class that has this name or matches this pattern."""
+    names = rows["reserving_class"]
+    return names.isin(FormerNames({}).meant_by(pattern, set(names), "whole")).to_numpy()

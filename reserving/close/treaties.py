@@ -6,28 +6,18 @@ applied claim by claim as the data is read, and arrives here as triangles.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.treaties import Treaty
+from reserving.close.classes import Classes
 from reserving.close.projected import CEDED, GROSS, NET, Projected
-from reserving.close.rows import (
-    CLASS,
-    KEY,
-    amounts,
-    columns,
-    flag,
-    group_numbers,
-    in_classes,
-    losses_first,
-    origin_months,
-)
-from reserving.core.arrays import Bools, Floats, divide, finite
-from reserving.core.errors import UsageError
+from reserving.close.rows import amounts, columns, flag, origin_months
+from reserving.close.stop_loss import Subject, stop_loss
+from reserving.core.arrays import Bools, Floats, Ints, finite, take
 from reserving.core.findings import findings
 from reserving.core.periods import parse_period
 from reserving.core.results import Tables
@@ -46,7 +36,7 @@ class Cession:
     rows: pd.DataFrame
     kept: Floats
     reached: Bools
-    recoveries: list[pd.DataFrame]
+    recoveries: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def cede(projected: Projected, assumptions: Assumptions, tables: Tables) -> Cession:
@@ -56,148 +46,140 @@ def cede(projected: Projected, assumptions: Assumptions, tables: Tables) -> Cess
     kept = _net_ratios(rows, gross_alone, assumptions, tables)
     reached, kept = np.isfinite(kept), finite(kept, 1.0)
     if not treaties and not reached.any():
-        return Cession(rows, kept, reached, [])
-    before = amounts(rows, "net")
-    net, recoveries = before * kept[:, None], []
-    uncovered = (gross_alone | _after_excess_of_loss(rows, treaties)) & ~reached
+        return Cession(rows, kept, reached)
+    before, subject = amounts(rows, "net"), Subject.of(rows)
+    net, cover = before * kept[:, None], _Cover(rows, gross_alone, reached, assumptions, tables)
+    names, places, recovered = [], [], []
     for treaty in treaties:
-        where = _applying(treaty, projected, uncovered, assumptions.name, tables)
-        if treaty.kind == "excess_of_loss" or not where.any():
+        classes = cover.classes.stated_as(treaty.reserving_class, treaty.follows_merges)
+        at = np.flatnonzero(cover.applying(treaty, classes >= 0))
+        if treaty.kind == "excess_of_loss" or not len(at):
             continue
         if treaty.kind == "quota_share":
-            ceded = treaty.share * net[where]
-            kept[where] *= 1 - treaty.share
+            ceded = treaty.share * net[at]
+            kept[at] *= 1 - treaty.share
         else:
-            subject = rows[where].assign(premium=(rows["premium"] * kept)[where])
-            ceded = _stop_loss(treaty, subject, net[where], assumptions.name)
-            tables.add("findings", _origins_missing(treaty, subject))
-        net[where] -= ceded
-        reached |= where
-        own = {"treaty": treaty.name, "row": np.flatnonzero(where), **columns("ceded", ceded)}
-        recoveries.append(pd.DataFrame(own))
+            own = replace(take(subject, at), premium=subject.premium[at] * kept[at])
+            place = f"{assumptions.name}: the treaty {treaty.name!r}"
+            ceded = stop_loss(treaty, own, classes[at], net[at], place)
+            cover.check_first_origin(treaty, at)
+        net[at] -= ceded
+        reached[at] = True
+        names += [treaty.name] * len(at)
+        places.append(at)
+        recovered.append(ceded)
     ceded = amounts(rows, "ceded") + np.where(reached[:, None], before - net, 0.0)
     rows = rows.assign(**columns("ceded", ceded), **columns("net", net))
-    return Cession(rows, kept, reached, recoveries)
+    if not names:
+        return Cession(rows, kept, reached)
+    recoveries = {"treaty": names, "row": np.concatenate(places)}
+    return Cession(
+        rows, kept, reached, pd.DataFrame(recoveries | columns("ceded", np.concatenate(recovered)))
+    )
 
 
-def covers(treaty: Treaty, rows: pd.DataFrame) -> Bools:
-    """Which rows are of the treaty's classes and origins, whatever their component."""
-    return in_classes(rows, treaty.reserving_class) & treaty.covers_origins(origin_months(rows))
+class _Cover:
+    """Finds the rows that each treaty applies to. Where it names others, a finding says why not."""
 
+    def __init__(
+        self,
+        rows: pd.DataFrame,
+        gross_alone: Bools,
+        by_ratio: Bools,
+        assumptions: Assumptions,
+        tables: Tables,
+    ) -> None:
+        self.rows, self.tables, self.source = rows, tables, assumptions.name
+        self.classes, self.months = Classes(rows, assumptions.former_names), origin_months(rows)
+        self.component_of, self.components = pd.factorize(rows["component"].str.lower())
+        self.is_split_off = is_split_off(rows["component"]).to_numpy()
+        self.has_gross = rows["gross_ultimate"].notna().to_numpy()
+        self.has_net = rows["net_ultimate"].notna().to_numpy()
+        # A net triangle that was built from claims holds no treaty but the excess of loss.
+        built = [
+            self.classes.named_by(treaty.reserving_class)
+            for treaty in assumptions.shared.treaties
+            if treaty.kind == "excess_of_loss"
+        ]
+        self.is_before_treaties = np.any([gross_alone, *built], axis=0) & ~by_ratio
 
-def _after_excess_of_loss(rows: pd.DataFrame, treaties: Sequence[Treaty]) -> Bools:
-    """The rows whose ceded triangles were built from claims, and so hold no other treaty."""
-    built = np.zeros(len(rows), dtype=bool)
-    for treaty in treaties:
-        if treaty.kind == "excess_of_loss":
-            built |= in_classes(rows, treaty.reserving_class)
-    return built
-
-
-def _applying(
-    treaty: Treaty, projected: Projected, uncovered: Bools, source: str, tables: Tables
-) -> Bools:
-    """The rows that a treaty applies to. Where it names others, a finding says why it does not."""
-    rows, name = projected.rows, f"The treaty {treaty.name!r}"
-
-    def unused(text: str) -> None:
-        tables.add("findings", findings("assumption_unused", "warning", text, source=source))
-
-    named = in_classes(rows, treaty.reserving_class)
-    if not named.any():
-        example = rows["reserving_class"].iloc[0]
-        unused(
-            f"{name} is for {treaty.reserving_class!r}, which matches no class. Classes are named "
-            f"like {example}."
+    def applying(self, treaty: Treaty, named: Bools) -> Bools:
+        """Which rows the treaty applies to, of those of the classes that it names."""
+        wanted = named & treaty.covers_origins(self.months)
+        self._check_classes(treaty, named, wanted)
+        if treaty.components is not None:
+            wanted &= self._of_components(treaty, treaty.components, named)
+        if treaty.kind == "excess_of_loss" or treaty.applies_to == "net":
+            return wanted & self.has_net
+        self._not_applied(
+            treaty,
+            wanted & ~self.has_gross,
+            "the data is net, or does not say and is taken as net. Mark the data as gross. If it "
+            'is net of other treaties only, give applies_to = "net".',
         )
-    components = rows["component"].str.lower()
-    for component in treaty.components or ():
-        if named.any() and not (components[named] == component.lower()).any():
-            unused(f"{name} names the component {component!r}, which its classes do not have.")
-    wanted = covers(treaty, rows)
-    latest = origin_months(rows).max()
-    begun = not treaty.from_origin or parse_period(treaty.from_origin)[0] <= latest
-    if named.any() and begun and not wanted.any():
-        unused(f"{name} covers no origin of its classes. Check from_origin and to_origin.")
-    if treaty.components is not None:
-        listed = [component.lower() for component in treaty.components]
-        # Large losses and catastrophes are losses too.
-        wanted &= (
-            components.isin(listed) | (is_split_off(components) & (LOSS in listed))
-        ).to_numpy()
-    has_gross, has_net = (
-        rows[f"{basis}_ultimate"].notna().to_numpy() for basis in ("gross", "net")
-    )
-    if treaty.kind == "excess_of_loss" or treaty.applies_to == "net":
-        return wanted & has_net
-    text = (
-        f"{name} is not applied to {{}}, because the data is net, or does not say and is taken as "
-        'net. Mark the data as gross. If it is net of other treaties only, give applies_to = "net".'
-    )
-    tables.add("findings", flag(rows, wanted & ~has_gross, "treaty_not_applied", "warning", text))
-    text = (
-        f"{name} is not applied to {{}}, because the data already gives what is ceded. If those "
-        'amounts are before this treaty, give it applies_to = "net".'
-    )
-    in_data = wanted & has_gross & ~uncovered
-    tables.add("findings", flag(rows, in_data, "treaty_not_applied", "warning", text))
-    return wanted & has_gross & uncovered
-
-
-def _stop_loss(treaty: Treaty, rows: pd.DataFrame, subject: Floats, source: str) -> Floats:
-    """The layer of paid, reported and ultimate losses, shared among the rows that it is over.
-
-    The ceded part of the total paid is shared by paid losses, that of case reserves by case
-    reserves, and that of IBNR by IBNR. So no row cedes more of any of them than it has.
-    """
-    place = f"{source}: the treaty {treaty.name!r}"
-    in_amounts = treaty.attachment is not None or treaty.limit is not None
-    if (in_amounts or treaty.across_classes) and rows["currency"].nunique() > 1:
-        raise UsageError(
-            f"{place} covers {' and '.join(sorted(rows['currency'].dropna().unique()))}, and its "
-            "terms can be in one currency only. Give each currency's classes their own treaty."
+        self._not_applied(
+            treaty,
+            wanted & self.has_gross & ~self.is_before_treaties,
+            "the data already gives what is ceded. If those amounts are before this treaty, give "
+            'it applies_to = "net".',
         )
-    keys = [] if treaty.across_classes else CLASS
-    group = group_numbers(rows, keys if treaty.across_origins else [*keys, "origin"])
-    attachment: float | Floats = treaty.attachment or 0.0
-    limit: float | Floats = treaty.limit or np.inf
-    if treaty.attachment_ratio is not None or treaty.limit_ratio is not None:
-        premium = _premiums(rows.assign(group=group), place)
-        if treaty.attachment_ratio is not None:
-            attachment = treaty.attachment_ratio * premium
-        if treaty.limit_ratio is not None:
-            limit = treaty.limit_ratio * premium
-    paid = finite(subject[:, 0], 0.0)
-    levels = np.column_stack([paid, finite(subject[:, 1], paid), subject[:, 2]])
-    totals = np.stack([np.bincount(group, level) for level in levels.T])
-    layers = treaty.share * np.clip(totals - attachment, 0.0, limit)
-    shares = divide(np.diff(layers, axis=0, prepend=0.0), np.diff(totals, axis=0, prepend=0.0), 0.0)
-    ceded = np.cumsum(np.diff(levels, axis=1, prepend=0.0) * shares.T[group], axis=1)
-    return ceded + 0 * subject
+        return wanted & self.has_gross & self.is_before_treaties
 
+    def check_first_origin(self, treaty: Treaty, at: Ints) -> None:
+        """Warn if a stop loss over several origins began before the first one in the data."""
+        first = treaty.from_origin
+        if treaty.across_origins and first and self.months[at].min() > parse_period(first)[-1]:
+            text = (
+                f"The treaty {treaty.name!r} adds up origins from {first}, but the data begins "
+                "later. The missing losses do not count towards its attachment or its limit."
+            )
+            segment = self.rows["segment"].iloc[at[0]]
+            self.tables.add("findings", findings("treaty_incomplete", "warning", text, segment))
 
-def _premiums(rows: pd.DataFrame, place: str) -> Floats:
-    """Each group's premium, counted once for each class and origin."""
-    once = losses_first(rows).groupby(KEY[:-1], dropna=False)[["group", "premium"]].first()
-    if once["premium"].isna().any():
-        name, _, origin = once.index[once["premium"].isna()][0]
-        raise UsageError(
-            f"{place} has terms that are ratios to premium, but {name} has no premium for "
-            f"{origin:%Y-%m}. Add it to the data, or give attachment and limit as amounts."
-        )
-    return np.bincount(once["group"], once["premium"]).astype(float)
+    def _check_classes(self, treaty: Treaty, named: Bools, wanted: Bools) -> None:
+        pattern, first = treaty.reserving_class, treaty.from_origin
+        merged = self.classes.merged_into(pattern, treaty.follows_merges)
+        for name in merged:
+            self._not_applied(
+                treaty,
+                (self.rows["reserving_class"] == name).to_numpy()
+                & treaty.covers_origins(self.months),
+                f"it was stated for {pattern!r}, before the merge that made {name}. State it for "
+                f"{name}, with the terms that hold for the whole of that class.",
+            )
+        if not named.any() and not merged:
+            self._unused(
+                treaty, f"is for {pattern!r}, which matches no class. {self.classes.listed()}"
+            )
+        has_begun = not first or parse_period(first)[0] <= self.months.max()
+        if named.any() and has_begun and not wanted.any():
+            self._unused(
+                treaty, "covers no origin of its classes. Check from_origin and to_origin."
+            )
 
+    def _of_components(self, treaty: Treaty, listed: tuple[str, ...], named: Bools) -> Bools:
+        """The rows of the listed components. Large losses and catastrophes are losses too."""
+        found = np.zeros(len(named), dtype=bool)
+        for name in listed:
+            own = (self.components == name.lower())[self.component_of]
+            if named.any() and not own[named].any():
+                self._unused(
+                    treaty, f"names the component {name!r}, which its classes do not have."
+                )
+            found |= own | (self.is_split_off & (name.lower() == LOSS))
+        return found
 
-def _origins_missing(treaty: Treaty, rows: pd.DataFrame) -> pd.DataFrame:
-    """A warning if a stop loss over several origins began before the first one in the data."""
-    start = parse_period(treaty.from_origin)[-1] if treaty.from_origin else None
-    if not treaty.across_origins or start is None or origin_months(rows).min() <= start:
-        return pd.DataFrame()
-    text = (
-        f"The treaty {treaty.name!r} adds up origins from {treaty.from_origin}, but the data "
-        "begins later. The missing losses do not count towards its attachment or its limit."
-    )
-    return findings("treaty_incomplete", "warning", text, rows["segment"].iloc[0])
+    def _not_applied(self, treaty: Treaty, where: Bools, why: str) -> None:
+        if where.any():
+            text = f"The treaty {treaty.name!r} is not applied to {{}}, because {why}"
+            self.tables.add(
+                "findings", flag(self.rows, where, "treaty_not_applied", "warning", text)
+            )
+
+    def _unused(self, treaty: Treaty, text: str) -> None:
+        text = f"The treaty {treaty.name!r} {text}"
+        found = findings("assumption_unused", "warning", text, source=self.source)
+        self.tables.add("findings", found)
 
 
 def _net_ratios(
@@ -210,11 +192,11 @@ def _net_ratios(
     months, stated = origin_months(rows), np.zeros(len(rows), dtype=bool)
     for members, settings in assumptions.groups(rows["segment"].tolist()):
         ratio = settings.reinsurance.net_ratio if settings.reinsurance else None
-        own = np.isin(np.arange(len(rows)), members) & (ratio is not None)
-        stated |= own
+        own = np.asarray(members)
+        stated[own] = ratio is not None
         if isinstance(ratio, dict):
             for period in sorted(ratio, key=lambda period: -len(parse_period(period))):
-                ratios[own & np.isin(months, parse_period(period))] = ratio[period]
+                ratios[own[np.isin(months[own], parse_period(period))]] = ratio[period]
         elif ratio is not None:
             ratios[own] = ratio
     if stated.any() and not (stated & gross_alone).any():

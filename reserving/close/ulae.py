@@ -33,6 +33,15 @@ from reserving.core.results import Tables
 
 MeasureRatio = Callable[[UlaeSettings, Bools], float]
 """Gives the ratio of paid ULAE to the losses of the marked rows."""
+_TERMS = {
+    "ratio": "float",
+    "opening": "float",
+    "maintaining": "float",
+    "closing": "float",
+    "pure_ibnr_share": "float",
+    "paid_on_open_ratio": "float",
+    "reason": "str",
+}
 
 
 def ulae_rows(
@@ -45,25 +54,44 @@ def ulae_rows(
     losses = np.where(has_gross[:, None], amounts(rows, "gross"), amounts(rows, "net"))
     is_expense = is_of_family(rows["component"], "alae", "salvage") & (rows["kind"] == "projection")
     counted = ~is_expense.to_numpy() & np.isfinite(losses[:, 2])
-    groups = [(own & counted, settings) for own, settings in _groups(rows, assumptions)]
-    found = []
+    terms = _terms(rows, counted, measure, assumptions)
+    if not (own := counted & np.isfinite(terms["opening"].to_numpy())).any():
+        return []
+    rows, losses, terms = rows[own], losses[own], terms[own]
+    tables.add("findings", *_caveats(rows, losses, has_gross[own]))
+    reserve = terms["ratio"] * _work_remaining(losses, terms)
+    return [_by_origin(rows.assign(ulae=reserve, reason=terms["reason"]))]
+
+
+def _terms(
+    rows: pd.DataFrame, counted: Bools, measure: MeasureRatio, assumptions: Assumptions
+) -> pd.DataFrame:
+    """Each row's `_TERMS`, or NaN if it has no ULAE. They are those of its class's losses."""
+    classes = group_numbers(rows, CLASS)
+    leading = losses_first(rows.assign(number=classes)).drop_duplicates("number")
+    numbers, position = leading["number"].to_numpy(), np.full(len(leading), -1)
+    stated: list[UlaeSettings] = []
+    for members, settings in assumptions.groups(leading["segment"].tolist()):
+        if settings.ulae and settings.ulae.method != "none":
+            position[numbers[members]] = len(stated)
+            stated.append(settings.ulae)
+    position = position[classes]
+    paid_tables = pd.factorize(np.array([str(sorted(own.paid.items())) for own in stated]))[0]
     measured: dict[str, float] = {}
-    for own, settings in groups:
-        if not own.any():
-            continue
-        ratio = settings.ratio
-        if ratio is None:
-            sharing = [rest for rest, other in groups if other.paid == settings.paid]
-            if (terms := settings.model_dump_json()) not in measured:
-                measured[terms] = measure(settings, np.any(sharing, axis=0))
-            ratio = measured[terms]
-        reserve = ratio * work_remaining(losses[own], settings)
-        found.append(_by_origin(rows[own].assign(ulae=reserve), settings))
-        tables.add("findings", *_caveats(rows[own], losses[own], has_gross[own]))
-    return found
+    found = {}
+    for number in np.unique(position[counted & (position >= 0)]).tolist():
+        own = stated[number]
+        if (ratio := own.ratio) is None:
+            if (key := own.model_dump_json()) not in measured:
+                sharing = np.isin(position, np.flatnonzero(paid_tables == paid_tables[number]))
+                measured[key] = measure(own, sharing & counted)
+            ratio = measured[key]
+        found[number] = ratio, *own.shares, own.pure_ibnr_share, own.paid_on_open_ratio, own.reason
+    table = pd.DataFrame.from_dict(found, orient="index", columns=list(_TERMS)).astype(_TERMS)
+    return table.reindex(position).set_axis(rows.index)
 
 
-def work_remaining(losses: Floats, settings: UlaeSettings) -> Floats:
+def _work_remaining(losses: Floats, terms: pd.DataFrame) -> pd.Series:
     """The losses that the ratio applies to, from paid, reported and ultimate amounts.
 
     Without reported losses, all that is unpaid counts as IBNR. Without paid losses, only IBNR does.
@@ -71,30 +99,20 @@ def work_remaining(losses: Floats, settings: UlaeSettings) -> Floats:
     paid, reported, ultimate = losses.T
     case = finite(reported - paid, 0.0)
     ibnr = ultimate - finite(reported, finite(paid, 0.0))
-    opening, maintaining, closing = settings.shares
     return (
-        opening * settings.pure_ibnr_share * ibnr
-        + (maintaining + closing) * (case + ibnr)
-        + closing * settings.paid_on_open_ratio * case
+        terms["opening"] * terms["pure_ibnr_share"] * ibnr
+        + (terms["maintaining"] + terms["closing"]) * (case + ibnr)
+        + terms["closing"] * terms["paid_on_open_ratio"] * case
     )
 
 
-def _groups(rows: pd.DataFrame, assumptions: Assumptions) -> Iterator[tuple[Bools, UlaeSettings]]:
-    """The rows that share their settings. A class has those of its leading loss triangle."""
-    classes = group_numbers(rows, CLASS)
-    leading = losses_first(rows.assign(number=classes)).drop_duplicates("number")
-    for members, settings in assumptions.groups(leading["segment"].tolist()):
-        if settings.ulae and settings.ulae.method != "none":
-            yield np.isin(classes, leading["number"].iloc[members]), settings.ulae
-
-
-def _by_origin(rows: pd.DataFrame, settings: UlaeSettings) -> pd.DataFrame:
+def _by_origin(rows: pd.DataFrame) -> pd.DataFrame:
     rows = losses_first(rows)
     group = group_numbers(rows, [*CLASS, "origin"])
     like = rows.iloc[np.unique(group, return_index=True)[1]]
-    reserve = np.bincount(group, rows["ulae"])
+    reserve = np.bincount(group, rows["ulae"]).astype(float)
     gross = reserve + 0 * like["gross_ultimate"].to_numpy()
-    return ibnr_rows(like, gross, reserve, component="ulae", kind="ulae", reason=settings.reason)
+    return ibnr_rows(like, gross, reserve, component="ulae", kind="ulae")
 
 
 def _caveats(rows: pd.DataFrame, losses: Floats, has_gross: Bools) -> Iterator[pd.DataFrame]:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions.sections.ulae import UlaeSettings
 from reserving.close.currencies import Exchange
-from reserving.close.projected import Projected, by_selection
+from reserving.close.projected import Projected
 from reserving.core.arrays import Bools, Floats, Ints, divide, finite, sum_where
 from reserving.core.errors import UsageError
 from reserving.core.findings import Severity, findings
 from reserving.core.periods import month_number
 from reserving.core.results import Tables
-from reserving.data.book import Book
+from reserving.data.book import Book, cell_keys
 from reserving.valuation.selection import Selection
 
 _HIGH_RATIO = 0.3
@@ -36,6 +38,7 @@ class CalendarYears:
     projected: Projected
     exchange: Exchange
     tables: Tables
+    _amounts: dict[tuple[str, int], Floats] = field(default_factory=dict)
 
     def ratio(self, settings: UlaeSettings, among: Bools) -> float:
         """Paid ULAE over the method's measure of the losses of the marked rows of the ledger."""
@@ -110,25 +113,29 @@ class CalendarYears:
 
         For "ultimate", it is the ultimate of the origins that begin in the year.
         """
-        sources = self.projected.sources
-        rates = self.exchange.rates(self.projected.rows["currency"]) * among
-        weights = sources["gross_weight"].fillna(sources["net_weight"]).fillna(0.0).to_numpy()
-        arrays = by_selection(self.selections, weights * rates[sources["row"]])
-        change = np.zeros(len(years))
-        for selection, weight in zip(self.selections, arrays, strict=True):
-            for i, end in enumerate(self._year_ends(years) if weight.any() else ()):
-                now, before = (self._at(measure, selection, month) for month in (end, end - 12))
-                change[i] += sum_where(weight * (now - before), weight != 0, axis=None)
-        return change
+        weights = self._weights * among[self.projected.sources["row"].to_numpy()]
+        own = np.flatnonzero(weights)
+        return np.array(
+            [
+                weights[own] @ (self._at(measure, end) - self._at(measure, end - 12))[own]
+                for end in self._year_ends(years).tolist()
+            ]
+        )
 
-    def _at(self, measure: str, selection: Selection, month: int) -> Floats:
-        """Each origin's amount at the end of a month. After its last cell, it stays as it was."""
-        origins = selection.grid.origins
-        ages = month + 1 - origins
-        if measure == "ultimate":
-            return np.where(ages > 0, selection.ultimate, 0.0)
-        known = np.minimum(np.maximum(ages, 1), selection.latest.age[measure])
-        return np.where(ages > 0, self.book.cell(measure, selection.segments, origins, known), 0.0)
+    @cached_property
+    def _weights(self) -> Floats:
+        """What one unit of each source adds to the gross losses, or else to the net ones."""
+        sources = self.projected.sources
+        weights = sources["gross_weight"].fillna(sources["net_weight"]).fillna(0.0).to_numpy()
+        return weights * self.exchange.rates(self.projected.rows["currency"])[sources["row"]]
+
+    def _at(self, measure: str, month: int) -> Floats:
+        """Each source's amount at the end of a month."""
+        if (measure, month) not in self._amounts:
+            self._amounts[measure, month] = np.concatenate(
+                [_amounts_at(self.book, s, measure, month)[s.present] for s in self.selections]
+            )
+        return self._amounts[measure, month]
 
     def _question(self, settings: UlaeSettings, among: Bools, years: Ints, ratio: float) -> None:
         if ratio > _HIGH_RATIO:
@@ -150,3 +157,31 @@ class CalendarYears:
     def _note(self, severity: Severity, text: str) -> None:
         found = findings("ulae_ratio", severity, text, source=self.exchange.source)
         self.tables.add("findings", found)
+
+
+def _amounts_at(book: Book, selection: Selection, measure: str, month: int) -> Floats:
+    """Each origin's amount at the end of a month. After its latest diagonal, it stays as it was.
+
+    Triangles that are valued between year-ends, as those built from transactions are, have no cell
+    there. The amount is then on a straight line between its neighbours, if they are a year apart.
+    """
+    origins = selection.grid.origins
+    ages = np.broadcast_to(month + 1 - origins, selection.present.shape)
+    if measure == "ultimate":
+        return np.where(ages > 0, selection.ultimate, 0.0)
+    known = np.isfinite(book.losses[measure])
+    keys, amounts = np.append(book.keys[known], 0), np.append(book.losses[measure][known], np.nan)
+    start = cell_keys(book.segments.index.get_indexer(selection.segments)[:, None], origins, 0)
+    later = np.searchsorted(keys[:-1], start + ages)
+    latest_age, latest = selection.latest.age[measure], selection.latest.loss[measure]
+
+    def cell(at: Ints, otherwise: tuple[Any, Any]) -> tuple[Floats, Floats]:
+        age = keys[at] - start
+        is_own = (age > 0) & (age <= latest_age)
+        return np.where(is_own, age, otherwise[0]), np.where(is_own, amounts[at], otherwise[1])
+
+    (young, low), (old, high) = cell(later - 1, (0, 0.0)), cell(later, (latest_age, latest))
+    between = np.where(
+        old - young <= 12, low + (high - low) * (ages - young) / (old - young), np.nan
+    )
+    return np.select([ages <= 0, ages >= latest_age, ages == old], [0.0, latest, high], between)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
@@ -33,12 +32,3 @@ class ClaimSettings(Section):
     by_event: bool = False
     """Whether each event is a triangle and a ledger row of its own. By default a class's events
     share one."""
-
-    def threshold_of(self, reserving_class: str) -> float | None:
-        """The threshold of the last pattern that matches a class, if any does."""
-        matching = [
-            amount
-            for pattern, amount in (self.large_threshold or {}).items()
-            if pattern == reserving_class or fnmatchcase(reserving_class, pattern)
-        ]
-        return matching[-1] if matching else None

@@ -59,6 +59,11 @@ class Treaty(Section):
     """By default a treaty applies only where the data is gross and has no ceded or net amounts.
     "net" says that the data's net amounts are before this treaty, so that it applies to them."""
 
+    @property
+    def follows_merges(self) -> Literal["never", "whole"]:
+        """A stop loss on each of several classes is no stop loss on their sum."""
+        return "never" if self.kind == "stop_loss" and not self.across_classes else "whole"
+
     def covers_origins(self, origins: Ints) -> Bools:
         """Which origins, given as their first months, begin in the treaty's period."""
         covered = np.ones(np.shape(origins), dtype=bool)

@@ -9,6 +9,7 @@ from reserving.assumptions.former_names import states_amounts
 from reserving.assumptions.resolution import matches
 from reserving.core.errors import UsageError
 from reserving.core.findings import combine, findings
+from reserving.data.attributes import completed
 from reserving.valuation.prior import Prior
 
 
@@ -44,3 +45,23 @@ def regrouping_findings(prior: Prior, assumptions: Assumptions) -> pd.DataFrame:
             text += " Until then it applies to the whole."
             found.append(findings("assumption_merged", "warning", text, segment, assumptions.name))
     return combine(found)
+
+
+def refuse_widened(prior: Prior, assumptions: Assumptions) -> None:
+    """Stop if a treaty or a booked figure would pass to a class that took its own class in."""
+    if prior.successors is None or "segments" not in prior.tables:
+        return
+    pairs = prior.successors[["segment_before", "segment"]].drop_duplicates()
+    grown = pairs["segment"][pairs["segment"].duplicated(keep=False) & pairs.nunique(axis=1).eq(1)]
+    segments = completed(prior.tables["segments"])
+    classes = set(segments["reserving_class"][segments["segment"].isin(grown)])
+    settings, names = assumptions.shared, assumptions.former_names
+    stated = [(f"the treaty {treaty.name!r}", treaty) for treaty in settings.treaties]
+    booked = (b for b in settings.booked if b.valuation_date > prior.valuation_date)
+    for what, entry in (*stated, *(("a booked figure", figure) for figure in booked)):
+        for name, stated_as in names.meant_by(entry.reserving_class, classes, "whole").items():
+            if stated_as != name:
+                raise UsageError(
+                    f"{assumptions.name}: {what} is for {stated_as}, which is now only part of "
+                    f"{name}. State it for the whole of {name}, or remove it."
+                )

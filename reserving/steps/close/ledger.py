@@ -14,24 +14,32 @@ from reserving.core.amounts import amount, decimals_for
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
+from reserving.movement.regrouping.findings import refuse_widened
 from reserving.steps.step import step
 from reserving.valuation.prior import Prior
 from reserving.valuation.selection import Selection
 
 
-@step(*LEDGER_SECTIONS, views=("ledger", "ledger_sources", "treaty_recoveries", "ulae_ratios"))
+@step(
+    *LEDGER_SECTIONS,
+    "mapping",
+    views=("ledger", "ledger_sources", "treaty_recoveries", "ulae_ratios"),
+)
 def ledger(
     assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...]
 ) -> Result[Ledger]:
     return draw_up(triangles, selection, assumptions)
 
 
-@step("currency", views=("ledger_movements", "ledger_roll_forward"))
+@step(
+    "currency", "mapping", "treaties", "booked", views=("ledger_movements", "ledger_roll_forward")
+)
 def ledger_movement(
     assumptions: Assumptions, ledger: Ledger, movement: pd.DataFrame | None, prior: Prior | None
 ) -> Result[None]:
     if prior is None or movement is None:
         return Result(None)
+    refuse_widened(prior, assumptions)
     rows, sources, segments = map(prior.tables.get, ("ledger", "ledger_sources", "segments"))
     published = Published.of(rows, sources, prior.selections, segments)
     tables, since = Tables(), pd.Timestamp(prior.valuation_date)

@@ -1,9 +1,7 @@
-import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
-from reserving.assumptions.sections.ulae import UlaeSettings
-from reserving.close.ulae import work_remaining
 from reserving.core.errors import UsageError
 from tests.reserving.close.books import (
     adjustment,
@@ -25,9 +23,25 @@ def by_year(*amounts):
 
 @pytest.mark.parametrize(("pure_ibnr", "reserve"), [(316, 27.8), (19, 21.1)])
 def test_the_classical_rule_as_published(pure_ibnr, reserve):
-    settings = UlaeSettings(ratio=0.045, pure_ibnr_share=pure_ibnr / 316)
-    work = work_remaining(np.array([[0.0, 603.0, 603.0 + 316.0]]), settings)
-    assert 0.045 * work[0] == approx(reserve, abs=0.05)
+    done = close(
+        triangle(years=[2024]).assign(paid=100.0, reported=100.0 + 603),
+        selection={"origins": {"2024": {"ibnr": 316}}},
+        ulae={"ratio": 0.045, "pure_ibnr_share": pure_ibnr / 316},
+    )
+    assert totals(done, component="ulae")[2] == approx(reserve, abs=0.05)
+
+
+@pytest.mark.parametrize("month", ["03-31", "09-30"])
+def test_the_ratio_is_measured_between_year_ends_too(month):
+    """Each origin pays 10 a month for two years, so 240 is paid in a calendar year."""
+    cells = pd.DataFrame(
+        {"origin": year, "age_months": age, "paid": 10.0 * min(age, 24)}
+        for year in range(2019, 2025)
+        for age in range(int(month[:2]), 12 * (2025 - year), 12)
+    )
+    done = close(cells, ulae={"paid": {"2022": 12, "2023": 12}})
+    assert done["cells"].valuation_date.isoformat() == f"2024-{month}"
+    assert views(done)["ulae_ratios"]["losses"].tolist() == approx([240, 240])
 
 
 def test_kittels_ratio_as_published():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.resolution import matches
+from reserving.assumptions.former_names import FormerNames
 from reserving.assumptions.sections.claims import ClaimSettings
 from reserving.assumptions.sections.treaties import Treaty
 from reserving.core.errors import UsageError
@@ -41,8 +41,12 @@ def make_plan(data: Cells, readings: Sequence[Reading], assumptions: Assumptions
     settings, place = assumptions.shared.claims or ClaimSettings(), assumptions.name
     segments = data.segments.set_index("segment").join(_sources(data, readings))
     book = segments.groupby(["reserving_class", "reinsurance", "currency"], dropna=False).ngroup()
-    classes = segments["reserving_class"]
-    thresholds = classes.map({name: settings.threshold_of(name) for name in classes.unique()})
+    classes, former = segments["reserving_class"], assumptions.former_names
+    known = set(classes)
+    # The last pattern that is for a class gives its threshold.
+    meant = {p: former.meant_by(p, known, "whole") for p in settings.large_threshold or ()}
+    stated = (settings.large_threshold or {}).items()
+    thresholds = classes.map({name: size for pattern, size in stated for name in meant[pattern]})
     has_claims = (segments["component"] == LOSS) & segments["claims_in"].notna()
     segments = segments.assign(
         book=book,
@@ -56,8 +60,8 @@ def make_plan(data: Cells, readings: Sequence[Reading], assumptions: Assumptions
     unused = [
         f"claims.large_threshold{'' if pattern == '*' else f'.{pattern}'} applies to no class "
         "that has transactions or a loss run."
-        for pattern in settings.large_threshold or ()
-        if not any(matches(name, pattern) for name in classes[has_claims].unique())
+        for pattern, names in meant.items()
+        if not classes[has_claims].isin(names).any()
     ]
     if settings.events and not has_events.any():
         unused.append(
@@ -65,7 +69,7 @@ def make_plan(data: Cells, readings: Sequence[Reading], assumptions: Assumptions
             "it in data.columns.event."
         )
     treaties = [t for t in assumptions.shared.treaties if t.kind == "excess_of_loss"]
-    covered = [(treaty, _covered(treaty, segments, place)) for treaty in treaties]
+    covered = [(treaty, _covered(treaty, segments, former, place)) for treaty in treaties]
     _refuse_overlaps(covered, data, place)
     smallest = segments["threshold"].fillna(np.inf).where(segments["is_split"])
     for treaty, names in covered:
@@ -103,10 +107,11 @@ def _require_claims(segments: pd.DataFrame, asked_by: str, numbered: bool = True
         )
 
 
-def _covered(treaty: Treaty, segments: pd.DataFrame, place: str) -> list[str]:
+def _covered(treaty: Treaty, segments: pd.DataFrame, names: FormerNames, place: str) -> list[str]:
     """The segments whose claims a treaty applies to. Salvage is never among them."""
     asked_by = f"{place}: the treaty {quote(treaty.name)}"
-    own = segments[[matches(name, treaty.reserving_class) for name in segments["reserving_class"]]]
+    classes = segments["reserving_class"]
+    own = segments[classes.isin(names.meant_by(treaty.reserving_class, set(classes), "whole"))]
     for name in own.index[own["reinsurance"].isin(["ceded", "net"])]:
         raise UsageError(
             f"{asked_by} works out net amounts from gross claims, but the data already gives "
