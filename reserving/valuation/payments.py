@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.cashflows import CashflowSettings
-from reserving.core.arrays import Bools, Floats, Ints, divide, finite
+from reserving.core.arrays import Bools, Floats, Ints, Names, alike, divide, finite
+from reserving.data.attributes import completed
+from reserving.data.book import Book
 from reserving.data.triangles import earned_share
 from reserving.valuation.selection import Selection
+from reserving.valuation.yield_curves import cashflow_settings, segment_curves
 
 _RUN_OFF_YEARS = 30
 _NEGLIGIBLE = 1e-3
@@ -19,36 +22,56 @@ _SHORTEST_DEFAULT = 3
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """When a batch's reserves are paid, and how they are discounted.
+class Timing:
+    """When a batch's reserves are paid.
 
     `ends` has each period's last month, and `middles` the months from the valuation to its middle.
-    `shares` of the unpaid losses are shaped (segment, origin, period), the `discount` factors
-    (origin, period), and the yearly `inflation_stress` (origin, 1).
+    `shares` of the unpaid losses are shaped (segment, origin, period).
     """
 
     present: Bools
     ends: Ints
     middles: Floats
     shares: Floats
+
+
+@dataclass(frozen=True)
+class Schedule(Timing):
+    """A batch's timing with its `discount` factors, shaped (segment or 1, origin, period), and its
+    yearly `inflation_stress`, shaped (segment or 1, origin, 1).
+    """
+
     discount: Floats
     inflation_stress: Floats
 
 
-def schedule(selection: Selection, assumptions: Assumptions) -> Schedule:
-    """A batch's schedule under `[cashflows]`, which may differ by origin."""
-    segment, origins = selection.segments[0], selection.grid.origins
-    stated = assumptions.for_segment(segment).cashflows.period_months
+def timing(selection: Selection, assumptions: Assumptions) -> Timing:
+    """A batch's timing, in the periods of `cashflows.period_months`."""
+    stated = assumptions.for_segment(selection.segments[0]).cashflows.period_months
     period = stated or max(selection.grid.step, _SHORTEST_DEFAULT)
     months, shares = payment_shares(selection, period)
-    middles = months.astype(np.float64) - period / 2
-    discount, stress = np.empty((len(origins), len(middles))), np.empty((len(origins), 1))
-    own = assumptions.origin_overrides(segment, origins.tolist(), ["cashflows"])
-    for members, view in [(tuple(origins), assumptions), *own]:
-        rates, where = view.for_segment(segment).cashflows, np.isin(origins, members)
-        discount[where], stress[where] = discount_factors(rates, middles), rates.inflation_stress
-    ends = selection.grid.valuation + months
-    return Schedule(selection.present, ends, middles, shares, discount, stress)
+    return Timing(selection.present, selection.grid.valuation + months, months - period / 2, shares)
+
+
+def schedule(selection: Selection, assumptions: Assumptions, currencies: Names) -> Schedule:
+    """A batch's schedule under `[cashflows]`, which may differ by origin.
+
+    `currencies` are its segments', as `batch_currencies` gives them. `assumptions` must show
+    `DISCOUNT_SECTIONS`.
+    """
+    paid, grid, segments = timing(selection, assumptions), selection.grid, list(selection.segments)
+    curves = segment_curves(assumptions, grid.valuation_date, segments, grid.origins, currencies)
+    discount = replace(curves, index=alike(curves.index)).discount(paid.middles)
+    stress = np.empty(selection.present.shape)
+    for rows, where, settings in cashflow_settings(assumptions, segments, grid.origins):
+        stress[np.ix_(rows, where)] = settings.inflation_stress
+    return Schedule(**vars(paid), discount=discount, inflation_stress=alike(stress)[..., None])
+
+
+def batch_currencies(book: Book) -> list[Names]:
+    """For each batch, the currency of each segment. It is missing where the data names none."""
+    named = completed(book.segments)["currency"].to_numpy(dtype=object)
+    return [named[book.segments.index.get_indexer(batch.segments)] for batch in book.batches]
 
 
 def payment_shares(selection: Selection, period_months: int) -> tuple[Ints, Floats]:
