@@ -32,6 +32,12 @@ from reserving.assumptions.sections.ranges import RangeSettings
 from reserving.assumptions.sections.ratio import RatioSettings
 from reserving.assumptions.sections.reinsurance import ReinsuranceSettings
 from reserving.assumptions.sections.report import ReportSettings
+from reserving.assumptions.sections.returns import (
+    Ifrs17Settings,
+    ReturnsSettings,
+    SchedulePSettings,
+    SolvencySettings,
+)
 from reserving.assumptions.sections.rollups import RollupSettings
 from reserving.assumptions.sections.selection import MovementSettings, SelectionSettings
 from reserving.assumptions.sections.simulation import SimulationSettings
@@ -106,6 +112,14 @@ class Settings(Section):
     """Management's booked reserve, where it differs from the estimate."""
     allocation: AllocationSettings | None = None
     """Sharing IBNR among units finer than the reserving class."""
+    returns: ReturnsSettings | None = None
+    """Which returns to work out from the ledger, and their lines of business."""
+    solvency_ii: SolvencySettings | None = None
+    """The capital and the risk margin of the Solvency II return."""
+    ifrs17: Ifrs17Settings | None = None
+    """The discounting and the risk adjustment of the IFRS 17 return."""
+    schedule_p: SchedulePSettings | None = None
+    """Surplus and premium, for the IRIS ratios."""
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
     """The number of random draws, and their seed."""
     report: ReportSettings = Field(default_factory=ReportSettings)
@@ -131,6 +145,10 @@ PROJECT_WIDE = (
     "rollups",
     "covers",
     "report",
+    "returns",
+    "solvency_ii",
+    "ifrs17",
+    "schedule_p",
     *OF_THE_LEDGER,
     *OPERATIONAL,
 )
