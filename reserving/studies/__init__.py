@@ -1,1 +1,1 @@
-"""The papers' simulation studies, on simulated data throughout."""
+"""The papers' studies, on simulated data or on a user's own, and simulated books."""
