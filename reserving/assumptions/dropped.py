@@ -20,7 +20,14 @@ from reserving.assumptions.settings import OPERATIONAL
 
 NOT_JUDGEMENT = ("data", "sources", "mapping", "fast_close", "report", "returns", *OPERATIONAL)
 """Sections that say how to read or to present a valuation."""
-_FOR_ONE_DATE = (("adjustments",), ("booked",), ("checks", "control_totals"), ("currency", "rates"))
+_FOR_ONE_DATE = (
+    ("adjustments",),
+    ("booked",),
+    ("checks", "control_totals"),
+    ("currency", "rates"),
+    *((section, "curves") for section in ("cashflows", "solvency_ii", "ifrs17")),
+    ("schedule_p",),
+)
 _ITEM_NAMES = ("name", "up_to_months")
 """The keys that tell an item of a list from the others, where it has one."""
 
