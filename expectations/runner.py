@@ -16,9 +16,13 @@ import pandas as pd
 from expectations.rules import Rule
 from reserving.core.errors import UsageError
 from reserving.core.findings import combine, findings
+from reserving.core.imports import collector_paused, deferring
 
 _LOCK = threading.RLock()
 """Great Expectations keeps one context a process, so threads take turns."""
+
+_SELDOM_USED = ("scipy.stats", "altair")
+"""A third of Great Expectations' import, for three expectations on distributions."""
 
 _EVERY_FAILING_ROW = {
     "result_format": "COMPLETE",
@@ -56,8 +60,9 @@ def run_rules(frame: pd.DataFrame, rules: Sequence[Rule]) -> pd.DataFrame:
 def _batch_definition() -> Any:
     os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
     os.environ.setdefault("DO_NOT_TRACK", "1")
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
+    with collector_paused(), deferring(*_SELDOM_USED):
+        import great_expectations as gx
+        from great_expectations.data_context.types import base
 
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
     config = base.DataContextConfig(

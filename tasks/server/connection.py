@@ -6,18 +6,16 @@ import atexit
 import contextlib
 import functools
 import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from expectations.runner import preload
 from reserving.core.errors import ReserveFlowError
+from reserving.core.imports import collector_paused
 from tasks.server.environment import prepare_for_prefect, require_consent_for_working_folder
+from tasks.server.launch import ServerProcess
 from warehouse.disk.lock import is_held
 from warehouse.disk.notices import NOTICES
 from warehouse.disk.private import private_folder, secret_file, user_folder, user_secret
@@ -25,8 +23,39 @@ from warehouse.disk.private import private_folder, secret_file, user_folder, use
 _SECRET = "prefect"
 """The name of the user's secret that our servers ask for."""
 _LOOPBACK = "127.0.0.1"
+_NOTICE = "reserveflow-server"
+"""The file in Prefect's home that gives the port of a running `reserveflow schedule`."""
 _ANSWER_SECONDS = 20
 _UNKNOWN_DATABASE = "Can't locate revision"
+_API_ALONE = {
+    "PREFECT_UI_ENABLED": "0",
+    # The catalogue of blocks is for the UI's forms. Saving a block registers its own type.
+    "PREFECT_API_BLOCKS_REGISTER_ON_START": "0",
+    "PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION": "0",
+}
+_ahead: list[ServerProcess] = []
+"""The process that `head_start` began, until it is put to use."""
+
+
+@contextlib.contextmanager
+def head_start() -> Iterator[None]:
+    """Let a temporary server load on another core, if it looks as though one will be needed.
+
+    Only Prefect's settings can say for certain, and they take a second to import.
+    """
+    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
+    has_server = (
+        os.environ.get("PREFECT_API_URL")
+        or temporary_server.cache_info().currsize
+        or is_held(home / f"{_NOTICE}.lock")
+    )
+    if not has_server:
+        prepare_for_prefect()
+        _ahead.append(ServerProcess([], os.environ | _API_ALONE, _generated_password()))
+    try:
+        yield
+    finally:
+        _abandon_head_start()
 
 
 @contextlib.contextmanager
@@ -38,10 +67,12 @@ def prefect_server(start: Callable[[], str] | None = None) -> Iterator[str]:
     prepare_for_prefect()
     # Prefect reads the working folder again whenever its settings change.
     require_consent_for_working_folder()
-    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
+    with collector_paused():
+        from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
 
     stated = PREFECT_API_URL.value()
     url = stated or _scheduling_server() or (start or temporary_server)()
+    _abandon_head_start()
     settings: dict[Any, str] = {PREFECT_API_URL: url}
     if is_own_server(url):
         settings[PREFECT_API_AUTH_STRING] = server_password()
@@ -55,7 +86,11 @@ def server_password() -> str:
     """What our servers ask for: the password set for Prefect's server, or else a generated one."""
     from prefect.settings import PREFECT_SERVER_API_AUTH_STRING
 
-    return PREFECT_SERVER_API_AUTH_STRING.value() or user_secret(_SECRET, prefix="reserveflow:")
+    return PREFECT_SERVER_API_AUTH_STRING.value() or _generated_password()
+
+
+def _generated_password() -> str:
+    return user_secret(_SECRET, prefix="reserveflow:")
 
 
 def password_file(url: str) -> Path | None:
@@ -80,13 +115,17 @@ def is_own_server(url: str) -> bool:
 def temporary_server() -> str:
     """Start an API with no UI and no scheduler, which lasts until this process ends."""
     prepare_for_prefect()
+    return _start([], os.environ | _API_ALONE, _import_the_stack)
 
-    def meanwhile() -> None:
+
+def _import_the_stack() -> None:
+    """Import what a review will need, while its server starts."""
+    with collector_paused():
         import prefect.flow_engine  # noqa: F401
 
-        preload()
+        from expectations.runner import preload
 
-    return _start([], {**os.environ, "PREFECT_UI_ENABLED": "0"}, meanwhile)
+        preload()
 
 
 def start_scheduling_server(port: int) -> str:
@@ -105,7 +144,7 @@ def _scheduling_server() -> str | None:
 def _notice() -> Path:
     from prefect.settings import get_current_settings
 
-    return get_current_settings().home / "reserveflow-server"
+    return get_current_settings().home / _NOTICE
 
 
 def _address(port: int) -> str:
@@ -141,7 +180,7 @@ def _require_answer(url: str) -> None:
 
 def _start(words: list[str], environment: dict[str, str], meanwhile: Callable[[], None]) -> str:
     private_folder("servers")
-    process, port, log = _launch(words, environment, meanwhile)
+    server, port, log = _launch(words, environment, meanwhile)
     if not port and _UNKNOWN_DATABASE in log:
         version = metadata.version("prefect")
         own = _notice().with_name(f"prefect-{version}.db")
@@ -151,48 +190,34 @@ def _start(words: list[str], environment: dict[str, str], meanwhile: Callable[[]
         )
         # Prefect takes the first of this setting's names that is set.
         database = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{own}"}
-        process, port, log = _launch(words, environment | database, meanwhile)
+        server, port, log = _launch(words, environment | database, meanwhile)
     if not port:
         fix = "Choose another --port, check" if words else "Check"
         raise ReserveFlowError(
             f"A Prefect server did not start: {_reason(log)}. {fix} that PREFECT_HOME (by default "
             "~/.prefect) can be written to, or set PREFECT_API_URL."
         )
-    atexit.register(_stop, process)
+    atexit.register(_stop, server)
     return _address(port)
 
 
 def _launch(
     words: list[str], environment: dict[str, str], meanwhile: Callable[[], None]
-) -> tuple[subprocess.Popen[bytes], int | None, str]:
+) -> tuple[ServerProcess, int | None, str]:
     """Start a server's process. Gives it with its port or, if it failed, with its errors."""
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("process.py"), *words],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=environment,
-            **_out_of_reach_of_ctrl_c(),
-        )
-        assert process.stdin is not None and process.stdout is not None
-        # A server that fails at once has closed its input.
-        with contextlib.suppress(OSError):
-            os.write(process.stdin.fileno(), f"{server_password()}\n".encode())
-        meanwhile()
-        port = process.stdout.readline().strip()
-        if port.isdigit():
-            return process, int(port), ""
-        process.communicate()
-        log.seek(0)
-        return process, None, log.read().decode(errors="replace")
+    wanted = (words, environment, server_password())
+    server = _ahead.pop() if _ahead and _ahead[-1].started_with == wanted else None
+    _abandon_head_start()
+    server = server or ServerProcess(*wanted)
+    server.serve()
+    meanwhile()
+    port = server.port()
+    return server, port, "" if port else server.errors()
 
 
-def _out_of_reach_of_ctrl_c() -> dict[str, Any]:
-    """Options for a process that must outlast Ctrl+C, to record how the run ended."""
-    if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-    return {"start_new_session": True}
+def _abandon_head_start() -> None:
+    while _ahead:
+        _ahead.pop().abandon()
 
 
 def _reason(log: str) -> str:
@@ -202,7 +227,7 @@ def _reason(log: str) -> str:
     return "".join((errors or lines)[-1:]).rstrip(".")
 
 
-def _stop(process: subprocess.Popen[bytes]) -> None:
+def _stop(server: ServerProcess) -> None:
     """Send the task states and logs that are still queued, so that Prefect's UI has them."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
@@ -210,4 +235,4 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
     with contextlib.suppress(KeyboardInterrupt):
         for worker in (EventsWorker, APILogWorker):
             worker.drain_all(timeout=10)
-        process.communicate()
+        server.stop()

@@ -1,11 +1,13 @@
 """A Prefect server on loopback for as long as the process that started it lives.
 
 Run as a script. Given a port, it is a whole server, with the scheduler and the UI, and says where
-it is in the file also given. Given none, it is the API alone. It prints its port when it is ready,
-and stops when its input closes, so even a run that is killed leaves no server behind.
+it is in the file also given. Given none, it is the API alone. It reads two lines: its password,
+and the word to start serving. It prints its port when it is ready, and stops when its input closes,
+so even a run that is killed leaves no server behind.
 """
 
 import contextlib
+import gc
 import os
 import signal
 import socket
@@ -20,6 +22,8 @@ def main(port: str = "0", notice: str = "") -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     os.umask(0o077)
+    # What is made while starting is kept to the end, so collecting would only cost time.
+    gc.disable()
     listener = socket.create_server(("127.0.0.1", int(port)))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port = str(listener.getsockname()[1])
@@ -42,8 +46,12 @@ def main(port: str = "0", notice: str = "") -> None:
     from filelock import FileLock
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
+    from sqlalchemy.orm import configure_mappers
 
-    app = refusing_foreign_requests(create_app(ephemeral=not notice, final=True), int(port))
+    app = refusing_foreign_requests(create_app(ephemeral=not notice), int(port))
+    configure_mappers()
+    if not sys.stdin.buffer.readline():
+        return
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2))
     serving = threading.Thread(target=server.run, args=([listener],), daemon=True)
     home = get_current_settings().home
@@ -62,6 +70,8 @@ def main(port: str = "0", notice: str = "") -> None:
         if notice:
             scheduling.acquire(timeout=5)
             Path(notice).write_text(port)
+    gc.freeze()
+    gc.enable()
     print(port, flush=True)
     sys.stdin.buffer.read()
     scheduling.release()
