@@ -236,12 +236,15 @@ def _request(
     overrides: Mapping[str, Any] | None,
 ) -> Iterator[dict[str, Any]]:
     """A flow's parameters, with DataFrames saved as files and a Prefect server ready."""
-    from deployments.server import prefect_server
-    from reserving.readers import write_frame
-    from tasks.runtime.inputs import find_inputs
+    from reserving.core.imports import collector_paused
+    from tasks.server.connection import head_start, prefect_server
 
     folder = Project.at(project)
-    with tempfile.TemporaryDirectory() as scratch:
+    with head_start(), tempfile.TemporaryDirectory() as scratch:
+        with collector_paused():
+            from reserving.readers import write_frame
+            from tasks.runtime.inputs import find_inputs
+
         files = []
         for number, item in enumerate(data, 1):
             if not isinstance(item, str | Path):

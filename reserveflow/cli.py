@@ -100,6 +100,8 @@ def build() -> typer.Typer:
 def main() -> None:
     # Otherwise Python spends up to a second at exit, collecting Prefect's and GX's objects.
     atexit.register(gc.freeze)
+    # Those objects are many, so frequent collections cost much.
+    gc.set_threshold(50_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
