@@ -7,7 +7,6 @@ from reserveflow import api
 from reserveflow.options import HERE, ProjectOption
 from reserving.core.errors import UsageError
 from warehouse.store.project import Project
-from warehouse.store.runs import all_runs
 
 _INDUSTRY = Path(__file__).parent.parent / "data" / "halliwell_wc_2007.csv"
 _SIMULATED = "simulated_book.csv"
@@ -69,6 +68,7 @@ def _review_close(folder: Path) -> None:
 def _prepare(folder: Path, name: str, content: bytes) -> None:
     """Put the demo's file in the inbox, unless that would mix it with a real book."""
     from reserving.readers import data_files
+    from warehouse.store.runs import all_runs
 
     project = Project.at(folder)
     used = {file.name for run in all_runs(project) for file in run.files if file.role == "data"}
