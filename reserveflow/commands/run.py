@@ -40,7 +40,6 @@ def run(
     ] = False,
 ) -> None:
     """Review the data and publish a version for its valuation date."""
-    from reserveflow.console.summary import show_outcome
     from reserveflow.console.terminal import progress
 
     if keep and not selections:
@@ -62,4 +61,7 @@ def run(
             config=config,
             overrides=overrides,
         )
+    # Imported last, so that Prefect's server starts to load as early as it can.
+    from reserveflow.console.summary import show_outcome
+
     show_outcome(project, outcome)
