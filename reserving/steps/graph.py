@@ -20,6 +20,7 @@ from reserving.steps.explain.cashflows import cashflows
 from reserving.steps.explain.movement import movement
 from reserving.steps.explain.movement_causes import movement_causes
 from reserving.steps.explain.payment_model import payment_model
+from reserving.steps.returns.returns import returns
 from reserving.steps.risk.emergence import emergence
 from reserving.steps.risk.ranges import ranges
 from reserving.steps.step import Step
@@ -28,7 +29,15 @@ STAGES: Mapping[str, tuple[Step[Any], ...]] = {
     **ESTIMATION,
     "explain": (movement, movement_causes, cashflows, payment_model, carried_judgement),
     "risk": (ranges, emergence),
-    "close": (ledger, ledger_movement, allocation, ledger_cashflows, rollups, risk_transfer),
+    "close": (
+        ledger,
+        ledger_movement,
+        allocation,
+        ledger_cashflows,
+        rollups,
+        risk_transfer,
+        returns,
+    ),
 }
 STEPS = {step.name: step for steps in STAGES.values() for step in steps}
 INPUTS = tuple(dict.fromkeys(n for step in STEPS.values() for n in step.needs if n not in STEPS))

@@ -57,7 +57,7 @@ class Review:
         tables = self.tables(*(name for name in STEPS if name in CARRIED_FORWARD.values()))
         day, earlier = self["cells"].valuation_date, self["prior"]
         own = self.tables("selection")["reserves"].assign(valuation_date=pd.Timestamp(day))
-        return Prior(
+        prior = Prior(
             day,
             self["selection"],
             {name: tables[name] for name in CARRIED_FORWARD if name in tables},
@@ -65,6 +65,7 @@ class Review:
             self.assumptions.document,
             self.assumptions.name,
         )
+        return replace(prior, stored=(*(earlier.stored if earlier else ()), prior))
 
     def selection_only(self, also: Collection[str] = ()) -> Review:
         """A review with the same selection, made sooner by leaving out unweighted slow methods.
