@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from reserving.core.results import Result
 from reserving.movement.regrouping.prior import regroup_prior
+from reserving.returns.development.calendar import returns_year_end
 from reserving.valuation.prior import Prior
-from tasks.runtime.prior_valuation import load_prior
+from tasks.runtime.prior_valuation import earlier_runs, load_prior
 from tasks.runtime.run import Output, Run
 from tasks.runtime.task import task
 from warehouse.disk.files import hash_of
-from warehouse.store.results import choose_prior_runs
 from warehouse.store.versions import all_versions, current_versions
 
 
@@ -17,8 +17,9 @@ from warehouse.store.versions import all_versions, current_versions
 def load_prior_valuation(run: Run, cells: Output) -> Output:
     """Load the prior valuation, and set `run.repeats` if this run would change nothing."""
     project, record, day = run.project, run.record, cells.value.valuation_date
+    year_end = returns_year_end(cells.value, run.assumptions)
     if record.prior_runs is None:
-        record.prior_runs = choose_prior_runs(project, day)
+        record.prior_runs = earlier_runs(project, day, year_end)
     versions = [v for v in all_versions(project) if v.valuation_date == day.isoformat()]
     if versions and run.version is None:
         # Going back to an older version's inputs is a change, and makes a new version.
@@ -27,10 +28,13 @@ def load_prior_valuation(run: Run, cells: Output) -> Output:
     earlier, assumptions = record.prior_runs, run.assumptions.only("mapping", "claims")
 
     def work() -> Result[Prior | None]:
-        prior = regroup_prior(load_prior(project, earlier), cells.value, assumptions)
+        prior = regroup_prior(load_prior(project, earlier, year_end), cells.value, assumptions)
         # Later steps depend on today's cells through the prior only if it had to be regrouped.
         is_as_stored = not assumptions.former_names and (not prior or prior.successors is None)
-        return Result(prior, fingerprint=hash_of("prior", earlier) if is_as_stored else None)
+        fingerprint = hash_of("prior", earlier, year_end) if is_as_stored else None
+        return Result(prior, fingerprint=fingerprint)
 
-    depends_on = [earlier, cells.fingerprint, assumptions.fingerprint()] if earlier else []
+    depends_on = (
+        [earlier, year_end, cells.fingerprint, assumptions.fingerprint()] if earlier else []
+    )
     return run.reusing("recall", depends_on, work, provides="prior")

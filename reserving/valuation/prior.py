@@ -39,6 +39,10 @@ class Prior:
     `earlier_release` is set only if other code than today's worked the valuation out.
     `successors` is set once the valuation has been put under today's segment names: see
     `reserving.movement.regrouping`.
+
+    `stored` is for the returns, and may be empty unless some are made. It has the valuations at
+    earlier year-ends and then this one, each under the names that it was stored with. Only this
+    one, and any from before there were ledgers, need have their selections.
     """
 
     valuation_date: date
@@ -52,6 +56,7 @@ class Prior:
     assumptions_on_file: Mapping[str, Any] | None = None
     earlier_release: EarlierRelease | None = None
     successors: pd.DataFrame | None = None
+    stored: tuple[Prior, ...] = ()
 
 
 CARRIED_FORWARD = {
@@ -59,6 +64,7 @@ CARRIED_FORWARD = {
     "ranges": "ranges",
     "ledger": "ledger",
     "ledger_sources": "ledger",
+    "ifrs17": "returns",
 }
 """Tables that the next review reads, each with the step that writes it."""
 HISTORY_YEARS = 15

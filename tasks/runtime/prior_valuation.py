@@ -3,26 +3,51 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from reserving.assumptions.csv_tables import names_csv_file
 from reserving.assumptions.resolution import read_text
-from reserving.valuation.prior import EarlierRelease, Prior
+from reserving.valuation.prior import HISTORY_YEARS, EarlierRelease, Prior
 from tasks.runtime.code import code_hash
 from warehouse.staging.reference import read_reference
 from warehouse.store.comparison import stored_cells
 from warehouse.store.project import Project
-from warehouse.store.results import published, read_prior
+from warehouse.store.results import (
+    choose_prior_runs,
+    published,
+    read_prior,
+    read_selection,
+    read_table,
+)
 from warehouse.store.runs import RunRecord
+from warehouse.store.versions import all_versions, current_versions
 
 
-def load_prior(project: Project, run_ids: Sequence[str]) -> Prior | None:
-    """What the runs named by `choose_prior_runs` stored. If other code made it, its data too."""
+def earlier_runs(project: Project, day: date, year_end: int | None) -> list[str]:
+    """The runs that a review rests on: those of `choose_prior_runs`, and for the returns those at
+    earlier year-ends. `year_end` is from `returns_year_end`.
+    """
+    months = {f"{day.year - n:04}-{year_end or 0:02}" for n in range(HISTORY_YEARS + 1)}
+    at_year_ends = [
+        version.run_id
+        for valued, version in (current_versions(project) if year_end else {}).items()
+        if valued < day.isoformat() and valued[:7] in months
+    ]
+    return list(dict.fromkeys([*choose_prior_runs(project, day), *reversed(at_year_ends)]))
+
+
+def load_prior(
+    project: Project, run_ids: Sequence[str], year_end: int | None = None
+) -> Prior | None:
+    """What the runs named by `earlier_runs` stored. If other code made it, its data too."""
     prior = read_prior(project, run_ids)
     if prior is None:
         return None
+    if year_end:
+        prior = replace(prior, stored=(*_at_year_ends(project, run_ids[1:], year_end), prior))
     record = RunRecord.load(project, run_ids[0])
     files = [f for f in record.sources(project, "assumptions") if not names_csv_file(f.name)]
     on_file = tomllib.loads(read_text(files[0].path)) if files else {}
@@ -33,6 +58,20 @@ def load_prior(project: Project, run_ids: Sequence[str]) -> Prior | None:
     reference = read_reference(record.sources(project, "reference"), prior.valuation_date).value
     release = EarlierRelease(record.assumptions, cells, reference, prior.selections)
     return replace(prior, earlier_release=release)
+
+
+def _at_year_ends(project: Project, run_ids: Sequence[str], month: int) -> Iterator[Prior]:
+    """The ledgers of those of these runs that are at a year-end, oldest first."""
+    for version in all_versions(project):
+        day = date.fromisoformat(version.valuation_date)
+        if version.run_id in run_ids and day.month == month:
+            tables = {name: read_table(project, version, name) for name in ("segments", "ledger")}
+            yield Prior(
+                day,
+                read_selection(project, version) if tables["ledger"] is None else (),
+                {name: rows for name, rows in tables.items() if rows is not None},
+                assumptions=RunRecord.load(project, version.run_id).assumptions,
+            )
 
 
 def _with_tables(stated: Any, as_run: Any) -> Any:

@@ -1,0 +1,1 @@
+"""The capital behind a reserve, and what it costs to hold."""

@@ -1,0 +1,1 @@
+"""The booked figures by accident year at each year-end, and the tables made of them."""

@@ -1,0 +1,1 @@
+"""The returns: what a close hands on to its filings."""
