@@ -7,11 +7,13 @@ from typing import Any
 
 from reserving.assumptions.dates import BLOCKS, dated_tables, holding
 from reserving.assumptions.section import MEASURES
+from reserving.assumptions.sections.discounting import DISCOUNT_KEYS
 from reserving.assumptions.sections.expected import A_PRIORI_KEYS
 from reserving.assumptions.sections.selection import OVERRIDE_KEYS
 
 REPLACED_WHOLE = ("weights", "pattern", "benchmark", "curve")
 """Tables that mean something only as a whole, so that a later one replaces an earlier one."""
+_DISCOUNTING = ("cashflows", "solvency_ii", "ifrs17")
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -82,8 +84,8 @@ def _giving_way(
         dropped = (*MEASURES, "from_age")
     elif section == "tail" and old.get("method") == "none" and set(later) & set(MEASURES):
         return old | {"method": "constant", "paid": 1.0, "reported": 1.0}
-    elif section == "cashflows" and ("rate" in later or later.get("curve")):
-        dropped = ("rate", "curve")
+    elif section in _DISCOUNTING and ("rate" in later or later.get("curve") or later.get("curves")):
+        dropped = DISCOUNT_KEYS
     elif section == "selection" and set(later) & set(OVERRIDE_KEYS):
         dropped = OVERRIDE_KEYS
     elif section == "expected" and set(later) & set(A_PRIORI_KEYS):
