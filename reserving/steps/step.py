@@ -57,16 +57,14 @@ def step(
 
 @dataclass(frozen=True)
 class BatchJob:
-    """One batch's share of a step. It holds all it needs, so can run on another machine."""
+    """A share of a step's work. It holds all it needs, so can run on another machine."""
 
     function: Callable[..., Result[Any]]
-    triangles: Triangles
-    assumptions: Assumptions
-    values: tuple[Any, ...]
+    arguments: tuple[Any, ...]
 
     def run(self) -> Result[Any]:
         with ignore_float_warnings():
-            return self.function(self.triangles, self.assumptions, *self.values)
+            return self.function(*self.arguments)
 
 
 def _here(jobs: Sequence[BatchJob]) -> Iterable[Result[Any]]:
@@ -78,6 +76,13 @@ BATCH_RUNNER: ContextVar[Callable[[Sequence[BatchJob]], Iterable[Result[Any]]]] 
 )
 
 
+def each_job(
+    function: Callable[..., Result[T]], arguments: Iterable[tuple[Any, ...]]
+) -> Iterable[Result[T]]:
+    """Call the function with each set of arguments, here or on a cluster. The order is kept."""
+    return BATCH_RUNNER.get()([BatchJob(function, own) for own in arguments])
+
+
 def each_batch(
     function: Callable[..., Result[T]], book: Book, assumptions: Assumptions, *values: Sequence[Any]
 ) -> Result[tuple[T, ...]]:
@@ -86,11 +91,11 @@ def each_batch(
     Anything pooled across segments is worked out first, and passed in as one of `values`.
     """
     jobs = [
-        BatchJob(function, triangles, assumptions, tuple(own))
+        (triangles, assumptions, *own)
         for triangles, *own in zip(book.batches, *values, strict=True)
     ]
     tables, found = Tables(), []
-    for result in BATCH_RUNNER.get()(jobs):
+    for result in each_job(function, jobs):
         tables.extend(result.tables)
         found.append(result.value)
     return Result(tuple(found), without_expected_warnings(tables.collect(), book))
