@@ -215,8 +215,6 @@ class Assumptions:
         self.by_class = splits_claims or (isinstance(data, dict) and bool(data.get("components")))
         self._resolved: dict[tuple[str, ...], Settings] = {}
         self.former_names = FormerNames(self._validate(()).mapping if "mapping" in plain else {})
-        if self.former_names:
-            self._shared = self.former_names.followed(self._shared)
 
     def _of_periods(self, periods: tuple[str, ...]) -> Assumptions:
         view = copy.copy(self)
