@@ -11,6 +11,7 @@ from reserving.assumptions import Assumptions
 from reserving.assumptions.listing import listing
 from reserving.core.results import Result, Tables
 from reserving.data.cells import Cells
+from reserving.returns.development.calendar import returns_year_end
 from reserving.steps.review import Review
 from tasks.runtime.own_methods import methods_of_run
 from tasks.runtime.prior_valuation import load_prior
@@ -27,8 +28,9 @@ def stored_inputs(
     as_of = date.fromisoformat(record.as_of) if record.as_of else None
     cells = staging.ingest(record.sources(project, "data"), as_of, assumptions)
     reference = read_reference(record.sources(project, "reference"), cells.value.valuation_date)
+    year_end = returns_year_end(cells.value, assumptions.at(cells.value.valuation_date))
     return cells, {
-        "prior": load_prior(project, record.prior_runs or []),
+        "prior": load_prior(project, record.prior_runs or [], year_end),
         "reference": reference.value,
         "methods": methods_of_run(project, record),
     }
