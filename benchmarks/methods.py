@@ -10,14 +10,15 @@ from benchmarks import peer
 from benchmarks.measure import at_least, fastest
 from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import ignore_float_warnings
-from reserving.development.judgement import average_links
+from reserving.development.averaging import Averaging
 from reserving.development.link_ratios import fill_gaps
-from reserving.development.tails.candidate import Candidate, TailInputs
+from reserving.development.tails.candidate import Candidate, TailChoices, TailInputs
 from reserving.development.tails.choice import CANDIDATES
 from reserving.methods.chain_ladder import chain_ladder
 from reserving.methods.expected_loss import cape_cod
 from reserving.methods.method import Inputs
 from reserving.steps.develop.tail import complete_pattern
+from reserving.steps.step import segment_settings
 from reserving.valuation.formulas import ultimate
 from tests.helpers import review
 from tests.paths import CLRD
@@ -27,8 +28,7 @@ CONFIG = {"development": {"credibility": False}, "tail": {"method": "exponential
 
 def main() -> None:
     book = review(CLRD, CONFIG)
-    settings, batches = book.assumptions.shared, book["triangles"].batches
-    pools = book["pool"]
+    batches, pools = book["triangles"].batches, book["pool"]
 
     def ours() -> list[np.ndarray]:
         found = []
@@ -37,15 +37,18 @@ def main() -> None:
                 no_tail = Candidate(
                     np.ones(len(batch.segments)), decay=np.zeros(len(batch.segments))
                 )
+                settings, grid = segment_settings(batch, book.assumptions), batch.grid
+                judgement = settings.section(lambda s: s.development)
+                choices = TailChoices.of(settings.section(lambda s: s.tail))
                 links = {
-                    m: fill_gaps(average_links(batch, m, settings.development)) for m in MEASURES
+                    m: fill_gaps(Averaging.of(judgement, m, grid).links(batch.amounts[m], grid))
+                    for m in MEASURES
                 }
                 for measure in MEASURES:
-                    given = TailInputs(batch, measure, links, settings.tail, pool.peers)
+                    given = TailInputs(batch, measure, links, choices, pool.peers)
                     tails = {"exponential": CANDIDATES["exponential"](given), "guarded": no_tail}
-                    inputs = Inputs(
-                        batch, {measure: complete_pattern(given, tails, settings)}, settings
-                    )
+                    developed = {measure: complete_pattern(given, tails, settings)}
+                    inputs = Inputs.of(batch, developed, settings)
                     methods = chain_ladder(measure, inputs), cape_cod(measure, inputs)
                     ultimates = [ultimate(m.formulas, batch.latest) for m in methods]
                     if measure == "paid":

@@ -34,6 +34,11 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
     return merged | {BLOCKS: [*merged.get(BLOCKS, []), last]} if last else merged
 
 
+def laid_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """As `merge`, for tables that have no dates. What `changes` leaves alone is not copied."""
+    return _merge(base, changes, ())
+
+
 def in_force(document: Mapping[str, Any], month: int | None) -> dict[str, Any]:
     """The assumptions that hold at the end of a month, as a document with no dates in it."""
     plain = holding(document, month)

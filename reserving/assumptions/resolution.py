@@ -6,26 +6,23 @@ import copy
 import hashlib
 import json
 import tomllib
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from datetime import date
-from fnmatch import fnmatchcase
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from reserving.assumptions.backslashes import refuse_windows_paths
+from reserving.assumptions.batching import Batching
+from reserving.assumptions.blocks import Blocks, Patterns, Periods, matches
+from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.csv_tables import with_csv_tables
 from reserving.assumptions.dates import BLOCKS, DATE_KEYS, turning_months
-from reserving.assumptions.former_names import FormerNames
-from reserving.assumptions.layers import in_force, merge
-from reserving.assumptions.own_patterns import sole_name
-from reserving.assumptions.problems import explain
-from reserving.assumptions.settings import BY_ROW, OPERATIONAL, PROJECT_WIDE, Settings
+from reserving.assumptions.layers import in_force
+from reserving.assumptions.settings import OPERATIONAL, Settings
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_end, month_number, parse_period
-from reserving.data.attributes import class_of
+
+__all__ = ["Assumptions", "matches", "read_text", "without"]
 
 
 class Assumptions:
@@ -43,7 +40,7 @@ class Assumptions:
         self.is_published = False
         self.month: int | None = None
         self._visible: frozenset[str] | None = None
-        self._periods: tuple[str, ...] = ()
+        self._periods: Periods = ()
         try:
             self.turning_months = turning_months(self.document)
         except ValueError as error:
@@ -107,22 +104,17 @@ class Assumptions:
 
     @property
     def patterns(self) -> tuple[str, ...]:
-        return tuple(self._blocks)
+        return tuple(self._blocks.by_pattern)
 
     def patterns_matching(self, segment: str) -> tuple[str, ...]:
         """The blocks that apply to a segment: first those of its former names, then its own."""
-        own = tuple(p for p in self._blocks if matches(segment, p, self.by_class))
-        if not self.former_names:
-            return own
-        inherited = (
-            pattern
-            for pattern, block in self._blocks.items()
-            if self.former_names.inherits(
-                segment, block, partial(matches, pattern=pattern, by_class=self.by_class)
-            )
-        )
-        # A pattern that matches both names keeps its place, so that a rename changes nothing.
-        return tuple(dict.fromkeys((*inherited, *own)))
+        return self._blocks.matching(segment)
+
+    def by_segment(self, segments: Sequence[str]) -> BySegment[Settings]:
+        """The settings of each of these segments, to be read as arrays."""
+        if not self._blocks.by_pattern:
+            return BySegment.same(self.shared, len(segments))
+        return BySegment.of(map(self.for_segment, segments))
 
     def groups(self, segments: Sequence[str]) -> Iterator[tuple[list[int], Settings]]:
         """The positions of the segments that share their settings, with those settings."""
@@ -160,16 +152,16 @@ class Assumptions:
         with `at`, they are given for every date.
         """
         for view in self.at_every_date() if self.month is None else [self]:
-            for patterns in [(), *((pattern,) for pattern in view._blocks)]:
+            for patterns in [(), *((pattern,) for pattern in view.patterns)]:
                 settings = view._resolve(patterns)
-                yield view._place(patterns), settings
+                yield view._blocks.place(patterns), settings
                 for period in settings.origins if by_origin else ():
-                    own = view._of_periods((period,))
-                    yield own._place(patterns), own._resolve(patterns)
+                    own = view._of_periods((period,))._resolve(patterns)
+                    yield view._blocks.place(patterns, (period,)), own
 
-    def batch_key(self, segment: str) -> tuple[str, ...]:
-        """Equal for segments that may share a batch."""
-        return tuple(p for p in self.patterns_matching(segment) if p in self.batching)
+    def batch_key(self, segment: str, ages: tuple[int, ...]) -> Hashable:
+        """Equal for segments that may share a batch, if their triangles have these ages."""
+        return self._batching.key(segment, ages)
 
     def only(self, *sections: str) -> Assumptions:
         """A view in which reading any other section fails.
@@ -188,12 +180,12 @@ class Assumptions:
         sections = sorted(set(visible_sections) - set(OPERATIONAL))
         blocks = [
             (pattern, visible)
-            for pattern, block in self._blocks.items()
+            for pattern, block in self._blocks.by_pattern.items()
             if (visible := {name: block[name] for name in sections if name in block})
         ]
-        shared = self._validate(()).model_dump(mode="json", include=set(sections))
-        meaning: list[Any] = [shared, blocks, self.batching, *([True] if self.by_class else [])]
-        if self.former_names and self._blocks:
+        shared = self._blocks.settings(()).model_dump(mode="json", include=set(sections))
+        meaning: list[Any] = [shared, blocks, self._batching.description, self.by_class]
+        if self.former_names and self.patterns:
             meaning.append(self.plain["mapping"])
         if self._is_dated:
             meaning.append(_sections_of(self.whole_document, sections))
@@ -203,64 +195,32 @@ class Assumptions:
     def _adopt(self, plain: dict[str, Any]) -> None:
         """Resolve from now on from this document, which has no dates in it."""
         self.plain = plain
-        self._shared = {k: v for k, v in plain.items() if k != "segments"}
-        self._blocks = self._segment_blocks()
-        self.batching = [p for p, b in self._blocks.items() if set(b) - {*BY_ROW, "reason"}]
-        data = plain.get("data")
-        treaties = plain.get("treaties")
-        splits_claims = "claims" in plain or (
-            isinstance(treaties, list)
-            and any(isinstance(t, dict) and t.get("kind") == "excess_of_loss" for t in treaties)
-        )
-        self.by_class = splits_claims or (isinstance(data, dict) and bool(data.get("components")))
-        self._resolved: dict[tuple[str, ...], Settings] = {}
-        self.former_names = FormerNames(self._validate(()).mapping if "mapping" in plain else {})
+        self._blocks = Blocks(plain, self.name)
+        self._batching = Batching(plain, self._blocks)
+        self.by_class, self.former_names = self._blocks.by_class, self._blocks.former_names
+        self._resolved: dict[Patterns, Settings] = {}
 
-    def _of_periods(self, periods: tuple[str, ...]) -> Assumptions:
+    def _of_periods(self, periods: Periods) -> Assumptions:
         view = copy.copy(self)
         view._periods = periods
         view._resolved = {}
         return view
 
-    def _resolve(self, patterns: tuple[str, ...]) -> Settings:
+    def _resolve(self, patterns: Patterns) -> Settings:
         if patterns not in self._resolved:
-            settings = self._validate(patterns)
+            settings = self._blocks.settings(patterns, self._periods)
             if self._visible is not None:
-                for hidden in set(Settings.model_fields) - self._visible:
-                    del settings.__dict__[hidden]
+                settings = without(settings, vars(settings).keys() - self._visible)
             self._resolved[patterns] = settings
         return self._resolved[patterns]
 
-    def _validate(self, patterns: tuple[str, ...]) -> Settings:
-        table = self._shared
-        for pattern in patterns:
-            table = merge(table, self._blocks[pattern])
-        for period in self._periods:
-            table = merge(table, {str(p): b for p, b in table["origins"].items()}[period])
-        try:
-            return Settings.model_validate(table)
-        except ValidationError as error:
-            lines = [f"{self._place(patterns)}: {explain(problem)}" for problem in error.errors()]
-            raise UsageError("\n".join(lines)) from None
 
-    def _place(self, patterns: tuple[str, ...]) -> str:
-        segments = [f'[segments."{pattern}"]' for pattern in patterns]
-        return ", ".join([self.name, *segments, *(f"[origins.{p}]" for p in self._periods)])
-
-    def _segment_blocks(self) -> dict[str, dict[str, Any]]:
-        blocks = self.plain.get("segments", {})
-        if not isinstance(blocks, dict) or not all(isinstance(b, dict) for b in blocks.values()):
-            raise UsageError(
-                f"{self.name}: segments holds a table for each pattern, "
-                'such as [segments."*/wkcomp".tail].'
-            )
-        for pattern, block in blocks.items():
-            for section in set(PROJECT_WIDE) & set(block):
-                raise UsageError(
-                    f'{self.name}, [segments."{pattern}"]: {section} applies to the whole '
-                    f"project. Move it to a [{section}] table."
-                )
-        return blocks
+def without(settings: Settings, sections: Collection[str]) -> Settings:
+    """A copy of the settings in which reading any of these sections fails."""
+    rest = copy.copy(settings)
+    for name in sections:
+        vars(rest).pop(name, None)
+    return rest
 
 
 def _sections_of(document: Mapping[str, Any], sections: Collection[str]) -> list[Any]:
@@ -270,17 +230,6 @@ def _sections_of(document: Mapping[str, Any], sections: Collection[str]) -> list
     inner = [(name, _sections_of(table, sections)) for name, table in scopes]
     inner = [(name, found) for name, found in inner if found]
     return [own, inner] if inner or set(own) - DATE_KEYS else []
-
-
-def matches(segment: str, pattern: str, by_class: bool = False) -> bool:
-    """Whether a pattern covers a segment or, with `by_class`, the reserving class that it is in.
-
-    A triangle that has its class's own name is also covered by that name with "(loss)".
-    """
-    names = [segment, class_of(segment)] if by_class else [segment]
-    if by_class and pattern.endswith(" (loss)"):
-        names.append(sole_name(segment, by_class))
-    return any(pattern == name or fnmatchcase(name, pattern) for name in names)
 
 
 def read_text(path: Path) -> str:

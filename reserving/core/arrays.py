@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -48,9 +48,20 @@ def alike(values: Any) -> Any:
     return values[:1] if (values == values[:1]).all() else values
 
 
-def sum_onward(values: Floats) -> Floats:
+def for_each_row(marks: Bools, describe: Callable[[Bools], str | None]) -> Names:
+    """A text for each row of a mask. Few rows differ, so each kind is described once."""
+    texts: dict[bytes, str | None] = {}
+    found = np.empty(len(marks), dtype=object)
+    for row, own in enumerate(marks):
+        if (key := own.tobytes()) not in texts:
+            texts[key] = describe(own)
+        found[row] = texts[key]
+    return found
+
+
+def sum_onward(values: Floats | Bools) -> Floats:
     """For each position on the last axis, the sum from there to the end."""
-    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+    return np.cumsum(values[..., ::-1], axis=-1, dtype=np.float64)[..., ::-1]
 
 
 def product_onward(values: Floats) -> Floats:
@@ -62,16 +73,49 @@ def increments(cumulative: Floats) -> Floats:
     return np.diff(cumulative, axis=-1, prepend=0.0)
 
 
+@dataclasses.dataclass(frozen=True)
+class Copies:
+    """Values for copies of some of a batch's segments, where a segment may have several.
+
+    Arrays have a row for each copy, and `rows` has the position of its segment in the batch.
+    """
+
+    rows: Ints
+
+
 def take(value: T, rows: ArrayLike) -> T:
-    """The chosen segments of any array, or of any dataclass, mapping or tuple of arrays."""
-    found: Any = value
-    if isinstance(found, np.ndarray):
-        found = found[np.asarray(rows)]
-    elif dataclasses.is_dataclass(found) and not isinstance(found, type):
-        parts = {f.name: take(getattr(found, f.name), rows) for f in dataclasses.fields(found)}
-        found = dataclasses.replace(found, **parts)
-    elif isinstance(found, Mapping):
-        found = {key: take(item, rows) for key, item in found.items()}
-    elif isinstance(found, tuple) and found and not isinstance(found[0], int):
-        found = tuple(take(item, rows) for item in found)
+    """The chosen segments of any array, or of any dataclass, mapping or tuple of arrays.
+
+    Parts that were one object, as a pattern is in several formulas, are still one.
+    """
+    chosen, taken = np.asarray(rows), dict[int, Any]()
+
+    def of(part: Any) -> Any:
+        if part is None or isinstance(part, str | int | float):
+            return part
+        if id(part) not in taken:
+            taken[id(part)] = cut(part)
+        return taken[id(part)]
+
+    def cut(part: Any) -> Any:
+        if isinstance(part, np.ndarray):
+            return part[chosen]
+        if isinstance(part, tuple):
+            return tuple(map(of, part)) if part and not isinstance(part[0], int) else part
+        if isinstance(part, Copies):
+            return _copies_of(part, np.flatnonzero(chosen) if chosen.dtype == bool else chosen)
+        if dataclasses.is_dataclass(part) and not isinstance(part, type):
+            return dataclasses.replace(part, **{n: of(v) for n, v in _fields(part).items()})
+        return {key: of(item) for key, item in part.items()} if isinstance(part, Mapping) else part
+
+    found: T = of(value)
     return found
+
+
+def _copies_of(copies: Copies, segments: Ints) -> Copies:
+    rows, kept = np.nonzero(segments[:, None] == copies.rows)
+    return dataclasses.replace(copies, **take(_fields(copies), kept) | {"rows": rows})
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}

@@ -21,7 +21,7 @@ def cell_keys(codes: Any, origins: Any, ages: Any) -> Ints:
 
 @dataclass(frozen=True)
 class Book:
-    """A batch's segments share a grid, and all settings but those in `settings.BY_ROW`.
+    """A batch's segments share a grid, and the settings that `assumptions.batching` names.
 
     `segments` is indexed by name, with company and line. `keys` and `losses` hold every cell,
     on the grid or off it, for `cell` to look up.

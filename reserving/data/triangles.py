@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reserving.core.arrays import Bools, Floats, Ints, Names, sum_where
+from reserving.core.arrays import Bools, Floats, Ints, Names, for_each_row, sum_where
 from reserving.core.findings import Severity, findings
 from reserving.core.periods import month_end, month_start, origin_label, parse_period
 
@@ -60,6 +61,11 @@ class Grid:
     def ages(self) -> Ints:
         return self.first_age + self.step * np.arange(self.age_count)
 
+    @cached_property
+    def age_list(self) -> tuple[int, ...]:
+        """The ages as plain numbers, as patterns hold them."""
+        return tuple(self.ages.tolist())
+
     @property
     def last_age(self) -> int:
         return self.first_age + self.step * (self.age_count - 1)
@@ -76,7 +82,8 @@ class Grid:
 
     def origins_in(self, period: str) -> Bools:
         """Which origins begin in a period such as `2012` or `2012Q3`."""
-        return np.isin(self.origins, parse_period(period))
+        months, origins = parse_period(period), self.origins
+        return (origins >= months.start) & (origins < months.stop)
 
     def ahead(self, ages: Ints) -> Floats:
         """For origins at these ages, the part of each link still to come; the tail is last.
@@ -170,19 +177,34 @@ class Batch:
         """A finding for each segment with a marked age. `{}` in the text lists them."""
         return self._flag_listing(where, [str(a) for a in self.grid.ages], rule, severity, text)
 
-    def flag_unmatched(self, table: str, period: str, among: Bools | bool = True) -> pd.DataFrame:
-        """A warning for each of these segments that has no origin in a period of `table`."""
-        missed = among & ~np.asarray((self.present & self.grid.origins_in(period)).any(axis=1))
-        text = f"{table}.{period} matches no origin."
-        return self.flag(missed, "assumption_unused", "warning", text)
+    def flag_each(
+        self, found: Iterable[tuple[Bools, str]], rule: str, severity: Severity
+    ) -> pd.DataFrame:
+        """Findings under one rule, from texts that each follow a mask of their segments."""
+        marked = [(name, text) for where, text in found for name in self.segments[where]]
+        return findings(rule, severity, [text for _, text in marked], [name for name, _ in marked])
+
+    def flag_unmatched(
+        self, table: str, periods: Iterable[tuple[Bools | bool, Iterable[str]]]
+    ) -> pd.DataFrame:
+        """A warning for each period of `table` in which a segment has no origin.
+
+        `periods` has masks of segments, each with the periods that are stated for them.
+        """
+        has_origin = cache(lambda p: self.present[:, self.grid.origins_in(p)].any(axis=1))
+        missed = (
+            (among & ~has_origin(period), f"{table}.{period} matches no origin.")
+            for among, stated in periods
+            for period in stated
+        )
+        return self.flag_each(missed, "assumption_unused", "warning")
 
     def _flag_listing(
         self, where: Bools, labels: Sequence[str], rule: str, severity: Severity, text: str
     ) -> pd.DataFrame:
         marked = np.asarray(where.any(axis=1))
-        kinds, kind = np.unique(where[marked], axis=0, return_inverse=True)
-        texts = [text.replace("{}", _spans(np.flatnonzero(row), labels)) for row in kinds]
-        return self.flag(marked, rule, severity, np.array(texts, dtype=object)[kind.ravel()])
+        texts = for_each_row(where[marked], lambda row: text.replace("{}", spans(row, labels)))
+        return self.flag(marked, rule, severity, texts)
 
 
 @dataclass(frozen=True)
@@ -207,12 +229,20 @@ class Triangles(Batch):
 
     def has(self, measure: str) -> Bools:
         """Which segments have the measure at all."""
-        return np.asarray(np.isfinite(self.latest.loss[measure]).any(axis=1))
+        return self._has[measure].copy()
+
+    @cached_property
+    def _has(self) -> dict[str, Bools]:
+        losses = self.latest.loss
+        return {name: np.asarray(np.isfinite(losses[name]).any(axis=1)) for name in losses}
 
 
-def _spans(positions: Ints, labels: Sequence[str]) -> str:
-    runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
-    return ", ".join(
-        labels[run[0]] if len(run) == 1 else f"{labels[run[0]]} to {labels[run[-1]]}"
-        for run in runs
-    )
+def spans(marked: Bools, labels: Sequence[str]) -> str:
+    """The marked labels, with each unbroken run as its ends: "1990 to 1993, 1996"."""
+    runs, place = [], 0
+    for is_marked, run in groupby(marked.tolist()):
+        first, place = place, place + len(list(run))
+        if is_marked:
+            last = f" to {labels[place - 1]}" * (place - 1 > first)
+            runs.append(labels[first] + last)
+    return ", ".join(runs)

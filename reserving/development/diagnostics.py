@@ -67,9 +67,8 @@ def follows_one_pattern(cumulative: Floats) -> Bools:
         units = amounts[near] / 10.0**power
         divides = (np.abs(units - units.round()) < 1e-3).all(axis=(1, 2))
         unit[near] = np.where(divides, 10.0**power, unit[near])
-    return near & (miss <= unit[:, None, None] * (1 + factor) + _ROUNDING * np.abs(y)).all(
-        axis=(1, 2)
-    )
+    rounded = miss <= unit[:, None, None] * (1 + factor) + _ROUNDING * np.abs(y)
+    return np.asarray(near & rounded.all(axis=(1, 2)))
 
 
 def correlation(ratios: Floats) -> tuple[Statistic, Bools]:

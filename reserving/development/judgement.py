@@ -1,92 +1,79 @@
-"""The actuary's judgement on link ratios.
-
-The choices are those that Blumsohn and Laufer (2009), "Unstable Loss Development Factors", found
-actuaries making. docs/methods.md gives the order in which they apply.
-"""
+"""The actuary's judgement on the averaged factors: steps 7 to 10 in docs/methods.md."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from reserving.assumptions.sections.development import DevelopmentSettings, Exclusion
-from reserving.core.arrays import Bools, Floats, divide
-from reserving.core.periods import parse_period
-from reserving.data.triangles import Grid, Triangles
+from reserving.assumptions.by_segment import BySegment
+from reserving.assumptions.sections.development import DevelopmentSettings
+from reserving.core.arrays import Bools, Floats
+from reserving.data.triangles import Grid
 from reserving.development.curves import fit_curve
-from reserving.development.link_ratios import Links, fit_links, newest_ratios, pairs
+from reserving.development.link_ratios import Links
 from reserving.valuation.pattern import supplied_pattern
 
-
-def excluded(rule: Exclusion, grid: Grid) -> Bools:
-    """The (origin, link) ratios that a rule names. A ratio lies on the diagonal it ends on."""
-    match = grid.diagonals[:, 1:] <= grid.valuation
-    if rule.origin is not None:
-        match &= grid.origins_in(rule.origin)[:, None]
-    if rule.age is not None:
-        match &= grid.ages[:-1] == rule.age
-    if rule.diagonal is not None:
-        match &= np.isin(grid.diagonals[:, 1:], parse_period(rule.diagonal))
-    return match
-
-
-def without_extremes(cumulative: Floats, used: Bools) -> Bools:
-    """Drop each link's highest and lowest ratio, where at least three are defined."""
-    ratios = divide(cumulative[..., 1:], cumulative[..., :-1])
-    ranked = used & np.isfinite(ratios)
-    origin = np.arange(used.shape[1])[:, None]
-    lowest = origin == np.where(ranked, ratios, np.inf).argmin(axis=1, keepdims=True)
-    highest = origin == np.where(ranked & ~lowest, ratios, -np.inf).argmax(axis=1, keepdims=True)
-    return used & ~((lowest | highest) & (ranked.sum(axis=1, keepdims=True) >= 3))
-
-
-def link_weights(
-    cumulative: Floats, measure: str, grid: Grid, settings: DevelopmentSettings
-) -> Floats:
-    """The weight of each link ratio in its average: 0 where it is left out."""
-    used = newest_ratios(pairs(cumulative), settings.periods)
-    for rule in settings.exclude:
-        if rule.measure in (None, measure):
-            used = used & ~excluded(rule, grid)
-    if settings.exclude_high_low:
-        used = without_extremes(cumulative, used)
-    years_ago = np.maximum(grid.valuation - grid.diagonals[:, 1:], 0) / 12
-    return used * settings.decay**years_ago
-
-
-def average_links(triangles: Triangles, measure: str, settings: DevelopmentSettings) -> Links:
-    """The segment's own average of the link ratios that the assumptions keep."""
-    grid, cumulative = triangles.grid, triangles.amounts[measure]
-    pooled = None
-    if settings.pooled_variance_from is not None:
-        pooled = grid.ages[:-1] >= settings.pooled_variance_from
-    weights = link_weights(cumulative, measure, grid, settings)
-    return fit_links(cumulative, weights, settings.average, pooled)
+Judgement = BySegment[DevelopmentSettings]
 
 
 def adjust(
-    links: Links, measure: str, grid: Grid, settings: DevelopmentSettings, interpolation: str
+    links: Links, measure: str, grid: Grid, settings: Judgement, interpolation: str
 ) -> Links:
     """Smooth, blend with a benchmark, floor, and last of all put in the manual factors."""
-    ages = grid.ages[:-1]
-    if settings.smooth_from is not None:
-        late = ages >= settings.smooth_from
-        curve = fit_curve(settings.smooth_curve, links.age_to_age, links.observed, grid)
-        smoothed = curve.factors(ages)
-        links = links.selecting(smoothed, late & np.isfinite(smoothed))
-    if shares := getattr(settings.benchmark, measure):
-        developed = supplied_pattern(shares, 1, grid, interpolation).at(grid.ages)
-        benchmark, weight = developed[:, 1:] / developed[:, :-1], settings.benchmark_weight
-        known = np.isfinite(links.age_to_age)
-        blended = np.where(known, (1 - weight) * links.age_to_age + weight * benchmark, benchmark)
-        links = links.selecting(blended, np.full(known.shape, weight > 0))
-    if settings.floor is not None:
-        links = links.selecting(
-            np.full(len(ages), settings.floor), links.age_to_age < settings.floor
-        )
+    links = _smoothed(links, grid, settings)
+    links = _blended(links, measure, grid, settings, interpolation)
+    floor = settings.array(lambda s: s.floor)[:, None]
+    links = links.selecting(floor, links.age_to_age < floor)
     manual = manual_factors(measure, grid, settings)
     return links.selecting(manual, np.isfinite(manual))
 
 
-def manual_factors(measure: str, grid: Grid, settings: DevelopmentSettings) -> Floats:
-    chosen = getattr(settings.factors, measure)
-    return np.array([chosen.get(int(age), np.nan) for age in grid.ages[:-1]], dtype=float)
+def manual_factors(measure: str, grid: Grid, settings: Judgement) -> Floats:
+    """The factors that the actuary typed, (segment, link). They are NaN elsewhere."""
+    ages = grid.ages[:-1].tolist()
+    return settings.array(lambda s: [getattr(s.factors, measure).get(age, np.nan) for age in ages])
+
+
+def has_supplied_pattern(measure: str, settings: Judgement) -> Bools:
+    return settings.array(lambda s: bool(getattr(s.pattern, measure)))
+
+
+def _smoothed(links: Links, grid: Grid, settings: Judgement) -> Links:
+    ages = grid.ages[:-1]
+    for name in sorted({s.smooth_curve for s in settings.distinct if s.smooth_from}):
+        late = ages >= settings.array(lambda s: s.smooth_from, np.inf)[:, None]
+        late &= (settings.array(lambda s: s.smooth_curve) == name)[:, None]
+        smoothed = fit_curve(name, links.age_to_age, links.observed, grid).factors(ages)
+        links = links.selecting(smoothed, late & np.isfinite(smoothed))
+    return links
+
+
+def _blended(
+    links: Links, measure: str, grid: Grid, settings: Judgement, interpolation: str
+) -> Links:
+    def shares(own: DevelopmentSettings) -> Floats | None:
+        stated = getattr(own.benchmark, measure)
+        return supplied_pattern([stated], grid, interpolation).at(grid.ages)[0] if stated else None
+
+    weight = settings.array(lambda s: s.benchmark_weight if getattr(s.benchmark, measure) else 0.0)
+    if not weight.any():
+        return links
+    developed, weight = settings.array(shares, np.full(grid.age_count, np.nan)), weight[:, None]
+    own, benchmark = links.age_to_age, developed[:, 1:] / developed[:, :-1]
+    blended = np.where(np.isfinite(own), (1 - weight) * own + weight * benchmark, benchmark)
+    return links.selecting(blended, weight > 0)
+
+
+# Until the files that use them have moved on.
+from reserving.development.averaging import Averaging, excluded, without_extremes  # noqa
+
+
+def average_links(triangles, measure, settings):
+    by_segment = BySegment.of([settings] * len(triangles.segments))
+    return Averaging.of(by_segment, measure, triangles.grid).links(
+        triangles.amounts[measure], triangles.grid
+    )
+
+
+def link_weights(cumulative, measure, grid, settings):
+    by_segment = BySegment.of([settings] * len(cumulative))
+    return Averaging.of(by_segment, measure, grid).weights(cumulative, grid)

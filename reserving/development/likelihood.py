@@ -99,8 +99,9 @@ class Emergence:
 
 
 def emergence(
-    triangles: Triangles, measure: str, from_age: float = 0, to_age: float = np.inf
+    triangles: Triangles, measure: str, from_age: Ints | int = 0, to_age: Floats | float = np.inf
 ) -> Emergence:
+    """A measure's increments between two ages, which are for all segments or (segment, 1)."""
     grid, loss = triangles.grid, triangles.latest.loss[measure]
     known = np.nonzero(np.isfinite(loss))
     latest = triangles.latest.age[measure][known]
@@ -109,7 +110,7 @@ def emergence(
     cumulative[..., 0] = 0.0
     cumulative[..., np.searchsorted(ages, grid.ages)] = triangles.amounts[measure]
     cumulative[(*known, np.searchsorted(ages, latest))] = loss[known]
-    seen = np.isfinite(cumulative) & (ages >= from_age) & (ages <= to_age)
+    seen = np.isfinite(cumulative) & ((ages >= from_age) & (ages <= to_age))[..., None, :]
     previous = np.maximum.accumulate(np.where(seen, np.arange(len(ages)), -1), axis=2)
     previous = np.pad(previous[..., :-1], ((0, 0), (0, 0), (1, 0)), constant_values=-1)
     observed = seen & (previous >= 0)

@@ -15,7 +15,17 @@ from reserving.assumptions.sections.development import Average
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_origins, sum_where
 from reserving.data.triangles import Triangles
 
-_POWER = {"volume": 1, "simple": 2, "geometric": 2, "least_squares": 0, "linear": 0}
+POWERS: dict[Average, int] = {
+    "volume": 1,
+    "simple": 2,
+    "geometric": 2,
+    "least_squares": 0,
+    "linear": 0,
+    "median": 2,
+}
+"""For each average, the power of the losses that the next losses' variance is in proportion to."""
+_MEDIAN_EFFICIENCY = 2 / np.pi
+"""The variance of the mean of many normal ratios over that of their median."""
 _FLAT = 1e-12
 """The slope that stands for a level line, as a pattern cannot hold a factor of zero."""
 
@@ -25,12 +35,12 @@ class Links:
     """A regression for each link between ages, shaped (segment, link).
 
     `factor` is infinite where losses grew from nothing, and NaN where the data says nothing.
-    `variance` is the residual variance per unit of x ** `power`; the geometric average's is
+    `variance` is the residual variance per unit of x ** `powers`; the geometric average's is
     converted from the log scale by the delta method. `weights` is (segment, origin, link).
     """
 
-    average: str
-    power: int
+    powers: Floats
+    is_geometric: Bools
     weights: Floats
     factor: Floats
     intercept: Floats
@@ -41,6 +51,14 @@ class Links:
     mean_start: Floats
     variance: Floats
     information: Floats
+
+    @property
+    def power(self) -> int:
+        return int(self.powers.flat[0]) if self.powers.size else 1
+
+    @property
+    def average(self) -> str:
+        return "geometric" if self.is_geometric.size and self.is_geometric.all() else ""
 
     @property
     def factor_variance(self) -> Floats:
@@ -55,6 +73,8 @@ class Links:
 
     def selecting(self, factor: Floats, where: Bools) -> Links:
         """These links with other factors in the marked places."""
+        if not where.any():
+            return self
         return replace(
             self,
             factor=np.where(where, factor, self.factor),
@@ -68,7 +88,7 @@ def pairs(cumulative: Floats) -> Bools:
     return np.isfinite(cumulative[..., :-1]) & np.isfinite(cumulative[..., 1:])
 
 
-def newest_ratios(used: Bools, periods: int | None) -> Bools:
+def newest_ratios(used: Bools, periods: Floats | int | None) -> Bools:
     """The newest `periods` of each link's ratios."""
     if periods is None:
         return used
@@ -83,10 +103,10 @@ def fit_links(
     `pooled` marks the links that share one residual variance.
     """
     x, y = finite(cumulative[..., :-1], 0.0), finite(cumulative[..., 1:], 0.0)
-    power = _POWER[average]
+    power = POWERS[average]
     from_nothing = (sum_where(np.abs(x), weights > 0) == 0) & (sum_where(y, weights > 0) > 0)
     if power == 2:
-        weights = weights * ((x > 0) & ((y > 0) | (average == "simple")))
+        weights = weights * ((x > 0) & ((y > 0) | (average != "geometric")))
     informative = (weights > 0) & ((x > 0) if power else (x != 0) | (y != 0))
     if average == "linear":
         weights = weights * informative
@@ -97,6 +117,9 @@ def fit_links(
     if average == "geometric":
         logs = np.log(np.where(informative, divide(y, x), 1.0))
         factor = np.exp(divide((weights * logs).sum(axis=1), information))
+    elif average == "median":
+        factor = _weighted_median(divide(y, x), weights)
+        information = information * np.where(count > 2, _MEDIAN_EFFICIENCY, 1.0)
     else:
         response = divide(y, x, 0.0) if power == 2 else y * x ** (1 - power)
         factor = divide(sum_origins(weights * response), information)
@@ -125,8 +148,8 @@ def fit_links(
 
     factor = np.where(from_nothing, np.inf, factor)
     return Links(
-        average=average,
-        power=power,
+        powers=np.full(factor.shape, float(power)),
+        is_geometric=np.full(factor.shape, average == "geometric"),
         weights=weights,
         factor=factor,
         intercept=intercept,
@@ -140,9 +163,23 @@ def fit_links(
     )
 
 
+def _weighted_median(ratios: Floats, weights: Floats) -> Floats:
+    """The ratio with half the weight on each side, or the mean of two that have it between them."""
+    ratios = np.where(weights > 0, ratios, np.nan)
+    order = np.argsort(ratios, axis=1)
+    ordered = np.take_along_axis(ratios, order, axis=1)
+    running = np.cumsum(np.take_along_axis(weights, order, axis=1), axis=1)
+    half = running[:, -1:] / 2
+    low, high = (
+        np.take_along_axis(ordered, (running > half * nudge).argmax(axis=1, keepdims=True), axis=1)
+        for nudge in (1 - 1e-12, 1 + 1e-12)
+    )
+    return (low + high)[:, 0] / 2
+
+
 def _pool(residual: Floats, freedom: Floats, pooled: Bools | None) -> Floats:
     variance = divide(residual, freedom)
-    if pooled is None:
+    if pooled is None or not pooled.any():
         return variance
     common = divide(sum_where(residual, pooled), sum_where(freedom, pooled))
     return np.where(pooled, common[:, None], variance)

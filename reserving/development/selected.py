@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from reserving.core.arrays import Bools
+from reserving.development.averaging import Averaging
 from reserving.development.link_ratios import Links
 from reserving.development.tails.choice import Tail
 from reserving.valuation.pattern import Pattern
@@ -13,10 +15,18 @@ from reserving.valuation.pattern import Pattern
 class Development:
     """One measure's selected links and tail, and the pattern that they make.
 
-    Where the pattern is `supplied` by the assumptions, the links and tail follow from it.
+    Where the pattern `is_supplied` by the assumptions, the links and tail follow from it.
+    `averaging` is how link ratios were averaged, and `murphy_errors` marks the segments whose
+    standard errors are Murphy's and not Mack's.
     """
 
     links: Links
     tail: Tail
     pattern: Pattern
-    supplied: bool
+    is_supplied: Bools
+    averaging: Averaging
+    murphy_errors: Bools
+
+    @property
+    def supplied(self) -> bool:
+        return bool(self.is_supplied[0])

@@ -107,8 +107,8 @@ def fit_additive(measure: str, inputs: Inputs, exposure: Floats) -> Additive:
         variance = _smooth(divide(sum_where(squares, observed), freedom), freedom, grid.ages / 12)
         dispersion = divide(variance.sum(axis=1), np.abs(beta).sum(axis=1), 0.0)
         tail_variance = dispersion * np.abs((tail - 1) * beta.sum(axis=1))
-        if not development.supplied:
-            tail_error = finite(development.tail.factor_variance, 0.0) * beta.sum(axis=1) ** 2
+        tail_error = finite(development.tail.factor_variance, 0.0) * beta.sum(axis=1) ** 2
+        tail_error[development.is_supplied] = 0.0
     else:
         variance, tail_variance = _supplied(supplied, measure, inputs)
 

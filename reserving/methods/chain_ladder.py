@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from reserving.core.arrays import product_onward, sum_onward
+from reserving.data.triangles import Grid
+from reserving.development.selected import Development
 from reserving.methods.ladder_errors import prediction_errors
 from reserving.methods.method import Inputs, Projection
 from reserving.valuation.formulas import Formula
@@ -14,19 +16,28 @@ from reserving.valuation.pattern import shares_from_factors
 
 
 def chain_ladder(measure: str, inputs: Inputs) -> Projection:
-    development = inputs.development[measure]
+    triangles, development = inputs.triangles, inputs.development[measure]
     formula = Formula(measure, "chain_ladder", development.pattern)
-    links = development.links
-    if links.has_intercept.any():
-        slopes = shares_from_factors(links.factor, development.tail.factor)
-        to_last_age = product_onward(np.pad(links.factor, ((0, 0), (0, 1)), constant_values=1))
-        added = np.where(links.has_intercept, links.intercept * to_last_age[:, 1:], 0.0)
-        formula = replace(
-            formula,
-            pattern=inputs.own_pattern(measure, slopes),
-            intercept=np.pad(sum_onward(added), ((0, 0), (0, 1))),
-        )
-    murphy = inputs.settings.development.errors == "murphy"
-    errors = prediction_errors(inputs.triangles, measure, development, murphy)
-    needs = f"link ratios from {measure} losses above zero"
-    return Projection((formula,), needs, None if development.supplied else errors)
+    if development.links.has_intercept.any():
+        formula = _with_intercepts(formula, development, triangles.grid)
+    errors = prediction_errors(triangles, measure, development, development.murphy_errors)
+    # Nothing in the data says how far a supplied pattern may be wrong.
+    for variances in vars(errors).values():
+        variances[development.is_supplied] = np.nan
+    return Projection((formula,), f"link ratios from {measure} losses above zero", errors)
+
+
+def _with_intercepts(formula: Formula, development: Development, grid: Grid) -> Formula:
+    """The formula on the links' slopes alone, with what their intercepts add by the last age."""
+    links, pattern = development.links, development.pattern
+    slopes = shares_from_factors(links.factor, development.tail.factor)
+    to_last_age = product_onward(np.pad(links.factor, ((0, 0), (0, 1)), constant_values=1))
+    added = np.where(links.has_intercept, links.intercept * to_last_age[:, 1:], 0.0)
+    intercept = np.pad(sum_onward(added), ((0, 0), (0, 1)))
+    if pattern.ages != grid.age_list:
+        # A tail is stated from an age between the grid's, or beyond them.
+        on_grid, ages = replace(pattern, ages=grid.age_list), np.array(pattern.ages)
+        slopes = pattern.developed * on_grid.along(slopes / pattern.at(grid.ages), ages)
+        intercept = on_grid.along(intercept, ages)
+    developed = np.where(links.has_intercept.any(axis=1, keepdims=True), slopes, pattern.developed)
+    return replace(formula, pattern=replace(pattern, developed=developed), intercept=intercept)

@@ -9,42 +9,42 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.core.arrays import Bools, Floats, divide
-from reserving.core.errors import UsageError
+from reserving.core.arrays import Bools, Floats, alike, divide
 from reserving.core.findings import combine
-from reserving.core.periods import parse_period
-from reserving.methods.levels import origin_levels
 from reserving.methods.method import Inputs, Projection
 from reserving.valuation.formulas import Base, Form, Formula
 
 
 def cape_cod_ratio(measure: str, inputs: Inputs, base: Base) -> Floats:
     """Losses over used-up premium or exposure, at each origin's own level of rates and costs."""
-    return divide(*cape_cod_sums(measure, inputs, base, inputs.settings.expected.decay))
+    return divide(*cape_cod_sums(measure, inputs, base, inputs.expected.decay))
 
 
 def cape_cod_sums(
-    measure: str, inputs: Inputs, base: Base, decay: float, counted: Bools | bool = True
+    measure: str, inputs: Inputs, base: Base, decay: Floats | float, counted: Bools | bool = True
 ) -> tuple[Floats, Floats]:
     """The losses and the used-up exposure behind each origin's ratio, from `counted` origins.
 
-    Both are restated to the level of the origin whose ratio they give. `decay` is yearly.
+    Both are restated to the level of the origin whose ratio they give. `decay` is yearly, for all
+    segments or for each.
     """
-    triangles, expected = inputs.triangles, inputs.settings.expected
+    triangles, levels = inputs.triangles, inputs.expected.levels
     latest, origins = triangles.latest, triangles.grid.origins
     volume = latest.exposure if base == "exposure" else latest.premium
     used_up = volume * inputs.development[measure].pattern.at(latest.age[measure])
     loss = latest.loss[measure]
     known = counted & (volume > 0) & np.isfinite(used_up) & np.isfinite(loss)
-    years = (origins[:, None] - origins) / 12
-    nearness, restating = decay ** np.abs(years), (1 + expected.trend) ** years
-    level: Floats | float = 1.0
-    if expected.is_levelled:
-        levels = origin_levels(triangles, expected)
-        restating = levels.losses[:, None] / levels.losses
-        level = levels.volume(triangles.exposure_is_premium | (base == "premium"))
-    losses = np.einsum("ij,sj->si", nearness * restating, np.where(known, loss, 0.0))
-    return losses, level * np.einsum("ij,sj->si", nearness, np.where(known, used_up / level, 0.0))
+    years_apart = np.abs(origins[:, None] - origins) / 12
+    nearness = alike(np.atleast_1d(decay))[:, None, None] ** years_apart
+
+    def restated(amounts: Floats, level: Floats) -> Floats:
+        at_one_level = np.where(known, amounts / level, 0.0)
+        if len(nearness) == 1:
+            return level * np.einsum("ij,sj->si", nearness[0], at_one_level)
+        return level * np.einsum("sij,sj->si", nearness, at_one_level)
+
+    is_premium = triangles.exposure_is_premium | (base == "premium")
+    return restated(loss, levels.losses), restated(used_up, levels.volume(is_premium))
 
 
 def cape_cod(measure: str, inputs: Inputs) -> Projection:
@@ -52,7 +52,7 @@ def cape_cod(measure: str, inputs: Inputs) -> Projection:
     pattern = inputs.development[measure].pattern
     formula = Formula(measure, "bf", pattern, ratio, "exposure", fitted=True)
     tables = {}
-    if inputs.settings.expected.is_levelled:
+    if inputs.expected.is_levelled.any():
         tables["expected_losses"] = _exhibit(measure, inputs, ratio)
     needs = "a development pattern and premium or exposure above zero"
     return Projection((formula,), needs, tables=tables)
@@ -60,8 +60,8 @@ def cape_cod(measure: str, inputs: Inputs) -> Projection:
 
 def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
     """A method on the expected losses in the assumptions or, where they give none, Cape Cod's."""
-    triangles, expected = inputs.triangles, inputs.settings.expected
-    given, per_exposure = _stated(inputs)
+    triangles = inputs.triangles
+    given, per_exposure = inputs.expected.stated
     missing = np.isnan(given)
     derived = cape_cod_ratio(measure, inputs, "premium")
     latest = triangles.latest
@@ -88,52 +88,25 @@ def with_expected_ratio(form: Form, measure: str, inputs: Inputs) -> Projection:
             "Set expected.loss_ratio to use your own.",
         )
     if (form, measure) == ("bf", "paid"):
-        unused = [triangles.flag_unmatched("expected.origins", p) for p in expected.origins]
-        tables["findings"] = combine([tables["findings"], *unused])
+        periods = ((rows, own.origins) for rows, own in inputs.expected.settings.groups())
+        unmatched = triangles.flag_unmatched("expected.origins", periods)
+        tables["findings"] = combine([tables["findings"], unmatched])
     return Projection((formula,), "a development pattern and premium above zero", tables=tables)
-
-
-def _stated(inputs: Inputs) -> tuple[Floats, Bools]:
-    """Each origin's stated loss ratio or loss cost, NaN for none, and where it is a loss cost."""
-    triangles, expected = inputs.triangles, inputs.settings.expected
-    shape, grid = triangles.present.shape, triangles.grid
-    is_cost = expected.loss_cost is not None
-    given = np.full(shape, expected.loss_cost if is_cost else expected.loss_ratio, dtype=float)
-    if expected.is_levelled:
-        own = origin_levels(triangles, expected)
-        base = origin_levels(triangles, expected, expected.level_of) if expected.level_of else own
-        is_premium = triangles.exposure_is_premium | (not is_cost)
-        given *= own.losses / base.losses[-1]
-        given *= base.volume(is_premium)[:, -1:] / own.volume(is_premium)
-    per_exposure = np.full(shape, is_cost)
-    for period in sorted(expected.origins, key=lambda p: -len(parse_period(p))):
-        stated, where = expected.origins[period], grid.origins_in(period)
-        given[:, where] = stated.loss_ratio if stated.loss_cost is None else stated.loss_cost
-        per_exposure[:, where] = stated.loss_cost is not None
-    # Where the data has no exposure, `latest` holds the premium in its place.
-    only_premium = triangles.exposure_is_premium & (triangles.latest.premium > 0).any(axis=1)
-    if (wrong := only_premium & per_exposure.any(axis=1)).any():
-        raise UsageError(
-            f"expected.loss_cost is for each unit of exposure, and {triangles.segments[wrong][0]} "
-            "has none. Name its column under [data.columns] as exposure, or give a loss_ratio."
-        )
-    return given, per_exposure
 
 
 def _exhibit(measure: str, inputs: Inputs, cape_cod_ratios: Floats) -> pd.DataFrame:
     """The factors that take each origin to the level of `level_of`, or else of the newest."""
-    triangles, expected = inputs.triangles, inputs.settings.expected
-    own = origin_levels(triangles, expected)
-    base = origin_levels(triangles, expected, expected.level_of) if expected.level_of else own
+    triangles, expected = inputs.triangles, inputs.expected
+    own, base = expected.levels, expected.stated_at
     return triangles.by_origin(
-        triangles.has(measure)[:, None],
+        (triangles.has(measure) & expected.is_levelled)[:, None],
         measure=measure,
         rate_level=own.rate,
-        on_level_factor=base.rate[:, -1:] / own.rate,
-        premium_trend_factor=base.premium_trend[-1] / own.premium_trend,
-        trend_factor=base.trend[-1] / own.trend,
-        reform_factor=base.reform[-1] / own.reform,
-        stated=_stated(inputs)[0],
+        on_level_factor=base.rate / own.rate,
+        premium_trend_factor=base.premium_trend / own.premium_trend,
+        trend_factor=base.trend / own.trend,
+        reform_factor=base.reform / own.reform,
+        stated=expected.stated[0],
         cape_cod=cape_cod_ratios,
     )
 

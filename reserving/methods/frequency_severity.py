@@ -11,8 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from reserving.core.arrays import Floats, divide
-from reserving.development.judgement import link_weights
-from reserving.development.link_ratios import fill_gaps, fit_links
+from reserving.development.link_ratios import fill_gaps
 from reserving.methods.method import Inputs, Projection
 from reserving.valuation.formulas import Formula
 from reserving.valuation.pattern import shares_from_factors
@@ -20,9 +19,8 @@ from reserving.valuation.pattern import shares_from_factors
 
 def developed_shares(cumulative: Floats, measure: str, inputs: Inputs) -> Floats:
     """Shares of the last age's amount in any triangle, by the average chosen for `measure`."""
-    settings = inputs.settings.development
-    weights = link_weights(cumulative, measure, inputs.triangles.grid, settings)
-    links = fill_gaps(fit_links(cumulative, weights, settings.average))
+    averaging = inputs.development[measure].averaging
+    links = fill_gaps(averaging.links(cumulative, inputs.triangles.grid))
     return shares_from_factors(links.age_to_age, np.ones(len(cumulative)))
 
 

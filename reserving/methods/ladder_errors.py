@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving.core.arrays import Floats, alike, divide, finite, sum_where
+from reserving.core.arrays import Bools, Floats, alike, divide, finite, sum_where
 from reserving.data.triangles import Triangles
 from reserving.development.link_ratios import Links
 from reserving.development.selected import Development
@@ -36,8 +36,8 @@ class LinkRisks:
 
     `ahead` (the part still to come), `exposed` (the part of its process variance that the ultimate
     bears) and `starts` (the losses that the whole link grows from) are shaped (segment, origin,
-    link), `opening` (the process variance of reaching the first age) is (segment, origin), `powers`
-    is (link,) and the rest are (segment, link).
+    link), `opening` (the process variance of reaching the first age) is (segment, origin), and the
+    rest are (segment, link). `powers` has a single row if that serves every segment.
     """
 
     ahead: Floats
@@ -74,7 +74,7 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
         exposed=_exposed(triangles, measure, development, ahead),
         starts=starts,
         opening=_opening(triangles, measure, development, starts[..., 0]),
-        powers=np.append(np.full(grid.age_count - 1, float(links.power)), 1.0),
+        powers=np.pad(alike(links.powers), pad, constant_values=1.0),
         factors=np.column_stack([links.factor, tail.factor]),
         variances=np.column_stack([links.variance, tail.variance]),
         factor_variances=np.column_stack([links.variance / information, tail.factor_variance]),
@@ -98,7 +98,7 @@ def _opening(triangles: Triangles, measure: str, development: Development, first
     if grid.age_count == 1:
         return np.where(young, np.nan, 0.0)
     f, size = links.age_to_age[:, :1], links.mean_start[:, :1]
-    spread = links.variance[:, :1] * size ** (links.power - 2.0)
+    spread = links.variance[:, :1] * size ** (links.powers[:, :1] - 2)
     phi = np.where(spread == 0, 0.0, divide(size * spread, f * np.sqrt((f - 1) ** 2 + spread)))
     growth = triangles.latest.earned * divide(pattern.at([grid.first_age]), pattern.at(age))
     return np.where(young, np.abs(phi * (growth - 1) * first), 0.0)
@@ -119,29 +119,36 @@ def _exposed(triangles: Triangles, measure: str, development: Development, ahead
     earned = latest.earned
     seen = divide(pattern.at(latest.age[measure]), pattern.at([grid.origin_months]))
     share = np.where(seen < earned, divide(earned - seen, 1 - seen), 0.0)
-    share = np.where(earned < 1, share * earned ** (1 - development.links.power), 1.0)
-    return ahead * np.where(np.append(inside, False), share[..., None], 1.0)
+    powers = np.pad(development.links.powers, ((0, 0), (0, 1)))[:, None]
+    share = np.where(earned[..., None] < 1, share[..., None] * earned[..., None] ** (1 - powers), 1)
+    return ahead * np.where(np.append(inside, False), share, 1.0)
 
 
 def prediction_errors(
-    triangles: Triangles, measure: str, development: Development, murphy: bool = False
+    triangles: Triangles, measure: str, development: Development, murphy: Bools | bool = False
 ) -> PredictionVariances:
-    """Process and parameter variance, link by link and through the tail."""
+    """Process and parameter variance, link by link and through the tail.
+
+    `murphy` marks the segments that take his recursions, and not Mack's.
+    """
     risks = link_risks(triangles, measure, development)
     # Shaped (link, origin, segment) here, since numpy is quickest along a long last axis.
     ahead, starts = (np.ascontiguousarray(v.T) for v in (risks.ahead, risks.starts))
     exposed = ahead if risks.exposed is risks.ahead else risks.exposed.T
     process, parameter = np.ascontiguousarray(risks.opening.T), np.zeros(ahead.shape[1:])
     total = np.zeros(ahead.shape[2])
-    for link, power in enumerate(risks.powers.tolist()):
+    for link, powers in enumerate(risks.powers.T):
+        power = powers if len(powers) > 1 else powers.item()
         part, x = ahead[link], starts[link]
         b2, s2 = risks.factors[:, link] ** 2, risks.variances[:, link].copy()
         var_b, var_level = (
             v[:, link].copy() for v in (risks.factor_variances, risks.level_variances)
         )
-        scale = np.abs(x) ** power + (process if murphy and power == 2 else 0)
+        scale, carried = np.abs(x) ** power, b2
+        if np.any(murphy):
+            scale = scale + np.where(murphy & (power == 2), process, 0.0)
+            carried = np.where(murphy, b2 + var_b, b2)
         lever = part * (x - risks.centres[:, link])
-        carried = b2 + var_b if murphy else b2
         live = part > 0
         process = np.where(live, b2 * process + exposed[link] * s2 * scale, process)
         grown = carried * parameter + lever**2 * var_b + part**2 * var_level

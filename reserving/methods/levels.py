@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.dates import parse_span
 from reserving.assumptions.sections.expected import ExpectedSettings
 from reserving.core.arrays import Bools, Floats, Ints
@@ -23,7 +24,7 @@ _POLICY_MONTHS = 12
 
 @dataclass(frozen=True)
 class Levels:
-    """Indices by origin, on any base. `rate` is (segment, origin), and the others are (origin,)."""
+    """Indices on any base, shaped (segment, origin)."""
 
     trend: Floats
     reform: Floats
@@ -39,11 +40,31 @@ class Levels:
         return self.premium_trend * np.where(is_premium[:, None], self.rate, 1.0)
 
 
-def origin_levels(
-    triangles: Triangles, settings: ExpectedSettings, period: str | None = None
-) -> Levels:
-    """The levels of the triangles' origins or, given a period, of that period alone."""
+def origin_levels(triangles: Triangles, settings: BySegment[ExpectedSettings]) -> Levels:
+    """The levels of the triangles' origins."""
+    return _by_segment(triangles, settings.array(lambda own: _indices(triangles, own)))
+
+
+def stated_levels(triangles: Triangles, settings: BySegment[ExpectedSettings]) -> Levels:
+    """The levels of `level_of`, or else of the newest origin, shaped (segment, 1)."""
+    indices = settings.array(lambda own: _indices(triangles, own, own.level_of)[:, -1:])
+    return _by_segment(triangles, indices)
+
+
+def _by_segment(triangles: Triangles, indices: Floats) -> Levels:
+    trend, reform, premium_trend, as_earned, as_written = indices.swapaxes(0, 1)
+    rate = np.where(triangles.by_policy_period[:, None], as_written, as_earned)
+    return Levels(trend, reform, premium_trend, rate)
+
+
+def _indices(triangles: Triangles, settings: ExpectedSettings, period: str | None = None) -> Floats:
+    """Rows for trend, reforms, premium trend, and rates as earned and as written.
+
+    There is a column for each origin or, given a period, for that period alone.
+    """
     grid = triangles.grid
+    if not (settings.is_levelled or settings.trend):
+        return np.ones((5, grid.origin_count))
     if period is None:
         starts, months = grid.origins, np.full(grid.origin_count, float(grid.origin_months))
         earned = months * earned_share(grid.valuation_ages, grid.origin_months)
@@ -55,16 +76,15 @@ def origin_levels(
     # Trends run between the middles of whole periods, measured in the triangles' own origins.
     like_origins = starts + (months - grid.origin_months) / 2
     term = _POLICY_MONTHS if settings.policy_months is None else settings.policy_months
-    as_earned, as_written = (
-        average_level({d: 1 + c for d, c in settings.rate_changes.items()}, starts, earned, lag)
-        for lag in (term, 0)
-    )
-    return Levels(
-        trend=_trended(settings, like_origins, grid.origin_months, grid.first_origin),
-        reform=average_level(settings.reforms, starts, earned, 0),
-        premium_trend=(1 + (settings.premium_trend or 0))
-        ** ((like_origins - grid.first_origin) / 12),
-        rate=np.where(triangles.by_policy_period[:, None], as_written, as_earned),
+    rate_factors = {day: 1 + change for day, change in settings.rate_changes.items()}
+    return np.array(
+        [
+            _trended(settings, like_origins, grid.origin_months, grid.first_origin),
+            average_level(settings.reforms, starts, earned, 0),
+            (1 + (settings.premium_trend or 0)) ** ((like_origins - grid.first_origin) / 12),
+            average_level(rate_factors, starts, earned, term),
+            average_level(rate_factors, starts, earned, 0),
+        ]
     )
 
 
@@ -76,7 +96,7 @@ def average_level(factors: Mapping[str, float], starts: Ints, months: Floats, te
     """
     level, total = 1.0, np.ones(len(starts))
     for when, factor in sorted((parse_span(day)[0], factor) for day, factor in factors.items()):
-        since = starts - when
+        since = starts.astype(np.float64) - when
         share = (_earned_by(since + months, term) - _earned_by(since, term)) / months
         total += share * level * (factor - 1)
         level *= factor

@@ -4,26 +4,51 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
 from reserving.assumptions import Settings
+from reserving.assumptions.by_segment import BySegment
+from reserving.assumptions.resolution import without
+from reserving.assumptions.settings import BY_ROW
 from reserving.core.arrays import Bools, Floats
 from reserving.data.triangles import Triangles
 from reserving.development.selected import Development
+from reserving.methods.expectations import Expectations
 from reserving.valuation.formulas import Formula
 from reserving.valuation.pattern import Pattern
 
 
 @dataclass(frozen=True)
 class Inputs:
+    """A batch, with its selected development by measure and the `settings` that it shares.
+
+    `by_segment` has each segment's own settings, which methods on expected losses need.
+    """
+
     triangles: Triangles
     development: Mapping[str, Development]
     settings: Settings
+    by_segment: BySegment[Settings] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        triangles: Triangles,
+        development: Mapping[str, Development],
+        settings: BySegment[Settings],
+    ) -> Inputs:
+        return cls(triangles, development, without(settings[0], BY_ROW), settings)
+
+    @cached_property
+    def expected(self) -> Expectations:
+        assert self.by_segment is not None
+        return Expectations(self.triangles, self.by_segment.section(lambda s: s.expected))
 
     def own_pattern(self, measure: str, developed: Floats) -> Pattern:
         """A method's own shares at the grid's ages, with the selected tail's run-off."""
-        ages = tuple(self.triangles.grid.ages.tolist())
+        ages = self.triangles.grid.age_list
         return replace(self.development[measure].pattern, ages=ages, developed=developed)
 
 

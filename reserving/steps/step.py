@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from reserving.assumptions import Assumptions, Settings
+from reserving.assumptions.by_segment import BySegment
+from reserving.assumptions.resolution import without
+from reserving.assumptions.settings import BY_ROW
 from reserving.core.arrays import ignore_float_warnings
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
@@ -102,5 +105,10 @@ def each_batch(
 
 
 def batch_settings(triangles: Triangles, assumptions: Assumptions) -> Settings:
-    """The settings that a batch shares: all sections but those in `settings.BY_ROW`."""
-    return assumptions.for_segment(triangles.segments[0])
+    """The settings that a batch shares. Reading a section in `settings.BY_ROW` from them fails."""
+    return without(assumptions.for_segment(triangles.segments[0]), BY_ROW)
+
+
+def segment_settings(triangles: Triangles, assumptions: Assumptions) -> BySegment[Settings]:
+    """The settings of each segment of a batch, for the sections that may differ between them."""
+    return assumptions.by_segment(triangles.segments.tolist())

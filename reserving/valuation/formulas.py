@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -74,9 +74,10 @@ class Formula:
         """This formula for some of its origins."""
         by_origin = ("loss_ratio", "fitted", "held", "per_exposure", "tilt")
         values = {name: getattr(self, name) for name in by_origin}
-        return replace(
-            self, **{name: v[:, columns] for name, v in values.items() if isinstance(v, np.ndarray)}
-        )
+        cut: dict[str, Any] = {
+            name: v[:, columns] for name, v in values.items() if isinstance(v, np.ndarray)
+        }
+        return replace(self, **cut) if cut else self
 
     def ultimate(self, latest: LatestDiagonal, tail_adjustment: Floats | float = 1.0) -> Floats:
         """The ultimate that this formula gives on a latest diagonal.
@@ -100,7 +101,7 @@ class Formula:
             if self.form == "benktander":
                 a_priori = loss + (1 - developed) * a_priori
             ultimate = loss + (latest.earned - developed) * a_priori
-            if self.form == "ratio":
+            if self.form == "ratio" and self.loss_ratio is not None:
                 ultimate *= self.loss_ratio
             if self.held is not None:
                 ultimate += self.held

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from reserving.core.arrays import (
+    Bools,
     Floats,
     Ints,
     alike,
@@ -31,15 +32,15 @@ class Pattern:
 
     Between ages the share is interpolated. Beyond the last, what is still to develop shrinks by
     the ratio `tail_decay` each year. `tail_age` is where the triangle ends and the tail begins,
-    and `tail_stated` says that the tail is the actuary's own figure for "whatever lies beyond
-    the triangle" and not an estimate for a particular age.
+    and `tail_stated` marks, for all segments or for each, a tail that is the actuary's own figure
+    for "whatever lies beyond the triangle" and not an estimate for a particular age.
     """
 
     ages: tuple[int, ...]
     developed: Floats
     tail_decay: Floats
     tail_age: int
-    tail_stated: bool
+    tail_stated: Bools | bool
     origin_months: int
     interpolation: str
     run_off: Floats | None = None
@@ -111,18 +112,24 @@ def shares_from_factors(factors: Floats, tail: Floats) -> Floats:
 
 
 def supplied_pattern(
-    shares: Mapping[int, float], segment_count: int, grid: Grid, interpolation: str
+    shares: Sequence[Mapping[int, float]], grid: Grid, interpolation: str
 ) -> Pattern:
-    """A pattern written in the assumptions. It includes the tail."""
-    ages = tuple(sorted(shares))
-    decay = DEFAULT_DECAY
-    if len(ages) > 1 and shares[ages[-2]] < shares[ages[-1]] < 1:
-        ratio = (1 - shares[ages[-1]]) / (1 - shares[ages[-2]])
-        decay = float(np.clip(ratio ** (12 / (ages[-1] - ages[-2])), *DECAY_LIMITS))
+    """The patterns written in the assumptions, one for each segment. They include the tail.
+
+    All are stated at the same ages, but for any that is empty, which gives a row of NaN.
+    """
+    ages = tuple(sorted(max(shares, key=len)))
+    developed = np.array([[own.get(age, np.nan) for age in ages] for own in shares], dtype=float)
+    decay = np.full(len(shares), DEFAULT_DECAY)
+    if len(ages) > 1:
+        before, last = developed[:, -2], developed[:, -1]
+        with ignore_float_warnings():
+            ratio = ((1 - last) / (1 - before)) ** (12 / (ages[-1] - ages[-2]))
+        decay = np.where((before < last) & (last < 1), np.clip(ratio, *DECAY_LIMITS), decay)
     return Pattern(
         ages=ages,
-        developed=np.tile([float(shares[age]) for age in ages], (segment_count, 1)),
-        tail_decay=np.full(segment_count, decay),
+        developed=developed,
+        tail_decay=decay,
         tail_age=grid.last_age,
         tail_stated=False,
         origin_months=grid.origin_months,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from reserving.core.arrays import (
     Bools,
+    Copies,
     Floats,
     Ints,
     finite,
@@ -20,6 +21,9 @@ from reserving.core.arrays import (
 from reserving.data.triangles import Batch, LatestDiagonal
 from reserving.valuation.formulas import Formula, blend, ultimate
 from reserving.valuation.pattern import Pattern
+
+Formulas = Mapping[str, tuple[Formula, ...]]
+"""The formulas of each method."""
 
 
 def net(formula: Formula, latest: LatestDiagonal, gross: Floats, recovery_rate: Floats) -> Floats:
@@ -35,12 +39,26 @@ def overridden(key: str, stated: Floats, latest: LatestDiagonal) -> Floats:
 
 
 @dataclass(frozen=True)
-class OriginOverride:
-    """The patterns and formulas of some origins (by first month) with their own assumptions."""
+class OriginCopies(Copies):
+    """Copies of segments that each hold for the origins that `covers` marks, (copy, origin)."""
 
-    origins: tuple[int, ...]
+    covers: Bools
+
+    def put(self, whole: NDArray[Any], values: NDArray[Any]) -> None:
+        """Write values by (copy, origin) into their places in an array by (segment, origin)."""
+        copy, origin = np.nonzero(self.covers)
+        whole[self.rows[copy], origin] = values[copy, origin]
+
+
+@dataclass(frozen=True)
+class OriginOverride(OriginCopies):
+    """The patterns and formulas of origins that have their own assumptions.
+
+    Each row is a copy of a segment that was valued whole on some of those assumptions.
+    """
+
     patterns: Mapping[str, Pattern]
-    formulas: Mapping[str, tuple[Formula, ...]]
+    formulas: Formulas
 
 
 @dataclass(frozen=True)
@@ -49,13 +67,13 @@ class Selection(Batch):
 
     `formulas` has every method, and `weights` those in use. `override` is NaN where the actuary
     set no ultimate. `patterns` are the selected ones, by measure. `origin_overrides` replace the
-    formulas and patterns for their origins, so work out anything by origin through `parts` or
-    `by_part`.
+    formulas and patterns for their origins, so work out anything by origin through `by_part` or
+    the function `parts`.
     """
 
     latest: LatestDiagonal
     patterns: Mapping[str, Pattern]
-    formulas: Mapping[str, tuple[Formula, ...]]
+    formulas: Formulas
     weights: Mapping[str, Floats]
     recovery_rate: Floats
     override: Floats
@@ -70,51 +88,50 @@ class Selection(Batch):
     They are NaN elsewhere. `override` has the ultimates that they come to."""
 
     def parts(self) -> Iterator[tuple[Bools, Selection]]:
-        """Masks that share out the origins, each with the plain selection that holds there."""
-        usual, rest = (
-            replace(self, origin_overrides=()),
-            np.ones(self.grid.origin_count, dtype=bool),
-        )
-        for origin_override in self.origin_overrides:
-            own = np.isin(self.grid.origins, origin_override.origins)
-            rest &= ~own
-            if own.any():
-                yield (
-                    own,
-                    replace(
-                        usual, patterns=origin_override.patterns, formulas=origin_override.formulas
-                    ),
-                )
-        if rest.any():
-            yield rest, usual
+        for part in parts(self):
+            for own in np.unique(part.covers, axis=0):
+                yield own, take(part.selections[0], (part.covers == own).all(axis=1))
 
-    def by_part(self, figure: Callable[[Selection], NDArray[Any]]) -> NDArray[Any]:
-        """A figure shaped (segment, origin, ...), with each origin's from its own part."""
+    def by_part(self, figure: Callable[..., NDArray[Any]], *values: Any) -> NDArray[Any]:
+        """A figure shaped (segment, origin, ...), with each origin's from its own formulas.
+
+        `figure` is given a selection without origin overrides, whose rows may be copies of any
+        segments, and then those rows of `values`. It must use no other array by segment.
+        """
         if not self.origin_overrides:
-            return figure(self)
-        found = [(own, figure(part)) for own, part in self.parts()]
-        whole = np.empty_like(found[0][1])
-        for own, values in found:
-            whole[:, own] = values[:, own]
+            return figure(self, *values)
+        whole = figure(replace(self, origin_overrides=()), *values).copy()
+        for own in self.origin_overrides:
+            if own.covers.any():
+                part = self.of_copies(own.rows, own.patterns, own.formulas)
+                own.put(whole, figure(part, *take(values, own.rows)))
         return whole
+
+    def of_copies(
+        self, rows: Ints, patterns: Mapping[str, Pattern], formulas: Formulas
+    ) -> Selection:
+        """Copies of some segments, with other patterns and formulas that have a row for each."""
+        bare = replace(self, patterns={}, formulas={}, origin_overrides=())
+        return replace(take(bare, rows), patterns=patterns, formulas=formulas)
 
     def developed(self, measure: str, ages: Ints) -> Floats:
         """The share of ultimate that each origin's selected pattern gives at these ages."""
-        return self.by_part(lambda part: part.patterns[measure].at(ages))
+        ages = np.broadcast_to(ages, self.present.shape)
+        return self.by_part(lambda part, own: part.patterns[measure].at(own), ages)
 
     def tail_decay(self, measure: str) -> Floats:
-        ones = np.ones(self.present.shape)
+        ones = np.ones(self.grid.origin_count)
         return self.by_part(lambda part: part.patterns[measure].tail_decay[:, None] * ones)
 
     def estimate(self, method: str) -> Floats:
         """One method's ultimate, before recoveries. It is NaN if the batch lacks the method."""
         if method not in self.formulas:
             return np.full(self.present.shape, np.nan)
-        return self.by_part(lambda part: ultimate(part.formulas[method], self.latest))
+        return self.by_part(lambda part: ultimate(part.formulas[method], part.latest))
 
     def calculated(self, latest: LatestDiagonal | None = None) -> Floats:
         """The weighted methods' ultimate, before any override."""
-        return self.by_part(lambda part: part._weighted(latest or self.latest))
+        return self.by_part(Selection._weighted, latest or self.latest)
 
     @ignore_float_warnings()
     def _weighted(self, latest: LatestDiagonal) -> Floats:
@@ -187,9 +204,7 @@ class Selection(Batch):
         def cut(value: Any) -> Any:
             return value[:, columns] if isinstance(value, np.ndarray) else value
 
-        def cut_formulas(
-            methods: Mapping[str, tuple[Formula, ...]],
-        ) -> dict[str, tuple[Formula, ...]]:
+        def cut_formulas(methods: Formulas) -> Formulas:
             return {
                 name: tuple(formula.of_origins(columns) for formula in formulas)
                 for name, formulas in methods.items()
@@ -209,7 +224,8 @@ class Selection(Batch):
             ),
             formulas=cut_formulas(part.formulas),
             origin_overrides=tuple(
-                replace(v, formulas=cut_formulas(v.formulas)) for v in part.origin_overrides
+                replace(own, covers=cut(own.covers), formulas=cut_formulas(own.formulas))
+                for own in part.origin_overrides
             ),
             weights={name: cut(weight) for name, weight in part.weights.items()},
             recovery_rate=cut(part.recovery_rate),
@@ -218,3 +234,37 @@ class Selection(Batch):
             override_terms={key: cut(value) for key, value in part.override_terms.items()},
             estimated=cut(part.estimated),
         )
+
+
+@dataclass(frozen=True)
+class Part(OriginCopies):
+    """Some selections as they stand for the origins covered, without origin overrides."""
+
+    selections: tuple[Selection, ...]
+
+
+def parts(*selections: Selection) -> Iterator[Part]:
+    """Selections of the same segments and origins, side by side. One part covers each origin."""
+    shape = selections[0].present.shape
+    # For each selection: the override that holds at each origin, from 1, and the row to use in it.
+    sources = np.zeros((len(selections), *shape), dtype=np.int64)
+    copies = sources + np.arange(shape[0])[:, None]
+    for at, selection in enumerate(selections):
+        for number, own in enumerate(selection.origin_overrides, 1):
+            copy, origin = np.nonzero(own.covers)
+            sources[at, own.rows[copy], origin], copies[at, own.rows[copy], origin] = number, copy
+    if (usual := ~sources.any(axis=0)).any():
+        plain = tuple(replace(s, origin_overrides=()) for s in selections)
+        yield Part(np.arange(shape[0]), usual, plain)
+    for numbers in sorted(set(map(tuple, sources[:, ~usual].T.tolist()))):
+        segment, origin = np.nonzero((np.moveaxis(sources, 0, -1) == numbers).all(axis=-1))
+        keys = np.vstack([segment, copies[:, segment, origin]])
+        (rows, *wanted), position = np.unique(keys, axis=1, return_inverse=True)
+        covers = np.zeros((len(rows), shape[1]), dtype=bool)
+        covers[position.ravel(), origin] = True
+        found = []
+        for selection, number, own_rows in zip(selections, numbers, wanted, strict=True):
+            source = (selection, *selection.origin_overrides)[number]
+            patterns, formulas = take((source.patterns, source.formulas), own_rows)
+            found.append(selection.of_copies(rows, patterns, formulas))
+        yield Part(rows, covers, tuple(found))

@@ -9,7 +9,7 @@ from __future__ import annotations
 import dataclasses
 import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ STORED: Mapping[type, tuple[str, Mapping[str, str]]] = {
             origin_overrides="variants",
         ),
     ),
-    OriginOverride: ("Variant", _tags("origins", "patterns", formulas="terms")),
+    OriginOverride: ("Copies", _tags("rows", "covers", "patterns", formulas="terms")),
     Grid: (
         "Grid",
         _tags(
@@ -136,7 +136,27 @@ def decode(content: bytes) -> tuple[Selection, ...]:
             return np.array(node["names"], dtype=object)
         if "mapping" in node:
             return {key: build(item) for key, item in node["mapping"].items()}
+        if node["class"] == "Basis":
+            node = {**node, "fields": _with_variants_as_copies(node["fields"], build)}
         stored_class, names = _BY_TAG[node["class"]]
         return stored_class(**{names[tag]: build(item) for tag, item in node["fields"].items()})
 
     return build(layout)
+
+
+def _with_variants_as_copies(basis: dict[str, Any], build: Callable[[Any], Any]) -> dict[str, Any]:
+    """A selection's stored fields, with the first release's origin overrides in today's form.
+
+    That release named the origins, and had a row for every segment of the batch.
+    """
+
+    def as_copies(fields: dict[str, Any]) -> OriginOverride:
+        count = len(basis["segments"]["names"])
+        covers = np.tile(np.isin(build(basis["grid"]).origins, fields["origins"]), (count, 1))
+        return OriginOverride(
+            np.arange(count), covers, build(fields["patterns"]), build(fields["terms"])
+        )
+
+    variants = basis.get("variants", [])
+    own = [as_copies(node["fields"]) if node["class"] == "Variant" else node for node in variants]
+    return {**basis, "variants": own}

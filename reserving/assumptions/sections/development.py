@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from reserving.assumptions.section import Age, Count, Measure, Period, Positive, Section, Share
 
-Average = Literal["volume", "simple", "geometric", "least_squares", "linear"]
+Average = Literal["volume", "simple", "geometric", "least_squares", "linear", "median"]
 CurveName = Literal["exponential", "inverse_power", "weibull"]
 _Developed = Annotated[Positive, Field(le=3)]
 
@@ -29,6 +29,31 @@ class Factors(Section):
     """Paid age-to-age factors."""
     reported: dict[Age, Positive] = Field(default_factory=dict)
     """Reported age-to-age factors."""
+
+
+class LinkAverage(Section):
+    """How one link is averaged. A name alone, such as "simple", stands for its `average`."""
+
+    average: Average | None = None
+    """This link's average, in place of the segment's."""
+    periods: Count | None = None
+    """This link's window, in place of the segment's."""
+    exclude_high_low: bool | None = None
+    """Whether this link's highest and lowest ratios are left out."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_name(cls, table: Any) -> Any:
+        return {"average": table} if isinstance(table, str) else table
+
+
+class LinkAverages(Section):
+    """Averages by the age in months that their links start from."""
+
+    paid: dict[Age, LinkAverage] = Field(default_factory=dict)
+    """The averages of paid links."""
+    reported: dict[Age, LinkAverage] = Field(default_factory=dict)
+    """The averages of reported links."""
 
 
 class Exclusion(Section):
@@ -59,6 +84,8 @@ class DevelopmentSettings(Section):
     """Link ratios to leave out."""
     exclude_high_low: bool = False
     """Leave out the highest and the lowest link ratio at each age."""
+    by_link: LinkAverages = Field(default_factory=LinkAverages)
+    """Another average or window for some links, as in `by_link.paid = { 12 = "linear" }`."""
     decay: Annotated[Positive, Field(le=1)] = 1.0
     """The weight of a link ratio relative to one a year newer."""
     credibility: bool = True
@@ -85,3 +112,8 @@ class DevelopmentSettings(Section):
     stray_tolerance: Positive = 0.10
     """How far the selected factors may be from the all-year volume-weighted ones before a
     warning."""
+
+    def at_link(self, key: str, measure: str, age: int) -> Any:
+        """The `average`, `periods` or `exclude_high_low` of the link that starts at an age."""
+        own = getattr(getattr(self.by_link, measure).get(age), key, None)
+        return getattr(self, key) if own is None else own

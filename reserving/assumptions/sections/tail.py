@@ -43,6 +43,9 @@ class TailSettings(Section):
     """How far beyond the triangle a curve is followed."""
     std_error: NonNegative | None = None
     """Your own standard error of the tail factor."""
+    sigma: NonNegative | None = None
+    """Your own sigma for the tail in Mack's model. The tail's process variance is its square times
+    the losses at the last age."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

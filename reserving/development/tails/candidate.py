@@ -4,15 +4,57 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
+from reserving.assumptions.by_segment import BySegment
+from reserving.assumptions.section import MEASURES
 from reserving.assumptions.sections.mcclenahan import McClenahanSettings
 from reserving.assumptions.sections.tail import TailSettings
-from reserving.core.arrays import Bools, Floats
+from reserving.core.arrays import Bools, Floats, Ints, Names
 from reserving.data.triangles import Triangles
 from reserving.development.link_ratios import Links
 from reserving.development.peers import Peers
+
+
+@dataclass(frozen=True)
+class TailChoices:
+    """The keys of `[tail]`, each shaped (segment,). `stated` has the factors by measure.
+
+    Where a key is not set, a factor or an error is NaN, `from_age` and `fit_from` are 0, and
+    `fit_to` and `attachment_age` are infinite.
+    """
+
+    method: Names
+    stated: Mapping[str, Floats]
+    from_age: Ints
+    origins: Ints
+    fit_from: Ints
+    fit_to: Floats
+    attachment_age: Floats
+    horizon_months: Ints
+    std_error: Floats
+    sigma: Floats
+
+    @classmethod
+    def of(cls, settings: BySegment[TailSettings]) -> TailChoices:
+        return cls(
+            method=settings.array(lambda s: s.method),
+            stated={measure: settings.array(attrgetter(measure)) for measure in MEASURES},
+            from_age=settings.array(lambda s: s.from_age, 0),
+            origins=settings.array(lambda s: s.origins),
+            fit_from=settings.array(lambda s: s.fit_from, 0),
+            fit_to=settings.array(lambda s: s.fit_to, np.inf),
+            attachment_age=settings.array(lambda s: s.attachment_age, np.inf),
+            horizon_months=settings.array(lambda s: s.horizon_months),
+            std_error=settings.array(lambda s: s.std_error),
+            sigma=settings.array(lambda s: s.sigma),
+        )
+
+    def fit_range(self, ages: Ints) -> Bools:
+        """Which of the links that start at these ages a curve may be fitted to, by segment."""
+        return (ages >= self.fit_from[:, None]) & (ages <= self.fit_to[:, None])
 
 
 @dataclass(frozen=True)
@@ -22,11 +64,20 @@ class TailInputs:
     triangles: Triangles
     measure: str
     links_by_measure: Mapping[str, Links]
-    settings: TailSettings
+    choices: TailChoices
     peers: Mapping[str, Peers]
     payment_model: McClenahanSettings = field(default_factory=McClenahanSettings)
     reported_tail: Floats | None = None
-    """The reported tail from the triangle's end, where it was stated from another age."""
+    """For paid losses: the reported tail from the triangle's end, as stated or else guarded."""
+
+    @property
+    def settings(self) -> TailSettings:
+        own = self.choices
+        return TailSettings(
+            fit_from=int(own.fit_from[0]) or None,
+            fit_to=int(own.fit_to[0]) if np.isfinite(own.fit_to[0]) else None,
+            horizon_months=int(own.horizon_months[0]),
+        )
 
     @property
     def links(self) -> Links:
@@ -35,9 +86,10 @@ class TailInputs:
     @property
     def fit_range(self) -> Bools:
         """The links, (segment, link), that a curve may be fitted to."""
-        ages = self.triangles.grid.ages[:-1]
-        first, last = self.settings.fit_from or 0, self.settings.fit_to or np.inf
-        return self.links.observed & (ages >= first) & (ages <= last)
+        choices = self.choices
+        if isinstance(choices, TailSettings):
+            choices = TailChoices.of(BySegment.same(choices, len(self.links.factor)))
+        return self.links.observed & choices.fit_range(self.triangles.grid.ages[:-1])
 
     @property
     def links_a_year(self) -> int:

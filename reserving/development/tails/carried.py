@@ -18,7 +18,7 @@ def carried_tail(inputs: TailInputs) -> Candidate:
     x = at_last_age(inputs.triangles, inputs.measure, inputs.links)
     y = latest.loss["carried"] / latest.earned
     known = (x > 0) & np.isfinite(x) & np.isfinite(y)
-    used = known & (np.cumsum(known, axis=1) <= inputs.settings.origins)
+    used = known & (np.cumsum(known, axis=1) <= inputs.choices.origins[:, None])
     volume, points = sum_where(x, used), used.sum(axis=1).astype(float)
     factor = divide(sum_where(y, used), volume)
     freedom = np.maximum(points - 1, 0)

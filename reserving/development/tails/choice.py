@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from reserving.core.arrays import Bools, Floats, divide, finite, sum_onward, sum_where
+from reserving.core.arrays import Bools, Floats, Ints, Names, divide, finite, sum_onward, sum_where
 from reserving.development.link_ratios import Links
 from reserving.development.tails.bondy import bondy_tail
 from reserving.development.tails.candidate import Candidate, TailInputs
@@ -38,70 +38,98 @@ class Tail:
     """The selected tail, shaped (segment,). `variance` is per unit of losses at the last age.
 
     `failed` marks where the chosen method gave nothing, so that the guarded one stands in.
+    `from_age` is the age from which a factor was stated, or 0 if it was from the triangle's end.
     """
 
-    method: str
+    method: Names
     factor: Floats
     decay: Floats
     variance: Floats
     factor_variance: Floats
     degrees_of_freedom: Floats
     failed: Bools
-    from_age: int | None = None
-    """The age from which a factor was stated, if it was not from the triangle's end."""
+    from_age: Ints
 
     @property
-    def stated(self) -> bool:
-        return self.method in ("none", "constant")
+    def stated(self) -> Bools:
+        return np.asarray((self.method == "none") | (self.method == "constant"))
+
+
+def tail_candidates(
+    inputs: TailInputs, is_supplied: Bools
+) -> dict[str, tuple[TailInputs, dict[str, Candidate]]]:
+    """By measure, its inputs and every method's tail. The paid tail draws on the reported one.
+
+    `is_supplied` marks the reported tails that come from a supplied pattern, so not from an age.
+    """
+    inputs = replace(inputs, measure="reported")
+    reported = {name: method(inputs) for name, method in CANDIDATES.items()}
+    stated = inputs.choices.stated["reported"]
+    from_age = np.where(is_supplied, 0, inputs.choices.from_age)
+    if from_age.any():
+        beyond = tail_from_age(inputs, stated, from_age, reported["guarded"]).factor
+        stated = np.where(from_age > 0, beyond, stated)
+    paid = replace(inputs, measure="paid", reported_tail=finite(stated, reported["guarded"].factor))
+    return {
+        "paid": (paid, {name: method(paid) for name, method in CANDIDATES.items()}),
+        "reported": (inputs, reported),
+    }
 
 
 def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tuple[Tail, Floats]:
     """The tail, and the factors that it puts inside the triangle (NaN where it puts none)."""
-    settings, links, default = inputs.settings, inputs.links, candidates["guarded"]
-    stated = 1.0 if settings.method == "none" else getattr(settings, inputs.measure)
-    from_age = settings.from_age if stated is not None and settings.method != "none" else None
-    if stated is not None:
-        method = "none" if settings.method == "none" else "constant"
-        chosen = Candidate(np.full(len(default.factor), float(stated)))
-        if from_age:
-            chosen = tail_from_age(inputs, stated, from_age, default)
-    else:
-        method = "guarded" if settings.method == "constant" else settings.method
-        chosen = candidates[method]
-    failed = ~np.isfinite(chosen.factor) | ((chosen.factor > _DIVERGED) & (stated is None))
+    choices, links, grid = inputs.choices, inputs.links, inputs.triangles.grid
+    default, none = candidates["guarded"], choices.method == "none"
+    stated = np.where(none, 1.0, choices.stated[inputs.measure])
+    is_stated = np.isfinite(stated)
+    from_age = np.where(is_stated & ~none, choices.from_age, 0)
+    at_age = from_age > 0
+    method = np.where(choices.method == "constant", "guarded", choices.method)
+    method = np.where(is_stated & ~none, "constant", method)
+
+    sources = [(method == name, candidate) for name, candidate in candidates.items()]
+    sources.append((is_stated & ~at_age, Candidate(stated)))
+    if at_age.any():
+        sources.append((at_age, tail_from_age(inputs, stated, from_age, default)))
+    factor = _picked(sources, "factor", none.shape)
+    failed = ~np.isfinite(factor) | ((factor > _DIVERGED) & ~is_stated)
+    sources = [(rows & ~failed, own) for rows, own in sources if rows.any()] + [(failed, default)]
 
     def pick(name: str, shape: tuple[int, ...] = failed.shape) -> Floats:
-        mine, fallback = (getattr(c, name) for c in (chosen, default))
-        mine, fallback = (np.full(shape, np.nan) if v is None else v for v in (mine, fallback))
-        return np.where(failed.reshape(-1, *[1] * (len(shape) - 1)), fallback, mine)
+        return _picked(sources, name, shape)
 
-    factor, grid = pick("factor"), inputs.triangles.grid
-    if grid.last_age < grid.origin_months and not from_age:
+    factor = pick("factor")
+    if grid.last_age < grid.origin_months:
         # The triangle ends inside its first origin period, whose other accidents are yet to come.
         earning = grid.origin_months / grid.last_age
-        factor = np.maximum(factor, earning) if stated is None else factor * earning
+        whole = np.where(is_stated, factor * earning, np.maximum(factor, earning))
+        factor = np.where(at_age, factor, whole)
     decay = finite(pick("decay"), DEFAULT_DECAY if default.decay is None else default.decay)
-    if not from_age:
-        decay = run_off_decay(inputs, factor, decay)
     variance, factor_variance = _like_late_links(links, factor, inputs.links_a_year * _LATE_YEARS)
-    factor_variance = finite(pick("factor_variance"), factor_variance)
-    if settings.std_error is not None:
-        factor_variance = np.full_like(factor, settings.std_error**2)
     tail = Tail(
         method=method,
         factor=factor,
-        decay=decay,
-        variance=finite(pick("variance"), variance),
-        factor_variance=factor_variance,
+        decay=np.where(at_age, decay, run_off_decay(inputs, factor, decay)),
+        variance=finite(choices.sigma**2, finite(pick("variance"), variance)),
+        factor_variance=finite(
+            choices.std_error**2, finite(pick("factor_variance"), factor_variance)
+        ),
         degrees_of_freedom=finite(pick("degrees_of_freedom"), 0.0),
         failed=failed,
         from_age=from_age,
     )
-    if from_age:
-        return tail, pick("link_factors", links.factor.shape)
-    attached = grid.ages[:-1] >= (settings.attachment_age or np.inf)
-    unobserved = (sum_onward(links.observed.astype(float)) == 0) & (links.factor == 1)
+    attached = at_age[:, None] | (grid.ages[:-1] >= choices.attachment_age[:, None])
+    unobserved = (sum_onward(links.observed) == 0) & (links.factor == 1)
     return tail, np.where(attached | unobserved, pick("link_factors", links.factor.shape), np.nan)
+
+
+def _picked(sources: list[tuple[Bools, Candidate]], name: str, shape: tuple[int, ...]) -> Floats:
+    """One field of each segment's candidate, or NaN where that candidate lacks it."""
+    values = np.full(shape, np.nan)
+    for rows, candidate in sources:
+        if (own := getattr(candidate, name)) is not None:
+            values[rows] = own[rows]
+    return values
 
 
 def _like_late_links(links: Links, tail: Floats, count: int) -> tuple[Floats, Floats]:
@@ -113,7 +141,7 @@ def _like_late_links(links: Links, tail: Floats, count: int) -> tuple[Floats, Fl
     known = np.isfinite(links.factor_variance) & np.isfinite(links.age_to_age)
     late = known & (sum_onward(known.astype(float)) <= count)
     growth, size = sum_where(np.abs(links.age_to_age - 1), late), np.abs(tail - 1)
-    per_unit = links.variance * links.mean_start ** (links.power - 1)
+    per_unit = links.variance * links.mean_start ** (links.powers - 1)
     variance = size * divide(sum_where(per_unit, late), growth, 0.0)
     relative = divide(sum_where(links.factor_variance, late), growth**2, 1.0)
     return variance, size**2 * np.minimum(relative, 1.0)

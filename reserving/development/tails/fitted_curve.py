@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.core.arrays import Bools, divide
+from reserving.core.arrays import Bools, alike, divide
 from reserving.development.curves import fit_curve
 from reserving.development.tails.candidate import Candidate, TailInputs
 
@@ -16,13 +16,15 @@ def curve_tail(name: str, inputs: TailInputs, wanted: Bools | None = None) -> Ca
     curve = fit_curve(
         name, inputs.links.age_to_age, inputs.fit_range if wanted is None else wanted, grid
     )
-    ages = np.arange(grid.last_age, grid.last_age + inputs.settings.horizon_months, grid.step)
-    logs = np.log(curve.factors(ages))
+    horizon = grid.last_age + inputs.choices.horizon_months[:, None]
+    ages = np.arange(grid.last_age, horizon.max(), grid.step)
+    within = ages < alike(horizon)
+    logs = np.log(curve.factors(ages)) * within
     factor = np.exp(logs.sum(axis=1))
 
     # The delta method. About its centre, the line's level and slope are uncorrelated.
     line = curve.line
-    slopes = (np.log(curve.factors(ages, _NUDGE)) - logs) / _NUDGE
+    slopes = (np.log(curve.factors(ages, _NUDGE)) * within - logs) / _NUDGE
     by_level = slopes.sum(axis=1)
     by_slope = (slopes * (curve.latest(ages) - line.centre[:, None])).sum(axis=1)
     log_variance = by_level**2 * line.level_variance + by_slope**2 * line.slope_variance

@@ -94,11 +94,8 @@ def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
     that the two curves imply.
     """
     triangles, grid, links = inputs.triangles, inputs.triangles.grid, inputs.links_by_measure
-    reported_tail = (
-        inputs.settings.reported if inputs.reported_tail is None else inputs.reported_tail
-    )
-    if reported_tail is None:
-        reported_tail = guarded_tail(replace(inputs, measure="reported")).factor
+    reported_tail = inputs.reported_tail
+    assert reported_tail is not None
     paid, reported = (at_last_age(triangles, m, links[m]) for m in MEASURES)
     known = np.isfinite(paid + reported) & (reported > 0)
     oldest = known & (grid.origins < grid.first_origin + 12 * _OLDEST_YEARS)
@@ -116,11 +113,10 @@ def _paying_case_reserves(inputs: TailInputs, factor: Floats) -> Floats:
 def _held_curve(inputs: TailInputs) -> Candidate:
     links, ages = inputs.links, inputs.triangles.grid.ages[:-1]
     wanted = inputs.fit_range
-    if inputs.settings.fit_from is None:
-        late = wanted & (ages >= _FIRST_AGE)
-        enough = (late & (links.age_to_age > 1)).sum(axis=1, keepdims=True) >= 3
-        wanted = np.where(enough, late, wanted)
-    fit = curve_tail("exponential", inputs, wanted)
+    late = wanted & (ages >= _FIRST_AGE)
+    enough = (late & (links.age_to_age > 1)).sum(axis=1) >= 3
+    from_late = enough & (inputs.choices.fit_from == 0)
+    fit = curve_tail("exponential", inputs, np.where(from_late[:, None], late, wanted))
     assert fit.used is not None and fit.link_factors is not None
     assert fit.factor_variance is not None
 

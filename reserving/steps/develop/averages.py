@@ -13,30 +13,19 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.development import Average
-from reserving.core.arrays import Floats, finite, product_onward
+from reserving.core.arrays import Bools, Floats, finite, product_onward
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
-from reserving.development.judgement import without_extremes
-from reserving.development.link_ratios import fill_gaps, fit_links, newest_ratios, pairs
+from reserving.development.averaging import USUAL_AVERAGES, usual_links
+from reserving.development.link_ratios import fill_gaps
 from reserving.development.selected import Development
 from reserving.steps.develop.tail import Developments
-from reserving.steps.step import batch_settings, each_batch, step
+from reserving.steps.step import each_batch, segment_settings, step
 from reserving.valuation.formulas import Formula
 from reserving.valuation.pattern import shares_from_factors
 
-AVERAGES: dict[str, tuple[Average, int | None]] = {
-    "volume_all": ("volume", None),
-    "volume_5": ("volume", 5),
-    "volume_3": ("volume", 3),
-    "simple_all": ("simple", None),
-    "simple_5": ("simple", 5),
-    "simple_3": ("simple", 3),
-    "ex_high_low": ("simple", None),
-    "geometric": ("geometric", None),
-    "least_squares": ("least_squares", None),
-}
+AVERAGES = USUAL_AVERAGES
 _UNJUDGED = {"credibility", "errors", "pooled_variance_from", "stray_tolerance", "reason"}
 
 
@@ -50,17 +39,14 @@ def averages(
 def _compare(
     triangles: Triangles, assumptions: Assumptions, developments: Developments
 ) -> Result[None]:
-    settings, tables = batch_settings(triangles, assumptions).development, Tables()
-    judged = bool(settings.model_dump(exclude_defaults=True, exclude=_UNJUDGED))
+    settings = segment_settings(triangles, assumptions).section(lambda s: s.development)
+    judged = settings.array(lambda s: bool(s.model_dump(exclude_defaults=True, exclude=_UNJUDGED)))
+    tables, tolerance = Tables(), settings.array(lambda s: s.stray_tolerance)
     for measure in MEASURES:
-        cumulative, development = triangles.amounts[measure], developments[measure]
-        has, factors, filled = triangles.has(measure), {}, {}
-        for name, (average, periods) in AVERAGES.items():
-            used = newest_ratios(pairs(cumulative), periods)
-            if name == "ex_high_low":
-                used = without_extremes(cumulative, used)
-            links = fit_links(cumulative, used.astype(np.float64), average)
-            factors[name], filled[name] = finite(links.factor), fill_gaps(links).factor
+        has, development = triangles.has(measure), developments[measure]
+        usual = usual_links(triangles.amounts[measure])
+        factors = {name: finite(links.factor) for name, links in usual.items()}
+        filled = {name: fill_gaps(links).factor for name, links in usual.items()}
         filled["selected"] = development.links.age_to_age
         factors["selected"] = finite(filled["selected"])
         ages = triangles.grid.ages[:-1]
@@ -70,8 +56,7 @@ def _compare(
             reserve = _implied_reserve(triangles, measure, development, factor)
             rows = triangles.rows(has, measure=measure, average=name, reserve=reserve)
             tables.add("average_reserves", rows)
-        strays = _strays(triangles, measure, factors, settings.stray_tolerance)
-        tables.add("findings", strays if judged else strays.assign(severity="info"))
+        tables.add("findings", _strays(triangles, measure, factors, tolerance, judged))
     return Result(None, tables.collect())
 
 
@@ -89,9 +74,12 @@ def _implied_reserve(
 
 
 def _strays(
-    triangles: Triangles, measure: str, factors: dict[str, Floats], tolerance: float
+    triangles: Triangles, measure: str, factors: dict[str, Floats], tolerance: Floats, judged: Bools
 ) -> pd.DataFrame:
-    """Flag the age from which the selected links' product is furthest from the data's."""
+    """Flag the age from which the selected links' product is furthest from the data's.
+
+    It is a warning only for the segments whose links were `judged`.
+    """
     both = np.isfinite(factors["volume_all"] * factors["selected"])
     chosen, seen = (
         product_onward(
@@ -108,4 +96,7 @@ def _strays(
         f"{chosen[row, age]:.3f}; the all-year volume-weighted one is {seen[row, age]:.3f}."
         for row, age in zip(np.flatnonzero(far), worst[far], strict=True)
     ]
-    return triangles.flag(far, "selection_strays", "warning", messages)
+    found = triangles.flag(far, "selection_strays", "warning", messages)
+    return (
+        found.assign(severity=found["severity"].where(judged[far], "info")) if messages else found
+    )

@@ -5,20 +5,21 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions import Assumptions, Settings
+from reserving.assumptions import Assumptions
 from reserving.assumptions.section import MEASURES
 from reserving.assumptions.sections.development import Average
+from reserving.assumptions.sections.diagnostics import DiagnosticsSettings
 from reserving.core.arrays import Bools, Floats, divide, finite
 from reserving.core.findings import Severity
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
 from reserving.development import diagnostics as link_tests
+from reserving.development.averaging import Averaging
 from reserving.development.diagnostics import Statistic
-from reserving.development.judgement import average_links
-from reserving.development.link_ratios import fit_links
+from reserving.development.link_ratios import POWERS, fit_links
 from reserving.methods.paired import usual_ratio
-from reserving.steps.step import batch_settings, each_batch, step
+from reserving.steps.step import batch_settings, each_batch, segment_settings, step
 
 _RESIDUAL_SETS: tuple[Average, ...] = ("least_squares", "volume", "simple")
 """Li's plots 0, 1 and 2: variance in proportion to that power of the losses."""
@@ -30,21 +31,29 @@ def diagnostics(assumptions: Assumptions, triangles: Book) -> Result[tuple[None,
 
 
 def _diagnose(triangles: Triangles, assumptions: Assumptions) -> Result[None]:
-    settings, tables = batch_settings(triangles, assumptions), Tables()
+    level, tables = batch_settings(triangles, assumptions).diagnostics, Tables()
+    judgement = segment_settings(triangles, assumptions).section(lambda s: s.development)
     for measure in MEASURES:
         if triangles.grid.age_count > 1 and triangles.has(measure).any():
-            _test_links(triangles, measure, settings, tables)
-    _paid_to_reported(triangles, settings.diagnostics.significance, tables)
+            averaging = Averaging.of(judgement, measure, triangles.grid)
+            _test_links(triangles, measure, averaging, level, tables)
+    _paid_to_reported(triangles, level.significance, tables)
     return Result(None, tables.collect())
 
 
-def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: Tables) -> None:
+def _test_links(
+    triangles: Triangles,
+    measure: str,
+    averaging: Averaging,
+    level: DiagnosticsSettings,
+    tables: Tables,
+) -> None:
     """Run the tests of the chain ladder on one measure.
 
     The tests see the link ratios that the assumptions keep, before any other judgement.
     """
     grid, cumulative = triangles.grid, triangles.amounts[measure]
-    links, level = average_links(triangles, measure, settings.development), settings.diagnostics
+    links = averaging.links(cumulative, grid)
     x, y = cumulative[..., :-1], cumulative[..., 1:]
     ratios = np.where((links.weights > 0) & (x > 0), y / x, np.nan)
     exact = link_tests.follows_one_pattern(cumulative)
@@ -91,8 +100,7 @@ def _test_links(triangles: Triangles, measure: str, settings: Settings, tables: 
     unfitted = failed & ~links.has_intercept
     tables.add("findings", triangles.flag_ages(unfitted, "intercept_significant", "info", text))
 
-    pooled = grid.ages[:-1] >= (settings.development.pooled_variance_from or np.inf)
-    found = link_tests.development(links, pooled)
+    found = link_tests.development(links, averaging.pooled)
     failed = found.p_value >= level.significance
     record("development", found, level.significance, ~failed)
     text = f"The {measure} factor from age {{}} is not significantly different from 1."
@@ -145,7 +153,7 @@ def _residuals(triangles: Triangles, measure: str, weights: Floats) -> pd.DataFr
     x, y = cumulative[..., :-1], cumulative[..., 1:]
     fits = {average: fit_links(cumulative, weights, average) for average in _RESIDUAL_SETS}
     sets = {
-        f"{average}_residual": finite((y - links.factor[:, None] * x) / x ** (links.power / 2))
+        f"{average}_residual": finite((y - links.factor[:, None] * x) / x ** (POWERS[average] / 2))
         for average, links in fits.items()
     }
     volume = fits["volume"]

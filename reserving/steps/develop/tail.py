@@ -9,25 +9,26 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions, Settings
+from reserving.assumptions.batching import pattern_ages
+from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.tail import TailSettings
-from reserving.core.arrays import Floats, divide, finite
+from reserving.core.arrays import Floats, divide, finite, for_each_row, take
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Grid, Triangles
-from reserving.development.judgement import manual_factors
+from reserving.development.averaging import Averaging
+from reserving.development.judgement import has_supplied_pattern, manual_factors
 from reserving.development.selected import Development
-from reserving.development.tails.candidate import Candidate, TailInputs
-from reserving.development.tails.choice import CANDIDATES, Tail, choose_tail
-from reserving.development.tails.from_age import tail_from_age
-from reserving.development.tails.guarded import guarded_tail
+from reserving.development.tails.candidate import Candidate, TailChoices, TailInputs
+from reserving.development.tails.choice import Tail, choose_tail, tail_candidates
 from reserving.steps.develop.development import LinksByMeasure
 from reserving.steps.develop.pool import Pooled
 from reserving.steps.develop.tail_findings import doubts, idle_keys
-from reserving.steps.step import batch_settings, each_batch, step
+from reserving.steps.step import each_batch, segment_settings, step
 from reserving.valuation.pattern import Pattern, shares_from_factors, supplied_pattern
 
 Developments = Mapping[str, Development]
+_NOT_ESTIMATED = ("none", "constant", "supplied")
 
 
 @step("tail", "development", "quarter_end", "mcclenahan", views=("factors", "tails"))
@@ -37,88 +38,96 @@ def tail(
     development: tuple[LinksByMeasure, ...],
     pool: tuple[Pooled, ...],
 ) -> Result[tuple[Developments, ...]]:
-    return each_batch(complete_batch, triangles, assumptions, development, pool)
+    return each_batch(_complete, triangles, assumptions, development, pool)
+
+
+def _complete(
+    triangles: Triangles, assumptions: Assumptions, links: LinksByMeasure, pooled: Pooled
+) -> Result[Developments]:
+    return complete_batch(triangles, segment_settings(triangles, assumptions), links, pooled)
 
 
 def complete_batch(
-    triangles: Triangles, assumptions: Assumptions, links: LinksByMeasure, pooled: Pooled
+    triangles: Triangles, settings: BySegment[Settings], links: LinksByMeasure, pooled: Pooled
 ) -> Result[Developments]:
-    settings, tables = batch_settings(triangles, assumptions), Tables()
+    """A batch's selected development by measure: its links, with a tail."""
+    tables, choices = Tables(), TailChoices.of(settings.section(lambda s: s.tail))
+    supplied = {measure: _supplied(settings, measure, triangles.grid) for measure in MEASURES}
+    # A supplied pattern states its measure's tail, which the other measure's may follow.
+    tails = {m: finite(own.tail, choices.stated[m]) for m, own in supplied.items() if own}
+    choices = replace(choices, stated={**choices.stated, **tails})
+    given = TailInputs(triangles, "reported", links, choices, pooled.peers, settings[0].mcclenahan)
+    is_supplied = has_supplied_pattern("reported", settings.section(lambda s: s.development))
     done: dict[str, Development] = {}
-    stated = _with_supplied_tails(settings, triangles.grid)
-    both = TailInputs(triangles, "reported", links, stated, pooled.peers, settings.mcclenahan)
-    if stated.from_age and stated.reported and not settings.development.pattern.reported:
-        beyond = tail_from_age(both, stated.reported, stated.from_age, guarded_tail(both))
-        both = replace(both, reported_tail=beyond.factor)
-    for measure in MEASURES:
-        inputs = replace(both, measure=measure)
-        candidates = {name: method(inputs) for name, method in CANDIDATES.items()}
-        done[measure] = complete_pattern(inputs, candidates, settings)
+    for measure, (inputs, candidates) in tail_candidates(given, is_supplied).items():
+        done[measure] = complete_pattern(inputs, candidates, settings, supplied[measure])
         chosen = done[measure].tail
         tables.add("factors", _factors(triangles, measure, done[measure]))
         tables.add("tails", _candidates(triangles, measure, candidates, chosen))
         tables.add("findings", *doubts(inputs, candidates, chosen))
-    tables.add("findings", *idle_keys(triangles, settings, done))
+    tables.add("findings", idle_keys(triangles, settings, done))
     return Result(done, tables.collect())
 
 
-def _with_supplied_tails(settings: Settings, grid: Grid) -> TailSettings:
-    """The tail's settings, with the tails of any supplied patterns as stated factors.
-
-    A supplied pattern states its measure's tail, which the other measure's may follow.
-    """
-    tails: dict[str, float] = {
-        measure: supplied_pattern(shares, 1, grid, settings.quarter_end.interpolation).tail.item()
-        for measure in MEASURES
-        if (shares := getattr(settings.development.pattern, measure))
-    }
-    return settings.tail.model_copy(update=tails)
+def _supplied(settings: BySegment[Settings], measure: str, grid: Grid) -> Pattern | None:
+    """The patterns that the assumptions supply, if any. Other segments' rows are NaN."""
+    shares = settings.section(lambda s: getattr(s.development.pattern, measure))
+    if not any(shares.distinct):
+        return None
+    interpolation = settings[0].quarter_end.interpolation
+    return take(supplied_pattern(shares.distinct, grid, interpolation), shares.which)
 
 
 def complete_pattern(
-    inputs: TailInputs, candidates: Mapping[str, Candidate], settings: Settings
+    inputs: TailInputs,
+    candidates: Mapping[str, Candidate],
+    settings: BySegment[Settings],
+    supplied: Pattern | None = None,
 ) -> Development:
-    grid, links = inputs.triangles.grid, inputs.links
-    interpolation = settings.quarter_end.interpolation
+    """One measure's links with the chosen tail or, where one is `supplied`, that pattern."""
+    grid, measure = inputs.triangles.grid, inputs.measure
+    judgement = settings.section(lambda s: s.development)
     chosen, inside = choose_tail(inputs, candidates)
-    if shares := getattr(settings.development.pattern, inputs.measure):
-        pattern = supplied_pattern(shares, len(chosen.factor), grid, interpolation)
-        developed = pattern.at(grid.ages)
-        factors = divide(developed[:, 1:], developed[:, :-1])
-        links = links.selecting(factors, np.ones(factors.shape, dtype=bool))
+    at_age = chosen.from_age > 0
+    is_manual = np.isfinite(manual_factors(measure, grid, judgement))
+    links = inputs.links.selecting(inside, np.isfinite(inside) & (~is_manual | at_age[:, None]))
+    # Without one link or a peer, there is no sign of how mature even the oldest origin is.
+    blind = ~np.isfinite(links.factor).any(axis=1) & (chosen.method == "guarded")
+    blind &= ~inputs.peers[measure].count.any(axis=1)
+    chosen = replace(chosen, factor=np.where(blind, np.nan, chosen.factor))
+
+    # The patterns of a batch share their ages: those of the grid, and any from_age between them.
+    ages = pattern_ages(settings[0], measure, grid.age_list)
+    developed = np.repeat(1 / inputs.choices.stated[measure][:, None], len(ages), axis=1)
+    _, in_pattern, in_grid = np.intersect1d(ages, grid.ages, return_indices=True)
+    developed[:, in_pattern] = shares_from_factors(links.age_to_age, chosen.factor)[:, in_grid]
+    tail_stated = chosen.stated & ~at_age & (grid.last_age >= grid.origin_months)
+
+    is_supplied = has_supplied_pattern(measure, judgement)
+    if supplied is not None:
+        shares, rows = supplied.at(grid.ages), is_supplied[:, None]
+        links = links.selecting(divide(shares[:, 1:], shares[:, :-1]), rows)
+        developed = np.where(rows, supplied.developed, developed)
+        tail_stated &= ~is_supplied
         chosen = replace(
             chosen,
-            method="supplied",
-            factor=pattern.tail,
-            decay=pattern.tail_decay,
-            failed=np.zeros_like(chosen.failed),
+            method=np.where(is_supplied, "supplied", chosen.method),
+            factor=np.where(is_supplied, supplied.tail, chosen.factor),
+            decay=np.where(is_supplied, supplied.tail_decay, chosen.decay),
+            failed=chosen.failed & ~is_supplied,
         )
-        return Development(links, chosen, pattern, supplied=True)
-    manual = np.isfinite(manual_factors(inputs.measure, grid, settings.development))
-    links = links.selecting(inside, np.isfinite(inside) & (~manual | bool(chosen.from_age)))
-    if not chosen.stated:
-        # Without one link or a peer, there is no sign of how mature even the oldest origin is.
-        blind = ~np.isfinite(links.factor).any(axis=1) & (chosen.method == "guarded")
-        blind &= ~inputs.peers[inputs.measure].count.any(axis=1)
-        chosen = replace(chosen, factor=np.where(blind, np.nan, chosen.factor))
-    ages, developed = grid.ages, shares_from_factors(links.age_to_age, chosen.factor)
-    if chosen.from_age and chosen.from_age not in ages and chosen.from_age > grid.first_age:
-        place, share = (
-            np.searchsorted(ages, chosen.from_age),
-            1 / getattr(settings.tail, inputs.measure),
-        )
-        ages = np.insert(ages, place, chosen.from_age)
-        developed = np.insert(developed, place, share, axis=1)
     pattern = Pattern(
-        ages=tuple(ages.tolist()),
+        ages=ages,
         developed=developed,
         tail_decay=chosen.decay,
         tail_age=grid.last_age,
-        tail_stated=chosen.stated and not chosen.from_age and grid.last_age >= grid.origin_months,
+        tail_stated=tail_stated if tail_stated.any() != tail_stated.all() else bool(tail_stated[0]),
         origin_months=grid.origin_months,
-        interpolation=interpolation,
+        interpolation=settings[0].quarter_end.interpolation,
     )
-    return Development(links, chosen, pattern, supplied=False)
+    murphy_errors = judgement.array(lambda s: s.errors == "murphy")
+    averaging = Averaging.of(judgement, measure, grid)
+    return Development(links, chosen, pattern, is_supplied, averaging, murphy_errors)
 
 
 def _factors(triangles: Triangles, measure: str, development: Development) -> pd.DataFrame:
@@ -127,7 +136,7 @@ def _factors(triangles: Triangles, measure: str, development: Development) -> pd
     def with_tail(inside: Floats, beyond: Floats | float) -> Floats:
         return finite(np.column_stack([inside, np.broadcast_to(beyond, len(inside))]))
 
-    fitted = np.nan if development.supplied else 1.0
+    fitted = np.where(development.is_supplied, np.nan, 1.0)[:, None]
     return triangles.rows(
         triangles.has(measure)[:, None],
         measure=measure,
@@ -148,21 +157,21 @@ def _candidates(
     """The rows of `tails`, one method after another. One frame is far quicker than one for each."""
     ages, has, parts = triangles.grid.ages[:-1], triangles.has(measure), []
     stated = Candidate(chosen.factor, factor_variance=chosen.factor_variance)
-    for name, candidate in ({chosen.method: stated} | dict(candidates)).items():
+    shown = [(name, stated, has & (chosen.method == name)) for name in _NOT_ESTIMATED]
+    shown = [row for row in shown if row[2].any()] + [(*own, has) for own in candidates.items()]
+    for name, candidate, _ in shown:
         missing = np.full(len(has), np.nan)
         points, ages_used = candidate.points, np.full(len(has), None)
         if candidate.used is not None:
             points = candidate.used.sum(axis=1).astype(float)
-            kinds, kind = np.unique(candidate.used, axis=0, return_inverse=True)
-            lists = [", ".join(map(str, ages[row])) or None for row in kinds]
-            ages_used = np.array(lists, dtype=object)[kind.ravel()]
+            ages_used = for_each_row(candidate.used, lambda r: ", ".join(map(str, ages[r])) or None)
         variance, r_squared = candidate.factor_variance, candidate.r_squared
         parts.append(
             {
                 "segment": triangles.segments,
                 "measure": np.full(len(has), measure, dtype=object),
                 "method": np.full(len(has), name, dtype=object),
-                "selected": np.where(chosen.failed, name == "guarded", name == chosen.method),
+                "selected": np.where(chosen.failed, name == "guarded", chosen.method == name),
                 "factor": finite(candidate.factor),
                 "std_error": missing if variance is None else finite(np.sqrt(variance)),
                 "points": missing if points is None else points,
@@ -170,4 +179,5 @@ def _candidates(
                 "r_squared": missing if r_squared is None else finite(r_squared),
             }
         )
-    return pd.DataFrame({key: np.concatenate([p[key][has] for p in parts]) for key in parts[0]})
+    where = np.concatenate([rows for _, _, rows in shown])
+    return pd.DataFrame({key: np.concatenate([p[key] for p in parts])[where] for key in parts[0]})

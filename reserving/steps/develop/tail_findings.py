@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Settings
+from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Bools
 from reserving.data.triangles import Triangles
@@ -29,7 +30,7 @@ def doubts(
     assert default.guarded is not None
     has = triangles.has(measure)
     guarded = has & default.guarded & (chosen.failed | (chosen.method == "guarded"))
-    large = has & (chosen.factor > _LARGE_TAIL) & (chosen.method in CANDIDATES)
+    large = has & (chosen.factor > _LARGE_TAIL) & np.isin(chosen.method, list(CANDIDATES))
     light = has & (chosen.method == "guarded") & (carried > chosen.factor * _LIGHT_TAIL)
     light &= (measure == "reported") | ~triangles.has("reported")
     return [
@@ -57,15 +58,18 @@ def doubts(
             has & chosen.failed,
             "tail_failed",
             "warning",
-            f"The {chosen.method} method gives no {measure} tail, so the guarded one is used.",
+            [
+                f"The {method} method gives no {measure} tail, so the guarded one is used."
+                for method in chosen.method[has & chosen.failed]
+            ],
         ),
         triangles.flag(
             large,
             "tail_large",
             "warning",
             [
-                f"The {chosen.method} {measure} tail is {factor:.4g}. Compare the tails view."
-                for factor in chosen.factor[large]
+                f"The {method} {measure} tail is {factor:.4g}. Compare the tails view."
+                for method, factor in zip(chosen.method[large], chosen.factor[large], strict=True)
             ],
         ),
         _immature(inputs, chosen),
@@ -84,52 +88,60 @@ def _immature(inputs: TailInputs, chosen: Tail) -> pd.DataFrame:
 
 
 def idle_keys(
-    triangles: Triangles, settings: Settings, done: Mapping[str, Development]
-) -> list[pd.DataFrame]:
+    triangles: Triangles, settings: BySegment[Settings], done: Mapping[str, Development]
+) -> pd.DataFrame:
     """Keys of `[tail]` that would otherwise do nothing, unnoticed."""
-    return [
-        triangles.flag(where, "assumption_unused", "warning", text)
-        for where, text in _idle(triangles, settings, done)
-    ]
+    idle = (
+        (rows & where, text)
+        for rows, own in settings.groups()
+        if own.tail.model_fields_set
+        for where, text in _idle(triangles, own, done, int(rows.argmax()))
+    )
+    return triangles.flag_each(idle, "assumption_unused", "warning")
 
 
 def _idle(
-    triangles: Triangles, settings: Settings, done: Mapping[str, Development]
-) -> Iterator[tuple[Bools, str]]:
+    triangles: Triangles, settings: Settings, done: Mapping[str, Development], row: int
+) -> Iterator[tuple[Bools | bool, str]]:
+    """Why each key is idle, and where. `row` is one of the segments that have these settings."""
     tail = settings.tail
-    stated = [measure for measure in MEASURES if getattr(tail, measure) is not None]
-    for measure in MEASURES:
-        has, method = triangles.has(measure), done[measure].tail.method
+
+    def has_any(measures: list[str]) -> Bools:
+        return np.any([triangles.has(m) & (m in measures) for m in MEASURES], axis=0)
+
+    stated: list[str] = [measure for measure in MEASURES if getattr(tail, measure) is not None]
+    methods: dict[str, str] = {measure: str(done[measure].tail.method[row]) for measure in MEASURES}
+    for measure, method in methods.items():
+        has = triangles.has(measure)
         if tail.attachment_age and method in ("none", "constant", "carried"):
             text = f"tail.attachment_age has no effect on a {measure} tail of {method!r}."
             hint = " To state a factor from an age, use tail.from_age." * (method == "constant")
             yield has, text + hint
-        if from_age := done[measure].tail.from_age:
+        if from_age := done[measure].tail.from_age[row]:
             for age in getattr(settings.development.factors, measure):
                 if age >= from_age:
                     key = f"development.factors.{measure}"
                     yield has, f"{key} at age {age} has no effect past tail.from_age."
-        if measure in stated and done[measure].supplied:
+        if measure in stated and method == "supplied":
             yield has, f"tail.{measure} has no effect: the supplied pattern includes the tail."
 
     # A stated factor wins over any method but "none".
     keys = " and ".join(f"tail.{measure}" for measure in stated)
     if stated and tail.method == "none":
-        unused = np.any([triangles.has(measure) for measure in stated], axis=0)
-        yield unused, f"With tail.method = 'none' there is no tail, whatever is in {keys}."
+        yield has_any(stated), f"With tail.method = 'none' there is no tail, whatever is in {keys}."
     elif stated and tail.method not in ("guarded", "constant"):
-        unused = ~np.any([triangles.has(m) & (m not in stated) for m in MEASURES], axis=0)
+        unused = ~has_any([measure for measure in MEASURES if measure not in stated])
         yield unused, f"tail.method = {tail.method!r} has no effect beside {keys}."
-    everyone = np.ones(len(triangles.segments), dtype=bool)
-    estimated = [m for m in MEASURES if not (done[m].tail.stated or done[m].supplied)]
-    fits = np.any([~everyone, *(triangles.has(measure) for measure in estimated)], axis=0)
+    estimated = [measure for measure, method in methods.items() if method in CANDIDATES]
     for key in ("fit_from", "fit_to", "horizon_months"):
         if key in tail.model_fields_set:
-            yield ~fits, f"tail.{key} has no effect on a tail that is stated, and not fitted."
+            text = f"tail.{key} has no effect on a tail that is stated, and not fitted."
+            yield ~has_any(estimated), text
     if tail.fit_from and tail.fit_from >= triangles.grid.last_age:
-        yield fits, f"tail.fit_from is {tail.fit_from}, and no link starts that late."
+        text = f"tail.fit_from is {tail.fit_from}, and no link starts that late."
+        yield has_any(estimated), text
     if "origins" in tail.model_fields_set and tail.method != "carried":
-        yield everyone, "tail.origins has no effect without tail.method = 'carried'."
+        yield True, "tail.origins has no effect without tail.method = 'carried'."
     if (age := tail.attachment_age) and age > triangles.grid.last_age:
         text = f"tail.attachment_age is {age}, past the triangle. The tail attaches at its end."
-        yield everyone, text
+        yield True, text

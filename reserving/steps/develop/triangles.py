@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -96,7 +96,7 @@ def _batches(
         columns = {name: columns[name][kept] for name in ("code", "origin")}
         columns["age"] = valued + 1 - columns["origin"]
     bounds = np.searchsorted(columns["code"], np.arange(len(segments) + 1))
-    groups: defaultdict[tuple[Grid, tuple[str, ...]], list[int]] = defaultdict(list)
+    groups: defaultdict[tuple[Grid, Hashable], list[int]] = defaultdict(list)
     for code, (name, origin_months) in enumerate(segments["origin_months"].items()):
         own = slice(bounds[code], bounds[code + 1])
         grid = choose_grid(
@@ -107,11 +107,16 @@ def _batches(
             tuple(sorted(set(columns["age"][own].tolist()))),
             assumptions.for_segment(name).quarter_end.step_months,
         )
-        groups[grid, assumptions.batch_key(name)].append(code)
+        groups[grid, assumptions.batch_key(name, grid.age_list)].append(code)
     for (grid, _), members in groups.items():
-        size = max(1, min(_BATCH_SEGMENTS, _BATCH_CELLS // (grid.origin_count * grid.age_count)))
-        for chunk in np.array_split(members, -(-len(members) // size)):
+        for chunk in in_batches(members, grid):
             yield grid, chunk
+
+
+def in_batches(members: list[int], grid: Grid) -> list[Ints]:
+    """Segments on a grid, in even batches that are small enough."""
+    size = max(1, min(_BATCH_SEGMENTS, _BATCH_CELLS // (grid.origin_count * grid.age_count)))
+    return np.array_split(np.array(members), -(-len(members) // size))
 
 
 def _exposure_is_premium(segments: pd.DataFrame, columns: Mapping[str, Any]) -> Bools:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -11,23 +11,24 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.core.arrays import Bools, Floats, finite
+from reserving.core.arrays import Bools, Floats, finite, take
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
-from reserving.data.triangles import Triangles
+from reserving.data.triangles import LatestDiagonal, Triangles
 from reserving.methods.method import Inputs, Method, PredictionVariances, Projection
 from reserving.methods.registry import JOINT
 from reserving.steps.develop.tail import Developments
 from reserving.steps.project.origin_overrides import OriginResults
-from reserving.steps.step import batch_settings, each_batch, step
+from reserving.steps.step import each_batch, segment_settings, step
 from reserving.valuation.formulas import ultimate
+from reserving.valuation.selection import OriginCopies
 
 Projections = Mapping[str, Projection]
+_Estimate = tuple[Floats, PredictionVariances]
 _ESTIMATES = ("estimates", "estimate_totals")
 
 
 @step(
-    "development",
     "expected",
     "joint",
     "clark",
@@ -69,18 +70,22 @@ def _project(
     origin_overrides: OriginResults,
 ) -> Result[Projections]:
     """The value is on the segment's assumptions. The estimates are on each origin's."""
-    inputs = Inputs(triangles, developments, batch_settings(triangles, assumptions))
+    inputs = Inputs.of(triangles, developments, segment_settings(triangles, assumptions))
     tables, projected, figures = Tables(), {}, {}
     everyone = np.ones(len(triangles.segments), dtype=bool)
     lacking: defaultdict[str, dict[str, Bools]] = defaultdict(dict)
+    of_copies = [take(triangles.latest, own.rows) for own in origin_overrides]
     for name, method in methods.items():
         projection = method.project(inputs)
         if projection is None:
             continue
         tables.extend(projection.tables)
         projected[name] = replace(projection, tables={})
-        others = [(varied.origins, varied.projections[name]) for varied in origin_overrides]
-        ultimates, errors = _spliced(triangles, projection, others)
+        ultimates, errors = _estimated(triangles.latest, projection)
+        for own, latest in zip(origin_overrides, of_copies, strict=True):
+            if name in own.projections:
+                figures_of_copies = _estimated(latest, own.projections[name])
+                ultimates, errors = _spliced(triangles, own, (ultimates, errors), figures_of_copies)
         applies = everyone if projection.applies is None else projection.applies
         figures[name] = _figures(triangles, ultimates, errors, applies)
         absent = ~np.all(
@@ -97,8 +102,8 @@ def _project(
     return Result(projected, tables.collect())
 
 
-def _estimated(triangles: Triangles, projection: Projection) -> tuple[Floats, PredictionVariances]:
-    ultimates = ultimate(projection.formulas, triangles.latest)
+def _estimated(latest: LatestDiagonal, projection: Projection) -> _Estimate:
+    ultimates = ultimate(projection.formulas, latest)
     blank = np.full(ultimates.shape, np.nan)
     return ultimates, projection.errors or PredictionVariances(
         blank, blank, blank[:, 0], blank[:, 0]
@@ -106,22 +111,19 @@ def _estimated(triangles: Triangles, projection: Projection) -> tuple[Floats, Pr
 
 
 def _spliced(
-    triangles: Triangles, usual: Projection, others: Sequence[tuple[tuple[int, ...], Projection]]
-) -> tuple[Floats, PredictionVariances]:
-    """Each origin's figures from its own projection.
+    triangles: Triangles, copies: OriginCopies, usual: _Estimate, of_copies: _Estimate
+) -> _Estimate:
+    """The usual figures, with those of the origins that the copies cover taken from them.
 
     Nothing gives the covariance between two models, so a total that mixes them has no error.
     """
-    ultimates, errors = _estimated(triangles, usual)
-    for origins, projection in others:
-        own, risks = _estimated(triangles, projection)
-        old = np.stack([ultimates, errors.process, errors.parameter])
-        new = np.stack([own, risks.process, risks.parameter])
-        new = np.where(np.isin(triangles.grid.origins, origins) & triangles.present, new, old)
-        same = np.isclose(new, old, rtol=1e-12, atol=0, equal_nan=True).all(axis=(0, 2))
-        totals = np.where(same, [errors.total_process, errors.total_parameter], np.nan)
-        ultimates, errors = new[0], PredictionVariances(*new[1:], *totals)
-    return ultimates, errors
+    old, own = (np.stack([u, e.process, e.parameter], axis=-1) for u, e in (usual, of_copies))
+    new = old.copy()
+    copies.put(new, own)
+    new = np.where(triangles.present[..., None], new, old)
+    same = np.isclose(new, old, rtol=1e-12, atol=0, equal_nan=True).all(axis=(1, 2))
+    totals = np.where(same, [usual[1].total_process, usual[1].total_parameter], np.nan)
+    return new[..., 0], PredictionVariances(new[..., 1], new[..., 2], *totals)
 
 
 def _figures(

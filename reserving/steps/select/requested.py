@@ -50,6 +50,7 @@ def requested_selection(
     requested = Requested(
         np.zeros(shape, dtype=bool), np.zeros(shape), np.full(shape, np.nan), np.full(shape, None)
     )
+    periods = []
     for rows, settings in assumptions.groups(triangles.segments.tolist()):
         chosen, group = settings.selection, np.zeros(shape, dtype=bool)
         group[rows] = True
@@ -82,9 +83,8 @@ def requested_selection(
                 requested.reason[where] = own.reason
             place = f"{assumptions.name}: selection.origins.{period}"
             _override(requested, own, where, triangles, place)
-            tables.add(
-                "findings", triangles.flag_unmatched("selection.origins", period, group[:, 0])
-            )
+        periods.append((group[:, 0], chosen.origins))
+    tables.add("findings", triangles.flag_unmatched("selection.origins", periods))
     return requested
 
 

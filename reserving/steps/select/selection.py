@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from reserving.assumptions import Assumptions
-from reserving.core.arrays import Bools
+from reserving.core.arrays import Bools, take
 from reserving.core.results import Result, Tables
 from reserving.data.attributes import LOSS, completed
 from reserving.data.book import Book
@@ -24,24 +24,24 @@ from reserving.methods.ratio import (
 )
 from reserving.movement.fast_close import ROLLED
 from reserving.steps.develop.tail import Developments
-from reserving.steps.project.origin_overrides import OriginResults
+from reserving.steps.project.origin_overrides import OriginResult, OriginResults
 from reserving.steps.project.projections import Projections
 from reserving.steps.select import ratios, result_findings
 from reserving.steps.select.fast_close import close_fast, selections_to_hold
+from reserving.steps.select.idle_expected import idle_expected
 from reserving.steps.select.requested import Requested, refuse_shared_overrides, requested_selection
 from reserving.steps.select.weights import applicable_weights, before_recoveries
-from reserving.steps.step import batch_settings, each_batch, step
-from reserving.valuation.formulas import Formula, ultimate
+from reserving.steps.step import batch_settings, each_batch, segment_settings, step
+from reserving.valuation.formulas import ultimate
 from reserving.valuation.pattern import Pattern
 from reserving.valuation.prior import Prior
-from reserving.valuation.selection import OriginOverride, Selection
+from reserving.valuation.selection import Formulas, OriginOverride, Selection
 
 
 @step(
     "selection",
     "expected",
     "ratio",
-    "development",
     "fast_close",
     views=(
         *("reserves", "selections", "estimates", "estimate_totals"),
@@ -103,26 +103,24 @@ def _select(
         ratios.add_estimates(tables, triangles, by_ratio)
         if settings.ratio is not None:
             _default_to_ratios(requested, triangles, base, by_ratio, tables)
-            for period in settings.ratio.origins:
-                tables.add("findings", triangles.flag_unmatched("ratio.origins", period))
+            periods = [(True, settings.ratio.origins)]
+            tables.add("findings", triangles.flag_unmatched("ratio.origins", periods))
     # A year without a catastrophe expects none, and a few events give no pattern to rely on.
     has_reported = events & triangles.has("reported")
     requested.weigh(has_reported[:, None] & ~requested.stated, {"reported_to_date": 1})
+    formulas = _formulas(methods, by_ratio)
     selection = Selection(
         grid=triangles.grid,
         segments=triangles.segments,
         present=triangles.present,
         latest=triangles.latest,
         patterns=_patterns(developments),
-        formulas=_formulas(methods, by_ratio),
+        formulas=formulas,
         weights={},
         recovery_rate=requested.recovery_rate,
         override=requested.override,
         override_terms=requested.override_terms,
-        origin_overrides=tuple(
-            OriginOverride(v.origins, _patterns(v.developments), _formulas(v.projections, by_ratio))
-            for v in origin_overrides
-        ),
+        origin_overrides=tuple(_origin_override(own, formulas) for own in origin_overrides),
     )
     selection = replace(selection, weights=applicable_weights(selection, requested, tables))
     selection = close_fast(selection, assumptions, requested.weights, held, tables)
@@ -149,12 +147,13 @@ def _select(
     )
     for name, weight in selection.weights.items():
         tables.add("selections", selection.by_origin(weight > 0, method=name, weight=weight))
+    expected = segment_settings(triangles, assumptions).section(lambda s: s.expected)
     tables.add(
         "findings",
         *result_findings.unsignable(selection, selected, regular),
         *result_findings.in_other_units(selection, calculated),
         result_findings.recovered_twice(selection),
-        *result_findings.idle_expected(selection, settings.expected, requested.stated),
+        *idle_expected(selection, expected, requested.stated),
     )
     return Result(selection, tables.collect())
 
@@ -180,9 +179,16 @@ def _default_to_ratios(
     tables.add("findings", triangles.flag(idle, "assumption_unused", "warning", text))
 
 
+def _origin_override(result: OriginResult, usual: Formulas) -> OriginOverride:
+    """A method that was not run on the copies, such as a ratio, keeps its segment's formulas."""
+    others = take({n: own for n, own in usual.items() if n not in result.projections}, result.rows)
+    formulas = {**others, **_formulas(result.projections)}
+    return OriginOverride(result.rows, result.covers, _patterns(result.developments), formulas)
+
+
 def _patterns(developments: Developments) -> dict[str, Pattern]:
     return {measure: development.pattern for measure, development in developments.items()}
 
 
-def _formulas(*methods: Projections) -> Mapping[str, tuple[Formula, ...]]:
+def _formulas(*methods: Projections) -> Formulas:
     return {name: projection.formulas for some in methods for name, projection in some.items()}

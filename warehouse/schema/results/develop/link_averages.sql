@@ -13,5 +13,6 @@ CREATE TABLE link_averages (
     simple_3 DOUBLE, -- Simple average, latest three.
     ex_high_low DOUBLE, -- Simple average without the highest and lowest, where there are at least three.
     geometric DOUBLE, -- Geometric average, all origins.
-    least_squares DOUBLE -- Least squares through the origin, all origins.
+    least_squares DOUBLE, -- Least squares through the origin, all origins.
+    median DOUBLE -- The middle link ratio, all origins.
 );
