@@ -16,7 +16,7 @@ from reserving.assumptions.sections.selection import OVERRIDE_KEYS
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_period
 from reserving.data.triangles import Grid
-from reserving.development.judgement import excluded
+from reserving.development.averaging import excluded
 
 ALL_PERIODS = 1800
 """TOML has no blank, so this stands for "all" where a shared table gives a number of periods."""

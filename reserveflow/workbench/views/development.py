@@ -9,13 +9,13 @@ import pandas as pd
 
 from reserveflow.workbench.engine import part_of, value_for
 from reserving.assumptions import Settings
+from reserving.assumptions.by_segment import BySegment
 from reserving.core.arrays import Bools, Floats, Ints, divide, sum_where
 from reserving.data.triangles import Grid, Triangles
+from reserving.development.averaging import usual_links
 from reserving.development.curves import fit_curve
-from reserving.development.judgement import excluded, link_weights, without_extremes
-from reserving.development.link_ratios import fit_links, newest_ratios, pairs
-from reserving.development.tails.candidate import TailInputs
-from reserving.steps.develop.averages import AVERAGES
+from reserving.development.link_ratios import pairs
+from reserving.development.tails.candidate import TailChoices, TailInputs
 from reserving.steps.review import Review
 from reserving.valuation.selection import Selection
 
@@ -31,13 +31,13 @@ def measure_view(
     settings, grid = review.assumptions.for_segment(segment), triangles.grid
     cumulative, present = triangles.amounts[measure], triangles.present[0]
     development = value_for(review, "tail", segment)[measure]
-    left_out = _left_out(settings, measure, grid)
+    left_out = development.averaging.left_out[0]
     fixed = getattr(settings.development.factors, measure)
     return {
-        "is_supplied": development.supplied,
+        "is_supplied": bool(development.is_supplied[0]),
         "losses": cumulative[0, present],
         "is_excluded": left_out[present],
-        "is_used": link_weights(cumulative, measure, grid, settings.development)[0, present] > 0,
+        "is_used": development.averaging.weights(cumulative, grid)[0, present] > 0,
         "deviations": _deviations(cumulative, pairs(cumulative) & ~left_out)[0, present],
         "averages": _averages(cumulative, left_out),
         "peers": _peers(review, segment, measure, grid),
@@ -59,23 +59,9 @@ def curve_ages(grid: Grid) -> Ints:
     return grid.first_age + grid.step * np.arange(2 * grid.age_count)
 
 
-def _left_out(settings: Settings, measure: str, grid: Grid) -> Bools:
-    found = np.zeros((grid.origin_count, grid.age_count - 1), dtype=bool)
-    for rule in settings.development.exclude:
-        if rule.measure in (None, measure):
-            found |= excluded(rule, grid)
-    return found
-
-
 def _averages(cumulative: Floats, left_out: Bools) -> dict[str, Floats]:
     """The usual averages. Unlike those of the link_averages view, they honour the exclusions."""
-    found = {}
-    for name, (average, periods) in AVERAGES.items():
-        used = newest_ratios(pairs(cumulative), periods) & ~left_out
-        if name == "ex_high_low":
-            used = without_extremes(cumulative, used)
-        found[name] = fit_links(cumulative, used.astype(np.float64), average).factor[0]
-    return found
+    return {name: links.factor[0] for name, links in usual_links(cumulative, left_out).items()}
 
 
 def _deviations(cumulative: Floats, used: Bools) -> Floats:
@@ -121,7 +107,9 @@ def _curves(
     review: Review, triangles: Triangles, measure: str, settings: Settings
 ) -> dict[str, Floats]:
     links, grid = value_for(review, "development", triangles.segments[0]), triangles.grid
-    inputs = TailInputs(triangles, measure, links, settings.tail, {})
+    inputs = TailInputs(
+        triangles, measure, links, TailChoices.of(BySegment.same(settings.tail, 1)), {}
+    )
     curves = {
         name: fit_curve(name, inputs.links.age_to_age, inputs.fit_range, grid) for name in _CURVES
     }

@@ -166,7 +166,7 @@ def _factors(now: Snapshot, segment: str, selection: Selection) -> Iterator[Tria
             errors / factors * (np.abs(finite(selection.ultimate[0], 0.0)) @ ahead), 0.0
         )
         for i in [*np.argsort(-at_stake[:-1])[:_FACTORS_TRIED], grid.age_count - 1]:
-            if at_stake[i] <= 0 or development.supplied:
+            if at_stake[i] <= 0 or development.is_supplied[0]:
                 continue
             age, is_tail = int(grid.ages[i]), i == grid.age_count - 1
             place: dict[str, Any] = {
