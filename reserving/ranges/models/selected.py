@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from reserving.assumptions.section import MEASURES
-from reserving.core.arrays import Floats, divide, finite, sum_where
+from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.development.experience import experience
 from reserving.methods.default import DEFAULT_WEIGHTS, WITHOUT_EXPOSURE
 from reserving.ranges.distributions import Distribution, point_mass
@@ -87,10 +87,8 @@ def selected(inputs: RangeInputs) -> Ranges:
     )
 
     # Losses with no pattern at all are held as they stand, which says nothing of their spread.
-    patterns = np.column_stack(
-        [p.developed for _, b in selection.parts() for p in b.patterns.values()]
-    )
-    blind = np.isnan(patterns).all(axis=1) & (selection.total(np.abs(selection.ultimate)) > 0)
+    blind = selection.by_part(_has_no_pattern).all(axis=1)
+    blind &= selection.total(np.abs(selection.ultimate)) > 0
     mean, error = (np.where(blind, np.nan, values) for values in (mean, error))
 
     def forecast(error: Floats) -> Forecast:
@@ -99,6 +97,11 @@ def selected(inputs: RangeInputs) -> Ranges:
     one_year = error * np.sqrt(_share_due_in_a_year(selection))
     needs = "a development pattern"
     return Ranges({"ultimate": forecast(error), "one_year": forecast(one_year)}, needs)
+
+
+def _has_no_pattern(selection: Selection) -> Bools:
+    shares = np.column_stack([pattern.developed for pattern in selection.patterns.values()])
+    return np.broadcast_to(np.isnan(shares).all(axis=1, keepdims=True), selection.present.shape)
 
 
 def _disagreement(selection: Selection) -> Floats:

@@ -17,11 +17,11 @@ from reserving.data.attributes import completed
 from reserving.data.book import Book
 from reserving.data.cells import Cells
 from reserving.data.triangles import Triangles
+from reserving.development.averaging import Averaging
 from reserving.development.experience import experience
-from reserving.development.judgement import average_links
 from reserving.development.peers import Calendar, PeerFactors, Peers, peer_factors, pool_factors
 from reserving.steps.develop.triangles import triangles as lay_out
-from reserving.steps.step import batch_settings, step
+from reserving.steps.step import segment_settings, step
 
 
 @dataclass(frozen=True)
@@ -100,10 +100,14 @@ def _reference_members(outside: Book, book: Book, assumptions: Assumptions) -> p
 
 
 def _peer_factors(batch: Triangles, assumptions: Assumptions) -> dict[str, PeerFactors]:
-    settings, grid = batch_settings(batch, assumptions).development, batch.grid
+    settings, grid = (
+        segment_settings(batch, assumptions).section(lambda s: s.development),
+        batch.grid,
+    )
     lent: dict[str, PeerFactors] = {}
     for measure in MEASURES:
-        links, cumulative = average_links(batch, measure, settings), batch.amounts[measure]
+        cumulative = batch.amounts[measure]
+        links = Averaging.of(settings, measure, grid).links(cumulative, grid)
         own = experience(measure, cumulative, links, grid)
         lent[measure] = peer_factors(own, cumulative, grid.origin_months)
     return lent
