@@ -81,7 +81,9 @@ def payment_shares(selection: Selection, period_months: int) -> tuple[Ints, Floa
     paid pattern; where it dips, the earlier and higher share is used. A reserve on an origin that
     the pattern calls fully paid, or that has no pattern, runs off at the tail's rate of decay.
     """
-    last_age = max(part.patterns["paid"].ages[-1] for _, part in selection.parts())
+    last_age = max(
+        own.patterns["paid"].ages[-1] for own in (selection, *selection.origin_overrides)
+    )
     span = max(last_age - int(selection.grid.valuation_ages.min()), 0) + 12 * _RUN_OFF_YEARS
     months = np.arange(0, span + period_months, period_months)
     return months[1:], selection.by_part(lambda part: _shares(part, months))
