@@ -16,6 +16,7 @@ from reserving.assumptions.sections.mcclenahan import McClenahanSettings
 from reserving.core.arrays import Floats, Ints, divide, finite, sum_onward, sum_where
 from reserving.data.triangles import Grid, Triangles
 from reserving.development.likelihood import Emergence, curve_ages, emergence, maximise
+from reserving.development.payment_calibration import calibrated_decay, premium_growth
 from reserving.valuation.pattern import Pattern
 
 _LONGEST_DELAY = 12
@@ -103,7 +104,10 @@ def fit_payments(
 
 
 def _likeliest(triangles: Triangles, settings: McClenahanSettings, data: Emergence) -> PaymentModel:
-    """The likeliest decay for each whole month of delay, and the likeliest of those."""
+    """The likeliest decay for each whole month of delay, and the likeliest of those.
+
+    A calibration then replaces the decay, and keeps the delay.
+    """
     data, width = data.of(data.totals > 0), triangles.grid.origin_months
     spans, growth = data.spans(own_levels=True), _growth(triangles, settings)
     delays = np.arange(_LONGEST_DELAY + 1.0)
@@ -133,11 +137,20 @@ def _likeliest(triangles: Triangles, settings: McClenahanSettings, data: Emergen
     # Rounded, so that delays which the data cannot tell apart give the shortest every time.
     chosen = finite(value, -np.inf).round(9).reshape(-1, len(delays)).argmax(axis=1)
     decay = decay.reshape(-1, len(delays))[np.arange(len(growth)), chosen][:, None]
-    return PaymentModel(decay, growth, delays[chosen][:, None] + 0 * decay, width)
+    model = PaymentModel(decay, growth, delays[chosen][:, None], width)
+    if calibration := settings.calibration:
+        age = np.array([calibration.age_months])
+        decay = calibrated_decay(
+            triangles, calibration, lambda r: replace(model, decay=r).unpaid(age)
+        )
+    return replace(model, decay=decay, delay=model.delay + 0 * decay)
 
 
 def _growth(triangles: Triangles, settings: McClenahanSettings) -> Floats:
-    """Origins' latest payments over those of the origins before them at the same age."""
+    """Each accident month's losses over the one before's: as stated, or by the premium of a
+    calibration's origin, or else by origins' latest payments over earlier ones' at the same age."""
+    if settings.premium_growth is not None:
+        return np.full((len(triangles.segments), 1), (1 + settings.premium_growth) ** (1 / 12))
     if settings.volume_trend is not None:
         monthly = settings.monthly_severity * (1 + settings.volume_trend) ** (1 / 12)
         return np.full((len(triangles.segments), 1), monthly)
@@ -146,4 +159,7 @@ def _growth(triangles: Triangles, settings: McClenahanSettings) -> Floats:
     newest = both & (sum_onward(both.astype(float)) == 1)
     later, earlier = (sum_where(side, newest, (1, 2)) for side in (paid[:, 1:], paid[:, :-1]))
     monthly = divide(later, earlier) ** (1 / triangles.grid.origin_months)
-    return np.where((later > 0) & (earlier > 0), monthly, settings.monthly_severity)[:, None]
+    monthly = np.where((later > 0) & (earlier > 0), monthly, settings.monthly_severity)
+    if settings.calibration:
+        monthly = finite(premium_growth(triangles, settings.calibration) ** (1 / 12), monthly)
+    return monthly[:, None]

@@ -17,3 +17,15 @@ class JointSettings(Section):
     """Whether the variances give only the shape, with their scale estimated from the residuals."""
     exposure: Literal["given", "on_level"] = "given"
     """With `on_level`, total premium is shared among origins in proportion to their ultimates."""
+    covariance: bool | None = None
+    """Whether to fill the `joint_covariances` view, which is large. By default it is filled if any
+    other key here is set."""
+
+    @property
+    def shows_covariance(self) -> bool:
+        """Whether `joint_covariances` is filled."""
+        return (
+            self.model_dump() != JointSettings().model_dump()
+            if self.covariance is None
+            else self.covariance
+        )

@@ -6,8 +6,19 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from reserving.assumptions.section import Number, Section, Share
+from reserving.assumptions.section import Age, Number, Period, Positive, Section, Share
 from reserving.assumptions.sections.expected import Trend
+
+
+class Calibration(Section):
+    """The origin whose payments set the payment rate, as in the paper's Appendix 3."""
+
+    origin: Period
+    """The origin. It should be nearly settled."""
+    age_months: Age = 24
+    """The age by which the model is to have paid the same share of the ultimate as the origin."""
+    ultimate: Positive | None = None
+    """The origin's ultimate. By default its carried one, or else its reported losses."""
 
 
 class McClenahanSettings(Section):
@@ -21,6 +32,11 @@ class McClenahanSettings(Section):
     """The yearly growth in the cost of a claim until it is paid."""
     volume_trend: Trend | None = None
     """The yearly growth in claims from one accident month to the next. By default it is fitted."""
+    premium_growth: Trend | None = None
+    """The yearly growth in premium, in place of `volume_trend`: volume is the part of it that
+    severity does not explain. With a `calibration`, it is by default that of the origin's own."""
+    calibration: Calibration | None = None
+    """One origin to calibrate the payment rate on, in place of fitting it to the triangle."""
     adequacy_tolerance: Share = 0.25
     """How far the reserve may fall short of the model's before a warning."""
 
@@ -28,6 +44,16 @@ class McClenahanSettings(Section):
     def monthly_severity(self) -> float:
         """1 + x in the paper."""
         return float((1 + self.severity_trend) ** (1 / 12))
+
+    @model_validator(mode="after")
+    def _says_each_once(self) -> Self:
+        for one, other in (
+            ("volume_trend", "premium_growth"),
+            ("monthly_payment_rate", "calibration"),
+        ):
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise ValueError(f"give {one} or {other}, not both")
+        return self
 
     @model_validator(mode="after")
     def _is_finite(self) -> Self:

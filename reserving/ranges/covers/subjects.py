@@ -10,8 +10,7 @@ import pandas as pd
 
 from reserving.assumptions.sections.covers import Cover
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
-from reserving.ranges.covers.risk_transfer import Subject
-from reserving.ranges.distributions import Lognormal
+from reserving.ranges.covers.outcomes import Expectation, Subject, Untestable
 from reserving.ranges.history import cohort
 from reserving.ranges.portfolio import Copula, Portfolio
 from reserving.valuation.payments import payment_shares
@@ -21,10 +20,6 @@ _PERIOD = 3
 _RUN_OFF_MONTHS = 360
 _RECENT_YEARS = 5
 _FEWEST_YEARS = 3
-
-
-class Untestable(Exception):
-    """The review lacks something that the cover needs. The text says what."""
 
 
 @dataclass(frozen=True)
@@ -42,8 +37,11 @@ class Covered:
     priced: Sequence[Bools]
 
 
-def unpaid_losses(subject: Covered, copula: Copula) -> Subject:
-    """Today's reserves, paid out as `cashflows` has them."""
+def unpaid_losses(cover: Cover, subject: Covered, copula: Copula, delay: float) -> Subject:
+    """The reserves, paid out as `cashflows` has them.
+
+    A cover that starts `delay` months after the valuation takes the part that is still unpaid then.
+    """
     portfolio, covered = subject.portfolio, subject.segments
     if not portfolio.answered[covered].any():
         raise Untestable("none of its segments has an ultimate range. Set another ranges.model")
@@ -53,27 +51,38 @@ def unpaid_losses(subject: Covered, copula: Copula) -> Subject:
         weights = np.maximum(finite(selection.unpaid, 0.0) * weight, 0)
         if weights.any():
             payments.append(np.einsum("so,sop->p", weights, payment_shares(selection, _PERIOD)[1]))
-    return Subject(outcomes, *_timing(payments))
+    if cover.payment_pattern and not delay:
+        return Subject(outcomes, *_stated_timing(cover))
+    middles, shares = _timing(payments)
+    after = np.clip(middles + _PERIOD / 2 - delay, 0, _PERIOD)
+    shares = shares * after / _PERIOD
+    if not shares.any():
+        raise Untestable("its segments are fully paid before its inception")
+    own = (middles + (_PERIOD - after) / 2 - delay, shares / shares.sum())
+    return Subject(
+        outcomes * shares.sum(), *(_stated_timing(cover) if cover.payment_pattern else own)
+    )
 
 
-def next_year_losses(cover: Cover, subject: Covered, draws: int) -> Subject:
-    """The next twelve months' accidents: a lognormal loss ratio, paid by the selected pattern.
+def next_year(cover: Cover, subject: Covered) -> Expectation:
+    """Twelve months' new accidents, as the cover states them or else as the review has them.
 
-    By default its mean is that of the recent selected ultimates. Its variance is that of all
-    years' ratios, widened for the error in the mean and for that in the ultimates themselves.
+    By default the loss ratio's mean is that of the recent selected ultimates. Its variance is that
+    of all years' ratios, widened for the error in the mean and in the ultimates themselves.
     """
     portfolio, covered = subject.portfolio, subject.segments
     by_batch = map(_by_year, subject.selections, subject.weights, subject.priced)
     years = pd.concat(by_batch).groupby("year").sum()
     years = years[years["premium"] > 0]
-    subject_premium = (
-        cover.subject_premium or _needed(years, 1, "subject_premium")["annual"].iloc[0]
-    )
-    mean, cv = cover.loss_ratio, cover.loss_ratio_cv
-    if mean is None:
+    used = from_the_review(cover)
+    subject_premium = cover.subject_premium or np.nan
+    if "subject_premium" in used:
+        subject_premium = _needed(years, 1, "subject_premium")["annual"].iloc[0]
+    mean, cv = cover.loss_ratio or np.nan, cover.loss_ratio_cv or 0.0
+    if "loss_ratio" in used:
         recent = _needed(years, 1, "loss_ratio").head(_RECENT_YEARS)
         mean = recent["ultimate"].sum() / recent["premium"].sum()
-    if cv is None:
+    if "loss_ratio_cv" in used:
         total = _needed(years, _FEWEST_YEARS, "loss_ratio_cv").sum()
         ratio, weights = total["ultimate"] / total["premium"], years["premium"] / total["premium"]
         squares = (weights * (years["ultimate"] / years["premium"] - ratio) ** 2).sum()
@@ -83,12 +92,23 @@ def next_year_losses(cover: Cover, subject: Covered, draws: int) -> Subject:
             "premium"
         ]
         cv = float(divide(np.sqrt(variance + reserving**2), ratio))
-    if not (mean > 0 and cv >= 0 and subject_premium > 0):
+    if not ((mean * subject_premium > 0 or cover.occurrences) and cv >= 0):
         raise Untestable("its segments have no recent losses. Give loss_ratio and loss_ratio_cv")
-    losses = np.array([mean * subject_premium])
-    outcomes = Lognormal(losses, cv * losses).quantile((np.arange(draws) + 0.5) / draws)[0]
     payments = map(_first_year_payments, subject.selections, subject.weights)
-    return Subject(outcomes, *_timing(payments), premium=float(subject_premium))
+    timing = _timing(payments) if "payment_pattern" in used else _stated_timing(cover)
+    return Expectation(float(subject_premium), mean * subject_premium, cv, *timing)
+
+
+def from_the_review(cover: Cover) -> list[str]:
+    """The keys that a cover of new accidents needs and does not state."""
+    on_premium = cover.premium_rate or (cover.swing and cover.swing.minimum_rate)
+    needs = {
+        "subject_premium": on_premium or not cover.occurrences,
+        "loss_ratio": not cover.occurrences,
+        "loss_ratio_cv": cover.severity is None,
+        "payment_pattern": True,
+    }
+    return [key for key, needed in needs.items() if needed and getattr(cover, key) in (None, ())]
 
 
 def _needed(years: pd.DataFrame, count: int, key: str) -> pd.DataFrame:
@@ -126,5 +146,10 @@ def _timing(payments: Iterable[Floats]) -> tuple[Floats, Floats]:
     """Amounts by period, of any lengths, as the middle of each period and its share."""
     total = pd.DataFrame(list(payments)).sum().to_numpy(dtype=float)
     if not total.sum() > 0:
-        raise Untestable("its segments have no expected payments to take a pattern from")
+        raise Untestable("its segments have no expected payments to time. Give payment_pattern")
     return _PERIOD * (np.arange(len(total)) + 0.5), total / total.sum()
+
+
+def _stated_timing(cover: Cover) -> tuple[Floats, Floats]:
+    shares = np.array(cover.payment_pattern)
+    return 12 * (np.arange(len(shares)) + 0.5), shares / shares.sum()

@@ -4,32 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions import Assumptions, Settings
+from reserving.assumptions import Assumptions
 from reserving.assumptions.resolution import matches
-from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.covers import DURATION_MATCHED, Cover
 from reserving.close.ledger import Ledger
 from reserving.close.projected import by_selection
 from reserving.close.risk_weights import ranged_segments, source_weights
 from reserving.close.rows import CLASS, group_numbers
 from reserving.core.arrays import Bools
 from reserving.core.findings import findings
+from reserving.core.periods import month_end, month_number
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
-from reserving.ranges.covers.risk_transfer import ERD_THRESHOLD, assess
-from reserving.ranges.covers.subjects import Covered, Untestable, next_year_losses, unpaid_losses
+from reserving.ranges.covers.cash_flows import net_duration
+from reserving.ranges.covers.inception import inception_date, interest_rate, months_to_inception
+from reserving.ranges.covers.outcomes import Subject, Untestable, new_accidents, with_own_risks
+from reserving.ranges.covers.risk_transfer import assess
+from reserving.ranges.covers.subjects import Covered, from_the_review, next_year, unpaid_losses
+from reserving.ranges.covers.verdict import Remark, judge
 from reserving.ranges.model import Chosen
 from reserving.ranges.portfolio import Copula, Portfolio, describe_segments
 from reserving.steps.step import step
 from reserving.valuation.selection import Selection
+from reserving.valuation.yield_curves import DISCOUNT_SECTIONS
 
 
-@step("covers", "rollups", "simulation", views=("risk_transfer",))
+@step("covers", "rollups", "simulation", *DISCOUNT_SECTIONS, views=("risk_transfer",))
 def risk_transfer(
     assumptions: Assumptions,
     triangles: Book,
@@ -41,12 +48,12 @@ def risk_transfer(
     if not settings.covers:
         return Result(None)
     segments = describe_segments(triangles, selection)
-    tester = _Tester(ledger, segments, selection, list(chain(*ranges)), settings)
+    tester = _Tester(ledger, segments, selection, list(chain(*ranges)), assumptions)
     for name, cover in settings.covers.items():
-        rows.append({"cover": name, "kind": cover.kind, "interest_rate": cover.interest_rate})
-        for rule, text in tester.test(cover, rows[-1]):
+        rows.append({"cover": name, "kind": cover.kind, "erd": np.nan})
+        for rule, severity, text in tester.test(cover, rows[-1]):
             message = f"covers.{name} {text}"
-            tables.add("findings", findings(rule, "warning", message, source=assumptions.name))
+            tables.add("findings", findings(rule, severity, message, source=assumptions.name))
     tables.add("risk_transfer", pd.DataFrame(rows))
     return Result(None, tables.collect())
 
@@ -57,43 +64,68 @@ class _Tester:
     segments: pd.DataFrame
     selections: Sequence[Selection]
     chosen: Sequence[Chosen]
-    settings: Settings
+    assumptions: Assumptions
 
-    def test(self, cover: Cover, row: dict[str, Any]) -> Iterator[tuple[str, str]]:
-        """Put a cover's results in its `row`, and yield the rule and text of each warning."""
+    def test(self, cover: Cover, row: dict[str, Any]) -> Iterator[Remark]:
+        """Put a cover's results in its `row`, and yield its findings."""
         named = np.zeros(len(self.segments), dtype=bool)
         for pattern in cover.segments:
             names = self.segments["reserving_class"].items()
             matched = np.array([matches(s, pattern) or matches(c, pattern) for s, c in names])
             named |= matched
             if not matched.any():
-                yield "assumption_unused", f"names {pattern!r}, which matches no segment."
-        row |= {"segments": int(named.sum()), "erd": np.nan}
+                yield (
+                    "assumption_unused",
+                    "warning",
+                    f"names {pattern!r}, which matches no segment.",
+                )
+        day = self.ledger.valuation_date
+        inception = inception_date(cover, day)
+        row |= {"segments": int(named.sum()), "inception": pd.Timestamp(inception)}
+        if cover.interest_rate != DURATION_MATCHED:
+            row["interest_rate"] = cover.interest_rate
+        has_begun = months_to_inception(cover, day) < 0
+        if has_begun and not cover.prospective:
+            text = "is not tested again: today's reserves are not those that it took on."
+            yield "cover_before_valuation", "info", f"{text} {_at(inception)}"
+            return
+
+        premium, problem = cover.subject_premium or np.nan, ""
         try:
             covered = self._covered(cover, named)
-            portfolio, simulation = covered.portfolio, self.settings.simulation
-            if cover.prospective:
-                subject = next_year_losses(cover, covered, simulation.draws)
-            else:
-                copula = Copula(portfolio.segments, self.settings.rollups, simulation)
-                subject = unpaid_losses(covered, copula)
-            row |= assess(cover, subject)
-            if np.isnan(row["erd"]):
-                raise Untestable("its premium can have no positive present value. Check its swing")
+            subject = self._subject(cover, covered)
+            premium = subject.premium
+            row |= self._figures(cover, covered, subject)
         except Untestable as reason:
-            yield "cover_not_tested", f"is not tested: {reason}."
-            return
-        fixed = covered.segments & ~portfolio.answered & (portfolio.segments["selected"] != 0)
-        if fixed.any() and not cover.prospective:
-            text = f"holds {fixed.sum()} segments with no range at their selected reserve."
-            yield "cover_incomplete", text
-        erd, error = row["erd"], row["erd_sampling_error"]
-        if not row["passes_erd"]:
-            text = f"has an expected reinsurer deficit of {erd:.2%}, not above {ERD_THRESHOLD:.0%}."
-            yield "risk_transfer_failed", text
-        if abs(erd - ERD_THRESHOLD) < 2 * error:
-            text = "is within two sampling errors of the threshold. Raise simulation.draws."
-            yield "risk_transfer_borderline", text
+            problem = str(reason)
+        else:
+            yield from _caveats(cover, covered, inception if has_begun else None)
+        verdict, remarks = judge(cover, row, premium, problem)
+        row |= verdict
+        yield from remarks
+
+    def _subject(self, cover: Cover, covered: Covered) -> Subject:
+        settings = self.assumptions.shared
+        if cover.prospective:
+            return new_accidents(cover, next_year(cover, covered), settings.simulation)
+        copula = Copula(covered.portfolio.segments, settings.rollups, settings.simulation)
+        delay = months_to_inception(cover, self.ledger.valuation_date)
+        unpaid = unpaid_losses(cover, covered, copula, delay)
+        return with_own_risks(cover, unpaid, settings.simulation)
+
+    def _figures(self, cover: Cover, covered: Covered, subject: Subject) -> dict[str, Any]:
+        duration = net_duration(cover, subject)
+        rate = interest_rate(cover, duration, self.ledger.valuation_date, self.assumptions)
+        figures = assess(cover, subject, rate)
+        certain = _with_known_parameters(cover)
+        base = (
+            figures if certain == cover else assess(certain, self._subject(certain, covered), rate)
+        )
+        return figures | {
+            "interest_rate": rate,
+            "duration_years": duration / 12,
+            "base_erd": base["erd"],
+        }
 
     def _covered(self, cover: Cover, named: Bools) -> Covered:
         """The rows of the ledger that the named segments are behind, gross or net."""
@@ -119,3 +151,30 @@ class _Tester:
             by_selection(self.selections, weights),
             by_selection(self.selections, priced),
         )
+
+
+def _with_known_parameters(cover: Cover) -> Cover:
+    """The cover without its timing and parameter risk."""
+    severity = cover.severity and cover.severity.model_copy(update={"parameter_cv": 0.0})
+    return cover.model_copy(update={"timing_cv": 0.0, "parameter_cv": 0.0, "severity": severity})
+
+
+def _caveats(cover: Cover, covered: Covered, began: date | None) -> Iterator[Remark]:
+    """What a tested cover's figures leave out. `began` is an inception before the valuation."""
+    portfolio = covered.portfolio
+    fixed = covered.segments & ~portfolio.answered & (portfolio.segments["selected"] != 0)
+    if fixed.any() and not cover.prospective:
+        text = f"holds {fixed.sum()} segments with no range at their selected reserve."
+        yield "cover_incomplete", "warning", text
+    if began and (later := from_the_review(cover)):
+        text = f"takes its {', '.join(later)} from data that was not known at its inception."
+        yield "cover_hindsight", "warning", f"{text} {_at(began)} Or state them as they were then."
+    if cover.severity and not cover.payment_pattern:
+        text = "is paid as all losses are. A layer pays later, so its deficit is overstated."
+        yield "cover_pattern_assumed", "warning", f"{text} Give its payment_pattern."
+
+
+def _at(inception: date) -> str:
+    """Where to find the test on what was known at inception."""
+    day = month_end(month_number(inception + timedelta(days=1)) - 1)
+    return f"It began on {inception}, so read its row at the last valuation up to {day}."

@@ -5,25 +5,30 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.core.arrays import Floats, divide, finite, sum_where
-from reserving.core.results import Result
+from reserving.assumptions.sections.mcclenahan import Calibration
+from reserving.core.arrays import Floats, Names, divide, finite, increments, sum_where
+from reserving.core.periods import month_start, parse_period
+from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
+from reserving.development.payment_calibration import calibration_ultimate, of_origin
 from reserving.development.payment_model import PaymentModel, fit_payments, geometric_sum
 from reserving.methods.mcclenahan import payment_formulas
 from reserving.steps.step import batch_settings, each_batch, step
 from reserving.valuation.formulas import ultimate
-from reserving.valuation.payments import discount_factors
+from reserving.valuation.payments import batch_currencies
 from reserving.valuation.selection import Selection
+from reserving.valuation.yield_curves import DISCOUNT_SECTIONS, yield_curve
 
 _MONTHS = np.arange(1.0, 601)
 _MATURE = 0.9
 """The test needs a line whose first origin is substantially settled: this share, or more."""
 
 
-@step("mcclenahan", "cashflows", views=("payment_models",))
+@step("mcclenahan", *DISCOUNT_SECTIONS, views=("payment_models", "payment_calibrations"))
 def payment_model(
     assumptions: Assumptions, triangles: Book, selection: tuple[Selection, ...]
 ) -> Result[tuple[None, ...]]:
@@ -31,11 +36,17 @@ def payment_model(
         triangles.cell("paid", b.segments, b.grid.origins, b.grid.valuation_ages - 12)
         for b in triangles.batches
     ]
-    return each_batch(_analyse, triangles, assumptions, selection, year_ago)
+    return each_batch(
+        _analyse, triangles, assumptions, selection, year_ago, batch_currencies(triangles)
+    )
 
 
 def _analyse(
-    triangles: Triangles, assumptions: Assumptions, selection: Selection, year_ago: Floats
+    triangles: Triangles,
+    assumptions: Assumptions,
+    selection: Selection,
+    year_ago: Floats,
+    currencies: Names,
 ) -> Result[None]:
     settings, grid = batch_settings(triangles, assumptions), triangles.grid
     latest, present = triangles.latest, triangles.present
@@ -47,18 +58,25 @@ def _analyse(
 
     severity = settings.mcclenahan.monthly_severity
     decay, growth, delay = model.decay[:, 0], model.growth[:, 0], model.delay[:, 0]
+    tables, calibration = Tables(), settings.mcclenahan.calibration
+    if calibration:
+        # Appendix 3.4: the level of losses is that of the calibration's own ultimate.
+        own = grid.origins == parse_period(calibration.origin).start
+        whole = np.where(own, calibration_ultimate(triangles, calibration)[:, None], np.nan)
+        tables.extend(_calibrated(triangles, model, calibration))
     rate, known = 1 - decay / severity, np.isfinite(whole)
     volumes = model.growth ** (grid.origins - grid.first_origin)
     volume = sum_where(volumes, known) * geometric_sum(growth, grid.origin_months)
     first_payment = divide(sum_where(whole, known), volume) * (1 - decay)
 
-    discounted, inflated = (
-        model.worth(reserves, age, latest.earned, factors)
-        for factors in (
-            discount_factors(settings.cashflows, _MONTHS),
-            (1 + settings.cashflows.inflation_stress) ** (_MONTHS / 12),
-        )
-    )
+    discounted, (codes, named) = np.empty(len(decay)), pd.factorize(currencies)
+    for code in np.unique(codes):
+        currency = None if code < 0 else named[code]
+        curve = yield_curve(settings.cashflows, grid.valuation_date, currency, assumptions)
+        worth = model.worth(reserves, age, latest.earned, curve.discount(_MONTHS))
+        discounted[codes == code] = worth[codes == code]
+    stress = (1 + settings.cashflows.inflation_stress) ** (_MONTHS / 12)
+    inflated = model.worth(reserves, age, latest.earned, stress)
     monthly = _monthly_payments(triangles, model, year_ago)
     oldest = np.where(present, age, 0).max(axis=1, keepdims=True)
     testable = (1 - model.unpaid(oldest)[:, 0] >= _MATURE) & (monthly > 0)
@@ -93,8 +111,38 @@ def _analyse(
         f"calls for {ratio[row]:.1f}."
         for row in np.flatnonzero(short)
     ]
-    findings = triangles.flag(short, "reserve_below_payments", "warning", messages)
-    return Result(None, {"payment_models": rows, "findings": findings})
+    tables.add("payment_models", rows)
+    tables.add("findings", triangles.flag(short, "reserve_below_payments", "warning", messages))
+    return Result(None, tables.collect())
+
+
+def _calibrated(
+    triangles: Triangles, model: PaymentModel, calibration: Calibration
+) -> dict[str, pd.DataFrame]:
+    """The calibration's origin beside the model, and a finding where it could not be used."""
+    grid, found = triangles.grid, np.isfinite(model.decay)
+    whole = calibration_ultimate(triangles, calibration)[:, None]
+    paid = of_origin(triangles, triangles.amounts["paid"], calibration.origin)
+    modelled = whole * (1 - model.unpaid(grid.ages))
+    rows = triangles.rows(
+        found & np.isfinite(paid),
+        origin=pd.Timestamp(month_start(parse_period(calibration.origin).start)),
+        age_months=grid.ages,
+        ultimate=whole,
+        paid=paid,
+        model_paid=modelled,
+        paid_in_period=increments(paid),
+        model_paid_in_period=increments(modelled),
+        reserve=whole - paid,
+        model_reserve=whole - modelled,
+    )
+    message = (
+        f"McClenahan's model cannot be calibrated, so it gives no estimate. {calibration.origin} "
+        f"needs payments at {calibration.age_months} months, after the delay and below its "
+        "ultimate. That is mcclenahan.calibration.ultimate, or else its carried or reported losses."
+    )
+    failed = triangles.flag(~found[:, 0], "calibration_failed", "warning", message)
+    return {"payment_calibrations": rows, "findings": failed}
 
 
 def _monthly_payments(triangles: Triangles, model: PaymentModel, year_ago: Floats) -> Floats:

@@ -120,3 +120,46 @@ def test_payments_that_do_not_die_away_give_no_estimate():
 def test_an_infinite_ultimate_is_refused():
     with pytest.raises(UsageError, match="ultimate is infinite"):
         Assumptions({"mcclenahan": {"monthly_payment_rate": 0.001, "severity_trend": 0.1}})
+
+
+ACTUAL_1968 = [112_528, 328_420, 453_371, 528_505, 575_449, 597_843, 608_204]
+APPENDIX_3 = {"delay_months": D, "calibration": {"origin": 1968, "ultimate": 618_135}}
+
+
+def test_appendix_3_gives_his_parameters_and_tables():
+    trends = SEVERITY | {"volume_trend": (1 + Y) ** 12 - 1}
+    result = plain(long_table(1968, paid=[ACTUAL_1968]), mcclenahan=APPENDIX_3 | trends)
+    assert model(result)["monthly_payment_rate"] == pytest.approx(P, abs=5e-5)
+    assert model(result)["base_month_losses"] == pytest.approx(C, rel=5e-4)
+    rows = table(result, "payment_model", "payment_calibrations")
+    table_1 = [110_947, 217_453, 125_078, 71_082, 40_396, 22_957, 13_047]
+    table_2 = [507_188, 289_735, 164_657, 93_575, 53_179, 30_222, 17_175]
+    assert_allclose(rows["model_paid_in_period"], table_1, rtol=5e-4)
+    assert_allclose(rows["model_reserve"], table_2, rtol=5e-4)
+    assert rows["reserve"].iloc[-1] == 9_931
+
+
+@pytest.mark.parametrize("stated", [{}, {"premium_growth": 0.1413}])
+def test_appendix_3_takes_the_volume_trend_from_premium(stated):
+    paid = [[1.0, *ACTUAL_1968], ACTUAL_1968]
+    data = long_table(1967, [1_062_432, 1 if stated else 1_212_517], paid=paid)
+    found = model(plain(data, mcclenahan=APPENDIX_3 | {"severity_trend": 0.05} | stated))
+    assert (1 + found["monthly_volume_trend"]) ** 12 == pytest.approx(1.0869, abs=1e-4)
+
+
+def test_a_calibration_takes_the_carried_ultimate_and_recovers_the_model():
+    data, ultimates = triangle(7), payments(7).reshape(7, -1).sum(axis=1)
+    data["carried"] = ultimates[data["origin"] - 2001]
+    result = plain(data, mcclenahan=SEVERITY | {"calibration": {"origin": 2002}})
+    columns = ["monthly_payment_rate", "delay_months", "base_month_losses"]
+    assert list(model(result)[columns]) == pytest.approx([P, D, C])
+
+
+@pytest.mark.parametrize(
+    "calibration",
+    [{"origin": 1990, "ultimate": 1e9}, {"origin": 2001}, {"origin": 2007, "ultimate": 1e9}],
+)
+def test_a_calibration_that_the_data_cannot_give_is_a_finding(calibration):
+    result = plain(triangle(7), mcclenahan={"calibration": calibration})
+    assert np.isnan(estimates(result, "mcclenahan")).all()
+    assert "needs payments at 24" in messages(result, "payment_model", "calibration_failed")[0]

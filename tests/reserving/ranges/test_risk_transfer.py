@@ -5,7 +5,8 @@ from scipy.special import ndtr
 from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.covers import Cover
 from reserving.core.errors import UsageError
-from reserving.ranges.covers.risk_transfer import Subject, assess
+from reserving.ranges.covers.outcomes import Subject
+from reserving.ranges.covers.risk_transfer import assess
 from tests.helpers import classic, long_table, review, rows
 
 SETTINGS = {
@@ -99,7 +100,7 @@ def test_each_outcome_is_measured_against_its_own_premium():
         fees=[{"amount": 5, "months": 60}],
     )
     found = assess(
-        cover, Subject(np.array([100.0, 300.0]), np.array([6, 18]), np.array([0.5, 0.5]))
+        cover, Subject(np.array([100.0, 300.0]), np.array([6, 18]), np.array([0.5, 0.5])), 0.1
     )
     deposit = 40 + 40 / 1.1
     income = deposit + (110 - 80) / 1.1**2 + 5 / 1.1**5
