@@ -93,10 +93,16 @@ def geometric_sum(ratio: Floats, terms: Floats | Ints | int) -> Floats:
 
 
 def fit_payments(
-    triangles: Triangles, settings: McClenahanSettings, from_age: int = 0, to_age: float = np.inf
+    triangles: Triangles,
+    settings: McClenahanSettings,
+    from_age: Ints | int = 0,
+    to_age: Floats | float = np.inf,
 ) -> PaymentModel:
-    """The tail, the method and the adequacy test share one fit where their ages are the same."""
-    key = ("mcclenahan", settings.model_dump_json(), from_age, to_age)
+    """The tail, the method and the adequacy test share one fit where their ages are the same.
+
+    The ages are for all segments, or shaped (segment, 1).
+    """
+    key = ("mcclenahan", settings.model_dump_json(), *np.ravel(from_age), *np.ravel(to_age))
     if key not in triangles.fits:
         data = emergence(triangles, "paid", from_age, to_age)
         triangles.fits[key] = _likeliest(triangles, settings, data)

@@ -8,29 +8,30 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.core.arrays import divide, sum_where
+from reserving.core.arrays import alike, divide, sum_where
 from reserving.development.payment_model import fit_payments
 from reserving.development.tails.candidate import Candidate, TailInputs
 
 
 def mcclenahan_tail(inputs: TailInputs) -> Candidate:
-    triangles, settings, grid = inputs.triangles, inputs.settings, inputs.triangles.grid
+    triangles, choices, grid = inputs.triangles, inputs.choices, inputs.triangles.grid
     if inputs.measure != "paid":
         return Candidate(np.full(len(triangles.segments), np.nan))
-    to_age = settings.fit_to + grid.step if settings.fit_to else np.inf
-    model = fit_payments(triangles, inputs.payment_model, settings.fit_from or 0, to_age)
+    from_age, to_age = choices.fit_from[:, None], choices.fit_to[:, None] + grid.step
+    model = fit_payments(triangles, inputs.payment_model, alike(from_age), alike(to_age))
     unpaid, logs, used = model.unpaid(grid.ages), np.log(inputs.links.age_to_age), inputs.fit_range
 
     # What has been paid by each age, in the model's units.
     paid = 1 - unpaid
-    if settings.fit_from is not None:
-        covered = (grid.ages[:-1] >= settings.fit_from) & (grid.ages[1:] <= to_age)
+    if from_age.any():
+        covered = (grid.ages[:-1] >= from_age) & (grid.ages[1:] <= to_age)
         added = sum_where(-np.diff(unpaid, axis=1), covered)
         before = added / np.expm1(sum_where(logs, covered))
-        start = unpaid[:, (grid.ages >= settings.fit_from).argmax(), None]
-        paid = np.where(before > 0, before, np.nan)[:, None] + start - unpaid
+        start = np.take_along_axis(unpaid, (grid.ages >= from_age).argmax(1, keepdims=True), 1)
+        in_range = np.where(before > 0, before, np.nan)[:, None] + start - unpaid
+        paid = np.where(from_age > 0, in_range, paid)
     paid = np.where(paid > 0, paid, np.nan)
-    horizon = model.unpaid(np.array([grid.last_age + settings.horizon_months]))
+    horizon = model.unpaid(grid.last_age + choices.horizon_months[:, None])
     fitted = paid[:, 1:] / paid[:, :-1]
 
     used = used & np.isfinite(logs) & np.isfinite(fitted)
