@@ -49,7 +49,10 @@ def projections(
     return each_batch(partial(_project, chosen), triangles, assumptions, tail, origin_overrides)
 
 
-@step("joint", views=(*_ESTIMATES, "joint_fits", "joint_residuals"))
+@step(
+    "joint",
+    views=(*_ESTIMATES, "joint_fits", "joint_residuals", "joint_parameters", "joint_covariances"),
+)
 def joint(
     assumptions: Assumptions,
     triangles: Book,
