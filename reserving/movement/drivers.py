@@ -9,15 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
-from reserving.core.arrays import Floats, finite
+from reserving.core.arrays import Floats, finite, take
 from reserving.data.triangles import LatestDiagonal
 from reserving.movement.regrouping.selections import MergedSelection, scaled
 from reserving.valuation.formulas import Formula, blend
-from reserving.valuation.selection import Selection, net
+from reserving.valuation.selection import Selection, net, parts
 
 ORDERS = {
     "pattern_first": ("pattern", "tail", "loss_ratio"),
@@ -51,10 +50,10 @@ def decompose(
     if isinstance(prior, MergedSelection):
         return _decompose_merged(prior, current, restated, order)
     drivers: dict[str, Floats] = {}
-    for (was, old), (now, new) in product(prior.parts(), current.parts()):
-        if (was & now).any():
-            for driver, amount in _decompose_part(old, new, restated, order).items():
-                drivers[driver] = np.where(was & now, amount, drivers.get(driver, 0.0))
+    for part in parts(prior, current):
+        old, new = part.selections
+        for driver, amount in _decompose_part(old, new, take(restated, part.rows), order).items():
+            part.put(drivers.setdefault(driver, np.zeros(prior.present.shape)), amount)
     return drivers
 
 
@@ -167,10 +166,9 @@ def _form(formula: Formula) -> tuple[str, ...]:
 
 def _mix(old: Formula, new: Formula, done: Sequence[str]) -> tuple[Formula, Floats | float]:
     """A formula with the `done` assumptions new and the rest old, and its tail adjustment."""
-    if old.pattern.tail_stated and new.pattern.tail_stated:
-        ratio = new.pattern.tail / old.pattern.tail
-    else:
-        ratio = new.pattern.tail * old.pattern.at([new.pattern.tail_age])[:, 0]
+    both_stated = old.pattern.tail_stated & new.pattern.tail_stated
+    at_new_age = new.pattern.tail * old.pattern.at([new.pattern.tail_age])[:, 0]
+    ratio = np.where(both_stated, new.pattern.tail / old.pattern.tail, at_new_age)
     ratio = np.where(ratio > 0, finite(ratio, 1.0), 1.0)[:, None]
     source = new if "loss_ratio" in done else old
     loss_ratio = source.loss_ratio

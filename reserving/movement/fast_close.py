@@ -130,7 +130,7 @@ def _with_new_origins(
     latest = replace(latest, premium=premium, exposure=exposure)
     growth = finite(divide(exposure, of_newest(exposure)), 1.0)
     as_before = of_newest(divide(ultimate, latest.earned)) * growth
-    a_priori = selection.by_part(lambda part: _expected_losses(part, latest, requested))
+    a_priori = selection.by_part(_expected_losses, latest, requested)
     whole = finite(a_priori * (1 - selection.recovery_rate), as_before)
     whole = finite(divide(selection.override, latest.earned), whole)
 

@@ -82,7 +82,7 @@ class _Effects:
         else:
             return None
         without, document = figure(self.today.plain), restored(self.today, list(gone))
-        change = figure(document) - without
+        change = figure(document).reindex(without.index) - without
         if self.today.former_names:
             # What was stated for a class before a merge or a split may no longer reach it.
             reaching = Assumptions.published(document).patterns_matching

@@ -14,7 +14,7 @@ from reserving.assumptions.section import MEASURES
 from reserving.core.amounts import amount, decimals_for
 from reserving.core.arrays import Bools, Floats, sum_where
 from reserving.core.findings import findings
-from reserving.valuation.selection import Selection
+from reserving.valuation.selection import Selection, parts
 
 _ROUNDING = 1e-9
 
@@ -89,19 +89,20 @@ def slid_tails(then: Selection, now: Selection, since: date) -> Iterator[pd.Data
 
     The amount is how much of the ultimate comes from the links that the tail used to cover.
     """
-    said: set[tuple[object, ...]] = set()
-    for _, before in then.parts():
-        for _, part in now.parts():
-            for measure in MEASURES:
-                old, new = before.patterns[measure], part.patterns[measure]
-                if not (old.tail_stated and new.tail_stated) or old.tail_age >= new.tail_age:
-                    continue
-                key = (measure, *new.tail.tolist())
-                slid = np.isclose(old.tail, new.tail, rtol=_ROUNDING) & (new.tail != 1)
-                slid &= np.isfinite(now.latest.loss[measure]).any(axis=1) & (key not in said)
-                if slid.any():
-                    said.add(key)
-                    yield _slid(part, measure, slid, old.tail_age, since)
+    said: set[tuple[str, str, float]] = set()
+    for part in parts(then, now):
+        before, after = part.selections
+        for measure in MEASURES:
+            old, new = before.patterns[measure], after.patterns[measure]
+            slid = np.isclose(old.tail, new.tail, rtol=_ROUNDING) & (new.tail != 1)
+            slid &= old.tail_stated & new.tail_stated & (old.tail_age < new.tail_age)
+            slid &= np.isfinite(after.latest.loss[measure]).any(axis=1) & part.covers.any(axis=1)
+            tails = new.tail
+            for row in np.flatnonzero(slid):
+                slid[row] = (key := (after.segments[row], measure, tails[row])) not in said
+                said.add(key)
+            if slid.any():
+                yield _slid(after, measure, slid, old.tail_age, since)
 
 
 def _slid(now: Selection, measure: str, slid: Bools, age: int, since: date) -> pd.DataFrame:
