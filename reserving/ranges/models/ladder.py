@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from reserving.assumptions.sections.development import DevelopmentSettings
 from reserving.core.arrays import Floats
 from reserving.data.triangles import Triangles
-from reserving.development.link_ratios import newest_ratios, pairs
+from reserving.development.link_ratios import pairs
 from reserving.development.selected import Development
 from reserving.methods.chain_ladder import chain_ladder
 from reserving.methods.method import Inputs
@@ -32,7 +31,7 @@ class Ladder:
     development: Development
     unpaid: Floats
 
-    def weights_a_year_on(self, settings: DevelopmentSettings) -> tuple[Floats, Floats]:
+    def weights_a_year_on(self, settings: object = None) -> tuple[Floats, Floats]:
         """The weights that next year's averages will give to today's link ratios, and to those
         that the year completes. Both are shaped (segment, origin, link).
         """
@@ -41,10 +40,11 @@ class Ladder:
         cumulative = triangles.amounts[self.measure]
         known_start = np.isfinite(cumulative[..., :-1]) | (ages[:-1] > age)
         new = (ages[1:] > age) & (ages[1:] <= age + 12) & known_start & triangles.present[..., None]
-        kept = newest_ratios(pairs(cumulative) | new, settings.periods)
+        averaging = self.development.averaging
+        kept = averaging.window(pairs(cumulative) | new)
         years_ago = (age + 12 - ages[1:]) / 12
-        old = self.development.links.weights * kept * settings.decay
-        return old, np.where(new & kept, settings.decay**years_ago, 0.0)
+        old = self.development.links.weights * kept * averaging.decay
+        return old, np.where(new & kept, averaging.decay**years_ago, 0.0)
 
 
 def ladder(inputs: RangeInputs) -> Ladder:
@@ -58,17 +58,19 @@ def ladder(inputs: RangeInputs) -> Ladder:
             measure, Inputs(triangles, {measure: development}, inputs.settings)
         )
     unpaid = ultimate(projection.formulas, triangles.latest) - triangles.latest.paid_to_date
-    return Ladder(triangles, measure, development, unpaid + (np.nan if development.supplied else 0))
+    unpaid[development.is_supplied] = np.nan
+    return Ladder(triangles, measure, development, unpaid)
 
 
 def _without_tail(development: Development, triangles: Triangles) -> Development:
-    links, grid, zeros = development.links, triangles.grid, np.zeros(len(triangles.segments))
-    cut: dict[str, Any] = {
-        name: values[..., : grid.age_count - 1]
-        for name, values in vars(links).items()
-        if isinstance(values, np.ndarray)
-    }
-    links = replace(links, **cut)
+    grid, zeros = triangles.grid, np.zeros(len(triangles.segments))
+
+    def cut(by_link: Any) -> Any:
+        return replace(
+            by_link, **{n: v[..., : grid.age_count - 1] for n, v in vars(by_link).items()}
+        )
+
+    links, averaging = cut(development.links), cut(development.averaging)
     tail = replace(
         development.tail,
         factor=zeros + 1,
@@ -82,4 +84,4 @@ def _without_tail(development: Development, triangles: Triangles) -> Development
         developed=shares_from_factors(links.age_to_age, tail.factor),
         tail_age=grid.last_age,
     )
-    return replace(development, links=links, tail=tail, pattern=pattern)
+    return replace(development, links=links, tail=tail, pattern=pattern, averaging=averaging)

@@ -18,7 +18,9 @@ def murphy(inputs: RangeInputs) -> Ranges:
     chain = ladder(inputs)
     links, tail = chain.development.links, chain.development.tail
     freedom = links.degrees_of_freedom.sum(axis=1) + tail.degrees_of_freedom
-    forecast = (_logged if links.average == "geometric" else _recursive)(chain, freedom)
+    # The segments of a batch are all geometric at every link, or none is.
+    is_geometric = links.is_geometric.size > 0 and links.is_geometric.all()
+    forecast = (_logged if is_geometric else _recursive)(chain, freedom)
     return Ranges({"ultimate": forecast}, NEEDS, chain.measure)
 
 
@@ -40,7 +42,7 @@ def _logged(chain: Ladder, freedom: Floats) -> Forecast:
     median = chain.unpaid + paid_to_date
     median = np.where(median < 0, np.nan, median)
     live = (risks.ahead > 0) & (median > 0)[..., None]
-    scale = np.abs(risks.starts) ** (risks.powers - 2)
+    scale = np.abs(risks.starts) ** (risks.powers[:, None] - 2)
     relative = (risks.variances / risks.factors**2)[:, None]
     process = sum_where(risks.exposed * scale * relative, live, axis=2)
     opening = np.log1p(divide(risks.opening, risks.starts[..., 0] ** 2))
