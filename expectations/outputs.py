@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from expectations.ledger import check_ledger
+from expectations.returns import check_returns
 from expectations.rules import between, has_rows, unique
 from expectations.runner import run_rules
 from reserving.core.findings import combine
@@ -58,7 +59,7 @@ def check_outputs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         rule = between("movement_does_not_add", "critical", message, "gap", high=_TOLERANCE)
         found.append(run_rules(_gap(explained, change, size).rename("gap").reset_index(), [rule]))
     if "ledger" in tables:
-        found.append(check_ledger(tables))
+        found += [check_ledger(tables), check_returns(tables)]
     return combine(found)
 
 
