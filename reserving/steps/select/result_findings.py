@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.expected import ExpectedSettings
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.methods.registry import traits_of
 from reserving.valuation.selection import Selection
@@ -138,49 +137,3 @@ def _on_stated_losses(selection: Selection) -> Bools:
         if traits_of(name).uses_stated_loss_ratio:
             used |= (weight > 0) & ~np.asarray(selection.formulas[name][0].fitted)
     return used & selection.present & np.isnan(selection.override)
-
-
-def idle_expected(
-    selection: Selection, expected: ExpectedSettings, weights_stated: Bools
-) -> Iterator[pd.DataFrame]:
-    """Keys of `[expected]` that no weighted method reads."""
-
-    def weighs(*endings: str) -> Bools:
-        chosen = [w for name, w in selection.weights.items() if name.endswith(endings)]
-        return np.asarray(((sum(chosen) > 0) & selection.present).any(axis=1))
-
-    def unused(where: Bools, text: str) -> pd.DataFrame:
-        return selection.flag(where, "assumption_unused", "warning", text)
-
-    # A user's own method may read any of these keys.
-    own = [name for name in selection.weights if selection.formulas[name][0].form == "own"]
-    on_stated = weighs(*own, "_bf", "_benktander", "_expected_loss")
-    if expected.is_stated or expected.origins:
-        fix = "To use it, give a bf, benktander or expected_loss method a weight under [selection]."
-        default = np.asarray(~weights_stated.any(axis=1))
-        yield unused(default, f"The default selection ignores the stated loss ratio. {fix}")
-        if expected.is_stated or any(selection.grid.origins_in(p).any() for p in expected.origins):
-            text = f"No weighted method uses the stated loss ratio. {fix}"
-            yield unused(~default & ~on_stated, text)
-    on_cape_cod = weighs("paid_cape_cod", "reported_cape_cod")
-    for key in ("trend", "trends", "premium_trend", "rate_changes", "reforms"):
-        if getattr(expected, key):
-            text = f"No weighted method uses expected.{key}. It is for bf and Cape Cod methods."
-            yield unused(~(on_stated | on_cape_cod | weighs("_local_cape_cod")), text)
-    if expected.decay != 1:
-        text = "No weighted method uses expected.decay. To use it, give a cape_cod method a weight."
-        yield unused(~(on_stated | on_cape_cod), text)
-    if expected.is_stated and expected.trend and not expected.is_levelled:
-        text = (
-            "expected.trend does not move a stated loss ratio, which is the same for every origin. "
-            "To trend it, name the origin that it is stated for, as in expected.level_of = "
-            f'"{selection.grid.origin_labels[-1]}".'
-        )
-        yield unused(on_stated & ~on_cape_cod & ~weighs("_local_cape_cod"), text)
-    if expected.is_stated and expected.is_levelled and expected.level_of is None:
-        newest = selection.grid.origin_labels[-1]
-        text = (
-            f"The stated loss ratio is taken to be at the level of the newest origin, {newest}, "
-            f'and will slide with it. To hold it there, set expected.level_of = "{newest}".'
-        )
-        yield selection.flag(on_stated, "loss_ratio_slides", "warning", text)
