@@ -10,6 +10,7 @@ from warehouse.store.project import Project
 
 _INDUSTRY = Path(__file__).parent.parent / "data" / "halliwell_wc_2007.csv"
 _SIMULATED = "simulated_book.csv"
+_QUARTERLY_CONFIG = b'[report]\ntitle = "A simulated book of three lines"\nunits = "dollars"\n'
 _CLOSE = "simulated-close"
 _CLOSE_CONFIG = _INDUSTRY.with_name("simulated_close.toml")
 _LEDGER_QUERY = (
@@ -37,12 +38,13 @@ def demo(
     _prepare(project, _INDUSTRY.name, _INDUSTRY.read_bytes())
     _prepare(quarterly, _SIMULATED, book.to_csv(index=False, lineterminator="\n").encode())
     closing = _prepare_close(project)
-    _name(project, "US industry workers' compensation", "$ thousands")
-    _name(quarterly, "A simulated book of three lines", "dollars")
+    _configure(project, _INDUSTRY.with_suffix(".toml").read_bytes())
+    _configure(quarterly, _QUARTERLY_CONFIG)
     say("A simulated book of three lines, in dollars.", "bold")
     _review(quarterly, "2025Q2", "2025Q3")
     _review_close(closing)
     say("US industry workers' compensation, in $ thousands (Halliwell, 2009).", "bold")
+    say("Its reserveflow.toml states the tail, and why: the default one is light for this line.")
     _review(project, "2005Q4", "2006Q4", "2007Q4")
     say(f"Try: {command('sql', _QUERY, project=project)}")
 
@@ -53,8 +55,7 @@ def _prepare_close(project: Path) -> Path:
 
     folder, text = project / _CLOSE, simulate_close().to_csv(index=False, lineterminator="\n")
     _prepare(folder, "simulated_close.csv", text.encode())
-    if not (config := Project.at(folder).config).exists():
-        config.write_bytes(_CLOSE_CONFIG.read_bytes())
+    _configure(folder, _CLOSE_CONFIG.read_bytes())
     return folder
 
 
@@ -82,9 +83,10 @@ def _prepare(folder: Path, name: str, content: bytes) -> None:
         (project.inbox / name).write_bytes(content)
 
 
-def _name(folder: Path, title: str, units: str) -> None:
+def _configure(folder: Path, content: bytes) -> None:
+    """Write the demo's assumptions, unless the user already has some there."""
     if not (config := Project.at(folder).config).exists():
-        config.write_text(f'[report]\ntitle = "{title}"\nunits = "{units}"\n', encoding="utf-8")
+        config.write_bytes(content)
 
 
 def _review(project: Path, *dates: str) -> None:

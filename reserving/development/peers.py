@@ -6,18 +6,21 @@ counts for little, and peers may keep their books in different units.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from reserving.core.arrays import Floats, Ints, divide, finite
+from reserving.core.arrays import Bools, Floats, Ints, divide, finite
+from reserving.development.benchmarks.benchmark import YOUNG_MONTHS, Benchmark
 from reserving.development.experience import Experience
 
 _MIDDLE = 0.1
 """The median is the mean of this middle share of the weight, so that it never jumps."""
 _HALF_TRUSTED = 3.0
 """The total credibility of peers at which the pool is given half the weight."""
+_BENCHMARK_TRUST = 0.75
+"""The weight that the industry's benchmark has by itself: as much as nine full peers."""
 _FAINT = 1e-6
 
 
@@ -72,12 +75,44 @@ class Peers:
     """The pool's yearly factors, NaN where it has none, shaped (segment, link).
 
     The links are the segment's own, then any later ones that its peers have reached. `count` is
-    the number of peers, and `trust` the weight that they have earned, from 0 to 1.
+    the number of peers, and `trust` the weight that they have earned, from 0 to 1. `benchmark` is
+    None where no segment of the batch has one.
     """
 
     factor: Floats
     count: Floats
     trust: Floats
+    benchmark: Benchmark | None = None
+
+    @property
+    def on_benchmark(self) -> Bools:
+        """The segments that rely on the industry's benchmark."""
+        return np.zeros(len(self.count), bool) if self.benchmark is None else self.benchmark.used
+
+    @property
+    def alone(self) -> Bools:
+        """The segments that have neither a peer nor a benchmark to rely on."""
+        return ~self.count.any(axis=1) & ~self.on_benchmark
+
+    def any_mature(self, calendar: Calendar) -> Bools:
+        """The segments with a peer that is not young. `calendar` has the ages of the links."""
+        return np.asarray(self.count[:, np.array(calendar.ages[1:]) >= YOUNG_MONTHS].any(axis=1))
+
+    def with_benchmark(self, benchmark: Benchmark, calendar: Calendar) -> Peers:
+        """These peers, with the benchmark given the weight that they lack wherever it is used.
+
+        `calendar` has the ages of the segments' own links, which are the only ones changed.
+        """
+        if not benchmark.used.any():
+            return replace(self, benchmark=benchmark)
+        own = np.ix_(benchmark.used, np.arange(len(calendar.ages) - 1))
+        factor, trust = self.factor.copy(), self.trust.copy()
+        industry = benchmark.factors(np.array(calendar.ages))[benchmark.used]
+        lacking = (1 - trust[own]) * _BENCHMARK_TRUST
+        weighted = trust[own] * finite(factor[own], 0.0) + lacking * industry
+        trust[own] += lacking
+        factor[own] = weighted / trust[own]
+        return Peers(factor, self.count, trust, benchmark)
 
 
 def peer_factors(own: Experience, cumulative: Floats, origin_months: int) -> PeerFactors:
