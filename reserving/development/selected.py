@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from reserving.core.arrays import Bools
 from reserving.development.averaging import Averaging
+from reserving.development.benchmarks.benchmark import Benchmark
 from reserving.development.link_ratios import Links
 from reserving.development.tails.choice import Tail
 from reserving.valuation.pattern import Pattern
@@ -26,6 +27,8 @@ class Development:
     is_supplied: Bools
     averaging: Averaging
     murphy_errors: Bools
+    benchmark: Benchmark | None = None
+    """The industry's pattern, or None where no segment of the batch has one."""
 
     @property
     def supplied(self) -> bool:

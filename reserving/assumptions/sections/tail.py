@@ -18,6 +18,7 @@ TailMethod = Literal[
     "weibull",
     "bondy",
     "mcclenahan",
+    "benchmark",
 ]
 
 

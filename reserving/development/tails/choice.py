@@ -10,6 +10,7 @@ import numpy as np
 
 from reserving.core.arrays import Bools, Floats, Ints, Names, divide, finite, sum_onward, sum_where
 from reserving.development.link_ratios import Links
+from reserving.development.tails.benchmark import benchmark_tail
 from reserving.development.tails.bondy import bondy_tail
 from reserving.development.tails.candidate import Candidate, TailInputs
 from reserving.development.tails.carried import carried_tail
@@ -27,6 +28,7 @@ CANDIDATES: Mapping[str, Callable[[TailInputs], Candidate]] = {
     "bondy": bondy_tail,
     "mcclenahan": mcclenahan_tail,
     "carried": carried_tail,
+    "benchmark": benchmark_tail,
 }
 _LATE_YEARS = 3
 _DIVERGED = 1e6

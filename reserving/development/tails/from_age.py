@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.core.arrays import Floats, Ints, divide, finite, sum_onward
+from reserving.development.tails.benchmark import or_benchmark
 from reserving.development.tails.candidate import Candidate, TailInputs
 from reserving.valuation.pattern import DECAY_LIMITS, DEFAULT_DECAY
 
@@ -20,6 +21,7 @@ def tail_from_age(inputs: TailInputs, stated: Floats, age: Ints, default: Candid
 
     own, years = finite(default.factor, 1.0), (start - grid.last_age) / 12
     gap = own * _developed(own, run_off_decay(inputs, own, default.decay), years)[:, 0]
+    gap = or_benchmark(inputs, gap, age)
 
     shares = _developed(stated, decay, np.maximum(grid.ages - start, 0) / 12)
     before = np.clip((start - grid.ages[:-1]) / grid.step, 0, 1)

@@ -7,7 +7,7 @@ After two years without development there is no tail.
 
 Two better kinds of evidence than a curve then adjust it. Peers with longer triangles have seen the
 next years. And where case reserves remain at the last age, the paid tail must pay them, so that
-paid and reported aim at one ultimate.
+paid and reported aim at one ultimate. A young triangle without peers takes the industry's tail.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Floats, divide, finite, sum_onward, sum_where
 from reserving.development.experience import experience, year_starts
 from reserving.development.link_ratios import at_last_age
+from reserving.development.tails.benchmark import or_benchmark
 from reserving.development.tails.candidate import Candidate, TailInputs
 from reserving.development.tails.fitted_curve import curve_tail
 from reserving.valuation.pattern import Pattern, shares_from_factors
@@ -42,6 +43,7 @@ def guarded_tail(inputs: TailInputs) -> Candidate:
     factor = _with_peers(inputs, own.factor)
     if inputs.measure == "paid":
         factor = _paying_case_reserves(inputs, factor)
+    factor = or_benchmark(inputs, factor)
     assert own.factor_variance is not None and own.guarded is not None
     kept = np.isclose(factor, own.factor, rtol=1e-9)
     return replace(

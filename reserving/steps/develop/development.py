@@ -74,7 +74,7 @@ def develop_batch(
         if (credible := estimated & judgement.array(lambda s: s.credibility)).any():
             links = _credible(triangles, measure, own, pooled, credible, tables)
             weighed |= credible
-            has_peers |= credible & pooled.peers[measure].count.any(axis=1)
+            has_peers |= credible & ~pooled.peers[measure].alone
         links = adjust(links, measure, grid, judgement, interpolation)
         selected[measure] = fill_gaps(links)
         rows = estimated[:, None]

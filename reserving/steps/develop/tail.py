@@ -17,6 +17,7 @@ from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Grid, Triangles
 from reserving.development.averaging import Averaging
+from reserving.development.benchmarked import with_benchmark
 from reserving.development.judgement import has_supplied_pattern, manual_factors
 from reserving.development.selected import Development
 from reserving.development.tails.candidate import Candidate, TailChoices, TailInputs
@@ -93,7 +94,7 @@ def complete_pattern(
     links = inputs.links.selecting(inside, np.isfinite(inside) & (~is_manual | at_age[:, None]))
     # Without one link or a peer, there is no sign of how mature even the oldest origin is.
     blind = ~np.isfinite(links.factor).any(axis=1) & (chosen.method == "guarded")
-    blind &= ~inputs.peers[measure].count.any(axis=1)
+    blind &= inputs.peers[measure].alone
     chosen = replace(chosen, factor=np.where(blind, np.nan, chosen.factor))
 
     # The patterns of a batch share their ages: those of the grid, and any from_age between them.
@@ -127,7 +128,8 @@ def complete_pattern(
     )
     murphy_errors = judgement.array(lambda s: s.errors == "murphy")
     averaging = Averaging.of(judgement, measure, grid)
-    return Development(links, chosen, pattern, is_supplied, averaging, murphy_errors)
+    done = Development(links, chosen, pattern, is_supplied, averaging, murphy_errors)
+    return with_benchmark(done, inputs.peers[measure].benchmark)
 
 
 def _factors(triangles: Triangles, measure: str, development: Development) -> pd.DataFrame:
@@ -158,7 +160,11 @@ def _candidates(
     ages, has, parts = triangles.grid.ages[:-1], triangles.has(measure), []
     stated = Candidate(chosen.factor, factor_variance=chosen.factor_variance)
     shown = [(name, stated, has & (chosen.method == name)) for name in _NOT_ESTIMATED]
-    shown = [row for row in shown if row[2].any()] + [(*own, has) for own in candidates.items()]
+    shown = [row for row in shown if row[2].any()] + [
+        # A line that has no benchmark gets no row for one.
+        (name, own, has & (np.isfinite(own.factor) | (name != "benchmark")))
+        for name, own in candidates.items()
+    ]
     for name, candidate, _ in shown:
         missing = np.full(len(has), np.nan)
         points, ages_used = candidate.points, np.full(len(has), None)

@@ -12,6 +12,7 @@ from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Bools
 from reserving.data.triangles import Triangles
+from reserving.development.benchmarks.benchmark import YOUNG_MONTHS
 from reserving.development.selected import Development
 from reserving.development.tails.candidate import Candidate, TailInputs
 from reserving.development.tails.choice import CANDIDATES, Tail
@@ -19,7 +20,6 @@ from reserving.development.tails.guarded import later_peers
 
 _LARGE_TAIL = 2.0
 _LIGHT_TAIL = 1.02
-_YOUNG_MONTHS = 36
 
 
 def doubts(
@@ -31,6 +31,7 @@ def doubts(
     has = triangles.has(measure)
     guarded = has & default.guarded & (chosen.failed | (chosen.method == "guarded"))
     large = has & (chosen.factor > _LARGE_TAIL) & np.isin(chosen.method, list(CANDIDATES))
+    large &= ~inputs.peers[measure].on_benchmark | (chosen.method != "guarded")
     light = has & (chosen.method == "guarded") & (carried > chosen.factor * _LIGHT_TAIL)
     light &= (measure == "reported") | ~triangles.has("reported")
     return [
@@ -79,10 +80,12 @@ def doubts(
 def _immature(inputs: TailInputs, chosen: Tail) -> pd.DataFrame:
     triangles, age = inputs.triangles, inputs.triangles.grid.last_age
     alone = triangles.has(inputs.measure) & (later_peers(inputs)[1] == 0)
-    guessed = (chosen.failed | (chosen.method == "guarded")) & (age < _YOUNG_MONTHS)
+    alone &= ~inputs.peers[inputs.measure].on_benchmark
+    guessed = (chosen.failed | (chosen.method == "guarded")) & (age < YOUNG_MONTHS)
     text = (
         f"The {inputs.measure} triangle ends at {age} months and no peer goes further, so the "
-        "default tail may be far too low. Supply a pattern, a tail or reference data."
+        "default tail may be far too low. Supply a pattern, a tail or reference data. For an "
+        "industry benchmark, see benchmark.line and benchmark.use."
     )
     return triangles.flag(alone & guessed, "tail_immature", "warning", text)
 
