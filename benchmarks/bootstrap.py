@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks import peer
 from benchmarks.measure import at_least, at_most
 from reserving.core.arrays import ignore_float_warnings
-from reserving.ranges.models.bootstrap import bootstrap
+from reserving.ranges.models.bootstraps.odp import bootstrap
 from reserving.steps.risk.ranges import range_inputs
 from tests.helpers import PLAIN, review
 
@@ -40,7 +40,7 @@ def main() -> None:
     theirs = (time.process_time() - start) / PEER_SEGMENTS
 
     print(f"A segment: ours {1000 * ours:.1f} ms (of {count}), chainladder {1000 * theirs:.0f} ms")
-    at_least("times as fast as chainladder", theirs / ours, 40)
+    at_least("times as fast as chainladder", theirs / ours, 100)
     own = means[[triangles.segments.tolist().index(name) for name in largest]]
     error = draws.std(axis=1) * np.sqrt(2 / peer.DRAWS)
     gap = np.abs(own - draws.mean(axis=1)) / error

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from reserving.assumptions import Settings
 from reserving.close.ledger import Ledger
@@ -83,6 +85,43 @@ class ReserveRisk:
     ) -> None:
         self.ledger, self.settings = ledger, settings
         self.segments, self.chosen = describe_segments(book, selections), list(chain(*ranges))
+        self._selections, self._ranges = selections, ranges
+
+    def by_source(self) -> Iterator[tuple[Chosen, Bools, Ints]]:
+        """Each part of the ranges, its origins that have data, and the ledger's source of each."""
+        start = 0
+        for selection, parts in zip(self._selections, self._ranges, strict=True):
+            present = selection.present
+            source = start + np.cumsum(present).reshape(present.shape) - 1
+            start += int(present.sum())
+            for part in parts:
+                rows = pd.Index(selection.segments).get_indexer(pd.Index(part.segments))
+                yield part, present[rows], source[rows][present[rows]]
+
+    @cached_property
+    def discounts(self) -> Floats | None:
+        """The factor of each of the ledger's sources under `[cashflows]`, if that discounts."""
+        if all(part.discounts is None for part in self.chosen):
+            return None
+        factors = np.ones(len(self.ledger.sources))
+        for part, present, source in self.by_source():
+            if part.discounts is not None:
+                factors[source] = part.discounts[present]
+        return factors
+
+    @cached_property
+    def discounted_segments(self) -> pd.DataFrame:
+        """`segments`, with their reserves discounted as the `discounted` horizon is."""
+        segments, sources = self.segments, self.ledger.sources
+        if self.discounts is None:
+            return segments
+        own, unpaid = segments.index.get_indexer(pd.Index(sources["segment"])), sources["unpaid"]
+
+        def total(values: ArrayLike) -> Floats:
+            return np.bincount(own, np.asarray(values), len(segments)).astype(float)
+
+        discount = divide(total(unpaid.abs() * self.discounts), total(unpaid.abs()), 1.0)
+        return segments.assign(selected=total(unpaid * self.discounts), discount=discount)
 
     def runoff(self, basis: str, groups: Groups) -> GroupRunOff:
         """The errors of each future year, combined under the correlations of `[rollups]`."""
@@ -108,11 +147,11 @@ class ReserveRisk:
         """The chosen model's ranges, around these present values of the ledger's rows."""
         factors = finite(divide(present_values, self._unpaid(basis)), 1.0)
         ranged, members = self.members(basis, groups, factors[self.ledger.sources["row"]])
-        portfolio = Portfolio.of(ranged, self.chosen, "ultimate")
+        portfolio = Portfolio.of(ranged, self.chosen, "discounted")
         whole = groups.add(finite(present_values, 0.0))
         has_range = self.is_known(basis, groups) & (members.add(portfolio.answered) > 0)
         added = np.where(has_range, whole - members.add(ranged["selected"].to_numpy()), np.nan)
-        totals = totals_by_copula({"ultimate": portfolio}, members, self.copula(ranged))
+        totals = totals_by_copula({"discounted": portfolio}, members, self.copula(ranged))
         at_risk = np.where(portfolio.answered, ranged["selected"] - ranged["stop_loss"], 0.0)
         return GroupRanges(
             [(rows, total.moved(added[rows])) for _, rows, total in totals],
@@ -122,9 +161,13 @@ class ReserveRisk:
     def members(
         self, basis: str, groups: Groups, discounts: Floats | None = None
     ) -> tuple[pd.DataFrame, Groups]:
-        """The segments that carry the range, as `ranged_segments` gives them, and their groups."""
+        """The segments that carry the range, as `ranged_segments` gives them, and their groups.
+
+        With a discount factor for each source, they are for the `discounted` horizon.
+        """
+        segments = self.segments if discounts is None else self.discounted_segments
         rows = np.isfinite(self._unpaid(basis))
-        ranged = ranged_segments(self.ledger, self.segments, basis, rows, discounts)
+        ranged = ranged_segments(self.ledger, segments, basis, rows, discounts)
         first_row = self.ledger.sources.groupby("segment")["row"].first()
         return ranged, Groups(groups.table, groups.of[first_row[ranged.index]])
 

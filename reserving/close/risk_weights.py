@@ -14,6 +14,7 @@ from reserving.close.ledger import Ledger
 from reserving.close.projected import CEDED
 from reserving.core.arrays import Bools, Floats, divide, finite
 
+_SIZES = ["gross_ultimate", "net_ultimate", "net_paid"]
 _WELL_DEFINED = 0.5
 """A ratio of reserves is used unless their origins cancel to less than this share of their size."""
 
@@ -37,7 +38,9 @@ def ranged_segments(
     `segments` is as `describe_segments` gives it. The result has `selected` and `carried` as they
     count in the ledger, and the `scale` and `shift` that take a segment's own outcomes there.
     `stop_loss` is the part of `selected` that is recoveries under a stop loss. It is held fixed.
-    With a discount factor for each of the ledger's sources, all of these are present values.
+
+    With a discount factor for each of the ledger's sources, all of these are present values. If the
+    segments' own amounts are discounted already, their `discount` column says by how much.
     """
     if ledger.is_plain and rows is None:
         return segments
@@ -57,14 +60,16 @@ def ranged_segments(
 
     unpaid, whole = sources["unpaid"].to_numpy(), segments["selected"].to_numpy()
     linear = total(weight * unpaid * discounts)
-    size = total(np.abs(unpaid), own, np.ones(len(own), dtype=bool))
+    already = np.asarray(segments.get("discount", 1.0))
+    size = already * total(np.abs(unpaid), own, np.ones(len(own), dtype=bool))
     count = total(np.ones(len(own)), own, is_carrier)
-    usual = divide(total(weight * discounts, own, is_carrier), count)
+    usual = divide(total(weight * discounts, own, is_carrier), count * already)
     scale = np.where(np.abs(whole) > _WELL_DEFINED * size, divide(linear, whole), usual)
 
     held = ledger.table[f"{basis}_unpaid"].fillna(ledger.table[f"{basis}_ibnr"]).to_numpy()
     rest = finite(held - np.bincount(row, weight * unpaid, len(held)), 0.0)
-    is_recovery = (leading >= 0) & (np.abs(rest) > 1e-9 * np.abs(held)) & (basis == "net")
+    rounding = 1e-9 * np.fmax.reduce(ledger.table[_SIZES].abs().to_numpy(), axis=1)
+    is_recovery = (leading >= 0) & (np.abs(rest) > rounding) & (basis == "net")
     rest[row[is_carrier]] *= discounts[is_carrier]
     stop_loss = total(rest, leading, is_recovery)
     found = segments.assign(

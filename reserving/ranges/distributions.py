@@ -14,7 +14,8 @@ from reserving.core.arrays import Floats, divide, ignore_float_warnings
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _FURTHEST_SCORE = 7.5
 _LEAST = 1e-14
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
+"""Amounts within this share of each other count as the same."""
 
 
 class Distribution(ABC):
@@ -69,7 +70,7 @@ class Distribution(ABC):
 def point_mass(amounts: Floats, at: Floats) -> Floats:
     """The cdf of an outcome that is certain."""
     gap = amounts - at
-    return 0.5 + 0.5 * np.sign(gap) * (np.abs(gap) > _ROUNDING * np.abs(at))
+    return 0.5 + 0.5 * np.sign(gap) * (np.abs(gap) > ROUNDING * np.abs(at))
 
 
 @dataclass(frozen=True)

@@ -13,26 +13,30 @@ import numpy as np
 
 from reserving.core.arrays import Bools, Floats
 from reserving.data.triangles import Triangles
-from reserving.ranges.distributions import Distribution
+from reserving.development.benchmarks.benchmark import is_young
+from reserving.ranges.distributions import ROUNDING, Distribution
 from reserving.ranges.summary import PERCENTILES
 
 FLOORED = "_floored"
 """What is added to the name of a distribution that has the floor."""
-_ROUNDING = 1e-9
+
+
+def only_grows(triangles: Triangles, measure: str) -> Bools:
+    """Segments whose losses of this measure have never fallen."""
+    latest = triangles.latest.loss[measure][..., None]
+    cells = np.concatenate([np.zeros_like(latest), triangles.amounts[measure], latest], axis=-1)
+    highest = np.fmax.accumulate(cells, axis=-1)
+    return ~np.asarray((cells < highest * (1 - ROUNDING)).any(axis=(1, 2)))
 
 
 def never_falls(triangles: Triangles) -> Bools:
-    """Segments whose paid losses have only ever grown. Without paid, reported losses count."""
-
-    def only_grows(measure: str) -> Bools:
-        latest = triangles.latest.loss[measure][..., None]
-        cells = np.concatenate([np.zeros_like(latest), triangles.amounts[measure], latest], axis=-1)
-        highest = np.fmax.accumulate(cells, axis=-1)
-        return ~np.asarray((cells < highest * (1 - _ROUNDING)).any(axis=(1, 2)))
-
-    has_paid = triangles.has("paid")
-    grows = only_grows("paid")
-    return grows if has_paid.all() else np.where(has_paid, grows, only_grows("reported"))
+    """Segments whose paid losses have only ever grown. Without paid, reported losses count,
+    unless the triangle is too young to have shown whether case reserves come down.
+    """
+    has_paid, grows = triangles.has("paid"), only_grows(triangles, "paid")
+    if has_paid.all():
+        return grows
+    return np.where(has_paid, grows, only_grows(triangles, "reported") & ~is_young(triangles))
 
 
 def is_too_low(unpaid: Distribution, growing: Bools) -> Bools:
@@ -43,6 +47,8 @@ def is_too_low(unpaid: Distribution, growing: Bools) -> Bools:
 
 def floored(unpaid: Distribution, growing: Bools) -> Distribution:
     """The distribution, with the floor wherever it `is_too_low`."""
+    if not growing.any():
+        return unpaid
     where = is_too_low(unpaid, growing)
     return _Floored(unpaid, where) if where.any() else unpaid
 

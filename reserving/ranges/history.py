@@ -1,7 +1,11 @@
-"""Year-to-year revisions of estimated ultimates. Rehman and Klugman (2009), Section 3."""
+"""Revisions of estimated ultimates. Rehman and Klugman (2009), Section 3.
+
+A period is the time between two estimates: `months`, which is a year unless the user says.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -19,9 +23,9 @@ from reserving.valuation.selection import Selection
 class History:
     """Amounts that add across origins and segments, which is how lines are combined (Section 7).
 
-    `before` and `after` are the ultimate at each end of a development year, or zero where either
-    is unknown. `ahead` is today's ultimate times the part of that year still to come, and `soon`
-    times the part in the next twelve months. These are shaped (segment, origin, year), and
+    `before` and `after` are the ultimate at each end of a development period, or zero where either
+    is unknown. `ahead` is today's ultimate times the part of that period still to come, and `soon`
+    times the part in the next twelve months. These are shaped (segment, origin, period), and
     `current`, today's ultimate, is (segment, origin, 1).
     """
 
@@ -35,22 +39,25 @@ class History:
     def parts(self) -> list[Floats]:
         return [getattr(self, field.name) for field in fields(self)]
 
-    def by_year(self, grid: Grid) -> History:
-        """With every twelve months of origins as one, the newest first."""
-        cohorts = cohort(grid)
-        years = range(cohorts.max() + 1)
+    def by_cohort(self, grid: Grid, months: int) -> History:
+        """With the origins that are in the same development period as one, the newest first."""
+        cohorts = cohort(grid, months)
+        members = [cohorts == own for own in range(cohorts.max() + 1)]
         return History(
-            *(np.stack([part[:, cohorts == c].sum(1) for c in years], 1) for part in self.parts)
+            *(np.stack([part[:, own].sum(1) for own in members], 1) for part in self.parts)
         )
 
 
-def cohort(grid: Grid) -> Ints:
-    """Each origin's development year, counted from zero."""
-    return np.maximum(grid.valuation_ages - 1, 0) // 12
+def cohort(grid: Grid, months: int = 12) -> Ints:
+    """Each origin's development period, counted from zero."""
+    return np.maximum(grid.valuation_ages - 1, 0) // months
 
 
-def past_ultimates(book: Book, prior: Prior | None) -> list[Floats | None]:
-    """For each batch, the stored selections of whole years ago: (segment, origin, year)."""
+def past_ultimates(book: Book, prior: Prior | None, months: Sequence[int]) -> list[Floats | None]:
+    """For each batch, the stored selections of whole periods ago: (segment, origin, period).
+
+    `months` has each batch's length of period.
+    """
     if prior is None or prior.history is None:
         return [None] * len(book.batches)
     history = prior.history
@@ -59,23 +66,24 @@ def past_ultimates(book: Book, prior: Prior | None) -> list[Floats | None]:
         for name in ("origin", "valuation_date")
     )
     code = book.segments.index.get_indexer(history["segment"])
-    years, months = np.divmod(month_number(book.valuation_date) - valued, 12)
-    kept = (code >= 0) & (months == 0) & (years > 0) & (years <= HISTORY_YEARS)
+    since = month_number(book.valuation_date) - valued
+    kept = (code >= 0) & (since % min(months) == 0) & (since > 0) & (since <= 12 * HISTORY_YEARS)
     if not kept.any():
         return [None] * len(book.batches)
-    ultimates = pd.Series(history["ultimate"].to_numpy(), cell_keys(code, origin, years))[kept]
-    ago = np.arange(1, years[kept].max() + 1)
+    ultimates = pd.Series(history["ultimate"].to_numpy(), cell_keys(code, origin, since))[kept]
+    furthest = since[kept].max()
 
-    def stored(batch: Triangles) -> Floats:
+    def stored(batch: Triangles, period: int) -> Floats:
+        ago = np.arange(period, furthest + 1, period)
         codes = book.segments.index.get_indexer(batch.segments)[:, None, None]
         keys = cell_keys(codes, batch.grid.origins[:, None], ago)
         return ultimates.reindex(keys.ravel()).to_numpy().reshape(keys.shape)
 
-    return [stored(batch) for batch in book.batches]
+    return list(map(stored, book.batches, months))
 
 
 def read_history(
-    triangles: Triangles, selection: Selection, past: Floats | None, source: str
+    triangles: Triangles, selection: Selection, past: Floats | None, source: str, months: int
 ) -> tuple[History, Bools]:
     """The history of selected or carried ultimates, and the segments that use the selected.
 
@@ -86,15 +94,18 @@ def read_history(
     stored = np.concatenate(
         [selection.ultimate[..., None], *([] if past is None else [past])], axis=2
     )
-    ages = _yearly_ages(grid, grid.valuation)
-    years_ago = (grid.valuation_ages[:, None] - ages) // 12
-    at = np.clip(years_ago, 0, stored.shape[2] - 1)
-    ultimates = np.where(at == years_ago, stored[:, origins, at], np.nan)
+    ages = _ages(grid, grid.valuation, months)
+    periods_ago = (grid.valuation_ages[:, None] - ages) // months
+    at = np.clip(periods_ago, 0, stored.shape[2] - 1)
+    ultimates = np.where(at == periods_ago, stored[:, origins, at], np.nan)
     if (triangles.latest.earned < 1).any():
         ultimates = ultimates / earned_share(ages, grid.origin_months)
+    elif grid.valuation_ages.min() >= grid.origin_months:
+        # No origin has such ages ahead, and nothing says whether those estimates were part-earned.
+        ultimates = np.where(ages < grid.origin_months, np.nan, ultimates)
     selected = _history(triangles, ultimates, ages, selection.ultimate)
 
-    ages = _yearly_ages(grid, int(grid.diagonals[grid.diagonals <= grid.valuation].max()))
+    ages = _ages(grid, int(grid.diagonals[grid.diagonals <= grid.valuation].max()), months)
     at = np.clip((ages - grid.first_age) // grid.step, 0, grid.age_count - 1)
     ultimates = np.where(
         grid.ages[at] == ages, triangles.amounts["carried"][:, origins, at], np.nan
@@ -112,17 +123,17 @@ def read_history(
     return History(*(np.where(own[:, None, None], *pair) for pair in pairs)), own
 
 
-def _yearly_ages(grid: Grid, month: int) -> Ints:
-    """Each origin's ages at the anniversaries of this month, shaped (origin, year)."""
-    first = (month - grid.origins) % 12 + 1
-    return first[:, None] + 12 * np.arange(max(int(cohort(grid).max()), 1) + 1)
+def _ages(grid: Grid, month: int, months: int) -> Ints:
+    """Each origin's ages at whole periods from this month, shaped (origin, period)."""
+    first = (month - grid.origins) % months + 1
+    return first[:, None] + months * np.arange(max(int(cohort(grid, months).max()), 1) + 1)
 
 
 def _history(triangles: Triangles, ultimates: Floats, ages: Ints, current: Floats) -> History:
     known = np.isfinite(ultimates[..., :-1] + ultimates[..., 1:]) & triangles.present[..., None]
     current = np.where(triangles.present, current, 0.0)[..., None]
     months = ages[:, 1:] - triangles.grid.valuation_ages[:, None]
-    ahead, later = (np.clip(left / 12, 0, 1) for left in (months, months - 12))
+    ahead, later = (np.clip(left / np.diff(ages), 0, 1) for left in (months, months - 12))
     return History(
         before=np.where(known, ultimates[..., :-1], 0.0),
         after=np.where(known, ultimates[..., 1:], 0.0),

@@ -14,10 +14,12 @@ from reserving.core.arrays import Bools, Floats, Names, divide, finite
 from reserving.data.triangles import Triangles
 from reserving.development.selected import Development
 from reserving.methods.method import Projection
+from reserving.ranges.discounting import Discounts
 from reserving.ranges.distributions import Distribution
 from reserving.valuation.selection import Selection
 
-Horizon = Literal["ultimate", "one_year"]
+Horizon = Literal["ultimate", "one_year", "discounted"]
+"""`discounted` is the ultimate horizon at present value. It has views of its own."""
 HORIZONS: tuple[Horizon, ...] = ("ultimate", "one_year")
 
 
@@ -28,7 +30,8 @@ class RangeInputs:
     `measure` is the one that models of a single triangle work on. `to_age` is set by a backtest:
     "unpaid" then means what will be paid until each origin is that many months old, and only the
     `ultimate` horizon's total is read. `past_ultimates` are the selected ones of one, two and more
-    years ago, shaped (segment, origin, year), if any are stored.
+    periods ago, shaped (segment, origin, period), if any are stored. `discounts` is None unless
+    the assumptions discount.
     """
 
     triangles: Triangles
@@ -39,6 +42,21 @@ class RangeInputs:
     measure: str = "paid"
     to_age: int | None = None
     past_ultimates: Floats | None = None
+    discounts: Discounts | None = None
+
+    @property
+    def horizons(self) -> tuple[Horizon, ...]:
+        """Those that a model gives if it can give them all."""
+        return HORIZONS if self.discounts is None else (*HORIZONS, "discounted")
+
+    @property
+    def selected_unpaid(self) -> Floats:
+        """The selected reserve by origin, up to any `to_age`. It is zero where there is no data."""
+        selection = self.selection
+        if self.to_age is None:
+            return np.where(selection.present, selection.unpaid, 0.0)
+        ages = np.maximum(selection.latest.age["paid"], self.to_age)
+        return np.where(selection.present, selection.emergence("paid", ages), 0.0)
 
     def share_in_scope(self, unpaid: Floats) -> Floats:
         """For a model of ultimates alone: the share of a segment's unpaid, given by origin, that
@@ -64,6 +82,12 @@ class Forecast:
 
     total: Distribution
     by_origin: Distribution | None = None
+
+    def only(self, answered: Bools) -> Forecast:
+        """The forecast with no answer for the other segments."""
+        known = np.where(answered, 0.0, np.nan)
+        by_origin = self.by_origin and self.by_origin.moved(known[:, None], 1 + known[:, None])
+        return Forecast(self.total.moved(known, 1 + known), by_origin)
 
 
 @dataclass(frozen=True)
@@ -95,14 +119,22 @@ class Chosen:
     """Some segments' total unpaid losses, by the model that `ranges.model` names.
 
     `totals` have no floor, so that they add up around their means. `has_floor` marks the segments
-    that cannot go below zero: see `ranges.floor`. `runoff` is Mack's, whatever the model.
+    that cannot go below zero: see `ranges.floor`. `by_origin` is the ultimate horizon's. `runoff`
+    is Mack's, whatever the model. `discounts` are shaped (segment, origin), if there are any.
     """
 
     model: str
     segments: Names
     totals: Mapping[Horizon, Distribution]
     has_floor: Bools | bool = False
+    by_origin: Distribution | None = None
     runoff: RunOff | None = None
+    discounts: Floats | None = None
+
+    def total(self, horizon: Horizon) -> Distribution | None:
+        """Where nothing is discounted, the present value is the ultimate amount."""
+        undiscounted = horizon == "discounted" and self.discounts is None
+        return self.totals.get("ultimate" if undiscounted else horizon)
 
 
 RangeModel = Callable[[RangeInputs], Ranges]

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from reserving.assumptions.sections.rollups import RollupSettings
 from reserving.assumptions.sections.simulation import SimulationSettings
-from reserving.core.arrays import Bools, Floats, Ints, finite, take
+from reserving.core.arrays import Bools, Floats, Ints, Names, finite, take
 from reserving.core.errors import UsageError
 from reserving.data.attributes import completed
 from reserving.data.book import Book
@@ -43,7 +43,7 @@ def carried_unpaid(selection: Selection) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Counted(Moved):
+class Counted(Moved):
     """A segment's outcomes as they count in a total. The scale may be negative, as for salvage.
 
     Its quantile at a probability is then what counts when the segment itself is at that quantile,
@@ -73,12 +73,11 @@ class Portfolio:
         parts, floored = [], []
         for part in chosen:
             rows = segments.index.get_indexer(pd.Index(part.segments))
-            if horizon not in part.totals or (rows < 0).all():
+            if (total := part.total(horizon)) is None or (rows < 0).all():
                 continue
-            total = part.totals[horizon]
             if "scale" in segments:
                 total, rows = take(total, rows >= 0), rows[rows >= 0]
-                total = _Counted(total, *segments[["shift", "scale"]].to_numpy()[rows].T)
+                total = Counted(total, *segments[["shift", "scale"]].to_numpy()[rows].T)
             parts.append((rows, total))
             floored += part.segments[np.broadcast_to(part.has_floor, len(part.segments))].tolist()
         return cls(segments, parts, floored)
@@ -93,7 +92,7 @@ class Portfolio:
 
     @cached_property
     def has_floor(self) -> Bools:
-        return self.segments.index.isin(self.floored)
+        return np.asarray(self.segments.index.isin(self.floored))
 
     def gather(self, read: Callable[[Distribution, Ints], Floats], *shape: int) -> Floats:
         """A figure for every segment, NaN for those in no part."""
@@ -118,6 +117,13 @@ class Portfolio:
         for rows, distribution in self.parts:
             if wanted[rows].any():
                 yield rows[wanted[rows]], take(distribution, wanted[rows])
+
+    def subset(self, rows: Ints) -> Portfolio:
+        """The portfolio of these rows alone, in this order."""
+        place = np.full(len(self.segments), -1)
+        place[rows] = np.arange(len(rows))
+        parts = [(place[own], distribution) for own, distribution in self.only(place >= 0)]
+        return Portfolio(self.segments.iloc[rows], parts)
 
     def common_percentile(self, groups: Ints, targets: Floats) -> tuple[Floats, Floats]:
         """Rehman and Klugman, Section 8: for each segment, the one percentile at which its
@@ -183,12 +189,9 @@ class Copula:
         rng = generator(self._simulation.seed, "copula", *names)
         return rng.standard_normal(self._simulation.draws)
 
-    def _scores(self, rows: Ints) -> Floats:
-        settings, known = self._settings, dict(self._lines)
-        scores = np.empty((len(rows), self._simulation.draws))
-        members = self._segments.iloc[rows][["reserving_class", "company", "line"]].itertuples(
-            index=False
-        )
+    def _scores(self, members: Names, known: dict[str, Floats]) -> Floats:
+        """For segments given by class, company and line. `known` gathers what each line shares."""
+        settings, scores = self._settings, np.empty((len(members), self.draws))
         for score, (name, company, line) in zip(scores, members, strict=True):
             if isinstance(line, str) and line not in known:
                 extra = np.sqrt(settings.within_line - settings.correlation)
@@ -229,23 +232,27 @@ class Copula:
     def sums(self, portfolios: Sequence[Portfolio], groups: Ints, count: int) -> Floats:
         """Outcomes shaped (portfolio, group, draw).
 
-        `groups` is (segment, n): the groups, from 0 to `count`, that each segment belongs to.
-        Other numbers are passed over.
+        The portfolios have the same segments, which may be only some of the copula's. `groups` is
+        (segment, n): the groups, from 0 to `count`, that each belongs to. Other numbers are passed
+        over.
         """
         draws = self._simulation.draws
         levels, block = (np.arange(draws) + 0.5) / draws, max(_BLOCK // draws, 1)
         member = (groups >= 0) & (groups < count)
         sums = np.zeros((len(portfolios), count, draws))
-        needed = np.flatnonzero(member.any(axis=1))
+        needed, lines = np.flatnonzero(member.any(axis=1)), dict(self._lines)
+        names = portfolios[0].segments[["reserving_class", "company", "line"]].to_numpy(object)
         for rows in np.split(needed, range(block, len(needed), block)):
-            order, wanted = np.argsort(self._scores(rows)), np.zeros(len(groups), dtype=bool)
+            order = np.argsort(self._scores(names[rows], lines))
+            order += draws * np.arange(len(rows))[:, None]
+            wanted = np.zeros(len(groups), dtype=bool)
             wanted[rows] = True
             for total, portfolio in zip(sums, portfolios, strict=True):
                 ranked = np.repeat(portfolio.mean[rows, None], draws, axis=1)
                 for own, distribution in portfolio.only(wanted & portfolio.answered):
                     ranked[np.searchsorted(rows, own)] = distribution.quantile(levels)
                 outcomes = np.empty(ranked.shape)
-                np.put_along_axis(outcomes, order, ranked, axis=1)
+                outcomes.ravel()[order] = ranked
                 for place, level in zip(*np.nonzero(member[rows]), strict=True):
                     total[groups[rows[place], level]] += outcomes[place]
         return sums

@@ -44,7 +44,7 @@ def _variance_left(chain: Ladder) -> Floats:
     triangles, grid = chain.triangles, chain.triangles.grid
     risks = link_risks(triangles, chain.measure, chain.development)
     age, decay = alike(triangles.latest.age[chain.measure]), chain.development.tail.decay
-    live, powers = risks.ahead > 0, risks.powers[..., None, :]
+    live, powers = risks.ahead > 0, risks.powers[:, None]
 
     def where_live(values: Floats) -> Floats:
         return np.where(live & np.isfinite(values), values, 0.0)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from reserving.core.arrays import Floats, divide
-from reserving.ranges.distributions import Distribution, point_mass
+from reserving.ranges.distributions import ROUNDING, Distribution, point_mass
 
 KEPT_OUTCOMES = 10_000
 """More draws than this are kept as the means of this many equal slices, which bounds memory."""
@@ -33,14 +33,17 @@ class Simulated(Distribution):
 
     @classmethod
     def of(cls, outcomes: Floats) -> Simulated:
-        """From draws shaped (n, draw)."""
+        """From draws along the last axis."""
         draws, ordered = outcomes.shape[-1], np.sort(outcomes)
-        mean = ordered.mean(axis=-1)
-        error = (ordered - ordered[:, :1]).std(axis=-1, ddof=1)
+        # Measured from the median, so that a small spread is not lost in a large amount.
+        median = ordered[..., draws // 2]
+        gaps = ordered - median[..., None]
+        lean = gaps.sum(axis=-1) / draws
+        error = np.sqrt((np.vecdot(gaps, gaps) - draws * lean**2) / (draws - 1))
         if draws > KEPT_OUTCOMES:
             edges = np.linspace(0, draws, KEPT_OUTCOMES + 1).round().astype(int)
             ordered = np.add.reduceat(ordered, edges[:-1], axis=-1) / np.diff(edges)
-        return cls(mean, error, ordered, draws)
+        return cls(median + lean, error, ordered, draws)
 
     @property
     def family(self) -> str:
@@ -48,21 +51,24 @@ class Simulated(Distribution):
 
     def quantile(self, probabilities: Any) -> Floats:
         count = self.outcomes.shape[-1]
-        place = np.clip(np.asarray(probabilities) * count - 0.5, 0, count - 1)
-        place = np.broadcast_to(place, (*self.mean.shape, place.shape[-1]))
-        low, high = (
-            np.take_along_axis(self.outcomes, edge(place).astype(int), axis=-1)
-            for edge in (np.floor, np.ceil)
-        )
+        place = np.minimum(np.maximum(np.asarray(probabilities) * count - 0.5, 0), count - 1)
+        edges = (place.astype(int), np.ceil(place).astype(int))
+        if place.ndim == 1:
+            low, high = (self.outcomes.take(edge, axis=-1) for edge in edges)
+        else:
+            low, high = (np.take_along_axis(self.outcomes, edge, axis=-1) for edge in edges)
         return low + (place % 1) * (high - low) + 0 * self.mean[..., None]
 
     def cdf(self, amounts: Floats) -> Floats:
-        return point_mass(amounts[..., None], self.outcomes).mean(axis=-1)
+        slack = ROUNDING * np.abs(amounts)
+        below = np.count_nonzero(self.outcomes < (amounts - slack)[..., None], axis=-1)
+        up_to = np.count_nonzero(self.outcomes <= (amounts + slack)[..., None], axis=-1)
+        return (below + up_to) / (2 * self.outcomes.shape[-1]) + 0 * (amounts + self.mean)
 
     def tail_mean(self, level: float) -> Floats:
         count = self.outcomes.shape[-1]
         weights = np.clip(np.arange(1, count + 1) - level * count, 0, 1)
-        return (self.outcomes * weights).sum(axis=-1) / weights.sum()
+        return np.vecdot(self.outcomes, weights) / weights.sum()
 
     def excess(self, amounts: Floats) -> Floats:
         return np.maximum(self.outcomes - amounts[..., None], 0).mean(axis=-1)

@@ -60,3 +60,18 @@ def summary(
         "carried_unpaid": carried,
         "distribution": np.where(np.isnan(mean), np.array(None), distribution.family),
     }
+
+
+def discounted_summary(
+    distribution: Distribution, present_value: Floats, undiscounted: Floats
+) -> dict[str, Any]:
+    """The columns of a discounted total, given the selected reserve with and without discount."""
+    columns = percentiles(distribution)
+    known = 0 * columns["mean"]
+    return {
+        **columns,
+        "value_at_risk": columns["p99_5"] - columns["mean"],
+        "selected_present_value": present_value,
+        "selected_percentile": distribution.cdf(present_value) + known,
+        "undiscounted_percentile": distribution.cdf(undiscounted) + known,
+    }

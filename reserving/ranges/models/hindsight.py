@@ -1,15 +1,17 @@
 """The distribution implied by past revisions of the ultimates. Rehman and Klugman (2009).
 
-A year's revision, as a logarithm, is normal with a mean and variance for each development year,
+A revision, as a logarithm, is normal with a mean and variance for each development period,
 correlated within an origin (Sections 3 to 5). The total of the open origins is taken to be
 lognormal (Section 6).
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_onward, sum_where
 from reserving.core.results import Tables
@@ -19,8 +21,9 @@ from reserving.ranges.history import History, cohort, read_history
 from reserving.ranges.model import Forecast, Horizon, RangeInputs, Ranges
 
 NEEDS = (
-    "ultimates above zero at three or more dates a year apart, from stored valuations or the "
-    "carried column, and revisions small enough for their total to be lognormal"
+    "ultimates above zero at three or more dates a year apart (or at every ranges.hindsight_months "
+    "for two years), from stored valuations or the carried column, and revisions small enough for "
+    "their total to be lognormal"
 )
 _LARGEST_VARIANCE = 1.0
 """Of the total's logarithm. Section 6 takes revisions to be near zero; beyond this they are not."""
@@ -28,9 +31,9 @@ _LARGEST_VARIANCE = 1.0
 
 @dataclass(frozen=True)
 class Revisions:
-    """By development year: `count` and `mean` are (segment, year), `covariance` has it twice.
+    """By development period: `count` and `mean` are (segment, period), `covariance` has it twice.
 
-    Years after the last one seen are not `open`: ultimates are taken to be final by then.
+    Periods after the last one seen are not `open`: ultimates are taken to be final by then.
     """
 
     count: Floats
@@ -42,6 +45,11 @@ class Revisions:
     @property
     def variance(self) -> Floats:
         return np.diagonal(self.covariance, axis1=1, axis2=2)
+
+    def selecting(self, means: Mapping[int, float]) -> Revisions:
+        """With the actuary's own means for some periods, counted from 1 (Sections 4 and 9)."""
+        stated = [means.get(period + 1, np.nan) for period in range(self.mean.shape[1])]
+        return replace(self, mean=finite(stated, self.mean))
 
     def to_come(self, exposed: Floats, current: Floats) -> tuple[Floats, Floats, Floats, Bools]:
         """For each origin: the ultimate that is open, the mean and variance of its log revision,
@@ -61,7 +69,7 @@ class Revisions:
 
 
 def fit_revisions(history: History, biased: bool) -> Revisions:
-    """Section 4. Each covariance is over the origins that have both years, about their means."""
+    """Section 4. Each covariance is over the origins that have both periods, about their means."""
     known = (history.before > 0) & (history.after > 0)
     logs = np.log(np.where(known, divide(history.after, history.before), 1.0))
     count = known.sum(axis=1).astype(float)
@@ -70,14 +78,14 @@ def fit_revisions(history: History, biased: bool) -> Revisions:
     pairs, sums = seen.mT @ seen, centred.mT @ seen
     products = centred.mT @ centred - divide(sums * sums.mT, pairs)
     covariance = np.where(pairs > 1, divide(products, pairs - 1), np.nan)
-    years = np.arange(count.shape[1])
-    covariance[:, years, years] = extend_variances(np.maximum(covariance[:, years, years], 0))
+    own = np.arange(count.shape[1])
+    covariance[:, own, own] = extend_variances(np.maximum(covariance[:, own, own], 0))
     is_open = (sum_onward(count) > 0) | (count.sum(axis=1, keepdims=True) == 0)
     return Revisions(count, is_open, mean, covariance, biased)
 
 
 def total_ultimates(history: History, revisions: Revisions) -> dict[Horizon, Distribution]:
-    """Section 6, from a history by year."""
+    """Section 6, from a history by cohort."""
     found: dict[Horizon, Distribution] = {}
     whole = history.current.sum(axis=(1, 2)) + divide(0.0, revisions.count.sum(axis=1))
     for horizon, exposed in _exposures(history).items():
@@ -96,14 +104,16 @@ def _exposures(history: History) -> dict[Horizon, Floats]:
 
 def hindsight(inputs: RangeInputs) -> Ranges:
     triangles, settings = inputs.triangles, inputs.settings.ranges
+    months, paid_to_date = settings.hindsight_months, triangles.latest.paid_to_date
     history, own = read_history(
-        triangles, inputs.selection, inputs.past_ultimates, settings.hindsight_source
+        triangles, inputs.selection, inputs.past_ultimates, settings.hindsight_source, months
     )
-    yearly, paid_to_date = history.by_year(triangles.grid), triangles.latest.paid_to_date
-    revisions = fit_revisions(yearly, settings.hindsight_bias)
+    cohorts = history.by_cohort(triangles.grid, months)
+    seen = fit_revisions(cohorts, settings.hindsight_bias)
+    revisions = seen.selecting(settings.hindsight_means)
     current, horizons = history.current[..., 0], {}
     share = inputs.share_in_scope(current - paid_to_date)
-    for horizon, total in total_ultimates(yearly, revisions).items():
+    for horizon, total in total_ultimates(cohorts, revisions).items():
         amount, mean, variance, _ = revisions.to_come(_exposures(history)[horizon], history.current)
         closed = current - amount + 0 * total.mean[:, None]
         by_origin = revisions.ultimate(amount, mean, variance).moved(closed - paid_to_date)
@@ -112,34 +122,48 @@ def hindsight(inputs: RangeInputs) -> Ranges:
         )
 
     tables, answered = Tables(), np.isfinite(horizons["ultimate"].total.mean)
+    periods = np.arange(revisions.count.shape[1])
     tables.add(
         "ultimate_revisions",
         triangles.rows(
             (revisions.count > 0) & answered[:, None],
             source=np.where(own, "selected", "carried").astype(object)[:, None],
-            development_year=1 + np.arange(revisions.count.shape[1]),
+            development_year=1 + periods * months // 12,
+            development_period=1 + periods,
+            period_months=months,
             revisions=revisions.count,
-            mean=revisions.mean,
+            mean=seen.mean,
+            selected_mean=revisions.mean,
             std_deviation=np.sqrt(revisions.variance),
         ),
     )
-    indefinite = revisions.to_come(yearly.ahead, yearly.current)[3][:, cohort(triangles.grid)]
-    unusable = ((yearly.before > 0) != (yearly.after > 0)).any(axis=(1, 2))
-    tables.add(
-        "findings",
-        triangles.flag_origins(
-            indefinite & answered[:, None],
-            "hindsight_covariance",
-            "info",
-            "The covariances of past revisions give {} a negative variance, so hindsight takes "
-            "its years as independent.",
-        ),
-        triangles.flag(
-            unusable & answered,
-            "hindsight_gaps",
-            "info",
-            "Revisions from or to an ultimate of zero or less have no logarithm, so hindsight "
-            "leaves them out. Its range may be too narrow.",
-        ),
-    )
+    tables.add("findings", *_findings(inputs, cohorts, revisions, answered))
     return Ranges(horizons, NEEDS, tables=tables.collect())
+
+
+def _findings(
+    inputs: RangeInputs, cohorts: History, revisions: Revisions, answered: Bools
+) -> Iterator[pd.DataFrame]:
+    triangles, settings = inputs.triangles, inputs.settings.ranges
+    indefinite = revisions.to_come(cohorts.ahead, cohorts.current)[3]
+    yield triangles.flag_origins(
+        indefinite[:, cohort(triangles.grid, settings.hindsight_months)] & answered[:, None],
+        "hindsight_covariance",
+        "info",
+        "The covariances of past revisions give {} a negative variance, so hindsight takes "
+        "its years as independent.",
+    )
+    yield triangles.flag(
+        ((cohorts.before > 0) != (cohorts.after > 0)).any(axis=(1, 2)) & answered,
+        "hindsight_gaps",
+        "info",
+        "Revisions from or to an ultimate of zero or less have no logarithm, so hindsight "
+        "leaves them out. Its range may be too narrow.",
+    )
+    for period in settings.hindsight_means:
+        text = (
+            f"ranges.hindsight_means.{period} has no effect: no revision was seen that late, so "
+            "hindsight takes ultimates as final by then."
+        )
+        is_closed = revisions.open.sum(axis=1) < period
+        yield triangles.flag(is_closed & answered, "assumption_unused", "warning", text)

@@ -31,7 +31,7 @@ class Ladder:
     development: Development
     unpaid: Floats
 
-    def weights_a_year_on(self, settings: object = None) -> tuple[Floats, Floats]:
+    def weights_a_year_on(self) -> tuple[Floats, Floats]:
         """The weights that next year's averages will give to today's link ratios, and to those
         that the year completes. Both are shaped (segment, origin, link).
         """

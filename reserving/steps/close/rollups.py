@@ -5,8 +5,10 @@ They are net, and in the reporting currency.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import starmap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,26 +16,35 @@ import pandas as pd
 from reserving.assumptions import Assumptions
 from reserving.close.booked_range import booked_ranges
 from reserving.close.ledger import Ledger
+from reserving.close.margin_shares import origin_margins, segment_margins
+from reserving.close.reserve_risk import ReserveRisk
 from reserving.close.risk_weights import ranged_segments
-from reserving.core.arrays import Floats, take
+from reserving.core.arrays import Bools, Floats, Ints
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
-from reserving.ranges.groups import Groups, Total, totals_by_copula
-from reserving.ranges.history import History, past_ultimates, read_history
+from reserving.ranges.combined_history import batch_history, combine
+from reserving.ranges.distributions import Distribution
+from reserving.ranges.groups import Groups, described_totals
+from reserving.ranges.history import past_ultimates
 from reserving.ranges.model import HORIZONS, Chosen, Horizon
-from reserving.ranges.models.hindsight import fit_revisions, total_ultimates
-from reserving.ranges.portfolio import Copula, Portfolio, describe_segments
-from reserving.ranges.summary import summary
-from reserving.steps.step import batch_settings, step
+from reserving.ranges.portfolio import Portfolio
+from reserving.ranges.summary import discounted_summary, summary
+from reserving.steps.step import batch_settings, each_job, step
 from reserving.valuation.prior import Prior
 from reserving.valuation.selection import Selection
 
 _LEVELS = ("book", "line", "company")
+Described = tuple[Horizon, Ints, dict[str, Any]]
+"""The columns of some groups."""
 
 
 @step(
-    "rollups", "ranges", "simulation", "booked", views=("rollup_ranges", "margins", "ledger_ranges")
+    *("rollups", "ranges", "simulation"),
+    views=(
+        *("rollup_ranges", "discounted_rollup_ranges", "ledger_ranges"),
+        *("margins", "origin_margins"),
+    ),
 )
 def rollups(
     assumptions: Assumptions,
@@ -43,82 +54,98 @@ def rollups(
     prior: Prior | None,
     ledger: Ledger,
 ) -> Result[None]:
-    settings, described = assumptions.shared, describe_segments(triangles, selection)
-    segments = ranged_segments(ledger, described, "net")
+    settings = assumptions.shared
+    risk = ReserveRisk(ledger, triangles, selection, ranges, settings)
+    segments = ranged_segments(ledger, risk.segments, "net")
     if segments.empty:
         return Result(None)
-    tables, chosen = Tables(), list(chain(*ranges))
+    tables, groups = Tables(), Groups.by(segments.assign(book="all")[list(_LEVELS)])
     for basis in () if ledger.is_plain else ("gross", "net"):
-        tables.add("ledger_ranges", booked_ranges(ledger, described, chosen, settings, basis))
-    groups = Groups.by(segments.assign(book="all")[list(_LEVELS)])
-    level = settings.rollups.margin_percentile
-    models = {part.model for part in chosen}
-    if models != {"hindsight"}:
-        model = models.pop() if len(models) == 1 else "mixed"
-        portfolios = {horizon: Portfolio.of(segments, chosen, horizon) for horizon in HORIZONS}
-        portfolios = {horizon: p for horizon, p in portfolios.items() if p.parts}
-        copula = Copula(segments, settings.rollups, settings.simulation)
-        totals = totals_by_copula(portfolios, groups, copula)
-        _add_rows(tables, model, "copula", portfolios, groups, totals, level)
-        for horizon, portfolio in portfolios.items():
-            text = (
-                f"No {horizon} range from the chosen model, so roll-ups hold this segment at its "
-                "selected reserve, and are too narrow by its risk."
-            )
-            lacking = segments.index[~portfolio.answered & (segments["selected"] != 0)]
-            tables.add("findings", findings("rollup_incomplete", "warning", text, lacking))
-    portfolios, combined = _by_history(assumptions, triangles, selection, prior, segments, groups)
-    _add_rows(tables, "hindsight", "combined_history", portfolios, groups, iter(combined), level)
-    unknown = set(settings.rollups.named_lines) - set(described["line"].dropna())
+        tables.add("ledger_ranges", booked_ranges(risk, basis))
+
+    # 1. The chosen model, under the copula. Hindsight needs none, except to be discounted.
+    models = {part.model for part in risk.chosen}
+    model = models.pop() if len(models) == 1 else "mixed"
+    portfolios = _portfolios(risk, segments, () if model == "hindsight" else HORIZONS)
+    rows = _Rows.of(portfolios, groups, settings.rollups.margin_percentile)
+    described = described_totals(portfolios, groups, risk.copula(segments), rows.describe, each_job)
+    _add_rows(tables, model, "copula", portfolios, groups, described, rows.level)
+    tables.add("findings", *starmap(_incomplete, portfolios.items()))
+
+    # 2. Hindsight, from the combined history.
+    months = settings.ranges.hindsight_months
+    past = past_ultimates(triangles, prior, [months] * len(selection))
+    jobs = [
+        (batch, own, stored, batch_settings(batch, assumptions).ranges, months)
+        for batch, own, stored in zip(triangles.batches, selection, past, strict=True)
+    ]
+    histories = [result.value for result in each_job(batch_history, jobs)]
+    portfolios, totals = combine(histories, segments, groups, settings.ranges.hindsight_bias)
+    described = starmap(_Rows.of(portfolios, groups, rows.level).describe, totals)
+    _add_rows(tables, "hindsight", "combined_history", portfolios, groups, described, rows.level)
+
+    # 3. The chosen model's margin by origin.
+    if (margins := tables.collect().get("margins")) is not None:
+        margins = margins[(margins["level"] == "book") & (margins["model"] == model)]
+        if len(margins):
+            tables.add("origin_margins", origin_margins(risk, segments, margins))
+    unknown = set(settings.rollups.named_lines) - set(risk.segments["line"].dropna())
     texts = [f"rollups.between_lines names {line!r}, which is no line." for line in sorted(unknown)]
     tables.add("findings", findings("assumption_unused", "warning", texts, source=assumptions.name))
     return Result(None, tables.collect())
 
 
-def _by_history(
-    assumptions: Assumptions,
-    book: Book,
-    selections: Sequence[Selection],
-    prior: Prior | None,
-    segments: pd.DataFrame,
-    groups: Groups,
-) -> tuple[dict[Horizon, Portfolio], list[Total]]:
-    """Rehman and Klugman, Section 7: add the histories, and analyse the sum as one line."""
-    own, yearly, paid_to_date = [], [], np.zeros(len(segments))
-    for triangles, selection, past in zip(
-        book.batches, selections, past_ultimates(book, prior), strict=True
-    ):
-        settings = batch_settings(triangles, assumptions).ranges
-        history = read_history(triangles, selection, past, settings.hindsight_source)[0]
-        history, paid = (
-            history.by_year(selection.grid),
-            selection.total(selection.latest.paid_to_date),
-        )
-        totals = total_ultimates(history, fit_revisions(history, settings.hindsight_bias))
-        unpaid = {horizon: total.moved(-paid) for horizon, total in totals.items()}
-        own.append(Chosen("hindsight", selection.segments, unpaid))
-        rows = segments.index.get_indexer(pd.Index(selection.segments))
-        paid_to_date[rows[rows >= 0]] = paid[rows >= 0]
-        yearly.append((rows[rows >= 0], take(history, rows >= 0)))
-    portfolios = {horizon: Portfolio.of(segments, own, horizon) for horizon in HORIZONS}
-    portfolio, sums = portfolios["ultimate"], []
-    answered, scale = portfolio.answered, portfolio.scale
-    for parts in zip(*(history.parts for _, history in yearly), strict=True):
-        whole = np.zeros((len(segments), *np.max([part.shape[1:] for part in parts], axis=0)))
-        for (rows, _), part in zip(yearly, parts, strict=True):
-            whole[rows, : part.shape[1], : part.shape[2]] = part
-        sums.append(
-            groups.add(np.where(answered[:, None, None], scale[:, None, None] * whole, 0.0))
-        )
-    combined = History(*sums)
-    revisions = fit_revisions(combined, assumptions.shared.ranges.hindsight_bias)
-    shift = groups.add(
-        np.where(answered, portfolio.shift - scale * paid_to_date, segments["selected"])
+def _portfolios(
+    risk: ReserveRisk, segments: pd.DataFrame, horizons: Iterable[Horizon]
+) -> dict[Horizon, Portfolio]:
+    """For each of these horizons that the chosen models have, and any discounted one."""
+    found = {horizon: Portfolio.of(segments, risk.chosen, horizon) for horizon in horizons}
+    if risk.discounts is not None:
+        own = ranged_segments(risk.ledger, risk.discounted_segments, "net", None, risk.discounts)
+        own = own.assign(undiscounted=segments["selected"])
+        found["discounted"] = Portfolio.of(own, risk.chosen, "discounted")
+    return {horizon: portfolio for horizon, portfolio in found.items() if portfolio.parts}
+
+
+def _incomplete(horizon: Horizon, portfolio: Portfolio) -> pd.DataFrame:
+    text = (
+        f"No {horizon} range from the chosen model, so roll-ups hold this segment at its "
+        "selected reserve, and are too narrow by its risk."
     )
-    return portfolios, [
-        (horizon, np.arange(len(shift)), total.moved(shift))
-        for horizon, total in total_ultimates(combined, revisions).items()
-    ]
+    lacking = ~portfolio.answered & (portfolio.segments["selected"] != 0) & (horizon in HORIZONS)
+    return findings("rollup_incomplete", "warning", text, portfolio.segments.index[lacking])
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """Turns groups' distributions into columns. It is small enough to send with every job.
+
+    By horizon, `reserves` has each group's selected reserve and the other one to place in its
+    range, and `has_range` says whether any of its segments has one. `level` is the margin's.
+    """
+
+    reserves: Mapping[Horizon, Floats]
+    has_range: Mapping[Horizon, Bools]
+    level: float
+
+    @classmethod
+    def of(cls, portfolios: Mapping[Horizon, Portfolio], groups: Groups, level: float) -> _Rows:
+        reserves, has_range = {}, {}
+        for horizon, portfolio in portfolios.items():
+            other = "undiscounted" if horizon == "discounted" else "carried"
+            reserves[horizon] = groups.add(portfolio.segments[["selected", other]].to_numpy())
+            has_range[horizon] = groups.add(portfolio.answered) > 0
+        return cls(reserves, has_range, level)
+
+    def describe(self, horizon: Horizon, rows: Ints, total: Distribution) -> Described:
+        total = total.moved(np.where(self.has_range[horizon][rows], 0.0, np.nan))
+        selected, other = self.reserves[horizon][rows].T
+        if horizon == "discounted":
+            return horizon, rows, discounted_summary(total, selected, other)
+        columns = summary(total, selected, other)
+        del columns["mean_sampling_error"]
+        columns["at_margin"] = total.quantile([self.level])[:, 0] + 0 * columns["mean"]
+        return horizon, rows, columns
 
 
 def _add_rows(
@@ -127,36 +154,35 @@ def _add_rows(
     combination: str,
     portfolios: Mapping[Horizon, Portfolio],
     groups: Groups,
-    totals: Iterator[Total],
+    described: Iterable[Described],
     level: float,
 ) -> None:
-    targets = np.full(len(groups.table) + 1, np.nan)
-    for horizon, rows, total in totals:
-        portfolio = portfolios[horizon]
-        answered, errors = portfolio.answered, _errors_by_class(portfolio)
-        selected, carried = groups.add(portfolio.segments[["selected", "carried"]].to_numpy()).T
-        counts = groups.add(np.column_stack([answered, ~answered]))[rows].astype(int)
-        total = total.moved(np.where(counts[:, 0] > 0, 0.0, np.nan))
-        columns = summary(total, selected[rows], carried[rows])
-        del columns["mean_sampling_error"]
-        known = 0 * columns["mean"]
-        tables.add(
-            "rollup_ranges",
-            groups.table.iloc[rows].assign(
-                model=model,
-                horizon=horizon,
-                combination=combination,
-                segments=counts.sum(axis=1),
-                segments_without_range=counts[:, 1],
-                **columns,
-                independent_std_error=np.sqrt(groups.add(errors**2))[rows] + known,
-                summed_std_error=groups.add(errors)[rows] + known,
-            ),
-        )
+    """A row for each group and horizon, and the margins of the ultimate one."""
+    described = list(described)
+    for horizon, portfolio in portfolios.items():
+        parts = [(rows, columns) for own, rows, columns in described if own == horizon]
+        rows = np.concatenate([rows for rows, _ in parts])
+        columns = {name: np.concatenate([own[name] for _, own in parts]) for name in parts[0][1]}
+        columns |= {
+            "model": model,
+            "segments": groups.add(np.ones(len(groups.of)))[rows].astype(int),
+            "segments_without_range": groups.add(~portfolio.answered)[rows].astype(int),
+        }
+        if horizon == "discounted":
+            tables.add("discounted_rollup_ranges", groups.rows(rows, **columns))
+            continue
+        targets = np.full(len(groups.table), np.nan)
+        targets[rows] = columns.pop("at_margin")
+        errors, known = _errors_by_class(portfolio), 0 * columns["mean"]
+        columns |= {
+            "horizon": horizon,
+            "combination": combination,
+            "independent_std_error": np.sqrt(groups.add(errors**2))[rows] + known,
+            "summed_std_error": groups.add(errors)[rows] + known,
+        }
+        tables.add("rollup_ranges", groups.rows(rows, **columns))
         if horizon == "ultimate":
-            targets[rows] = total.quantile([level])[:, 0] + known
-    if "ultimate" in portfolios:
-        tables.add("margins", *_margins(model, portfolios["ultimate"], groups, targets, level))
+            tables.add("margins", *segment_margins(model, portfolio, groups, targets, level))
 
 
 def _errors_by_class(portfolio: Portfolio) -> Floats:
@@ -166,20 +192,3 @@ def _errors_by_class(portfolio: Portfolio) -> Floats:
     first = np.unique(classes, return_index=True)[1]
     errors[first] = np.abs(np.bincount(classes, np.sign(portfolio.scale) * portfolio.std_error))
     return errors
-
-
-def _margins(
-    model: str, portfolio: Portfolio, groups: Groups, targets: Floats, level: float
-) -> Iterator[pd.DataFrame]:
-    for column in groups.of.T:
-        rows = np.flatnonzero(np.isfinite(targets[column]))
-        if len(rows):
-            common, amounts = portfolio.common_percentile(column % len(targets), targets)
-            yield groups.table.iloc[column[rows]].assign(
-                model=model,
-                segment=portfolio.segments.index[rows],
-                total_percentile=level,
-                common_percentile=common[rows],
-                unpaid=amounts[rows],
-                margin=(amounts - portfolio.segments["selected"].to_numpy())[rows],
-            )

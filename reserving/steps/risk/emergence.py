@@ -1,10 +1,4 @@
-"""Actual emergence as a percentile of what the prior valuation predicted. Staudt, Section 4.
-
-The prediction is centred on that valuation's expected emergence, and has the shape of its chosen
-range. The range's variance is taken to resolve in step with the payment of the reserve. But the
-systemic part of the `selected` range is an error in the level of all payments, so there it is the
-standard error that is in proportion.
-"""
+"""Actual emergence as a percentile of what the prior valuation predicted. Staudt, Section 4."""
 
 from __future__ import annotations
 
@@ -13,20 +7,17 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import MEASURES
-from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
+from reserving.core.arrays import finite, sum_where
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
-from reserving.ranges.floor import FLOORED
-from reserving.ranges.models.selected import SYSTEMIC, range_shape
-from reserving.ranges.simulated import Tabulated
-from reserving.ranges.summary import PERCENTILES, percentiles
+from reserving.ranges.distributions import ROUNDING
+from reserving.ranges.emergence import RANGE_COLUMNS, SHOWN, surprise
+from reserving.ranges.floor import floored, only_grows
+from reserving.ranges.summary import percentiles
 from reserving.steps.sparse import without_expected_warnings
 from reserving.steps.step import step
 from reserving.valuation.prior import Prior, common
 from reserving.valuation.selection import Selection
-
-_SHOWN = ("p5", "p25", "p50", "p75", "p95")
-_ROUNDING = 1e-9
 
 
 @step("ranges", views=("emergence_ranges",))
@@ -35,22 +26,11 @@ def emergence(
 ) -> Result[None]:
     if prior is None:
         return Result(None)
-    tables, stored = Tables(), _stored_ranges(prior)
+    tables, stored, growing = Tables(), _stored_ranges(prior), _growing(triangles)
     for then, now in common(prior.selections, selection):
         known, both = stored.reindex(now.segments), then.present & now.present
-        values = known[list(PERCENTILES)].to_numpy(dtype=float)
-        mean, error = (known[name].to_numpy(dtype=float) for name in ("mean", "std_error"))
-        levels, size = list(PERCENTILES.values()), then.total(np.abs(then.unpaid))
-        # The floor is on the whole reserve. One period's share of the spread is not held by it.
-        at_floor = known["distribution"].astype("str").str.endswith(FLOORED, na=False).to_numpy()
-        below = np.minimum(range_shape(mean, error, size).quantile(levels), 0.0)
-        unpaid = Tabulated(
-            mean, error, levels, np.where(at_floor[:, None] & (values == 0), below, values)
-        )
-        share = _share_resolved(then, now, both)
-        level = divide(SYSTEMIC * size, error, 0.0) ** 2
-        systemic = np.where(known["model"] == "selected", np.minimum(level, 1.0), 0.0)
-        scale = np.sqrt(systemic * share**2 + (1 - systemic) * share)
+        due = {measure: then.emergence(measure, now.latest.age[measure]) for measure in MEASURES}
+        spread = surprise(then, known, due, both)
         tail = np.array([assumptions.for_segment(s).ranges.emergence_tail for s in now.segments])
         unplaced = np.zeros(len(tail), dtype=bool)
         for measure in MEASURES:
@@ -59,15 +39,14 @@ def emergence(
             )
             emerged = now.latest.loss[measure] - finite(start, then.latest.loss[measure])
             counted = both & np.isfinite(emerged)
-            actual = sum_where(emerged, counted)
-            expected = sum_where(then.emergence(measure, now.latest.age[measure]), counted)
-            predicted = unpaid.moved(expected - scale * mean, scale)
-            columns = percentiles(predicted, _SHOWN)
+            actual, expected = sum_where(emerged, counted), sum_where(due[measure], counted)
+            predicted = spread.moved(expected)
+            has_floor = growing[measure].loc[now.segments].to_numpy()
+            columns = percentiles(floored(predicted, has_floor), SHOWN)
             size = sum_where(np.abs(now.latest.loss[measure]), counted)
-            as_expected = np.abs(actual - expected) <= _ROUNDING * size
-            place = predicted.cdf(np.where(as_expected, predicted.mean, actual)) + 0 * columns.pop(
-                "mean"
-            )
+            as_expected = np.abs(actual - expected) <= ROUNDING * size
+            place = predicted.cdf(np.where(as_expected, predicted.mean, actual))
+            place += 0 * columns.pop("mean")
             shown = counted.any(axis=1)
             extreme = shown & (np.abs(place - 0.5) > 0.5 - tail)
             unplaced |= shown & np.isnan(place)
@@ -96,20 +75,16 @@ def emergence(
 
 def _stored_ranges(prior: Prior) -> pd.DataFrame:
     """The chosen model's ultimate range, by segment."""
-    columns = ["segment", "model", "distribution", "mean", "std_error", *PERCENTILES]
     stored = prior.tables.get("ranges")
     if stored is None:
-        return pd.DataFrame(columns=columns).set_index("segment")
-    return stored.loc[stored["is_chosen"] & (stored["horizon"] == "ultimate"), columns].set_index(
-        "segment"
+        return pd.DataFrame(columns=RANGE_COLUMNS)
+    chosen = stored[stored["is_chosen"] & (stored["horizon"] == "ultimate")]
+    return chosen.set_index("segment")[RANGE_COLUMNS]
+
+
+def _growing(book: Book) -> pd.DataFrame:
+    """By segment and measure, whether the losses have never fallen."""
+    return pd.concat(
+        pd.DataFrame({m: only_grows(batch, m) for m in MEASURES}, index=batch.segments)
+        for batch in book.batches
     )
-
-
-def _share_resolved(then: Selection, now: Selection, both: Bools) -> Floats:
-    """The share of the reserve that was to be paid by now, or reported where paid is not given."""
-    shares = []
-    for measure in MEASURES:
-        due = np.abs(then.emergence(measure, now.latest.age[measure]))
-        left = np.abs(then.ultimate - then.latest.loss[measure])
-        shares.append(np.minimum(divide(sum_where(due, both), sum_where(left, both), 1.0), 1.0))
-    return finite(*shares)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import statsmodels.api as sm
 
 from reserving.core.arrays import ignore_float_warnings, take
 from reserving.development.link_ratios import fit_links, pairs
@@ -34,6 +35,22 @@ def as_table(squares, origin_months=12, step=12, measure="paid", months_short=0)
 def gamma_squares(segments, origins, ages, seed=0):
     means = 1000 * np.exp(-4 * np.arange(ages) / ages)
     return np.random.default_rng(seed).gamma(means / 10, 10, (segments, origins, ages)).cumsum(2)
+
+
+def glm(triangle):
+    """The general fit, and Li's equation (36) from its covariance matrix."""
+    cells = np.diff(triangle, prepend=0).ravel()
+    origin, age = np.indices(triangle.shape).reshape(2, -1)
+    dummies = [np.eye(level.max() + 1)[level][:, 1:] for level in (origin, age)]
+    design, seen = np.column_stack([np.ones(len(cells)), *dummies]), np.isfinite(cells)
+    fit = sm.GLM(cells[seen], design[seen], sm.families.Poisson()).fit(scale="X2", tol=1e-13)
+    future = np.where(seen, 0, fit.predict(design))
+
+    def error(chosen):
+        gradient = (future * chosen) @ design
+        return np.sqrt(fit.scale * (future * chosen).sum() + gradient @ fit.cov_params() @ gradient)
+
+    return fit, future.sum(), error(True), [error(origin == i) for i in range(len(triangle))]
 
 
 def run_model(name, squares, config):

@@ -59,3 +59,9 @@ def test_measure_follows_the_setting_or_a_reported_selection():
         totals = result.tables("projections")["estimate_totals"]
         ultimate = rows(totals, method="reported_chain_ladder")["ultimate"].item()
         assert one(result, "mack").mean == pytest.approx(ultimate - 160_987)
+
+
+def test_a_stated_tail_sigma_as_in_r_chainladder():
+    config = PLAIN.replace('"none"', '"constant"\npaid = 1.05\nstd_error = 0.02\nsigma = 71')
+    found = one(review(classic("mortgage"), config), "mack")
+    assert [found.mean, found.std_error] == pytest.approx([16_875_555, 4_053_668], abs=1)

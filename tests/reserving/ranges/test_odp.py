@@ -1,27 +1,10 @@
 import numpy as np
 import pytest
-import statsmodels.api as sm
 
 from reserving.ranges.process import draw
 from reserving.studies.li import li_study, thesis
 from tests.helpers import PLAIN, classic, long_table, review, rows
-from tests.reserving.ranges.books import as_table, cumulative, one, run_model
-
-
-def glm(triangle):
-    """The general fit, and Li's equation (36) from its covariance matrix."""
-    cells = np.diff(triangle, prepend=0).ravel()
-    origin, age = np.indices(triangle.shape).reshape(2, -1)
-    dummies = [np.eye(level.max() + 1)[level][:, 1:] for level in (origin, age)]
-    design, seen = np.column_stack([np.ones(len(cells)), *dummies]), np.isfinite(cells)
-    fit = sm.GLM(cells[seen], design[seen], sm.families.Poisson()).fit(scale="X2", tol=1e-13)
-    future = np.where(seen, 0, fit.predict(design))
-
-    def error(chosen):
-        gradient = (future * chosen) @ design
-        return np.sqrt(fit.scale * (future * chosen).sum() + gradient @ fit.cov_params() @ gradient)
-
-    return fit, future.sum(), error(True), [error(origin == i) for i in range(len(triangle))]
+from tests.reserving.ranges.books import as_table, cumulative, glm, one, run_model
 
 
 def annual_origins_by_quarter():

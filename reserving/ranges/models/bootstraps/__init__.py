@@ -1,0 +1,1 @@
+"""The bootstraps: the over-dispersed Poisson one and Mack's, as drawn or scaled."""
