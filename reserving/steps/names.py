@@ -12,7 +12,7 @@ from reserving.assumptions.plausibility import refuse_absurd
 from reserving.assumptions.section import suggestion
 from reserving.core.errors import UsageError
 from reserving.methods.registry import method_names
-from reserving.ranges.registry import RANGE_MODELS
+from reserving.ranges.registry import MODEL_NAMES
 
 
 def check_names(assumptions: Assumptions, methods: Collection[str] | None = None) -> None:
@@ -35,7 +35,9 @@ def _names_in(
     for key, weights in settings.selection.stated_weights().items():
         for name in weights:
             yield f"selection.{key}", "method", name, methods
-    yield "ranges.model", "range model", settings.ranges.model, RANGE_MODELS
+    yield "ranges.model", "range model", settings.ranges.model, MODEL_NAMES
+    for name in settings.ranges.also:
+        yield "ranges.also", "range model", name, MODEL_NAMES
 
 
 def weighted_methods(assumptions: Assumptions) -> set[str]:
