@@ -18,6 +18,7 @@ import pandas as pd
 from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_onward, sum_where
 from reserving.methods.additive import Additive, additive_errors, additive_term, fit_additive
+from reserving.methods.joint_parameters import parameter_views
 from reserving.methods.method import Inputs, PredictionVariances, Projection
 from reserving.methods.on_level import on_level_exposure
 from reserving.valuation.formulas import Formula, ultimate
@@ -108,6 +109,8 @@ def joint(inputs: Inputs) -> Projection:
         ),
         "joint_residuals": _residuals(inputs, (paid, reported), solution, scale),
     }
+    covariance = scale[:, None, None] * solution.covariance
+    tables |= parameter_views(inputs, (paid, reported), solution.beta, covariance, solution.gain)
     needs = "paid and reported losses, and premium or exposure above zero, for two origins or more"
     return Projection(tuple(formulas), needs, errors, tables)
 

@@ -16,6 +16,11 @@ def fits(result):
     return table(result, "joint", "joint_fits").set_index("model")
 
 
+def covariances(result):
+    rows = table(result, "joint", "joint_covariances")["covariance"].to_numpy()
+    return rows.reshape(round(len(rows) ** 0.5), -1)
+
+
 def test_halliwells_three_by_three():
     data = long_table(
         paid=[[50, 80, 100], [60, 85], [45]], reported=[[75, 90, 100], [75, 100], [50]], premium=1
@@ -32,6 +37,30 @@ def test_halliwells_three_by_three():
     assert_allclose(fits(result)["loss_ratio"], [97.9167, 99.1667, 96.6667], atol=5e-5)
     assert_allclose(estimates(result, "paid_additive"), [100, 105, 92.5])
     assert_allclose(estimates(result, "reported_additive"), [100, 110, 80])
+    printed = [
+        [26.649306, 0, 0, 0, 0, 0],
+        [0, 36.642795, -3.331163, 0, 3.3311632, 3.3311632],
+        [0, -3.331163, 56.629774, 0, 3.3311632, 23.318142],
+    ]
+    assert_allclose(covariances(result)[:3, [0, 1, 2, 4, 5, 6]], printed, atol=1e-6)
+
+
+def test_the_parameters_of_exhibit_9_2():
+    result = review(HALLIWELL, CONFIG)
+    found = table(result, "joint", "joint_parameters")
+    printed = [0.148, 0.175, 0.101, 0.058, 0.036, 0.021, 0.019, 0.015, 0.012]
+    assert_allclose(found["estimate"][:9], printed, atol=5e-4)
+    assert_allclose(found.groupby("measure")["estimate"].sum(), 0.696, atol=5e-4)
+    assert_allclose(found["std_error"] ** 2, np.diag(covariances(result)))
+    # The second paid age with itself, the third, the paid tail and the second reported age.
+    printed = [1.48e-5, -2.93e-7, 2.33e-6, 7.11e-7]
+    assert_allclose(covariances(result)[1, [1, 2, 10, 12]], printed, rtol=5e-3)
+
+
+def test_the_covariances_are_left_out_unless_the_model_is_set_up():
+    data = pd.read_csv(HALLIWELL)
+    assert "joint_covariances" not in plain(data).tables("joint")
+    assert covariances(plain(data, joint={"covariance": True})).shape == (22, 22)
 
 
 def test_exhibit_10_with_the_stand_alone_models():
@@ -133,7 +162,10 @@ def test_the_tails_errors_pass_through_the_model(monkeypatch):
     )
     monkeypatch.setattr("reserving.methods.joint._allow_for_gap", lambda paid, *_: paid)
     data, tail = pd.read_csv(HALLIWELL), CONFIG["tail"]
-    sure, unsure = (plain(data, tail=tail | {"std_error": error}) for error in (0, 0.02))
+    sure, unsure = (
+        plain(data, tail=tail | {"std_error": error}, joint={"covariance": True})
+        for error in (0, 0.02)
+    )
     added = [np.diff(square(data, measure), prepend=0) for measure in ("paid", "reported")]
     exposure, tails = square(data, "exposure")[:, 0], (tail["paid"], tail["reported"])
     variances = [[2e3] * 10 + [2e4 * (factor - 1)] for factor in tails]
@@ -144,6 +176,13 @@ def test_the_tails_errors_pass_through_the_model(monkeypatch):
     assert_allclose(after - before, (impact**2).sum(axis=0))
     before, after = (total(r, "joint")["std_error"] ** 2 for r in (sure, unsure))
     assert after - before == pytest.approx((impact.sum(axis=1) ** 2).sum())
+
+    # The oldest origin has only its tails to come, weighted by the other measure's variance.
+    on_paid = variances[1][-1] / (variances[0][-1] + variances[1][-1])
+    load = np.zeros(22)
+    load[[10, 21]] = exposure[0] * np.array([on_paid, 1 - on_paid])
+    extra = covariances(unsure) - covariances(sure)
+    assert load @ extra @ load == pytest.approx((impact[:, 0] ** 2).sum())
 
 
 def test_flat_late_development_leaves_settled_origins_alone():

@@ -3,7 +3,7 @@
 CREATE TABLE payment_calibrations (
     segment VARCHAR,
     origin DATE,
-    age_months INTEGER,
+    age_months INTEGER, -- Months from the start of the origin period.
     ultimate DOUBLE, -- The ultimate that the model is calibrated to.
     paid DOUBLE, -- Paid losses by this age.
     model_paid DOUBLE, -- The model's.
