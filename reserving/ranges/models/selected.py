@@ -1,8 +1,9 @@
 """The range around the selected reserve, calibrated on real run-off.
 
 Its variance has three parts: what no triangle can show (a share of the reserve), disagreement
-between the methods, and the segment's own noise. The shape is Johnson's (1949) unbounded one,
-which is normal on an asinh scale. docs/default.md gives the fit and its limits.
+between the methods, and the segment's own noise. `thin_books` has what young and thin books need
+besides. The shape is Johnson's (1949) unbounded one, which is normal on an asinh scale.
+docs/default.md gives the fit and its limits.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from reserving.development.experience import experience
 from reserving.methods.default import DEFAULT_WEIGHTS, WITHOUT_EXPOSURE
 from reserving.ranges.distributions import Distribution, point_mass
 from reserving.ranges.model import Forecast, RangeInputs, Ranges
+from reserving.ranges.thin_books import benchmark_error, erratic_error, unseen_case_reserves
 from reserving.valuation.selection import Selection
 
 SYSTEMIC = 0.14
@@ -65,26 +67,30 @@ def range_shape(mean: Floats, error: Floats, size: Floats) -> JohnsonSU:
 
 
 def selected(inputs: RangeInputs) -> Ranges:
-    selection, grid = inputs.selection, inputs.selection.grid
+    selection, triangles, grid = inputs.selection, inputs.triangles, inputs.selection.grid
+    seen = {
+        m: experience(m, triangles.amounts[m], inputs.developments[m].links, triangles.grid)
+        for m in MEASURES
+    }
     unpaid, in_scope = selection.unpaid, inputs.share_in_scope(inputs.selection.unpaid)
-    mean, size = selection.total(unpaid), selection.total(np.abs(unpaid))
-    a_year = (
-        divide(selection.total(np.abs(selection.ultimate * unpaid)), size, 0.0)
-        * 12
-        / grid.origin_months
-    )
-    size = size * in_scope
+    at_stake = np.abs(unpaid) + unseen_case_reserves(selection, seen["reported"])
+    mean, size = selection.total(unpaid), selection.total(at_stake)
+    a_year = divide(selection.total(np.abs(selection.ultimate) * at_stake), size, 0.0)
+    a_year, size = a_year * 12 / grid.origin_months, size * in_scope
     if inputs.to_age is not None:
         mean = selection.payments_until(np.maximum(selection.latest.age["paid"], inputs.to_age))
 
+    noises = np.array([own.noise for own in seen.values()])
+    noise = np.minimum(_mean_of_known(noises, np.nan), _MOST_NOISE)
+    disagreement = _DISAGREEMENT * _disagreement(selection) * in_scope
     error = np.sqrt(
         (SYSTEMIC * size) ** 2
-        + (_DISAGREEMENT * _disagreement(selection) * in_scope) ** 2
-        + (_PROCESS * _noise(inputs)) ** 2 * size * a_year
+        + disagreement**2
+        + (_PROCESS * finite(noise, _UNKNOWN_NOISE)) ** 2 * size * a_year
+        + (erratic_error(selection, noise) * in_scope) ** 2
     )
-    error *= np.where(
-        inputs.triangles.has("paid") & inputs.triangles.has("reported"), 1, _ONE_MEASURE
-    )
+    error *= np.where(triangles.has("paid") & triangles.has("reported"), 1, _ONE_MEASURE)
+    error = finite(np.hypot(benchmark_error(inputs) * in_scope, disagreement), error)
 
     # Losses with no pattern at all are held as they stand, which says nothing of their spread.
     blind = selection.by_part(_has_no_pattern).all(axis=1)
@@ -119,15 +125,6 @@ def _disagreement(selection: Selection) -> Floats:
         np.fmax(np.abs(selection.ultimate), np.abs(selection.latest.paid_to_date))
     )
     return np.sqrt(_mean_of_known(np.minimum(np.abs(gaps), furthest) ** 2, 0.0))
-
-
-def _noise(inputs: RangeInputs) -> Floats:
-    triangles = inputs.triangles
-    noises = [
-        experience(m, triangles.amounts[m], inputs.developments[m].links, triangles.grid).noise
-        for m in MEASURES
-    ]
-    return np.minimum(_mean_of_known(np.array(noises), _UNKNOWN_NOISE), _MOST_NOISE)
 
 
 def _mean_of_known(values: Floats, default: float) -> Floats:

@@ -1,4 +1,7 @@
-"""What each segment's pool says, worked out once across all batches and the reference data."""
+"""What each segment's pool says, worked out once across all batches and the reference data.
+
+Where a young segment's pool has nothing to say, the industry's benchmark takes its place.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +21,8 @@ from reserving.data.book import Book
 from reserving.data.cells import Cells
 from reserving.data.triangles import Triangles
 from reserving.development.averaging import Averaging
+from reserving.development.benchmarks.benchmark import Benchmark, is_young
+from reserving.development.benchmarks.choice import benchmark_lines
 from reserving.development.experience import experience
 from reserving.development.peers import Calendar, PeerFactors, Peers, peer_factors, pool_factors
 from reserving.steps.develop.triangles import triangles as lay_out
@@ -32,7 +37,7 @@ class Pooled:
     peers: Mapping[str, Peers]
 
 
-@step("pool", "development")
+@step("pool", "development", "benchmark")
 def pool(
     assumptions: Assumptions, triangles: Book, reference: Cells | None
 ) -> Result[tuple[Pooled, ...]]:
@@ -61,7 +66,9 @@ def pool(
         borrows = roster["borrow"].to_numpy(dtype=bool)[rows]
         names = roster["pool"].to_numpy(dtype=object, na_value=None)[rows]
         peers = {m: _only(take(p, rows), borrows) for m, p in by_calendar[calendar].items()}
-        pooled.append(Pooled(np.where(borrows, names, np.array(None)), peers))
+        pools = Pooled(np.where(borrows, names, np.array(None)), peers)
+        calendars = own["paid"].calendar, calendar
+        pooled.append(_with_benchmarks(pools, batch, members[0].iloc[rows], *calendars))
         first += len(rows)
 
     tables = Tables()
@@ -84,7 +91,31 @@ def _members(book: Book, assumptions: Assumptions) -> pd.DataFrame:
         pool=named.fillna(segments["line"].astype("str")),
         borrow=[s.pool.borrow and s.development.credibility for s in settings],
         lend=[s.pool.lend for s in settings],
+        benchmark=pd.Series(benchmark_lines(segments, settings), segments.index, dtype=object),
+        asks=[s.benchmark.use is True for s in settings],
+        allows=[s.benchmark.use is None and s.development.credibility for s in settings],
     )
+
+
+def _with_benchmarks(
+    pooled: Pooled, batch: Triangles, members: pd.DataFrame, own: Calendar, whole: Calendar
+) -> Pooled:
+    """A batch's pools with its benchmarks. `whole` is its `own` calendar, as far as peers go."""
+    lines = members["benchmark"].to_numpy(dtype=object)
+    if not (exists := pd.notna(lines)).any():
+        return pooled
+    young, asks, allows = is_young(batch), *(members[k].to_numpy(bool) for k in ("asks", "allows"))
+    peers = {}
+    for measure, found in pooled.peers.items():
+        needed = allows & young & ~found.any_mature(whole)
+        used = exists & batch.has(measure) & (asks | needed)
+        months, by_policy = batch.grid.origin_months, batch.by_policy_period
+        benchmark = Benchmark(measure, months, lines, by_policy, young, used)
+        peers[measure] = found.with_benchmark(benchmark, own)
+    names = pooled.names.copy()
+    relying = np.any([found.on_benchmark for found in peers.values()], axis=0)
+    names[relying] = lines[relying] + " benchmark"
+    return Pooled(names, peers)
 
 
 def _reference_members(outside: Book, book: Book, assumptions: Assumptions) -> pd.DataFrame:
