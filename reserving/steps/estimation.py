@@ -12,6 +12,7 @@ from reserving.assumptions import Assumptions
 from reserving.data.cells import Cells
 from reserving.methods.method import Method
 from reserving.steps.develop.averages import averages
+from reserving.steps.develop.benchmarks import benchmarks
 from reserving.steps.develop.development import development
 from reserving.steps.develop.diagnostics import diagnostics
 from reserving.steps.develop.pool import pool
@@ -26,7 +27,16 @@ from reserving.steps.step import Step
 from reserving.valuation.selection import Selection
 
 ESTIMATION: Mapping[str, tuple[Step[Any], ...]] = {
-    "develop": (triangles, pool, development, tail, averages, diagnostics, stated_values),
+    "develop": (
+        triangles,
+        pool,
+        development,
+        tail,
+        benchmarks,
+        averages,
+        diagnostics,
+        stated_values,
+    ),
     "project": (origin_overrides, projections, joint),
     "select": (selection,),
 }

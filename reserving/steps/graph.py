@@ -20,6 +20,7 @@ from reserving.steps.explain.cashflows import cashflows
 from reserving.steps.explain.movement import movement
 from reserving.steps.explain.movement_causes import movement_causes
 from reserving.steps.explain.payment_model import payment_model
+from reserving.steps.explain.young_books import young_books
 from reserving.steps.returns.returns import returns
 from reserving.steps.risk.emergence import emergence
 from reserving.steps.risk.ranges import ranges
@@ -27,7 +28,14 @@ from reserving.steps.step import Step
 
 STAGES: Mapping[str, tuple[Step[Any], ...]] = {
     **ESTIMATION,
-    "explain": (movement, movement_causes, cashflows, payment_model, carried_judgement),
+    "explain": (
+        movement,
+        movement_causes,
+        cashflows,
+        payment_model,
+        carried_judgement,
+        young_books,
+    ),
     "risk": (ranges, emergence),
     "close": (
         ledger,
