@@ -13,7 +13,7 @@ from reserving.development.link_ratios import fill_gaps, fit_links, pairs
 from reserving.methods.registry import traits_of
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.model import RangeInputs
-from reserving.ranges.registry import RANGE_MODELS
+from reserving.ranges.registry import models_for
 from reserving.valuation.selection import OriginOverride, Selection
 
 SELECTED = "selected"
@@ -63,7 +63,7 @@ def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution
     furthest = np.maximum(selection.latest.age["paid"], last)
     complete = ~((ages < furthest) & np.isfinite(selection.latest.loss["paid"])).any(axis=1)
     found: dict[str, Distribution | Floats] = {}
-    for name, model in RANGE_MODELS.items():
+    for name, model in models_for(inputs.settings.ranges).items():
         horizons = model(replace(inputs, to_age=last)).horizons
         total = horizons["ultimate" if "ultimate" in horizons else "one_year"].total
         method = name if name in selection.formulas else "paid_chain_ladder"
