@@ -19,7 +19,8 @@ def load_prior_valuation(run: Run, cells: Output) -> Output:
     project, record, day = run.project, run.record, cells.value.valuation_date
     year_end = returns_year_end(cells.value, run.assumptions)
     if record.prior_runs is None:
-        record.prior_runs = earlier_runs(project, day, year_end)
+        period = min(own.ranges.hindsight_months for _, own in run.assumptions.scopes())
+        record.prior_runs = earlier_runs(project, day, year_end, period)
     versions = [v for v in all_versions(project) if v.valuation_date == day.isoformat()]
     if versions and run.version is None:
         # Going back to an older version's inputs is a change, and makes a new version.

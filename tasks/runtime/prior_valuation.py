@@ -26,9 +26,10 @@ from warehouse.store.runs import RunRecord
 from warehouse.store.versions import all_versions, current_versions
 
 
-def earlier_runs(project: Project, day: date, year_end: int | None) -> list[str]:
+def earlier_runs(project: Project, day: date, year_end: int | None, period: int) -> list[str]:
     """The runs that a review rests on: those of `choose_prior_runs`, and for the returns those at
-    earlier year-ends. `year_end` is from `returns_year_end`.
+    earlier year-ends. `year_end` is from `returns_year_end`. Where hindsight studies revisions
+    over a `period` of less than twelve months, every earlier run at such intervals is added.
     """
     months = {f"{day.year - n:04}-{year_end or 0:02}" for n in range(HISTORY_YEARS + 1)}
     at_year_ends = [
@@ -36,7 +37,13 @@ def earlier_runs(project: Project, day: date, year_end: int | None) -> list[str]
         for valued, version in (current_versions(project) if year_end else {}).items()
         if valued < day.isoformat() and valued[:7] in months
     ]
-    return list(dict.fromkeys([*choose_prior_runs(project, day), *reversed(at_year_ends)]))
+    for_hindsight = [
+        version.run_id
+        for valued, version in (current_versions(project) if period < 12 else {}).items()
+        if valued < day.isoformat() and (day.month - int(valued[5:7])) % period == 0
+    ]
+    further = [*reversed(at_year_ends), *reversed(for_hindsight)]
+    return list(dict.fromkeys([*choose_prior_runs(project, day), *further]))
 
 
 def load_prior(
