@@ -26,3 +26,11 @@ def checks(data: Cells, assumptions: Assumptions) -> Iterator[Check]:
         'converted, set data.columns.currency = "".'
     )
     yield rows, [never("mixed_currencies", "critical", message, "mixed")]
+    is_doubtful = len(codes) == 1 and assumptions.shared.currency is None
+    unsaid = data.segments[data.segments["currency"].isna() & is_doubtful]
+    message = (
+        "Nothing says which currency this is in, and it is added to segments that are in {code}. "
+        "Give its currency under [data.files]."
+    )
+    rows = unsaid[["segment"]].assign(unsaid=True, code="".join(codes))
+    yield rows, [never("currency_unsaid", "warning", message, "unsaid")]

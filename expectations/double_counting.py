@@ -15,6 +15,7 @@ from reserving.readers.base.context import NO_SEGMENT, listing
 _TOTAL = re.compile(
     r"(?i)\b(all|totals?|combined|consolidated|overall|aggregate|summary|gross|countrywide)\b"
 )
+_OF_WHICH = r"(?i)\b(?:of which|thereof|dont|davon|darunter|de los cuales)\b"
 _ROUNDING = 1e-3
 _SAME = 1e-4
 _FEWEST_ORIGINS = 3
@@ -53,13 +54,18 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
         "This table names no segment while others do, so it is a segment of its own and adds to "
         "their total. Name it under [data.files], or leave it out."
     )
+    part = "By its name this is a part of another segment. If that one is here too, leave it out."
     repeated = "Its losses are the same as those of {original}. If it is a copy, leave it out."
     yield (
-        rows.assign(unnamed=(classes == NO_SEGMENT) & ~rows["total"] & several),
+        rows.assign(
+            unnamed=(classes == NO_SEGMENT) & ~rows["total"] & several,
+            part=rows["segment"].str.contains(_OF_WHICH) & several,
+        ),
         [
             never("total_segment", "critical", total, "total"),
             never("two_views", "critical", views, "second_view"),
             never("unnamed_segment", "warning", unnamed, "unnamed"),
+            never("part_of_segment", "warning", part, "part"),
             never("segment_repeated", "warning", repeated, "repeated"),
         ],
     )

@@ -24,8 +24,9 @@ _OVERLAPS = [
         "critical",
         "{cell}: {measure} is {amount:,.12g} here and {used:,.12g} in {other}, which has the same "
         "date. Keep one. If they are different segments, set data.columns.segment, or a segment "
-        "for each file under [data.files]. To choose among sheets, set data.sheets. If they "
-        "are gross and net, or losses and ALAE, set data.components = true.",
+        "for each file under [data.files]. If they are different measures, set each file's "
+        "measure there. To choose among sheets, set data.sheets. If they are gross and net, or "
+        "losses and ALAE, set data.components = true.",
         "conflict",
     ),
     never("duplicate", "warning", "{cell} repeats {other}, and was counted once.", "duplicate"),

@@ -139,4 +139,13 @@ def _ratios(cells: pd.DataFrame) -> Check:
         "No loss is above {largest:,.3g}, so these may be loss ratios or development factors, "
         "which cannot be reserved as amounts. If they are in millions, set data.scale."
     )
-    return rows.assign(small=small), [never("looks_like_ratios", "warning", message, "small")]
+    beside = (
+        "No loss is above {largest:,.3g}, beside premium of up to {premium:,.0f}. If these are "
+        "loss ratios, put the premium in the same table. If they are in other units, set scale "
+        "for their file under [data.files]."
+    )
+    has_premium = rows["premium"].notna()
+    return rows.assign(alone=small & ~has_premium, beside=small & has_premium), [
+        never("looks_like_ratios", "warning", message, "alone"),
+        never("ratios_beside_premium", "critical", beside, "beside"),
+    ]

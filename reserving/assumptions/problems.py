@@ -38,6 +38,8 @@ def _probably_meant(problem: Any) -> float | None:
         return None
     highest, lowest = limits.get("le", limits.get("lt")), limits.get("ge", limits.get("gt"))
     if highest is not None and highest <= _LARGEST_FRACTION and value / 100 <= highest:
+        if lowest is not None and lowest < 0 and 1 < value < 1.3:
+            return value - 1  # A trend of 1.05 is a factor, and not 1.05%.
         return value / 100 if value >= 1 else None
     if lowest is not None and -1 <= lowest < 0 and value / 100 > lowest:
         return value / 100 if value <= -1 else None

@@ -10,7 +10,7 @@ def test_validate_summarises_by_rule_and_writes_nothing(cli, tmp_path):
     shown = cli("validate", file, project=tmp_path / "new").out
     assert "a.csv, row 3: [b]0: " in shown
     assert "(one of 300 in 300 segments)" in shown
-    assert len(shown.splitlines()) < 10
+    assert shown.count("[falling_paid]") == 1
     assert not (tmp_path / "new").exists()
 
 

@@ -11,11 +11,11 @@ import pandas as pd
 from reserving.core.arrays import Bools, Floats
 from reserving.readers.base.account import REPEATED, UNEXPLAINED, Account
 from reserving.readers.base.context import UNDATED, Reading
-from reserving.readers.interpretation.measures import implied
+from reserving.readers.combining.measures import implied
 from warehouse.staging.merge import MEASURES, Merged
 
 _ROUNDING = 1e-9
-_KEEP_ONE = "If they are different books, give each a segment under [data.files]."
+_KEEP_ONE = "If they are different books or measures, say so for each under [data.files]."
 
 
 def settle_accounts(

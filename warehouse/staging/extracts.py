@@ -17,6 +17,7 @@ from reserving.readers.base.context import Reading
 from reserving.readers.interpretation.components.unread import ADVICE
 from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.values.vocabulary import DEVELOPING
+from warehouse.staging.readiness import refuse_missing_months
 from warehouse.staging.roll_forward import note_nil_months
 
 _SAME_BOOK = 0.5
@@ -25,6 +26,8 @@ _CLAIMS_LOST = 0.1
 """A newer extract that lacks more than this share of the claims is not a full history."""
 _CHANCE = 0.2
 """Different claims may have this share of equal amounts in equal months."""
+_ALL_THERE = "That file has every one of them, and others too."
+_PERHAPS_OTHERS = 'If the two hold different transactions, set overlap = "add" for one.'
 _NAMES = {"incurred": "reported"}
 
 
@@ -41,6 +44,7 @@ def combine_extracts(readings: Sequence[Reading], month: int) -> list[Reading]:
     files.sort(key=lambda r: (r.dated > month, abs(r.dated - month)))
     spans = [_first_day(reading) for reading in files]
     whole = list(files)
+    refuse_missing_months(readings)
     for at, other in itertools.combinations(range(len(files)), 2):
         files[other] = _give_way(files[other], whole[at], spans[other], spans[at], month)
     files = _dated_together([reading for reading in files if len(reading.rows)], month)
@@ -112,7 +116,8 @@ def _give_way(older: Reading, newer: Reading, own_start: int, start: int, month:
         _refuse(older, newer, changes, has_claims)
     replaced = np.zeros(len(within), bool)
     replaced[within] = contested
-    _enter(older, newer, replaced, sums[0], changes, older.dated > month)
+    advice = _ALL_THERE if alike[contested].all() else _PERHAPS_OTHERS
+    _enter(older, newer, replaced, sums[0], changes, older.dated > month, advice)
     if not contested.all() and older.dated < min(newer.dated, month):
         message = (
             f"It replaces {older.context.place}, but lacks some of that file's origins. They were "
@@ -199,6 +204,7 @@ def _enter(
     names: Sequence[str],
     changes: pd.DataFrame,
     is_later: bool,
+    advice: str,
 ) -> None:
     """Enter the replaced transactions in the older file's account, with the size of any change."""
     for name in names if older.account else ():
@@ -212,7 +218,7 @@ def _enter(
                 int(older.rows["row"][amounts.index[0]]),
                 harmless=is_later,
                 size=changes[name].abs().sum(),
-                advice='If the two hold different transactions, set overlap = "add" for one.',
+                advice=advice,
             )
     if len(changes) and not is_later:
         months = len(changes.index.droplevel("origin").unique())

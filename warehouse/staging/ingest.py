@@ -21,17 +21,18 @@ from reserving.data.measures import AMOUNTS, LOSSES, VOLUMES
 from reserving.data.triangles import month_ends
 from reserving.readers.base.account import LATER
 from reserving.readers.base.context import PRIOR, UNDATED, Reading, has_losses
-from reserving.readers.interpretation.classes.salvage import as_recoveries
-from reserving.readers.interpretation.classes.triangles import name_triangles
-from reserving.readers.interpretation.cumulative import confirm_cumulative
-from reserving.readers.interpretation.increments import accumulate, fill_quiet_periods
-from reserving.readers.interpretation.measures import derive, reconcile
-from reserving.readers.interpretation.segments import (
+from reserving.readers.combining.increments import accumulate, fill_quiet_periods
+from reserving.readers.combining.measures import derive, reconcile
+from reserving.readers.combining.salvage import as_recoveries
+from reserving.readers.combining.segments import (
     between_dates,
     describe_segments,
     rolled_off,
     unify_names,
 )
+from reserving.readers.combining.triangles import name_triangles
+from reserving.readers.combining.twins import join_twins
+from reserving.readers.interpretation.amounts.cumulative import confirm_cumulative
 from reserving.readers.layouts.shapes import read_source
 from warehouse.staging.audit import settle_accounts
 from warehouse.staging.claims.splitting import split_claims
@@ -117,7 +118,7 @@ def stage(
 
     # 1. One name for each triangle, and each transaction once.
     readings = [r for r in (_up_to(r, month) for r in readings) if len(r.rows)]
-    readings = unify_names(combine_loss_runs(readings))
+    readings = join_twins(unify_names(combine_loss_runs(readings)))
     readings = map_classes(readings, assumptions.former_names, month)
     readings, pieces = name_triangles(as_recoveries(readings))
     transactions = [r.account for r in readings if r.transactions and r.account]
@@ -158,7 +159,7 @@ def stage(
     data = split_claims(data, as_read, assumptions)
     account, left_out = statement(accounts)
     found = [note for context in contexts for note in context.notes]
-    found += [notes, left_out, unused_settings(sources, assumptions, "units" in extras)]
+    found += [notes, left_out, unused_settings(sources, assumptions, "units" in extras, latest)]
     return Staged(data, combine(found).drop_duplicates(ignore_index=True), account)
 
 

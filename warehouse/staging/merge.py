@@ -12,7 +12,7 @@ import pandas as pd
 
 from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base.context import Reading
-from reserving.readers.interpretation.measures import implied
+from reserving.readers.combining.measures import implied
 from reserving.readers.values.vocabulary import AMOUNTS, DEVELOPING, PRINTED
 
 _KEYS = ["segment", "origin", "valuation"]

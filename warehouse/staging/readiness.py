@@ -13,6 +13,11 @@ from reserving.data.cells import Source
 from reserving.data.measures import LOSSES
 from reserving.readers.base.context import UNDATED, Reading, has_losses
 
+_BEYOND_CHANCE = 10
+"""Months in which this many transactions were to be expected are not all quiet by chance."""
+_VARIED_DAYS = 5
+"""With fewer different days of the month, transactions may be booked only at period ends."""
+
 
 def latest_month(readings: Sequence[Reading], sources: Sequence[Source]) -> int:
     """The last month at which any table has losses."""
@@ -69,3 +74,36 @@ def refuse_without_losses(cells: pd.DataFrame, readings: Sequence[Reading], mont
             f"{readings[0].context.place}: there are no paid, reported or carried losses at "
             f"{month_end(month)}, only reserves or a Prior row. Add them."
         )
+
+
+def refuse_missing_months(readings: Sequence[Reading]) -> None:
+    """Refuse a silence between two files of transactions that a book so busy would not have."""
+    with_losses = [reading for reading in readings if has_losses(reading)]
+    if len(with_losses) < 2 or not any(reading.transactions for reading in with_losses):
+        return
+    months = [reading.rows["valuation"].value_counts().sort_index() for reading in with_losses]
+    classes = [set(reading.rows["reserving_class"].unique()) for reading in with_losses]
+    for later, after, own in zip(with_losses, months, classes, strict=True):
+        start = int(after.index[0])
+        earlier = [
+            (reading, counts)
+            for reading, counts, theirs in zip(with_losses, months, classes, strict=True)
+            if own & theirs and counts.index[0] < start
+        ]
+        if not earlier or "day" not in later.rows or later.rows["day"].nunique() < _VARIED_DAYS:
+            continue
+        reading, before = max(earlier, key=lambda pair: pair[0].dated)
+        silence = start - reading.dated - 1
+        usual = min(_monthly(before.iloc[-12:]), _monthly(after.iloc[:12]))
+        if reading.transactions and silence * usual >= _BEYOND_CHANCE:
+            raise later.context.refusal(
+                f"its transactions start in {month_end(start):%Y-%m}, but those of "
+                f"{reading.context.place} end in {month_end(reading.dated):%Y-%m}. Add the file "
+                "for the months between. If nothing moved in them, set valuation_date = "
+                f'{month_end(start - 1)} under [data.files."{reading.context.file}"].'
+            )
+
+
+def _monthly(counts: pd.Series) -> float:
+    """The average number of transactions a month, given the counts of the months that have any."""
+    return float(counts.sum() / (counts.index[-1] - counts.index[0] + 1))

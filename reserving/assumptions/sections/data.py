@@ -112,7 +112,8 @@ class TableSettings(Section):
     origin_months: Grain | None = None
     """The length of an origin period in months."""
     development_months: Grain | None = None
-    """The length of a lag or development period in months."""
+    """The length of a lag or development period in months. Data that is valued more often is
+    rolled up to it."""
     first_lag: Literal[0, 1] | None = None
     """The number of the first development period."""
     first_origin: Period | None = None

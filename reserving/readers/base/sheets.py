@@ -204,3 +204,18 @@ def categories(codes: Ints, texts: Sequence[str | None]) -> pd.Categorical:
     return pd.Categorical.from_codes(
         renumbered.astype(np.int16 if len(texts) < 2**15 else np.int32)[codes], distinct
     )
+
+
+def combinations(columns: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """A number for each row's combination of codes, and the first row that has each number."""
+    varying = [codes for codes in columns if len(codes) and codes.min() < codes.max()]
+    count = len(columns[0])
+    if not varying:
+        return np.zeros(count, np.int8), np.arange(min(count, 1))
+    combined: Any = pd.factorize(varying[0])[0]
+    for codes in varying[1:]:
+        low, size = int(codes.min()), int(codes.max()) - int(codes.min()) + 1
+        combined = pd.factorize(combined * size + (codes.astype(np.int64) - low))[0]
+    firsts = np.empty(combined.max() + 1, np.int64)
+    firsts[combined[::-1]] = np.arange(count - 1, -1, -1)
+    return combined.astype(np.int32), firsts

@@ -10,7 +10,7 @@ import pandas as pd
 from reserving.core.arrays import Floats, Ints
 from reserving.readers.base.account import REPEATED
 from reserving.readers.base.context import Reading, listing, quote
-from reserving.readers.base.sheets import categories
+from reserving.readers.base.sheets import categories, combinations
 from reserving.readers.interpretation.accounting import (
     account_of,
     enter_amounts,
@@ -18,27 +18,33 @@ from reserving.readers.interpretation.accounting import (
     opened,
     without,
 )
-from reserving.readers.interpretation.adding import (
+from reserving.readers.interpretation.amounts.adding import (
     add_up_cells,
     add_up_payments,
     roll_up,
     volumes_of_claims,
 )
-from reserving.readers.interpretation.classes.currencies import one_currency_a_segment
+from reserving.readers.interpretation.amounts.cumulative import confirm_cumulative
+from reserving.readers.interpretation.amounts.repeats import repeated_rows
+from reserving.readers.interpretation.amounts.transactions import check_kinds, note_part_month
+from reserving.readers.interpretation.amounts.volumes import settle_volumes
+from reserving.readers.interpretation.components.currencies import one_currency_a_segment
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts, with_units
+from reserving.readers.interpretation.components.reinsurance import stated_bases
 from reserving.readers.interpretation.components.unread import note_added_together
-from reserving.readers.interpretation.cumulative import confirm_cumulative
-from reserving.readers.interpretation.dating import check_order, date_rows, known_rows, timeline_of
-from reserving.readers.interpretation.measure_labels import with_measure_column
-from reserving.readers.interpretation.naming import combinations, name_measures, name_segments
-from reserving.readers.interpretation.reinsurance import stated_bases
-from reserving.readers.interpretation.repeats import repeated_rows
+from reserving.readers.interpretation.names.measure_labels import with_measure_column
+from reserving.readers.interpretation.names.measures import name_measures
+from reserving.readers.interpretation.names.segments import name_segments
 from reserving.readers.interpretation.table import Table
-from reserving.readers.interpretation.timeline import (
+from reserving.readers.interpretation.time.dating import (
+    check_order,
+    date_rows,
+    known_rows,
+    timeline_of,
+)
+from reserving.readers.interpretation.time.timeline import (
     Timeline,
 )
-from reserving.readers.interpretation.transactions import check_kinds, note_part_month
-from reserving.readers.interpretation.volumes import settle_volumes
 from reserving.readers.values import vocabulary
 from reserving.readers.values.dates import parse_label
 from reserving.readers.values.numbers import read_amounts

@@ -12,10 +12,10 @@ from reserving.data.cells import Source
 from reserving.readers.base.context import Context, Reading
 from reserving.readers.base.sheets import Row
 from reserving.readers.formats.files import open_sheets
-from reserving.readers.interpretation.adding import split_volumes
-from reserving.readers.interpretation.classes.titles import name_classes
+from reserving.readers.interpretation.amounts.adding import split_volumes
 from reserving.readers.interpretation.interpret import interpret
-from reserving.readers.interpretation.sheet_segments import tell_apart
+from reserving.readers.interpretation.names.sheet_classes import name_classes
+from reserving.readers.interpretation.names.sheet_segments import tell_apart
 from reserving.readers.interpretation.table import Table
 from reserving.readers.layouts.long import tables as long
 from reserving.readers.layouts.long.part_columns import plain_header
@@ -64,7 +64,10 @@ def read_source(
     tables = wide.tables([*tables, *read_schedule_p(statement)])
     if not tables:
         skipped = [f" {m}" for found in context.notes for m in found["message"]][:3]
-        reason = "there are no amounts to read. Export it again, or remove it." + "".join(skipped)
+        fix = "Export it again, or remove it."
+        if any(block.ranges for block in context.blocks if block.file == context.file):
+            fix = "If a triangle in it is data, `reserveflow validate` prints the range to paste."
+        reason = f"there are no amounts to read. {fix}" + "".join(skipped)
         raise context.refusal(reason)
     readings = [interpret(table) for table in tables]
     named = (name_classes if context.settings.components else tell_apart)(tables, readings)

@@ -127,7 +127,6 @@ def read_ages(
     else:
         year_ends = in_quarters and distinct[0] == 4 and context.settings.first_lag is None
         first = 1 if year_ends else _first_lag(distinct[0], labels, context)
-        unit = unit or context.settings.development_months
         unit = unit or _lag_length(labels, numbers, origins, origin_months, context, held)
         ages = (numbers - first) * unit + (context.settings.first_age_months or unit)
         context.note(
@@ -166,13 +165,21 @@ def _lag_length(
     context: Context,
     held: Callable[[], Bools],
 ) -> int:
-    """The months in one lag, from how many lags younger each origin is than the one before."""
+    """The months in one lag, from how many lags younger each origin is than the one before.
+
+    `data.development_months` decides, unless an even staircase shows shorter lags. It then asks
+    for them to be rolled up.
+    """
 
     def drops_among(rows: Bools | slice) -> np.ndarray:
         last = pd.Series(labels.spread(numbers)[rows]).groupby(origins[rows]).max()
         return np.asarray(-np.diff(last.to_numpy()) / (np.diff(last.index) / origin_months))
 
     drops = drops_among(slice(None))
+    if stated := context.settings.development_months:
+        is_even = len(drops) > 1 and drops.min() == drops.max() > 0
+        shown = origin_months / drops[0] if is_even else stated
+        return int(shown) if shown in GRAINS and shown < stated else stated
     if not (drops > 0).any():
         # Zeros may fill out a triangle. Only an even staircase of amounts is taken to show that.
         drops = drops_among(held())

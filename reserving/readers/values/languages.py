@@ -29,7 +29,7 @@ _KINDS_OF_PERIOD = {
     "report": (r"declaration|declaracion|notificacion|aviso|reporte", r"melde"),
     "origin": (r"origine|origen", r"ursprungs"),
     "development": (
-        r"developpement|deroulement|liquidation|desarrollo",
+        r"developpement|dev|deroulement|liquidation|desarrollo",
         r"abwicklungs|entwicklungs",
     ),
     "valuation": (
@@ -60,25 +60,30 @@ _TERMS = {
     r"|(?:anzahl[ _])?(?:geschlossene|erledigte)r?[ _]schae?den",
     "claim number": rf"(?:numero|num|no|id){_OF}(?:sinistre|siniestro|dossier)"
     r"|schaden(?:nummer|nr)",
-    "count": rf"(?:nombres?|nb|numero|cantidad){_OF}{_CLAIMS}"
+    "count": rf"(?:nombres?|nb|numero|n[º°]|cantidad){_OF}{_CLAIMS}|^nombres$"
+    r"|anzahldreieck"
     r"|(?:schaden)?anzahl|schadenzahl(?:en)?",
     "incurred": rf"charges?{_OF}(?:dossiers?(?:[ _/]+(?:a[ _]|par[ _])?dossiers?)?|sinistres?|d/d)"
     r"|charges?(?=[ _](?:cumul|brute|nette|totale))|(?<=des )charges|(?<=de )charges?|^charges?$"
-    r"|encourue?s?|(?:schadens?|gesamt)?aufwae?nd(?:e|ungen)?|incurrid[oa]s?",
+    r"|(?<=montant[ _])charges?|encourue?s?|sinistres[ _]survenus|aufwandsdreieck"
+    r"|(?:schadens?|gesamt)?aufw(?:ae?|e)nd(?:e|ungen)?"
+    r"|(?:(?:coste?o?s?|siniestralidad)[ _])?incurrid[oa]s?|(?<=de )cost[eo]s",
     "reported": r"declaree?s?|gemeldete?[rn]?|reportad[oa]s?|declarad[oa]s?",
     "case reserves": rf"provisions?{_OF}(?:dossiers?(?:[ _/]+(?:a[ _]|par[ _])?dossiers?)?|d/d)"
     r"|psap|einzel(?:fall|schaden)?(?:reserven?|rue?ckstellung(?:en)?)"
+    r"|reservas?[ _](?:de[ _])?casos?"
     r"|(?:(?:reservas?|provision(?:es)?)[ _](?:de[ _]siniestros[ _])?)?"
     r"pendientes?(?:[ _]de[ _]pago)?",
     "reserves": r"(?:schadens?)?rue?ckstellung(?:en)?|schadenreserven?|reserven|reservas?"
     r"|provisiones|^provisions$",
     "paid": r"reglements?|paiements?|payes?|payees|regles|(?:schadens?)?zahlung(?:en)?"
-    r"|(?:be|ge)zahlte?[rn]?|pagos?|pagad[oa]s?",
+    r"|zahlungsdreieck|(?:be|ge)zahlte?[rn]?|pagos?|pagad[oa]s?",
     "written premium": r"primes?[ _]emises?|gebuchte[ _](?:prae?mien?|beitrae?ge)"
     r"|primas?[ _](?:emitidas?|suscritas?)",
     "earned premium": r"(?:primes?|cotisations?)[ _]acquises?|primas?[ _](?:devengadas?|ganadas?"
     r"|imputadas?)|verdienter?[ _](?:prae?mien?|beitrae?ge?)",
-    "premium": r"primes|^prime$|cotisations|prae?mien?|beitrae?ge?|primas|^prima$",
+    "premium": r"primes|^prime$|cotisations|prae?mien?|beitrae?ge?|primas|^prima$"
+    r"|(?:prae?mien|beitrags)einnahmen",
     "exposure": r"exposition|exposicion|expuestos|jahreseinheiten",
     "incremental": r"(?:non|no|nicht)[ _-](?:cumulee?s?|acumulad[oa]s?|kumulierte?[rsn]?)"
     r"|decumulee?s?|incrementa(?:ux|les?)|increments|inkrementelle?[rsn]?|zuwae?chse?",
@@ -95,7 +100,8 @@ _TERMS = {
     "claims": r"sinistres?|siniestros?|schae?den",
     "amount": r"montants?|betrag|betrae?ge|importes?|montos?",
     "value": r"valeurs?|werte?|valor(?:es)?",
-    "development": r"developpement|deroulement|abwicklung|entwicklung|desarrollo",
+    "development": rf"edad{_OF}desarrollo"
+    r"|developpement|deroulement|abwicklung|entwicklung|desarrollo",
     "lag": r"delai|decalage|retraso",
     "age": r"^alter$|^edad$|anciennete|antiguedad",
     "accident year": r"survenance|^ocurrencia$",

@@ -244,7 +244,7 @@ def name_in(title: str) -> str:
         numbers_it = after_name and bool(re.fullmatch(r"[1-9]\d{0,2}", word))
         after_name = not (
             word.lower() in generic
-            or re.fullmatch(r"(?i)(sheet)?\d+([qh]\d)?|[qh]\d|closed", word)
+            or re.fullmatch(r"(?i)(sheet|[acfpu]y|uwy)?\d+([qh]\d)?|[qh]\d|closed", word)
             or _measure_in(words(word))
         )
         kept += [word] * (after_name or numbers_it)

@@ -125,8 +125,17 @@ def test_an_extract_added_twice_is_refused_and_each_way_out_is_right(copied):
         assert sum(latest(result).values()) == pytest.approx(right["paid"].sum())
 
 
-def test_rows_that_differ_only_in_an_unused_column_are_not_repeats():
+def test_an_extract_added_twice_is_found_under_other_row_numbers():
     twice = pd.concat([payments()] * 2)
+    text = csv(twice.assign(row=range(len(twice))))
+    with pytest.raises(DataRefused, match="in every column that is read"):
+        read(text)
+    once = read(text, 'data.repeated_rows = "drop"')
+    assert sum(latest(once).values()) == pytest.approx(payments()["paid"].sum())
+
+
+def test_a_few_rows_that_differ_only_in_an_unused_column_are_not_repeats():
+    twice = pd.concat([payments(), payments().head(8)])
     result = read(csv(twice.assign(cheque_ref=range(len(twice)))))
     assert sum(latest(result).values()) == pytest.approx(twice["paid"].sum())
     assert not warnings(result)

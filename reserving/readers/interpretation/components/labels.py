@@ -34,6 +34,7 @@ def with_parts(table: Table) -> Table:
     A column comes first, then the row's measure or type, the amounts' heading, the file's
     settings, and last a title, the sheet's name or the file's name.
     """
+    table = _with_currency_column(table)
     keys = dict(table.keys)
     settings = table.context.settings
     if currency := _currencies(table):
@@ -48,7 +49,8 @@ def with_parts(table: Table) -> Table:
     captioned = [wording.part_in(caption, own) for caption in table.captions]
     kinds = [keys["measure"]] if "measure" in keys else []
     kinds += [labels for labels in table.others if wording.parts_named_by(labels.texts, own)]
-    kinds += filter(None, (_names_with_parts(labels, own) for labels in table.segment))
+    sources = [(labels, wording.parts_of(labels.texts, own)) for labels in kinds]
+    sources += [(labels, wording.parts_in_names(labels.texts, own)) for labels in table.segment]
     segment = [_as_classes(labels, own) for labels in table.segment]
     if "line" in keys:
         keys["line"] = _as_classes(keys["line"], own)
@@ -58,9 +60,9 @@ def with_parts(table: Table) -> Table:
     }
     for name, read in (("component", _components), ("reinsurance", _sides)):
         found = read(keys[name], table) if name in keys else None
-        for labels in kinds:
-            said = [getattr(wording.part_in(text, own), name) or "" for text in labels.texts]
-            found = _filled(found, Labels(labels.heading, labels.codes, said))
+        for labels, parts in sources:
+            said = [getattr(parts.get(text), name, None) or "" for text in labels.texts]
+            found = _filled(found, Labels(f"the words under {labels.heading}", labels.codes, said))
         defaults = [getattr(part, name) for part in headed] + [stated[name]]
         defaults += [getattr(part, name) for part in captioned]
         if default := next(filter(None, defaults), None):
@@ -105,12 +107,6 @@ def with_units(table: Table) -> Table:
         segment=[labels for labels in table.segment if labels.heading not in headings],
         others=[labels for labels in table.others if labels.heading not in headings],
     )
-
-
-def _names_with_parts(labels: Labels, own: wording.OwnNames) -> Labels | None:
-    """A column of segments with only those names that give a component or reinsurance."""
-    parts = wording.parts_in_names(labels.texts, own)
-    return replace(labels, texts=[t if t in parts else "" for t in labels.texts]) if parts else None
 
 
 def _as_classes(labels: Labels, own: wording.OwnNames) -> Labels:
@@ -174,6 +170,22 @@ def _filled(labels: Labels | None, others: Labels) -> Labels | None:
     used, codes = np.unique(codes, return_inverse=True)
     texts = [*labels.texts, *others.texts]
     return _distinct(labels.heading, codes, [texts[at] for at in used])
+
+
+def _with_currency_column(table: Table) -> Table:
+    """The table with a `currency` key, if a column of codes or its segments' names give one."""
+    if "currency" in table.keys or table.context.settings.columns.currency == "":
+        return table
+    for labels in table.others:
+        if wording.are_currencies(labels.texts):
+            others = [other for other in table.others if other is not labels]
+            return replace(table, keys={**table.keys, "currency": labels}, others=others)
+    for labels in table.segment:
+        codes = [wording.currency_in(text) or "" for text in labels.texts]
+        if len(set(codes) - {""}) > 1:
+            named = Labels(f"the currency in {labels.heading}", labels.codes, codes)
+            return replace(table, keys={**table.keys, "currency": named})
+    return table
 
 
 def _currencies(table: Table) -> Labels | None:

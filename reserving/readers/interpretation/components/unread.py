@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from reserving.data.attributes import LOSS
 from reserving.readers.base.context import Context, listing, quote
 from reserving.readers.interpretation.components.wording import (
+    Part,
     part_in,
     parts_in_names,
     parts_named_by,
@@ -47,15 +48,17 @@ def note_added_together(table: Table) -> None:
     measure = [table.keys["measure"]] if "measure" in table.keys else []
     for labels in (*table.segment, *table.others, *measure):
         parts = parts_named_by(labels.texts) or parts_in_names(labels.texts)
-        sides = {part.reinsurance for part in parts.values()} - {None}
-        if len(sides) > 1 or ("ceded" in sides and len(labels.texts) > 1):
-            effect = "so the totals add them together, and count some losses twice"
-        elif {part.component for part in parts.values()} - {None, LOSS} and len(labels.texts) > 1:
-            effect = "so they all count as losses, with the sign that they have"
-        else:
-            continue
-        message = (
-            f"{listing(parts, 6)} under {quote(labels.heading)} were not read as components or "
-            f"reinsurance, {effect}. {ADVICE}"
-        )
-        context.note("components_unread", message, severity="warning")
+        if len(labels.texts) > 1 and (effect := effect_of(parts)):
+            message = f"{listing(parts, 6)} under {quote(labels.heading)} {effect}. {ADVICE}"
+            context.note("components_unread", message, severity="warning")
+
+
+def effect_of(parts: Mapping[str, Part]) -> str | None:
+    """What goes wrong when labels with these parts are read as ordinary segments, if anything."""
+    unread = "were not read as components or reinsurance"
+    sides = {part.reinsurance for part in parts.values()} - {None}
+    if len(sides) > 1 or "ceded" in sides:
+        return f"{unread}, so the totals add them together, and count some losses twice"
+    if {part.component for part in parts.values()} - {None, LOSS}:
+        return f"{unread}, so they all count as losses, with the sign that they have"
+    return None

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from reserving.data.attributes import LOSS, SALVAGE
 from reserving.readers.values.languages import in_english
-from reserving.readers.values.vocabulary import english_words, role_of, words
+from reserving.readers.values.vocabulary import AMOUNTS, english_words, role_of, words
 
 OwnNames = Mapping[str, Sequence[str]] | None
 
@@ -42,6 +42,10 @@ _LEFT_OUT = re.compile(
     rf"( (and|salvage|subrogation|recoveries|ulae|{_EXPENSE}))+\b"
 )
 _CHANNEL = re.compile(r"\b(direct|assumed)\b")
+_REINSURED = re.compile(
+    r"(?i)\b(reinsurance|reins|r/?i|r[eé]assurance|r(ü|ue)ckversicherung|reaseguro)\b"
+)
+"""Ceded beside gross, or before a measure. Otherwise it may be a class of business, or a state."""
 _MOST_NAMES = 500
 _CODES = (
     "USD EUR GBP JPY CAD AUD NZD CHF SEK NOK DKK PLN CZK HUF CNY HKD SGD INR KRW TWD THB MYR IDR "
@@ -52,11 +56,14 @@ _SIGNS = {
     "HK$": "HKD", "R$": "BRL", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR",
 }  # fmt: skip
 _CURRENCY = re.compile(
-    rf"(?i)(?<![a-z])[kmt]?({'|'.join(_CODES.split())})(?![a-z])"
+    r"(?i)(?<![a-z])(?:[kmt](?=USD|EUR|GBP|CHF|CAD|AUD|JPY|SEK|NOK|DKK))?"
+    rf"({'|'.join(_CODES.split())}|euros|(?<=[ie]n )euro|yen|us dollars|(?<=in )sterling"
+    r"|pounds sterling)(?![a-z])"
     rf"|({'|'.join(map(re.escape, _SIGNS))})"
 )
 _CURRENCY_NAMES = {
-    "$": "USD", "US DOLLAR": "USD", "EURO": "EUR", "STERLING": "GBP", "YEN": "JPY", **_SIGNS
+    "$": "USD", "US DOLLAR": "USD", "EURO": "EUR", "STERLING": "GBP", "YEN": "JPY",
+    "POUNDS STERLING": "GBP", **_SIGNS
 }  # fmt: skip
 
 
@@ -78,6 +85,9 @@ class Part:
 
 def part_in(text: str, own: OwnNames = None) -> Part:
     """`Gross Paid ALAE` as the component alae, the reinsurance gross, and the rest, `Paid`."""
+    bare, count = _REINSURED.subn("", text.replace("_", " "))
+    if count and role_of(bare) in AMOUNTS and not part_in(bare).reinsurance:
+        text = f"ceded {bare}"
     spaced = english_words(re.sub(r"[&+]", " and ", text))
     left, with_expenses = _WITH_EXPENSE.subn(" loss ", _LEFT_OUT.sub(" ", spaced))
     sides, left = _take(_REINSURANCE, " ".join(left.split()))
@@ -107,7 +117,7 @@ def parts_named_by(labels: Sequence[str], own: OwnNames = None) -> dict[str, Par
 
     `Direct` beside `Broker` is a channel, so that word alone shows nothing.
     """
-    parts = {label: part_in(label, own) for label in labels} if len(labels) <= 50 else {}
+    parts = parts_of(labels, own) if len(labels) <= 50 else {}
     named = {
         label: part
         for label, part in parts.items()
@@ -119,24 +129,46 @@ def parts_named_by(labels: Sequence[str], own: OwnNames = None) -> dict[str, Par
 def parts_in_names(names: Sequence[str], own: OwnNames = None) -> dict[str, Part]:
     """Segments' names such as `Motor gross` and `Motor ceded`, which differ only in such words.
 
-    A name with no twin, such as `Legal expenses`, is only a name.
+    A name with no twin, such as `Legal expenses`, is only a name. One that is nothing but such
+    words, as `Salvage` is, belongs to the one class beside it. Each part's `rest` is its class.
     """
     if len(names) > _MOST_NAMES:
         return {}
     twins: dict[str, dict[str, Part]] = {}
-    for name in names:
-        part = part_in(name, own)
+    for name, part in parts_of(list(filter(None, names)), own).items():
         twins.setdefault(words(_class_in(part)), {})[name] = part
-    found: dict[str, Part] = {}
-    for rest, alike in twins.items():
+    found = _without_class(twins.pop("", {}), twins)
+    for alike in twins.values():
         said = {name: part for name, part in alike.items() if part.is_said}
-        if rest and len(alike) > 1 and not all(_CHANNEL.search(words(name)) for name in said):
+        if len(alike) > 1 and not all(_CHANNEL.search(words(name)) for name in said):
             found |= {name: replace(part, rest=_class_in(part)) for name, part in said.items()}
     return found
 
 
+def parts_of(labels: Sequence[str], own: OwnNames) -> dict[str, Part]:
+    """The part in each label of a column, in which `RI` beside `Gross` is ceded."""
+    parts = {label: part_in(label, own) for label in labels}
+    gross = {words(parts[label].rest) for label in labels if "gross" in english_words(label)}
+    for label in labels if gross else ():
+        ceded = part_in(_REINSURED.sub("ceded", label), own)
+        if not parts[label].reinsurance and words(ceded.rest) in gross:
+            parts[label] = ceded
+    return parts
+
+
+def _without_class(bare: dict[str, Part], classes: dict[str, dict[str, Part]]) -> dict[str, Part]:
+    """The class of names such as `Gross` and `ALAE`. Beside several, each is a class of its own."""
+    components = {name: part for name, part in bare.items() if part.component not in (None, LOSS)}
+    if len(classes) > 1:
+        return {name: replace(part, rest=name) for name, part in components.items()}
+    sides = [name for name in bare if bare[name].reinsurance and not _CHANNEL.search(words(name))]
+    whole = next((_class_in(part) for alike in classes.values() for part in alike.values()), "")
+    named = bare if components or sides else {}
+    return {name: replace(part, rest=whole) for name, part in named.items()}
+
+
 def _class_in(part: Part) -> str:
-    return re.sub(r"(?i)\W+loss(es)?$", "", part.rest)
+    return re.sub(r"(?i)(^|\W+)loss(es)?$", "", part.rest)
 
 
 def _take(patterns: Mapping[str, str], text: str) -> tuple[list[str], str]:
@@ -194,3 +226,9 @@ def currency_in(text: str) -> str | None:
     """The one currency that a heading or a title names. A bare `$` could be any of several."""
     found = {currency_of(code or sign) for code, sign in _CURRENCY.findall(text)}
     return found.pop() if len(found) == 1 else None
+
+
+def are_currencies(labels: Sequence[str]) -> bool:
+    """Whether a column holds nothing but currencies, whatever its heading."""
+    given = list(filter(None, labels))
+    return bool(given) and all(currency_of(label) in _CODES.split() for label in given)

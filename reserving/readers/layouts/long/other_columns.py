@@ -29,8 +29,9 @@ _MONEY = re.compile(
 )
 _NOT_AN_INPUT = re.compile(
     r"%|\b(date|dt|year|yr|month|quarter|period|lag|id|no|number|counts?|code|type|flag|status"
-    r"|ratios?|factors?|rate|percent|average|severity|limit|deductible|posted|prior|previous"
-    r"|expected|projected|selected|ultimate|ibnr|level)\b|posted reserve"
+    r"|ratios?|factors?|rate|percent|average|severit\w+|limit|deductible|posted|prior|previous"
+    r"|expected|projected|selected|ultimate|ibnr|level|insured|polic(y|ies)|zip|postcode|row|index"
+    r"|key|seq\w*|version|time\w*|unnamed)\b|posted reserve"
 )
 
 
@@ -75,14 +76,19 @@ class OtherColumns:
 
 
 def enter_other_columns(
-    loaded: Mapping[int, Column], labels: set[int], rest: OtherColumns, amounts: Sequence[str]
+    loaded: Mapping[int, Column],
+    labels: set[int],
+    rest: OtherColumns,
+    amounts: Sequence[str],
+    by_claim: bool,
 ) -> None:
     """Enter in the sheet's account each column of labels, and each that is not used.
 
     `loaded` and `rest` are all the columns but those of amounts, whose measures are `amounts`.
     """
     context, header = rest.sheet.context, rest.header
-    sized = {at for at in (*loaded, *rest.positions) if at not in labels and _is_money(header[at])}
+    unused = {*loaded, *rest.positions} - labels
+    sized = {at for at in unused if _may_be_money(header[at], by_claim)}
     cells = dict.fromkeys(sorted((*loaded, *rest.positions)), 0)
     totals: dict[int, float] = {}
     batches = (dict(zip(rest.positions, columns, strict=True)) for columns in rest.batches())
@@ -115,9 +121,11 @@ def enter_other_columns(
         ]
 
 
-def _is_money(heading: str) -> bool:
+def _may_be_money(heading: str, by_claim: bool) -> bool:
+    """Beside a triangle's cells, unknown figures may be amounts. A claim has many other figures."""
     if role_of(heading) in MONEY:
         return True
     text = english_words(heading) + " %" * ("%" in heading)
     named = _MONEY.search(text) or part_in(heading).is_said
-    return bool(named and not _NOT_AN_INPUT.search(text))
+    is_unknown = len(text) > 1 and not by_claim and not role_of(heading)
+    return bool((named or is_unknown) and not _NOT_AN_INPUT.search(text))

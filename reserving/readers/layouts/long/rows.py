@@ -10,7 +10,7 @@ import numpy as np
 from reserving.core.arrays import Bools
 from reserving.readers.base.context import quote
 from reserving.readers.base.sheets import Column
-from reserving.readers.interpretation.accounting import without
+from reserving.readers.interpretation.accounting import total_of, without
 from reserving.readers.interpretation.components.wording import currency_in, part_in
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values import vocabulary
@@ -44,6 +44,8 @@ def data_rows(table: Table, columns: Mapping[int, Column]) -> Table:
     if table.claim and odd.any():
         claims = table.claim.where(odd).labels()
         total[odd] |= claims.spread([vocabulary.is_total(text) for text in claims.texts], bool)
+    if odd[-1:].any() and figures[-1] and not origins.texts[origins.codes[-1]]:
+        total[-1] |= _ends_with_sum(table, ~odd & ~total)
     remark = odd.copy()
     remark[odd] = ~figures
     remark &= ~total
@@ -59,6 +61,16 @@ def data_rows(table: Table, columns: Mapping[int, Column]) -> Table:
         raise context.refusal("there are no rows of data under the header. Export it again.")
     table = without(table, total, "totals", harmless=True)
     return replace(without(table, remark[~total], "blank or a note"), titles=titles)
+
+
+def _ends_with_sum(table: Table, is_data: Bools) -> bool:
+    """Whether each amount in the last row is the sum of those in the rows of data."""
+    is_last = np.arange(len(is_data)) == len(is_data) - 1
+    for column in table.amounts.values():
+        last, rest = (total_of(column.where(rows), table.context) for rows in (is_last, is_data))
+        if last is not None and not np.isclose(last, rest or 0.0, rtol=1e-4):
+            return False
+    return True
 
 
 def _refuse_other_header(

@@ -10,17 +10,19 @@ from dataclasses import replace
 import numpy as np
 
 from reserving.assumptions.sections.data import Columns, DataSettings
+from reserving.core.arrays import Ints
 from reserving.data.attributes import ATTRIBUTES, SEGMENT_ATTRIBUTES
 from reserving.readers.base.context import Context, listing
 from reserving.readers.base.sheets import Column, Labels, Row, Sheet
 from reserving.readers.interpretation.accounting import opened
+from reserving.readers.interpretation.amounts.transactions import DESCRIBES_ROWS
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS
-from reserving.readers.interpretation.components.wording import parts_named_by
+from reserving.readers.interpretation.components.wording import are_currencies, parts_named_by
 from reserving.readers.interpretation.table import Table
-from reserving.readers.interpretation.transactions import DESCRIBES_ROWS
 from reserving.readers.layouts.long.amount_columns import AMOUNT_ROLES, Roles, amount_positions
 from reserving.readers.layouts.long.other_columns import OtherColumns, enter_other_columns
 from reserving.readers.layouts.long.part_columns import plain_header, roles_by_triangle
+from reserving.readers.layouts.long.ratio_columns import ratio_roles, times_premium
 from reserving.readers.layouts.long.rows import data_rows
 from reserving.readers.layouts.long.split_periods import joined, year_and_part
 from reserving.readers.values import vocabulary
@@ -94,6 +96,8 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
     context, settings = sheet.context, sheet.context.settings
     plain = plain_header(header, settings)
     roles = roles_in(plain, settings.columns)
+    ratios = ratio_roles(header, roles)
+    roles |= ratios
     _check_mapping(header, roles, context)
     origin = _origin_role(roles, context)
     time = next((role for role in TIMES if role in roles), None)
@@ -135,11 +139,15 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
     named = [at for at in others if _holds_names(columns[at], by_claim)]
     rest = OtherColumns(sheet, header_row, header, [at for at in spare if at not in others])
     loaded = {at: column for at, column in columns.items() if at not in amounts}
-    enter_other_columns(loaded, labelling, rest, list(amounts.values()))
+    enter_other_columns(loaded, labelling, rest, list(amounts.values()), by_claim)
     count = len(labels[keys["origin"]].codes)
+    rows: Ints = np.arange(header_row + 1, header_row + 1 + count, dtype=np.int32)
+    for at in (at for at, name in amounts.items() if name in ratios and count):
+        origins = labels[keys["origin"]]
+        columns[at] = times_premium(columns[at], columns, roles, origins, rows, context)
     table = Table(
         context,
-        np.arange(header_row + 1, header_row + 1 + count, dtype=np.int32),
+        rows,
         {role: labels[at] for role, at in keys.items()},
         {},
         [labels[at] for at in segment],
@@ -183,7 +191,7 @@ def _of_unknown_meaning(
         texts = list({row[at] for row in sample if at < len(row)})
         names_measures = len(texts) <= 20 and any(role_of(text) in LOSSES for text in texts)
         headed = DESCRIBES_ROWS.search(words(header[at])) or role_of(header[at]) in TRIANGLE_KEYS
-        return bool(headed or names_measures or parts_named_by(texts, own))
+        return bool(headed or names_measures or parts_named_by(texts, own) or are_currencies(texts))
 
     return list(filter(describes_rows, unknown))[:20]
 
@@ -199,6 +207,8 @@ def _check_mapping(header: Row, roles: Roles, context: Context) -> None:
         wanted = {
             words(n).replace(" ", "") for n in ([names] if isinstance(names, str) else names or ())
         }
+        if role in AMOUNT_ROLES and "measure" in roles and "value" in roles:
+            continue  # It may name a label in the column of measures.
         if missing := wanted - {""} - {words(heading).replace(" ", "") for heading in header}:
             message = f"data.columns.{role} names {listing(sorted(missing))}, which is not here."
             context.note("column_not_found", message, severity="warning")

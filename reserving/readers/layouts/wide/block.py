@@ -50,6 +50,8 @@ class Block:
     """The caption of the top row, such as `Development year`."""
     fault: DataRefused | None = None
     """What is wrong with the block. It stops a run only if the block is to be read."""
+    doubt: DataRefused | None = None
+    """A question that stops a run, and that the block's suggested range would answer."""
     working: str | None = None
     """What the block is, if it is known not to be data."""
     measure: str | None = None

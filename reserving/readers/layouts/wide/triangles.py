@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +25,7 @@ from reserving.readers.values.vocabulary import (
     ORIGINS,
     TIMES,
     VOLUMES,
+    is_prior,
     is_result,
     is_total,
     role_of,
@@ -48,6 +49,7 @@ def table_of(block: Block, account: SheetAccount) -> Table | None:
     segment = segment_positions(roles, header, False, settings.columns)
     names = {f"segment {n}": at for n, at in enumerate(segment)}
     names |= {r: roles[r][0] for r in ("measure", *attribute_roles(settings)) if r in roles}
+    names |= {f"other {at}": at for at in _other_labels(block, names.values())}
     if lost := lost_among(row[at] for _, row in block.rows for at in names.values()):
         raise lost_refusal(lost, context)
     cells, labels = CellList(), dict.fromkeys(names, "")
@@ -91,10 +93,24 @@ def table_of(block: Block, account: SheetAccount) -> Table | None:
     return replace(
         table,
         keys={role: found for role, found in table.keys.items() if " " not in role},
-        segment=[found for role, found in table.keys.items() if " " in role],
+        segment=[found for role, found in table.keys.items() if role.startswith("segment ")],
+        others=[found for role, found in table.keys.items() if role.startswith("other ")],
         titles=[*block.titles, *map(str, corner)],
         basis=basis if basis in ORIGINS[1:] else None,
     )
+
+
+def _other_labels(block: Block, known: Collection[int]) -> list[int]:
+    """Columns of words before a triangle, if its origins repeat and they may be the reason."""
+    rows = [row for _, row in block.rows]
+    described = [(row[block.origin or 0], *(row[at] for at in known)) for row in rows]
+    if len(set(described)) == len(described):
+        return []
+    return [
+        at
+        for at in range(min(block.across, default=0))
+        if at != block.origin and at not in known and rows[0][at] and not is_figure(rows[0][at])
+    ]
 
 
 def _without_lost_cells(block: Block, account: SheetAccount) -> Block:
@@ -140,6 +156,10 @@ def _leave_out_columns(block: Block, used: set[int], account: SheetAccount) -> N
     if unused:
         message = f"Not used: {listing(block.header[at] for at in unused)}."
         block.context.note("columns_ignored", message, block.number)
+    for _, row in block.rows:
+        if is_prior(row[block.origin or 0]):
+            aged = (row[at] for at in unused if OPEN_AGE.fullmatch(block.header[at]))
+            account.leave_out("a Prior row with no dates", aged, harmless=False)
     for at in unused:
         heading, cells = block.header[at], [row[at] for _, row in block.rows]
         if cells == block.labels:

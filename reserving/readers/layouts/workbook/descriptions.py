@@ -59,7 +59,8 @@ def describe_block(block: Block) -> Description:
     description = Description(
         context.file, context.sheet, str(block.rectangle()), what if block.across else "a list", why
     )
-    if not block.is_named and not block.fault:
+    # A range is one triangle, so it cannot name a block whose origins repeat.
+    if not block.is_named and not block.fault and len(set(block.origins)) == len(block.origins):
         description.ranges = suggested_ranges(block, measure)
     return description
 
@@ -79,7 +80,8 @@ def suggested_ranges(block: Block, measure: str | None) -> list[dict[str, Any]]:
         own = {"measure": measure or UNKNOWN, "first_origin": first, "orientation": orientation}
         if block.premiums:
             # A range can name only premiums that stand beside it, in the origins' order.
-            beside = {cell.address for _, row in block.rows for cell in cells_among(row)}
+            rows = [*block.rows, *block.strays]
+            beside = {cell.address for _, row in rows for cell in cells_among(row)}
             premiums = [cell.address for cell in cells_among(block.premiums)]
             if not premiums or not beside.issuperset(premiums):
                 return []

@@ -2,42 +2,36 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from reserving.readers.base.grid import lost_among, lost_refusal, rewritten
+from reserving.readers.base.limits import JUMP
 from reserving.readers.base.sheets import Column, cell_text
 from reserving.readers.interpretation.table import Table
-from reserving.readers.layouts.wide.block import Block
+from reserving.readers.layouts.wide.block import Block, rough_figure
+from reserving.readers.layouts.workbook.workings import looks_like_link_ratios
 from reserving.readers.values.numbers import read_amounts
+from reserving.readers.values.ratios import (
+    FRACTIONS_BELOW,
+    LOSS_RATIO,
+    PERCENTAGES_ABOVE,
+    amounts_from_ratios,
+    ratio_words,
+)
 from reserving.readers.values.vocabulary import (
     LOSSES,
     english_words,
-    is_derived,
     measure_in,
     name_in,
+    role_of,
+    stated_unit,
 )
 
-LOSS_RATIO = re.compile(
-    r"\b((loss|claims?|paid|incurred|reported) ratios?|lrs?"
-    r"|(as )?(a )?(ratios? to|percent(age)? of) (net |gross )?(earned )?premiums?)\b"
-)
-_FRACTIONS_BELOW, _PERCENTAGES_ABOVE = 3, 10
-"""The usual latest loss ratio, by which 0.65 is told from 65."""
-
-
-def _ratio_words(caption: str) -> str:
-    return english_words(caption.replace("%", " percent "))
-
-
-def is_loss_ratios(block: Block) -> bool:
-    """Whether a block's caption says that it holds actual loss ratios."""
-    text = _ratio_words(block.caption)
-    rest = re.sub(r"\bpercent\b", "", LOSS_RATIO.sub("", text))
-    return bool(LOSS_RATIO.search(text)) and not is_derived(rest) and "ultimate" not in rest
+_MOST_PERCENT = 200
+"""The largest usual loss ratio that a table of percentages would show."""
 
 
 def measure_of_ratios(block: Block) -> str | None:
@@ -53,7 +47,7 @@ def gives_same_amounts(block: Block, ratios: Block, measure: str | None) -> bool
     own = measure_in(block.caption)
     if not block.across or (measure and own and _family(own) != _family(measure)):
         return False
-    name = name_in(LOSS_RATIO.sub("", _ratio_words(ratios.context.sheet or "")))
+    name = name_in(LOSS_RATIO.sub("", ratio_words(ratios.context.sheet or "")))
     return not name or name == name_in(english_words(block.context.sheet or ""))
 
 
@@ -67,6 +61,9 @@ def premiums_for(
     """Each origin's premium: from beside the block, or the one list in its sheet or its file."""
     if (at := _premium_column(block)) is not None:
         return [row[at] for _, row in block.rows]
+    for _, row in block.strays if block.transposed else ():
+        if role_of(row[block.origin or 0]) in ("premium", "premium_direct"):
+            return [row[at] for at in block.across]
     lists = [
         (other.context.sheet, {row[other.origin or 0]: row[at] for _, row in other.rows})
         for other in others
@@ -100,42 +97,61 @@ def times_premium(block: Block, premiums: Sequence[str], measure: str | None) ->
     if lost := lost_among(premiums):
         raise lost_refusal(lost, context)
     texts = [row[at] for _, row in block.rows for at in block.across]
-    numbers = np.repeat([number for number, _ in block.rows], len(block.across))
-    bare = ["" if lost_among([text]) else text.removesuffix("%").strip() for text in texts]
-    ratios = read_amounts({"ratio": Column.of("the loss ratios", bare)}, numbers, context)["ratio"]
-    ratios = ratios.reshape(len(block.rows), -1)
+    down, along = np.indices((len(block.rows), len(block.across))).reshape(2, -1)
+    origins = along if block.transposed else down
     rows = np.full(len(premiums), block.number)
     premium = read_amounts({"premium": Column.of("premium", premiums)}, rows, context)["premium"]
-    by_origin = ratios.T if block.transposed else ratios
-    if (unknown := np.isnan(premium) & (np.nan_to_num(by_origin) != 0).any(axis=1)).any():
-        raise context.refusal(
-            f"{block.origins[int(unknown.argmax())]} has loss ratios but no premium to multiply "
-            "them by. Fill it in.",
-            block.number,
-        )
-    whole = 100 if any("%" in text for text in texts) else _whole(by_origin, block)
-    amounts = by_origin * premium[:, None] / whole
-    amounts = amounts.T if block.transposed else amounts
+    amounts = amounts_from_ratios(
+        ["" if lost_among([text]) else text for text in texts],
+        premium[origins],
+        origins,
+        np.array([number for number, _ in block.rows])[down],
+        context,
+    ).reshape(len(block.rows), -1)
     multiplied = []
     for (number, row), own in zip(block.rows, amounts, strict=True):
         row = list(row)
         for at, amount in zip(block.across, own, strict=True):
             if not lost_among([row[at]]):
-                row[at] = rewritten(row[at], cell_text(float(f"{amount:.12g}")))
+                row[at] = rewritten(row[at], cell_text(float(amount)))
         multiplied.append((number, row))
-    message = f"Loss ratios were multiplied by each origin's premium, with {whole} for 100%."
-    context.note("ratios_multiplied", message, block.number)
     return replace(block, rows=multiplied, measure=measure, premiums=premiums)
 
 
-def _whole(ratios: np.ndarray, block: Block) -> int:
-    """What stands for 100%: 1 if the ratios are fractions, and 100 if they are percentages."""
-    highest = np.nan_to_num(ratios).max(axis=1)
-    usual = float(np.median(highest[highest > 0])) if (highest > 0).any() else 0.0
-    if _FRACTIONS_BELOW < usual < _PERCENTAGES_ABOVE or usual > 1000:
-        raise block.context.refusal(
-            f"the loss ratios are about {usual:,.1f}, which is neither like 0.65 nor like 65. "
-            "Write them with a % sign or, if they are amounts, name their cells as a range.",
+def with_untitled_ratios(block: Block) -> Block:
+    """The block as amounts, if only its figures show that it holds ratios to the premium beside it.
+
+    A % sign is proof. Fractions are a strong sign. Percentages could be amounts in thousands, so
+    the user is asked.
+    """
+    at = _premium_column(block)
+    if at is None or not block.across or block.is_named or block.premiums or block.fault:
+        return block
+    context, amounts = block.context, block.amounts()
+    premiums = [row[at] for _, row in block.rows]
+    highest = np.nan_to_num(amounts).max(axis=1, initial=0)
+    sizes = np.nan_to_num([rough_figure(text, context) for text in premiums])
+    if not highest.any() or not sizes.any() or looks_like_link_ratios(amounts, block):
+        return block
+    usual = np.median(highest[highest > 0])
+    is_apart = np.median(sizes[sizes != 0]) > JUMP * usual
+    if any("%" in text for text in block.figures()):
+        return times_premium(block, premiums, block.measure)
+    if not is_apart or any(map(stated_unit, block.captions)) or context.settings.scale:
+        return block
+    if usual < FRACTIONS_BELOW and (np.nan_to_num(amounts) % 1).any():
+        message = (
+            f"{block.rectangle()} holds fractions beside a far larger premium, so they were read "
+            "as loss ratios. If they are amounts, name their cells as a range, with their scale."
+        )
+        context.note("ratios_multiplied", message, block.number, "warning")
+        return times_premium(block, premiums, block.measure)
+    if PERCENTAGES_ABOVE <= usual <= _MOST_PERCENT:
+        doubt = context.refusal(
+            f"beside their premium, the figures in {block.rectangle()} could be loss ratios in "
+            "percent, or amounts in other units. Name their cells as a range: with ratios_to if "
+            "they are ratios, or else with their scale in its place.",
             block.number,
         )
-    return 100 if usual >= _PERCENTAGES_ABOVE else 1
+        return replace(times_premium(block, premiums, block.measure), doubt=doubt)
+    return block

@@ -9,6 +9,7 @@ from reserving.readers.interpretation.table import Table
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.layouts.workbook import loss_ratios, workings
 from reserving.readers.layouts.workbook.workings import Verdict
+from reserving.readers.values.ratios import names_loss_ratios
 from reserving.readers.values.vocabulary import measure_in
 
 
@@ -30,7 +31,7 @@ def sort_blocks(
     rescued = dict(_as_amounts(titled, data, tables))
     is_alone = len(titled) == 1 and not any(block.across for block in [*data, *rescued])
     if is_alone and titled[0].context.settings.measure_is_by_name:
-        rescued = {} if loss_ratios.is_loss_ratios(titled[0]) else {titled[0]: titled[0]}
+        rescued = {} if names_loss_ratios(titled[0].caption) else {titled[0]: titled[0]}
 
     copies, kept = workings.by_figures(data)
     given = {
@@ -42,14 +43,14 @@ def sort_blocks(
             is_missed = not tables and workings.is_only_source(block, given)
             passed_over[block] = replace(verdict, is_doubtful=True) if is_missed else verdict
     read = [(rescued | kept).get(block, block) for block in blocks if block not in passed_over]
-    return read, passed_over
+    return [loss_ratios.with_untitled_ratios(block) for block in read], passed_over
 
 
 def _as_amounts(
     titled: Sequence[Block], data: Sequence[Block], tables: Sequence[Table]
 ) -> Iterator[tuple[Block, Block]]:
     """Each block of loss ratios with its amounts, unless the file has those amounts already."""
-    ratios = [block for block in titled if loss_ratios.is_loss_ratios(block)]
+    ratios = [block for block in titled if names_loss_ratios(block.caption)]
     for block in ratios:
         measure = loss_ratios.measure_of_ratios(block)
         if any(loss_ratios.gives_same_amounts(other, block, measure) for other in data):

@@ -120,7 +120,7 @@ class WideSheets:
         described = {block: descriptions.describe_block(block) for block in data}
         self.context.blocks.extend(described.values())
         for block, verdict in passed_over.items():
-            self._pass_over(block, verdict)
+            self._pass_over(block, verdict, is_offered=not data and not others)
         for page in self.pages:
             self.context.blocks.extend(triangle.describe() for triangle in page.unread)
         tables = [*others, *self._summaries(any(block.across for block in data))]
@@ -190,7 +190,8 @@ class WideSheets:
     def _page(self, block: Block) -> _Page:
         return next(page for page in self.pages if page.context.sheet == block.context.sheet)
 
-    def _pass_over(self, block: Block, verdict: Verdict) -> None:
+    def _pass_over(self, block: Block, verdict: Verdict, is_offered: bool) -> None:
+        """Leave a block out. `is_offered` suggests its range, in case the verdict is wrong."""
         context, account = block.context, self._page(block).account
         message = f"{block.rectangle()} was left out as {verdict.reason}: {verdict.why}."
         if verdict.is_doubtful:
@@ -202,14 +203,18 @@ class WideSheets:
         account.leave_out(verdict.reason, cells, harmless=not verdict.is_doubtful)
         place = str(block.rectangle())
         read_as = f"left out as {verdict.reason}"
-        self.context.blocks.append(
-            Description(context.file, context.sheet, place, read_as, verdict.why)
-        )
+        description = Description(context.file, context.sheet, place, read_as, verdict.why)
+        if is_offered and workings.holds_amounts(block) and not block.working:
+            description.ranges = descriptions.suggested_ranges(block, None)
+        self.context.blocks.append(description)
 
     def _refuse_fault(self, block: Block, description: Description, is_alone: bool) -> None:
         if block.fault:
             description.read_as, description.why = "not read", "of the fault below"
             raise block.fault
+        if block.doubt:
+            description.read_as, description.why = "not read", "of the doubt below"
+            raise block.doubt
         is_guessed = is_alone and block.across and not block.is_named and not block.premiums
         if is_guessed and workings.looks_like_link_ratios(block.amounts(), block):
             description.read_as, description.why = "not read", "the figures fall towards 1"

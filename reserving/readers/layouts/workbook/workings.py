@@ -54,7 +54,7 @@ def with_shared_title(block: Block) -> Block:
     """A block of amounts under a title that also covers its factors, with that title's measure."""
     title = english_words(block.caption)
     rest = _FACTORS.sub("", title)
-    if block.working or rest == title or is_derived(rest) or not _holds_amounts(block):
+    if block.working or rest == title or is_derived(rest) or not holds_amounts(block):
         return block
     return replace(block, measure=measure_in(block.caption), shares_title=True)
 
@@ -63,10 +63,11 @@ def is_only_source(block: Block, given: Collection[str | None]) -> bool:
     """Whether a block that is left out holds amounts of a measure that the data lacks."""
     measure = measure_in(block.caption)
     is_lacking = measure in ("paid", "reported", "incurred") and not {measure, None} & set(given)
-    return is_lacking and not block.working and _holds_amounts(block)
+    return is_lacking and not block.working and holds_amounts(block)
 
 
-def _holds_amounts(block: Block) -> bool:
+def holds_amounts(block: Block) -> bool:
+    """Whether a block's figures are too large to be factors or percentages."""
     return _usual_size(block.amounts()) > _LARGEST_USUAL_RATIO
 
 

@@ -6,12 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reserving.readers.base.context import NO_SEGMENT, Reading, listing
+from reserving.readers.base.context import NO_SEGMENT, Context, Reading, listing
 from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.interpretation.table import Table
-from reserving.readers.values.vocabulary import LOSSES, name_in, words
+from reserving.readers.values.vocabulary import LOSSES, english_words, name_in, words
 
 _COMPONENTS = "To read both, set components = true under [data]."
+_BASIS = re.compile(r"\b(?:by )?(accident|underwriting|policy|report) (?:year|quarter)\b")
 
 
 def tell_apart(tables: Sequence[Table], readings: Sequence[Reading]) -> list[Reading]:
@@ -23,6 +24,7 @@ def tell_apart(tables: Sequence[Table], readings: Sequence[Reading]) -> list[Rea
     }
     left_out = _repeats(tables, readings, list(found))
     unnamed = {at: reading for at, reading in found.items() if at not in left_out}
+    _refuse_two_bases([tables[at] for at in unnamed], list(unnamed.values()))
     names = _names([tables[at] for at in unnamed], list(unnamed.values()))
     named = {}
     for (at, reading), name in zip(unnamed.items(), names, strict=False):
@@ -61,6 +63,23 @@ def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list
         readings[at].context.note("table_skipped", message, tables[at].rows[0], "warning")
         left_out.add(at)
     return left_out
+
+
+def _refuse_two_bases(tables: Sequence[Table], readings: Sequence[Reading]) -> None:
+    """Refuse triangles whose names differ only in the kind of origin: they hold the same losses."""
+    seen: dict[tuple[str, str], tuple[str, Context]] = {}
+    for table, reading in zip(tables, readings, strict=True):
+        name = english_words(name_in(" ".join(table.captions[:-1])))
+        kind, book = "".join(_BASIS.findall(name)[:1]), _BASIS.sub("", name).strip()
+        for measure in set(LOSSES) & set(reading.rows) if kind else ():
+            other, context = seen.setdefault((book, measure), (kind, table.context))
+            if other != kind:
+                raise table.context.refusal(
+                    f"this is {measure} by {kind} year, and {context.place} has it by {other} "
+                    "year, so the losses would be counted twice. Choose one with data.sheets, or "
+                    "name its cells as a range.",
+                    table.rows[0],
+                )
 
 
 def _is_expense(table: Table) -> bool:

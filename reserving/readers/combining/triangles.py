@@ -11,10 +11,9 @@ from reserving.core.arrays import Ints
 from reserving.data.attributes import LOSS, segment_name
 from reserving.readers.base import limits
 from reserving.readers.base.context import Reading, has_losses, listing, quote
-from reserving.readers.base.sheets import categories
+from reserving.readers.base.sheets import categories, combinations
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS
 from reserving.readers.interpretation.components.wording import PART_OF
-from reserving.readers.interpretation.naming import combinations
 
 _KEYS = ["segment", *TRIANGLE_KEYS, "unit"]
 

@@ -29,7 +29,7 @@ def repeated_rows(table: Table, amounts: dict[str, np.ndarray]) -> Bools:
     drop = np.zeros(len(table.rows), bool)
     if choice == "keep":
         return drop
-    at, group = _alike(table, amounts)
+    at, group, is_exact = _alike(table, amounts)
     if not len(at):
         return drop
     groups = pd.Series(at).groupby(group)
@@ -43,7 +43,8 @@ def repeated_rows(table: Table, amounts: dict[str, np.ndarray]) -> Bools:
         return drop
     first = at[run][0] if run.any() else repeats[0]
     original = table.rows[at[group == group[at == first][0]][0]]
-    said = f"{len(repeats):,} of the {len(table.rows):,} rows repeat an earlier row in every column"
+    said = f"{len(repeats):,} of the {len(table.rows):,} rows repeat an earlier row in "
+    said += "every column" if is_exact else "every column that is read"
     said += f", as this one repeats row {original}"
     many = group.max() + 1 >= _FEWEST and len(repeats) >= _SHARE * len(table.rows)
     if run.any() or (many and (copies > 1 or _is_detailed(table))):
@@ -72,8 +73,9 @@ def _with_figures(table: Table) -> Bools:
     return np.asarray(np.logical_or.reduce([has_figure(c) for c in table.amounts.values()]))
 
 
-def _alike(table: Table, amounts: dict[str, np.ndarray]) -> tuple[Ints, Ints]:
-    """The positions of the rows with an amount that are like another, and a number for each kind.
+def _alike(table: Table, amounts: dict[str, np.ndarray]) -> tuple[Ints, Ints, bool]:
+    """The positions of the rows with an amount that are like another, a number for each kind, and
+    whether they are alike in the unused columns too. Those may hold a row's number or its batch.
 
     Dates and amounts are cheap to compare, so text is looked at only where those are alike.
     """
@@ -99,8 +101,20 @@ def _alike(table: Table, amounts: dict[str, np.ndarray]) -> tuple[Ints, Ints]:
     if table.claim and len(at):
         at, marks = narrowed(_hashes([table.claim], len(table.rows), at))
     if table.unread and len(at):
-        at, marks = narrowed(table.unread(table.rows[at]))
-    return at, pd.factorize(marks)[0]
+        exact, exact_marks = narrowed(table.unread(table.rows[at]))
+        group = pd.factorize(marks)[0]
+        if not len(exact) and _is_detailed(table) and _is_copied(table, amounts, at, group):
+            return at, group, False
+        at, marks = exact, exact_marks
+    return at, pd.factorize(marks)[0], True
+
+
+def _is_copied(table: Table, amounts: dict[str, np.ndarray], at: Ints, group: Ints) -> bool:
+    """Whether too many different amounts repeat, in a stretch or throughout, to be separate."""
+    repeats = pd.Series(group).duplicated().to_numpy()
+    if len(at) < _with_figures(table).sum():
+        repeats = repeats & _copied_stretches(table, at, group)
+    return any(pd.Series(values[at[repeats]]).nunique() >= 2 * _RUN for values in amounts.values())
 
 
 def _hashes(columns: list[Column], count: int, at: Ints) -> np.ndarray:

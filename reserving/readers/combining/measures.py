@@ -10,9 +10,8 @@ import pandas as pd
 from reserving.readers.base.account import Account
 from reserving.readers.base.context import (
     Reading,
-    has_losses,  # noqa: F401
 )
-from reserving.readers.interpretation.reinsurance import note_mixed_bases
+from reserving.readers.interpretation.components.reinsurance import note_mixed_bases
 from reserving.readers.values.vocabulary import AMOUNTS, MONEY
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from reserving.readers.base.context import NO_SEGMENT, Reading
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS
 from reserving.readers.interpretation.components.wording import part_in
-from reserving.readers.interpretation.sheet_segments import tell_apart
+from reserving.readers.interpretation.names.sheet_segments import tell_apart
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.vocabulary import AMOUNTS, name_in
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.readers.base.context import listing, quote
-from reserving.readers.base.sheets import categories
-from reserving.readers.interpretation.naming import combinations
+from reserving.readers.base.sheets import categories, combinations
 from reserving.readers.interpretation.table import Table
 
 

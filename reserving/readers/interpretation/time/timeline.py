@@ -13,8 +13,8 @@ from reserving.core.arrays import Ints
 from reserving.core.periods import month_end, month_number
 from reserving.readers.base.context import PRIOR, UNDATED, listing, quote
 from reserving.readers.base.sheets import Labels
-from reserving.readers.interpretation.counted_origins import count_origins, holds_amount
 from reserving.readers.interpretation.table import Table
+from reserving.readers.interpretation.time.counted_origins import count_origins, holds_amount
 from reserving.readers.values.ages import age_number, grain_of, read_ages, spans_as_ages
 from reserving.readers.values.dates import Calendar, Period, date_in
 from reserving.readers.values.vocabulary import DEVELOPING, is_prior

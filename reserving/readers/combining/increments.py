@@ -12,7 +12,7 @@ from reserving.core.arrays import Ints
 from reserving.data.attributes import ATTRIBUTES, LOSS
 from reserving.readers.base import limits
 from reserving.readers.base.context import PRIOR, UNDATED, Reading, has_losses
-from reserving.readers.interpretation.measures import implied
+from reserving.readers.combining.measures import implied
 from reserving.readers.values.ages import grain_of
 
 _ORIGIN = ["segment", "origin"]

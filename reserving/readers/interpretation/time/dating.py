@@ -16,7 +16,7 @@ from reserving.readers.interpretation.accounting import (
     without,
 )
 from reserving.readers.interpretation.table import Table
-from reserving.readers.interpretation.timeline import (
+from reserving.readers.interpretation.time.timeline import (
     Timeline,
     last_diagonal,
     read_timeline,

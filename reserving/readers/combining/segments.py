@@ -18,6 +18,7 @@ from reserving.data.attributes import ATTRIBUTES
 from reserving.readers.base import limits
 from reserving.readers.base.context import NO_SEGMENT, PRIOR, UNDATED, Context, Reading, has_losses
 from reserving.readers.base.sheets import categories
+from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.values.ages import grain_of
 from reserving.readers.values.vocabulary import measure_in, name_in, words
 
@@ -65,7 +66,8 @@ def _note_unlike_files(readings: Sequence[Reading]) -> None:
     for reading in readings:
         stem = reading.context.stem
         if NO_SEGMENT in reading.rows["segment"].cat.categories and measure_in(stem):
-            books.setdefault(name_in(words(stem)), reading.context)
+            book = part_in(stem).rest if reading.context.settings.components else stem
+            books.setdefault(name_in(words(book)), reading.context)
     books.pop("", None)
     for first, context in itertools.pairwise(books.values()):
         message = (
@@ -189,17 +191,18 @@ def rolled_off(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> 
 
 
 def between_dates(cells: pd.DataFrame, readings: Sequence[Reading], month: int) -> Bools:
-    """The cells of added-up origins at dates that are not whole periods before the valuation date.
+    """The cells at dates that are not whole periods before the valuation date.
 
-    The period is `data.development_months`, or else the length of the new origins.
+    The period is `data.development_months`, or else the length of origins that were added up.
     """
-    steps = {
-        segment: reading.context.settings.development_months
-        or reading.context.settings.origin_months
-        for reading in readings
-        if reading.rolled_up
-        for segment in reading.rows["segment"].unique()
-    }
+    steps: dict[str, int] = {}
+    for reading in readings:
+        settings = reading.context.settings
+        step = settings.development_months or (settings.origin_months if reading.rolled_up else 0)
+        if step and not reading.transactions and has_losses(reading):
+            names = reading.rows["segment"].unique()
+            names = names if reading.rolled_up else _valued_more_often(cells, names, step)
+            steps |= dict.fromkeys(names, step)
     if not steps:
         return np.zeros(len(cells), bool)
     is_last = cells["valuation"] == cells.groupby(["segment", "origin"])["valuation"].transform(
@@ -207,3 +210,13 @@ def between_dates(cells: pd.DataFrame, readings: Sequence[Reading], month: int) 
     )
     between = (month - cells["valuation"]) % cells["segment"].map(steps).astype(float) > 0
     return np.asarray(between & ~is_last & (cells["valuation"] != UNDATED))
+
+
+def _valued_more_often(cells: pd.DataFrame, segments: Sequence[str], step: int) -> list[str]:
+    """Of some segments, those whose dates are all less than `step` months apart."""
+    own = cells[cells["segment"].isin(segments) & (cells["valuation"] != UNDATED)]
+    dates = own[["segment", "valuation"]].drop_duplicates().sort_values("valuation")
+    gaps = (
+        dates.groupby("segment")["valuation"].diff().groupby(dates["segment"]).agg(["max", "count"])
+    )
+    return list(gaps.index[(gaps["max"] < step) & (gaps["count"] > 1)])

@@ -1,1 +1,0 @@
-"""The triangles of each reserving class, once the rows have been read."""
