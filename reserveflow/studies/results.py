@@ -30,15 +30,15 @@ _RESULTS = f"""
     ), premiums AS (
         SELECT reserving_class AS class, sources.currency AS written_in, origin AS start,
             max(origin_months) AS origin_months,
-            sum(premium * gross_weight) FILTER component = 'loss' AS gross_premium,
-            sum(premium * net_weight) FILTER component = 'loss' AS net_premium
+            sum(premium * gross_weight) FILTER (WHERE component = 'loss') AS gross_premium,
+            sum(premium * net_weight) FILTER (WHERE component = 'loss') AS net_premium
         FROM sources JOIN (FROM reserves WHERE {_LATEST}) USING (segment, origin)
         JOIN (SELECT segment, origin_months FROM segments WHERE {_LATEST}) USING (segment)
         GROUP BY ALL
     ), losses AS (
         SELECT valuation_date, reserving_class, currency, origin, max(exchange_rate) AS rate,
-            sum(gross_ultimate) FILTER kind != 'margin' AS gross_ultimate,
-            sum(net_ultimate) FILTER kind != 'margin' AS net_ultimate,
+            sum(gross_ultimate) FILTER (WHERE kind != 'margin') AS gross_ultimate,
+            sum(net_ultimate) FILTER (WHERE kind != 'margin') AS net_ultimate,
             bool_or(net_unpaid IS NULL) AS lacks_paid
         FROM ledger WHERE {_LATEST} GROUP BY ALL
     )
