@@ -14,6 +14,7 @@ import numpy as np
 from reserving.assumptions.sections.development import Average
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_origins, sum_where
 from reserving.data.triangles import Triangles
+from reserving.development.common_line import common_line
 
 POWERS: dict[Average, int] = {
     "volume": 1,
@@ -22,6 +23,7 @@ POWERS: dict[Average, int] = {
     "least_squares": 0,
     "linear": 0,
     "median": 2,
+    "common_linear": 0,
 }
 """For each average, the power of the losses that the next losses' variance is in proportion to."""
 _MEDIAN_EFFICIENCY = 2 / np.pi
@@ -102,6 +104,8 @@ def fit_links(
 
     `pooled` marks the links that share one residual variance.
     """
+    if average == "common_linear":
+        return _on_one_line(cumulative, weights)
     x, y = finite(cumulative[..., :-1], 0.0), finite(cumulative[..., 1:], 0.0)
     power = POWERS[average]
     from_nothing = (sum_where(np.abs(x), weights > 0) == 0) & (sum_where(y, weights > 0) > 0)
@@ -160,6 +164,24 @@ def fit_links(
         mean_start=mean_start,
         variance=variance,
         information=np.where(information > 0, information, np.nan),
+    )
+
+
+def _on_one_line(cumulative: Floats, weights: Floats) -> Links:
+    """Murphy's one line for all links, wherever a link has ratios.
+
+    It gives no variance, since every formula for errors takes the links' estimates as independent.
+    """
+    links = fit_links(cumulative, weights, "least_squares")
+    intercept, slope = (values[:, None] for values in common_line(cumulative, weights))
+    on_line = (links.count > 0) & (slope > 0) & ((intercept == 0) | (links.mean_start > 0))
+    return replace(
+        links,
+        factor=np.where(on_line, slope, links.factor),
+        intercept=np.where(on_line, intercept, 0.0),
+        has_intercept=on_line & (intercept > 0),
+        observed=links.observed | on_line,
+        variance=np.full(on_line.shape, np.nan),
     )
 
 

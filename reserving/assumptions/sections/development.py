@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 
 from reserving.assumptions.section import Age, Count, Measure, Period, Positive, Section, Share
 
-Average = Literal["volume", "simple", "geometric", "least_squares", "linear", "median"]
+Average = Literal[
+    "volume", "simple", "geometric", "least_squares", "linear", "median", "common_linear"
+]
 CurveName = Literal["exponential", "inverse_power", "weibull"]
 _Developed = Annotated[Positive, Field(le=3)]
 

@@ -97,7 +97,10 @@ def develop_batch(
                 "ladder has no answer for origins that young.",
             ),
             triangles.flag_ages(
-                rows & ~own.has_intercept & own.observed & averaging.uses("linear"),
+                rows
+                & ~own.has_intercept
+                & own.observed
+                & (averaging.uses("linear") | averaging.uses("common_linear")),
                 "intercept_dropped",
                 "info",
                 f"The {measure} line from age {{}} has too few points or a negative term, so it "
