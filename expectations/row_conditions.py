@@ -22,8 +22,7 @@ _METHODS = {
     | {"lower", "upper", "strip", "len"},
 }
 _DATE_PARTS = {"year", "quarter", "month", "day"}
-_FUNCTIONS = {"abs", "sqrt", "log", "exp", "Timestamp", "col", "date"}
-"""`col` and `date` are of Great Expectations' own syntax, as in `col("paid") > 0`."""
+_FUNCTIONS = {"abs", "sqrt", "log", "exp", "Timestamp", "date"}
 _QUOTED_NAME = re.compile(r"`[\w ]+`")
 _COLUMN_NAME = re.compile(r"[\w ]+")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "IN", "NOT_IN")
@@ -42,6 +41,9 @@ def is_ordinary(condition: Any) -> bool:
 
 def _is_ordinary_table(condition: dict[str, Any]) -> bool:
     match condition:
+        case {"$PARAMETER": _}:
+            # Great Expectations would put another value in the table's place.
+            return False
         case {"type": "and" | "or", "conditions": list(parts)}:
             return all(isinstance(part, dict) and _is_ordinary_table(part) for part in parts)
         case {"type": "pass_through", "pass_through_filter": text}:
@@ -82,6 +84,9 @@ def _is_safe(node: ast.AST) -> bool:
             return not name.startswith("_")
         case ast.Attribute(value=ast.Attribute(value=column, attr="dt"), attr=part):
             return part in _DATE_PARTS and _is_safe(column)
+        case ast.Call(func=ast.Name(id="col"), args=[ast.Constant(value=name)], keywords=[]):
+            # The name is written into the query, as it is from a table.
+            return _is_column({"name": name})
         case ast.Call(func=function, args=arguments, keywords=keywords):
             are_named = all(keyword.arg for keyword in keywords)
             given = [*arguments, *(keyword.value for keyword in keywords)]

@@ -3,10 +3,11 @@
 from typing import Any
 
 from flows.review import review
+from reserving.core.progress import begin
 from tasks.runtime.arrival import has_date
 from tasks.runtime.flow import flow
 from tasks.runtime.inputs import find_inputs
-from tasks.runtime.run import PROGRESS, Outcome
+from tasks.runtime.run import Outcome
 from warehouse.store.project import Project
 
 
@@ -23,7 +24,7 @@ def backfill(
     outcomes: dict[str, Outcome | None] = dict.fromkeys(sorted(dates))
     with folder.writing():
         for day in outcomes:
-            PROGRESS.info(day)
+            begin(day)
             try:
                 inputs = find_inputs(folder, files, day, config, overrides)
                 if has_date(inputs):

@@ -1,11 +1,10 @@
-"""Commit the results as a new version, and bring the warehouse up to date."""
+"""Commit the results as a new version, and begin to load them into the warehouse."""
 
 from __future__ import annotations
 
 from tasks.runtime.run import Outcome, Output, Run
 from tasks.runtime.story import STORY
 from tasks.runtime.task import task
-from warehouse.database.refresh import refresh
 from warehouse.store import results
 from warehouse.store.versions import all_versions, version_of
 
@@ -21,7 +20,7 @@ def publish(run: Run, checked: Output | None = None) -> Outcome:
             assert checked is not None
             selection = run.outputs["selection"].value
             version = results.publish(project, record, run.identity, checked.tables, selection)
-        refresh(project)
+        run.warehouse.catch_up()
         if done_before and not run.forced:
             entry.status = "reused"
         STORY.info(f"publish: Published {version.name} (run {version.run_id}).")

@@ -1,17 +1,13 @@
-"""Write the version's review pack, from the warehouse alone."""
+"""Write the version's review pack, from the store alone."""
 
 from __future__ import annotations
 
-import contextlib
-
-from reserving.core.errors import ReserveFlowError
 from reserving.reports.content.figures import Figures
 from tasks.runtime.artifacts import attach_version
 from tasks.runtime.restore import restore
 from tasks.runtime.run import Outcome, Run
 from tasks.runtime.story import STORY
 from tasks.runtime.task import task
-from warehouse.database.refresh import refresh
 from warehouse.packs.report_data import report_data
 from warehouse.packs.writing import PAGE, is_complete, pack_folder, write_pack
 
@@ -26,15 +22,11 @@ def report(run: Run, outcome: Outcome) -> Outcome:
         restore(project, run.repeats)
     folder = pack_folder(project, day, version)
     if outcome.new or not is_complete(folder):
-        with run.step("report"):
-            if not outcome.new:
-                refresh(project)
-            with report_data(project, outcome.run_id) as published:
-                write_pack(project, published)
-                attach_version(project, Figures(published), name, folder)
+        with run.step("report"), report_data(project, outcome.run_id) as published:
+            write_pack(project, published)
+            attach_version(project, Figures(published), name, folder)
     else:
-        # The warehouse may not hold the version yet, if its own run was stopped.
-        with contextlib.suppress(ReserveFlowError), report_data(project, outcome.run_id) as shown:
-            attach_version(project, Figures(shown), name, folder)
+        with report_data(project, outcome.run_id) as published:
+            attach_version(project, Figures(published), name, folder)
     STORY.info(f"report: The report is {folder / PAGE}")
     return outcome

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from reserving.core.progress import PROGRESS, Progress, Watcher, watching
 from reserving.core.shell import command, printable
 
 __all__ = ["command", "plain", "progress", "say", "show_table"]
 
 _NUMBER = re.compile(r"[-+]?[\d,.]*(e[-+]\d+)?%?")
+_LONG_SECONDS = 2
 
 
 def plain(value: object) -> str:
@@ -46,27 +50,49 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]], total: bool
 
 @contextlib.contextmanager
 def progress(title: str) -> Iterator[None]:
-    """Show each step as it starts: a spinner on a terminal, and one line in a log."""
+    """Show the step under way and its time left on a terminal. A log gets one line of names."""
     console = Console(stderr=True, soft_wrap=True)
-    logger = logging.getLogger("reserveflow.progress")
+    if console.is_terminal:
+        with watching() as watcher, console.status(_Status(title, watcher)):
+            yield
+        return
 
     class Handler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            if console.is_terminal:
-                status.update(Text(f"{title}: {plain(record.getMessage())}"))
-            else:
-                console.print(Text(f" {plain(record.getMessage())}"), end="")
+            console.print(Text(f" {plain(record.getMessage())}"), end="")
 
     handler = Handler()
-    logger.setLevel(logging.INFO)
-    logger.propagate = False
-    logger.addHandler(handler)
-    if not console.is_terminal:
-        console.print(Text(f"{title}:"), end="")
+    PROGRESS.setLevel(logging.INFO)
+    PROGRESS.propagate = False
+    PROGRESS.addHandler(handler)
+    console.print(Text(f"{title}:"), end="")
     try:
-        with console.status(Text(f"{title}: starting")) as status:
-            yield
+        yield
     finally:
-        logger.removeHandler(handler)
-        if not console.is_terminal:
-            console.print()
+        PROGRESS.removeHandler(handler)
+        console.print()
+
+
+@dataclass(frozen=True)
+class _Status:
+    title: str
+    watcher: Watcher
+
+    def __rich__(self) -> Text:
+        return Text(f"{self.title}: {plain(describe_progress(self.watcher.progress))}")
+
+
+def describe_progress(progress: Progress) -> str:
+    """The step's name and, once it has proved long, how far it is."""
+    if progress.seconds < _LONG_SECONDS:
+        return progress.step
+    share = f", {math.floor(100 * progress.done)}% done" if 0 < progress.done < 1 else ""
+    left = progress.seconds_left()
+    time = (
+        f"{_duration(progress.seconds)} so far" if left is None else f"about {_duration(left)} left"
+    )
+    return f"{progress.step}{share}, {time}"
+
+
+def _duration(seconds: float) -> str:
+    return f"{math.ceil(seconds)} s" if seconds < 100 else f"{seconds / 60:.0f} min"

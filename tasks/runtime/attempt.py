@@ -14,7 +14,6 @@ from tasks.runtime.inputs import Inputs
 from tasks.runtime.restore import restore, restoring
 from tasks.runtime.run import Run
 from tasks.runtime.step_names import FINAL_STEPS, recorded_name
-from warehouse.database.refresh import refresh
 from warehouse.disk.files import write_bytes
 from warehouse.disk.lock import announcing
 from warehouse.store import cache
@@ -41,7 +40,7 @@ def attempt(
             require_consent_for_suites(project, run.sources("suite"))
             require_consent_for_cluster(project, run.record.assumptions, run.assumptions.name)
         _begin(run, flow_run_id)
-        with announcing(project.store, run.record.run_id):
+        with announcing(project.store, run.record.run_id), contextlib.closing(run.warehouse):
             try:
                 yield run
                 _finish(run)
@@ -91,12 +90,14 @@ def _finish(run: Run) -> None:
     project, record = run.project, run.record
     if run.repeats and record.attempts == 1:
         shutil.rmtree(project.run_folder(record.run_id))
+        restoring(project, run.warehouse.put_in_place)
     else:
         if run.repeats:
             record.error = f"Run {run.repeats.run_id} published the same figures first."
         record.finished_at = now()
+        # Saved last, so that a run that is killed before its warehouse shows is left unfinished.
+        restoring(project, lambda: run.warehouse.put_in_place(record))
         record.save(project)
-    restoring(project, lambda: refresh(project))
 
 
 def _fail(run: Run, error: BaseException) -> None:
@@ -115,4 +116,4 @@ def _fail(run: Run, error: BaseException) -> None:
         error.add_note(f"{state}. `reserveflow rerun {record.run_id}` finishes the run.")
     elif record.attempts > 1:
         error.add_note("A rerun keeps the run's own inputs. For corrected ones: `reserveflow run`.")
-    refresh(project)
+    run.warehouse.put_in_place()

@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import contextlib
-import logging
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from reserving.assumptions import Assumptions
 from reserving.core.errors import describe_error
+from reserving.core.progress import PROGRESS, begin  # noqa: F401
 from reserving.core.results import Result
 from reserving.data.cells import Source
 from tasks.runtime.code import code_hash
 from tasks.runtime.step_names import FINAL_STEPS
 from tasks.runtime.story import tell_step
+from warehouse.database.refresh import NextWarehouse
 from warehouse.disk.files import hash_of
 from warehouse.store import cache
 from warehouse.store.project import Project
-from warehouse.store.runs import Role, RunRecord, StepRecord, now
+from warehouse.store.runs import Role, RunRecord, StepRecord, all_runs, now
 from warehouse.store.versions import Version
-
-PROGRESS = logging.getLogger("reserveflow.progress")
 
 
 class Output:
@@ -64,6 +64,17 @@ class Run:
         self.repeats: Version | None = None
         """The published version that this run would only repeat. Such a run is not recorded."""
 
+    @cached_property
+    def warehouse(self) -> NextWarehouse:
+        """The warehouse that the run will leave. Preparing it starts when it is first asked for."""
+        return NextWarehouse(self.project)
+
+    @cached_property
+    def _usual_seconds(self) -> dict[str, float | None]:
+        """How long each step took when it was last done in this project."""
+        steps = (step for record in all_runs(self.project) for step in record.steps)
+        return {step.step: step.seconds for step in steps if step.status == "ran"}
+
     def sources(self, role: Role) -> list[Source]:
         return self.record.sources(self.project, role)
 
@@ -93,7 +104,7 @@ class Run:
     @contextlib.contextmanager
     def step(self, name: str) -> Iterator[StepRecord]:
         """Record how a step goes."""
-        PROGRESS.info(name)
+        begin(name, self._usual_seconds.get(name))
         self.forced |= name == self.from_step
         entry, start = StepRecord(name, self.record.attempts, now()), time.perf_counter()
         self.record.steps.append(entry)

@@ -59,3 +59,5 @@ def test_anything_else_is_code_however_it_is_wrapped(text):
 def test_a_name_cannot_carry_code_out_of_its_quotes():
     assert not is_ordinary(comparison("paid` + paid.to_csv('copy.csv') + `paid"))
     assert not is_ordinary({"$PARAMETER": "condition"})
+    assert not is_ordinary(comparison("paid") | {"$PARAMETER": "condition"})
+    assert not is_ordinary("col(\"paid.to_csv('copy.csv')\") > 0")

@@ -9,6 +9,7 @@ import sys
 import duckdb
 import pytest
 
+from reserving.steps.graph import STAGES
 from tests.operations.support import (
     copy_of,
     exit_code,
@@ -74,22 +75,25 @@ def client(project):
         process.communicate()
 
 
-def test_a_kill_in_every_step(cli, project, two_years, packs):
-    """Each attempt gets a step further than the last, and publishing is killed at each file."""
-    steps = list(last_steps(two_years))
-    cut = steps.index("publish")
-    targets = ("reserves.parquet", "v1.json", "warehouse.seals", "warehouse.duckdb")
-    points = [(step, None) for step in steps[:cut]] + [("publish", name) for name in targets]
+def test_a_kill_in_every_stage(cli, project, two_years, packs):
+    """Each attempt gets further than the last, and publishing is killed at each kind of file.
+
+    The modelling steps are all run by one function, so the first of a stage stands for the rest.
+    """
+    others = {step.recorded_as for steps in STAGES.values() for step in steps[1:]}
+    steps = [step for step in last_steps(two_years) if step not in others]
+    points = [(step, None) for step in steps[: steps.index("publish")]]
+    points += [("publish", "reserves.parquet"), ("publish", "v1.json"), ("report", None)]
     earlier = query(project, "FROM history.reserves ORDER BY ALL")
     for step, target in points:
         kill(cli, "run" if step == steps[0] else "rerun", project, step, target)
         assert list(last_steps(project).items())[-1] == (step, "failed")
         assert query(project, "FROM history.reserves ORDER BY ALL") == earlier
-    assert "does not show yet" in cli("sql", "SELECT 1", project=project).err
     assert "unfinished" in cli("runs", project=project).out
-    for step in steps[cut + 1 :]:
-        kill(cli, "rerun", project, step)
-        assert published(project) == AFTER
+    for target in ("warehouse.seals", "warehouse.duckdb"):
+        kill(cli, "rerun", project, "report", target)
+        assert query(project, "FROM history.reserves ORDER BY ALL") == earlier
+    assert "does not show yet" in cli("sql", "SELECT 1", project=project).err
     cli("rerun", project=project)
     assert_as_if_uninterrupted(project, two_years)
     assert (project / "reports" / "2007-12-31" / "v1" / "report.html").exists()
@@ -101,7 +105,7 @@ def test_a_kill_in_every_step(cli, project, two_years, packs):
 
 @pytest.mark.usefixtures("saved_steps")
 def test_running_again_finishes_a_run_killed_after_its_commit(cli, project, two_years):
-    kill(cli, "run", project, "publish", "warehouse.duckdb")
+    kill(cli, "run", project, "report", "warehouse.duckdb")
     cli("run", project=project)
     assert_as_if_uninterrupted(project, two_years)
 
@@ -136,7 +140,7 @@ def test_two_runs_at_once_with_an_analyst_reading(cli, project, two_years, clien
     assert ask(dates) == "[(1,)]"
 
     def work():
-        signal_in("publish", "warehouse.duckdb", signal.SIGSTOP)
+        signal_in("publish", "v1.json", signal.SIGSTOP)
         cli("run", project=project)
 
     first = forked(work)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 from warehouse.store.project import Project
@@ -15,16 +14,22 @@ _INTERRUPTED = "The run was interrupted."
 Rows = list[dict[str, Any]]
 
 
-def log_rows(project: Project, live: str | None = None) -> dict[str, Rows]:
-    """The rows of each table. An unfinished run other than the `live` one failed or was killed."""
+def log_rows(
+    project: Project, live: str | None = None, ending: RunRecord | None = None
+) -> dict[str, Rows]:
+    """The rows of each table. An unfinished run other than the `live` one failed or was killed.
+
+    `ending` is a run's record as it is about to be saved.
+    """
     versions = {version.run_id: version for version in all_versions(project)}
     current = current_versions(project)
     approvals = all_approvals(project)
     in_force = {approval.valuation_date: approval for approval in approvals}
     approved = {approval.run_id: approval for approval in in_force.values()}
     rows: dict[str, Rows] = {"runs": [], "run_steps": [], "sources": []}
-    rows["approvals"] = [asdict(a) | {"stands": a is in_force[a.valuation_date]} for a in approvals]
-    for run in all_runs(project):
+    rows["approvals"] = [vars(a) | {"stands": a is in_force[a.valuation_date]} for a in approvals]
+    for saved in all_runs(project):
+        run = ending if ending and ending.run_id == saved.run_id else saved
         version, approval = versions.get(run.run_id), approved.get(run.run_id)
         is_live = run.run_id == live and not (run.finished_at or run.error)
         stamp = {
@@ -57,12 +62,12 @@ def log_rows(project: Project, live: str | None = None) -> dict[str, Rows]:
             }
         )
         for position, step in enumerate(run.steps, 1):
-            row = stamp | asdict(step) | {"position": position}
+            row = stamp | vars(step) | {"position": position}
             del row["key"]
             if step.status == "running" and not (is_live and step.attempt == run.attempts):
                 row |= {"status": "failed", "error": _INTERRUPTED}
             rows["run_steps"].append(row)
-        rows["sources"] += [stamp | asdict(file) for file in run.files]
+        rows["sources"] += [stamp | vars(file) for file in run.files]
     return rows
 
 

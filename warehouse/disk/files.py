@@ -65,10 +65,15 @@ def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def flush(path: Path) -> None:
+    """Wait until a file's bytes are on the disk."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
 def put_in_place(draft: Path, path: Path, read_only: bool = False) -> None:
     """Rename a finished file. Its bytes are on disk before, and its new name after."""
-    with draft.open("r+b") as file:
-        os.fsync(file.fileno())
+    flush(draft)
     if read_only and os.name == "nt":
         # Windows will not rename onto a read-only file.
         with contextlib.suppress(FileNotFoundError):

@@ -122,6 +122,11 @@ def with_all_columns(table: Table, rows: pa.Table) -> pa.Table:
     return rows
 
 
+def create_table(table: Table) -> str:
+    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+    return f"CREATE TABLE record.{table.name} ({columns})"
+
+
 def statements() -> Iterator[str]:
     """SQL that makes an empty warehouse: tables in `record`, views in `history` and `main`."""
     yield "CREATE SCHEMA record; CREATE SCHEMA history"
@@ -134,8 +139,7 @@ def statements() -> Iterator[str]:
     for tables, where in kinds:
         for table in map(stamped, tables.values()):
             name = table.name
-            columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-            yield f"CREATE TABLE record.{name} ({columns})"
+            yield create_table(table)
             rows, shown = f"SELECT * FROM record.{name}", table.columns
             if any(column.name == "prior_valuation_date" for column in shown):
                 rows = f"SELECT *, {_RESTS_ON_SUPERSEDED} AS {_SUPERSEDED.name} FROM record.{name}"

@@ -103,7 +103,9 @@ class Project:
         with locked(self.store, wait_seconds) as first:
             if first:
                 for path in list(self.store.rglob(f"*{PARTIAL}*")):
-                    path.unlink()
+                    if path.is_dir():
+                        shutil.rmtree(path)
+                    path.unlink(missing_ok=True)
                 migrations.migrate(self.store)
                 for name, content in _FOR_GIT.items():
                     if not (self.store / name).exists():

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import io
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +26,8 @@ from warehouse.store.runs import RunRecord, now
 from warehouse.store.versions import Version, all_versions, current_versions, version_of
 
 SELECTION_FILE = "results/basis.npz"
+_WRITERS = 3
+"""Compressing and waiting for the disk leave Python free, so files are written side by side."""
 
 
 class DamagedResult(ReserveFlowError):
@@ -45,15 +50,20 @@ def publish(
     selections: Sequence[Selection],
 ) -> Version:
     """Write the results, then commit them as the date's next version. Needs the lock."""
-    folder, names, day = project.run_folder(record.run_id), [SELECTION_FILE], record.valuation_date
+    folder, day = project.run_folder(record.run_id), record.valuation_date
     assert day is not None
     discard_results(project, record.run_id)
-    write_bytes(folder / SELECTION_FILE, selection_file.encode(selections))
-    for name, frame in tables.items():
-        names.append(table_file(name))
-        write_table(folder / names[-1], result_tables()[name], frame)
+
+    def write(name: str, content: Callable[[], bytes]) -> tuple[str, str]:
+        write_bytes(folder / name, written := content())
+        return name, hashlib.sha256(written).hexdigest()
+
+    contents = {SELECTION_FILE: partial(selection_file.encode, selections)}
+    for name in sorted(tables, key=lambda name: -tables[name].size):
+        contents[table_file(name)] = partial(_encode, result_tables()[name], tables[name])
+    with ThreadPoolExecutor(_WRITERS) as threads:
+        hashes = dict(sorted(threads.map(write, contents, contents.values())))
     earlier = [v.version for v in all_versions(project) if v.valuation_date == day]
-    hashes = {name: file_hash(folder / name) for name in sorted(names)}
     number = max(earlier, default=0) + 1
     version = Version(day, number, record.run_id, now(), identity, record.provenance(), hashes)
     version.commit(project)
@@ -67,7 +77,11 @@ def discard_results(project: Project, run_id: str) -> None:
 
 
 def write_table(path: Path, table: Table, frame: pd.DataFrame) -> None:
-    write_bytes(path, as_parquet(to_arrow(table, frame)))
+    write_bytes(path, _encode(table, frame))
+
+
+def _encode(table: Table, frame: pd.DataFrame) -> bytes:
+    return as_parquet(to_arrow(table, frame))
 
 
 def as_parquet(rows: pa.Table) -> bytes:
@@ -100,11 +114,18 @@ def read_table(project: Project, version: Version, table: str) -> pd.DataFrame |
     They have today's columns: one that was added after the version was published is missing
     throughout.
     """
+    rows = stored_rows(project, version, table)
+    if rows is None:
+        return None
+    return with_all_columns(result_tables()[table], rows).to_pandas(date_as_object=False)
+
+
+def stored_rows(project: Project, version: Version, table: str) -> pa.Table | None:
+    """A version's rows, with the columns that it was published with."""
     if table_file(table) not in version.files:
         return None
     with checked_file(project, version, table_file(table)).open("rb") as file:
-        rows = pq.ParquetFile(file).read()
-    return with_all_columns(result_tables()[table], rows).to_pandas(date_as_object=False)
+        return pq.ParquetFile(file).read()
 
 
 def stored_columns(project: Project, version: Version, table: str) -> list[str]:

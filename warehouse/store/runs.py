@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -97,7 +97,9 @@ class RunRecord:
         return [Source(f.name, project.source(f.sha256)) for f in self.files if f.role == role]
 
     def save(self, project: Project) -> None:
-        write_json(project.run_folder(self.run_id) / "run.json", asdict(self))
+        # It is saved at every step, and `asdict` would copy the assumptions each time.
+        parts = {"files": list(map(vars, self.files)), "steps": list(map(vars, self.steps))}
+        write_json(project.run_folder(self.run_id) / "run.json", vars(self) | parts)
 
     @classmethod
     def load(cls, project: Project, run_id: str) -> RunRecord:
