@@ -47,6 +47,7 @@ def main() -> None:
     show("All books", found, "given", "years")
     show("Regular books", found[found["regular"]], "given", "years")
     show("All books, by decade", found, "decade", "given", "years")
+    show("Regular books, by line", found[found["regular"]], "line", "given")
     show("All books, by line", found, "line", "given")
     on_ibnr = found[found["given"] == "reported only"].assign(paid=lambda rows: rows["reported"])
     show("IBNR alone, where it turned out above zero", on_ibnr, "given", "years")

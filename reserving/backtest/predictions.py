@@ -48,22 +48,26 @@ def textbook_payments(triangles: Triangles, ages: Ints) -> Floats:
     grid, paid, age = triangles.grid, latest.loss["paid"], latest.age["paid"]
     crossed = (grid.ahead(age) - grid.ahead(ages))[..., :-1]
     growth = (links.factor[:, None] ** crossed).prod(axis=2)
-    growth = np.where(age < grid.first_age, np.nan, growth)
+    growth = np.where((age < grid.first_age) | (ages > grid.last_age), np.nan, growth)
     return np.where(np.isfinite(paid) & (ages > age), paid * (growth - 1), 0.0)
 
 
-def payments_by_model(inputs: RangeInputs, ages: Ints) -> dict[str, Distribution | Floats]:
+def payments_by_model(
+    inputs: RangeInputs, ages: Ints, last: int
+) -> dict[str, Distribution | Floats]:
     """Each segment's payments as a distribution, from each range model.
 
-    A model runs to the triangle's last age. Where the later data stops short of that, it is
-    scaled down as the method of its name is, or else as the paid chain ladder is. A model of one
-    year alone has a mean to score, but its spread is of something else.
+    A model runs to the `last` age. Where the later data stops short of that, it is scaled down
+    as the method of its name is, or else as the paid chain ladder is. A model of one year alone has
+    a mean to score, but its spread is of something else. Only `selected` runs past the triangle.
     """
-    selection, last = inputs.selection, inputs.triangles.grid.last_age
+    selection, models = inputs.selection, models_for(inputs.settings.ranges)
+    if last > inputs.triangles.grid.last_age:
+        models = {SELECTED: models[SELECTED]}
     furthest = np.maximum(selection.latest.age["paid"], last)
     complete = ~((ages < furthest) & np.isfinite(selection.latest.loss["paid"])).any(axis=1)
     found: dict[str, Distribution | Floats] = {}
-    for name, model in models_for(inputs.settings.ranges).items():
+    for name, model in models.items():
         horizons = model(replace(inputs, to_age=last)).horizons
         total = horizons["ultimate" if "ultimate" in horizons else "one_year"].total
         method = name if name in selection.formulas else "paid_chain_ladder"

@@ -105,7 +105,7 @@ class Peers:
         """
         if not benchmark.used.any():
             return replace(self, benchmark=benchmark)
-        own = np.ix_(benchmark.used, np.arange(len(calendar.ages) - 1))
+        own = benchmark.used, slice(len(calendar.ages) - 1)
         factor, trust = self.factor.copy(), self.trust.copy()
         industry = benchmark.factors(np.array(calendar.ages))[benchmark.used]
         lacking = (1 - trust[own]) * _BENCHMARK_TRUST

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.backtest.outcomes import Outcomes, outcomes
+from reserving.backtest.outcomes import Outcomes, horizons, outcomes
 from reserving.backtest.predictions import (
     TEXTBOOK,
     payments_by_method,
@@ -17,13 +17,14 @@ from reserving.backtest.predictions import (
     whole_periods,
 )
 from reserving.backtest.scores import crps, origin_scores, scores
-from reserving.core.arrays import Bools, Floats, finite, sum_where
+from reserving.core.arrays import Bools, Floats, finite, sum_where, take
 from reserving.core.errors import DataRefused
 from reserving.core.results import Result, Tables
 from reserving.data.attributes import completed
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
 from reserving.ranges.distributions import Distribution
+from reserving.ranges.model import RangeInputs
 from reserving.steps.develop.tail import Developments
 from reserving.steps.project.projections import Projections
 from reserving.steps.risk.ranges import RANGE_SECTIONS, range_inputs
@@ -45,7 +46,10 @@ def backtest(
     later: pd.DataFrame,
 ) -> Result[None]:
     """`later` is every cell of the files, whatever its date."""
-    seen = [outcomes(batch, later) for batch in triangles.batches]
+    seen = [
+        outcomes(batch, later, horizons(batch, developments["paid"]))
+        for batch, developments in zip(triangles.batches, tail, strict=True)
+    ]
     tables = each_batch(
         _score, triangles, assumptions, seen, tail, projections, joint, selection
     ).tables
@@ -68,6 +72,15 @@ def _score(
     triangles: Triangles, assumptions: Assumptions, seen: Outcomes, *values: Any
 ) -> Result[None]:
     inputs, tables = whole_periods(range_inputs(triangles, assumptions, *values)), Tables()
+    for horizon in np.unique(seen.horizon):
+        rows = seen.horizon == horizon
+        _add_rows(tables, *((inputs, seen) if rows.all() else take((inputs, seen), rows)))
+    return Result(None, tables.collect())
+
+
+def _add_rows(tables: Tables, inputs: RangeInputs, seen: Outcomes) -> None:
+    """Score segments that have the same horizon."""
+    triangles = inputs.triangles
     paid = triangles.latest.loss["paid"]
     so_far, actual = (sum_where(v, np.isfinite(paid)) for v in (paid, seen.paid))
     moved = seen.ages > triangles.latest.age["paid"]
@@ -75,14 +88,14 @@ def _score(
     text = "No later paid losses at an age that the triangle had reached, so it is not scored."
     tables.add("findings", triangles.flag(~scored, "backtest_unscored", "info", text))
     if not scored.any():
-        return Result(None, tables.collect())
+        return
 
     by_origin = payments_by_method(inputs.selection, seen.ages)
     by_origin[TEXTBOOK] = textbook_payments(triangles, seen.ages)
     for name, predicted in by_origin.items():
         tables.add("backtest_origins", _origin_rows(triangles, seen, name, finite(predicted)))
     points, spreads = {name: own.sum(axis=1) for name, own in by_origin.items()}, {}
-    for name, view in payments_by_model(inputs, seen.ages).items():
+    for name, view in payments_by_model(inputs, seen.ages, int(seen.horizon[0])).items():
         if isinstance(view, Distribution):
             spreads[name] = view
         points.setdefault(name, view.mean if isinstance(view, Distribution) else view)
@@ -105,7 +118,6 @@ def _score(
         columns = {column: finite(value + 0 * score) for column, value in columns.items()}
         columns |= {"predicted": so_far + payments, "future_predicted": payments}
         tables.add("backtests", triangles.rows(scored, model=name, **facts, **columns))
-    return Result(None, tables.collect())
 
 
 def _origin_rows(

@@ -76,7 +76,7 @@ def _accidents(origin_months: int, by_policy: bool) -> Floats:
         term[1:] += 0.5 / _POLICY_MONTHS
     else:
         term[0] = 1.0
-    return np.convolve(np.full(origin_months, 1 / origin_months), term)
+    return np.asarray(np.convolve(np.full(origin_months, 1 / origin_months), term), dtype=float)
 
 
 def _averaged(curve: Floats, accidents: Floats) -> Floats:

@@ -7,6 +7,7 @@ from reserving.backtest.predictions import TEXTBOOK
 from reserving.backtest.scores import crps, ks_distance, origin_scores, scores
 from reserving.core.errors import DataRefused
 from reserving.data.attributes import completed
+from reserving.development.benchmarks.industry import TABLE_FILE
 from reserving.ranges.distributions import Lognormal
 from reserving.steps.backtest import backtest
 from tests import helpers
@@ -166,3 +167,16 @@ def test_payments_in_two_currencies_are_never_added():
     assert total[["future_weighted_error", "future_total_bias"]].isna().all().all()
     assert by_origin["future_actual"].isna().all()
     assert total["future_median_error"].tolist() == pytest.approx([0.06, 0.06], abs=0.0005)
+
+
+def test_a_young_book_is_scored_as_far_as_its_benchmark_goes():
+    data = long_table(paid=[[100, 250, 320]]).assign(segment="new", line="ppauto")
+    others = data.assign(segment="other", line="property")
+    tables = scored(pd.concat([data, others]), "2001Q4")
+    table = tables["backtests"].set_index("model")
+    cdf = rows(pd.read_csv(TABLE_FILE, comment="#"), line="ppauto", measure="paid")["cdf"].tolist()
+    found = table.loc["selected"]
+    assert found["future_predicted"] == pytest.approx(100 * cdf[0] / cdf[2] - 100, rel=1e-4)
+    assert found["future_actual"] == 220 and 0.5 < found["percentile"] < 1
+    assert np.isnan(table.loc[TEXTBOOK, "predicted"])
+    assert rows(tables["findings"], rule="backtest_unscored")["segment"].tolist() == ["other"]

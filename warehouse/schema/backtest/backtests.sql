@@ -1,6 +1,7 @@
 -- What each method and range model predicted at a past valuation date, beside what was paid.
 -- Amounts are summed over origins, each to the furthest age that both the triangle and the later
--- data reach. They are cumulative paid, but for the future_ columns. A backtest has its own run_id and versions.
+-- data reach, or up to 120 months for a young triangle on an industry benchmark.
+-- They are cumulative paid, but for the future_ columns. A backtest has its own run_id and versions.
 CREATE TABLE backtests (
     segment VARCHAR,
     model VARCHAR, -- A method, a range model, selected, or textbook_chain_ladder (paid, with no credibility or judgement).
