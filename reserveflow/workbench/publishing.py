@@ -13,7 +13,8 @@ import pandas as pd
 
 from reserveflow.workbench.snapshot import Snapshot
 from reserving.core.errors import ReserveFlowError, describe_error
-from tasks.runtime.run import PROGRESS, Outcome
+from reserving.core.progress import PROGRESS
+from tasks.runtime.run import Outcome
 from tasks.runtime.step_names import STEP_NAMES
 from tasks.services.assumptions_file import AssumptionsFile
 from tasks.services.selections import as_stored
