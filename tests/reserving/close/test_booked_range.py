@@ -110,3 +110,20 @@ def test_a_range_may_go_below_zero_where_paid_has_fallen(tmp_path):
     text = (DATA / "volatile_young_years.csv").read_text()
     (path := tmp_path / "falls.csv").write_text(text.replace("2017,72,1160", "2017,72,1149"))
     assert (rows(review(path).tables("ranges")["ranges"], model="selected")["p5"] < 0).all()
+
+
+def test_the_discounted_total_and_the_margins_by_origin_follow_the_ledger():
+    """The worked close has two currencies, salvage, and a quota share on some origins."""
+    config = (DATA / "close.toml").read_text().replace("from_origin = 2022", "from_origin = 2024")
+    done = review(DATA / "close.csv", f"{config}\n[cashflows]\nrate = 0.03", "2024Q4")
+    tables = done.tables("rollups", "ledger_cashflows")
+    flows = tables["ledger_cashflows"].query("component in ['loss', 'alae', 'salvage']")
+    book = rows(tables["discounted_rollup_ranges"], level="book").iloc[0]
+    assert [book["mean"], book["selected_present_value"]] == approx(
+        [flows["net_present_value"].sum()] * 2
+    )
+    by_origin = tables["origin_margins"].groupby("segment")["margin"].sum()
+    by_segment = rows(tables["margins"], level="book", model="selected").set_index("segment")
+    assert by_origin.to_dict() == approx(by_segment["margin"].to_dict())
+    assert by_origin["Motor (gross salvage)"] < 0
+    assert not tables["ledger_ranges"]["without_range_parts"].str.contains("stop loss").any()

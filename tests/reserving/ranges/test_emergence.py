@@ -4,7 +4,7 @@ from scipy import stats
 
 from tests.helpers import PLAIN, classic, long_table, review, rows
 from tests.paths import DATA
-from tests.reserving.ranges.books import one
+from tests.reserving.ranges.books import as_table, gamma_squares, one
 
 MACK = f'{PLAIN}[ranges]\nmodel = "mack"'
 
@@ -62,3 +62,23 @@ def test_staudts_example_has_a_percentile_or_a_reason(model):
     else:
         assert np.isnan(found["percentile"])
         assert tables["findings"]["rule"].tolist() == ["emergence_not_placed"]
+
+
+@pytest.mark.parametrize(("months", "later"), [(3, "2007Q1"), (12, "2007Q4")])
+def test_the_range_given_ahead_is_the_one_that_the_next_valuation_uses(months, later):
+    data = as_table(gamma_squares(1, 8, 32), step=3)
+    prior = review(data, PLAIN, "2006Q4")
+    tables = prior.tables("ranges", "movement")
+    ahead = rows(tables["expected_emergence_ranges"], months=months).iloc[0]
+    due = tables["expected_emergence"].query("period_end <= @ahead.period_end")["amount"].sum()
+    assert ahead["expected"] == pytest.approx(due)
+    assert ahead["p5"] < ahead["expected"] < ahead["p95"]
+    after = review(data, PLAIN, later, prior).tables("emergence")["emergence_ranges"].iloc[0]
+    figures = ["expected", "std_error", "p5", "p95"]
+    assert after[figures].tolist() == pytest.approx(ahead[figures].tolist())
+
+
+def test_payments_that_never_fell_are_not_expected_to():
+    found = review(DATA / "volatile_young_years.csv").tables("ranges")
+    assert (found["expected_emergence_ranges"]["p5"] == 0).all()
+    assert (rows(found["origin_ranges"], model="selected")["p5"] >= 0).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reserving.ranges.registry import RANGE_MODELS
+from reserving.ranges.registry import FURTHER_MODELS, models_for
 from reserving.ranges.summary import PERCENTILES
 from tests.helpers import PLAIN, classic, long_table, review, rows
 from tests.paths import CLRD, DATA, HALLIWELL
@@ -22,8 +22,9 @@ def check(result):
         to_arrow(result_tables()[name], frame)
         assert not np.isinf(frame.select_dtypes("float")).any().any(), name
     ranges = tables["ranges"]
+    models = models_for(result.assumptions.shared.ranges)
     assert not ranges.duplicated(KEYS).any()
-    assert ranges.groupby("segment")["model"].nunique().eq(len(RANGE_MODELS)).all()
+    assert ranges.groupby("segment")["model"].nunique().eq(len(models)).all()
     known = ranges["mean"].notna()
     assert ranges[FIGURES].notna().eq(known, axis=0).all().all()
     assert (np.diff(ranges.loc[known, list(PERCENTILES)]) >= 0).all()
@@ -66,7 +67,10 @@ def test_degenerate_triangles_with_any_chosen_model(average, model):
         long_table(2004 - len(paid), paid=paid, carried=paid).assign(segment=f"s{i}")
         for i, paid in enumerate(triangles)
     )
-    result = review(data, {"development": {"average": average}, "ranges": {"model": model}})
+    ranges = {"model": model, "also": list(FURTHER_MODELS)}
+    result = review(
+        data, {"cashflows": {"rate": 0.03}, "development": {"average": average}, "ranges": ranges}
+    )
     assert "s5" in set(rows(check(result), is_chosen=True)["segment"])
     assert rows(result.tables("rollups")["rollup_ranges"], model=model)["p95"].notna().all()
 
@@ -128,3 +132,14 @@ def test_joint_is_halliwells():
     found = one(review(HALLIWELL, DATA / "halliwell.toml"), "joint")
     assert found.mean == pytest.approx(73_313_434, abs=1000)
     assert found.std_error == pytest.approx(1_196_054, rel=5e-4)
+
+
+def test_selected_origins_have_their_reserves_and_make_up_the_totals_error():
+    result = review(classic("genins"), "[selection.origins.2010]\nultimate = 7e6")
+    found = rows(result.tables("ranges")["origin_ranges"], model="selected", horizon="ultimate")
+    unpaid = result.tables("selection")["reserves"]["unpaid"].to_numpy()
+    assert found["mean"].tolist() == pytest.approx(unpaid)
+    # The systemic 14% is common to all origins, and the rest is independent.
+    covariance = np.outer(0.14 * unpaid, 0.14 * unpaid)
+    np.fill_diagonal(covariance, found["std_error"] ** 2)
+    assert np.sqrt(covariance.sum()) == pytest.approx(one(result, "selected").std_error)

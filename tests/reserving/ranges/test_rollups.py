@@ -92,3 +92,13 @@ def test_a_segment_without_a_range_keeps_its_reserve_and_is_reported():
 def test_impossible_correlations_are_refused(settings, message):
     with pytest.raises(UsageError, match=message):
         Assumptions.parse(f"[rollups]\n{settings}")
+
+
+def test_blocks_of_segments_add_to_the_same_totals(monkeypatch):
+    def totals():
+        found = roll(draws=500).tables("rollups")["rollup_ranges"]
+        return found.sort_values(["model", "horizon", "name"])[["mean", "std_error", "p95"]]
+
+    whole = totals()
+    monkeypatch.setattr(groups, "_SEGMENTS", 3)
+    assert totals().to_numpy() == pytest.approx(whole.to_numpy(), nan_ok=True)
