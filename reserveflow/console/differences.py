@@ -11,10 +11,13 @@ from reserveflow.console.ledger_change import print_ledger_movements, show_ledge
 from reserveflow.console.rows import print_rows
 from reserveflow.console.summary import show_drivers
 from reserveflow.console.terminal import say, show_table
+from reserving.close.change import LedgerChange
 from reserving.core.amounts import amount, decimals_for
 from reserving.data.attributes import class_of
 from reserving.steps.what_if import choose_segments
 from warehouse.store.comparison import Comparison
+
+_TRUED_UP = ("premium", "paid", "reported", "ultimate", "unpaid")
 
 
 def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> None:
@@ -47,13 +50,15 @@ def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> No
         say()
         show_drivers(movements, "Change in ultimate", decimals)
     say()
-    _show_true_up(found, reserves, decimals)
+    _show_true_up(found, reserves, ledger, decimals)
     _show_assumptions(found.assumptions, names)
     if found.others:
         say(f"Also different: {', '.join(found.others)}.")
 
 
-def _show_true_up(found: Comparison, reserves: pd.DataFrame, decimals: int) -> None:
+def _show_true_up(
+    found: Comparison, reserves: pd.DataFrame, ledger: LedgerChange | None, decimals: int
+) -> None:
     """Say which version is estimated and, at one date, how the actual figures differ from it."""
     is_estimated = {side: reserves[f"estimated_{side}"].eq(True) for side in ("before", "after")}
     for version, estimated in zip((found.before, found.after), is_estimated.values(), strict=True):
@@ -63,18 +68,39 @@ def _show_true_up(found: Comparison, reserves: pd.DataFrame, decimals: int) -> N
             )
     if found.before.valuation_date != found.after.valuation_date:
         return
-    for estimate, actual in (("before", "after"), ("after", "before")):
-        trued = is_estimated[estimate] & ~is_estimated[actual]
-        rows = reserves[reserves["segment"].isin(reserves["segment"][trued])]
-        lines = []
-        for name in ("premium", "paid", "reported", "ultimate", "unpaid"):
-            was, now = rows[[f"{name}_{estimate}", f"{name}_{actual}"]].sum(min_count=1)
-            if pd.notna(now - was):
-                change = amount(now - was, decimals, True)
-                lines.append((name, amount(was, decimals), amount(now, decimals), change))
+    for sides in (("before", "after"), ("after", "before")):
+        trued = reserves["segment"][is_estimated[sides[0]] & ~is_estimated[sides[1]]]
+        if trued.empty:
+            continue
+        if ledger:
+            own = ledger.only({*trued, *map(class_of, trued)})
+            totals = [_ledger_totals(getattr(own, side)) for side in sides]
+        else:
+            rows = reserves[reserves["segment"].isin(trued)]
+            totals = [
+                {n: rows[f"{n}_{side}"].sum(min_count=1) for n in _TRUED_UP} for side in sides
+            ]
+        lines = [
+            (name, amount(was, decimals), amount(now, decimals), amount(now - was, decimals, True))
+            for (name, was), now in zip(totals[0].items(), totals[1].values(), strict=True)
+            if pd.notna(now - was)
+        ]
         if lines:
             show_table(["True-up", "estimated", "actual", "difference"], lines)
             say()
+
+
+def _ledger_totals(ledger: pd.DataFrame) -> dict[str, float]:
+    """The gross and net amounts before any margin, which would hide a change in the estimate."""
+    rows, totals = ledger[ledger["kind"] != "margin"], {}
+    for basis in ("gross", "net"):
+        paid, case, ultimate, unpaid = (
+            rows[f"{basis}_{name}"].sum(skipna=False)
+            for name in ("paid", "case", "ultimate", "unpaid")
+        )
+        own = {"paid": paid, "reported": paid + case, "ultimate": ultimate, "unpaid": unpaid}
+        totals |= {f"{basis} {name}": total for name, total in own.items()}
+    return totals
 
 
 def _show_assumptions(changed: pd.DataFrame, names: Sequence[str]) -> None:

@@ -43,6 +43,8 @@ def show_impact(trial: Trial, form: str) -> None:
         say()
         show_drivers(movements, "Change in ultimate", decimals)
     findings = trial.tables.get("findings")
+    if findings is not None and (findings["rule"] == "rolled_forward").any():
+        say("That version is estimated. A change in its estimated losses shows as experience.")
     if findings is not None and len(warnings := findings.query("severity != 'info'")):
         say()
         show_findings(warnings)

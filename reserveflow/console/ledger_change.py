@@ -52,7 +52,8 @@ def show_ledger_change(change: LedgerChange, names: Sequence[str]) -> None:
     _show_classes(change, held, names, decimals)
 
     def went(what: str, totals: Sequence[float]) -> None:
-        say("{} went from {} to {}.".format(what, *(amount(total, decimals) for total in totals)))
+        was, now = (amount(total, decimals) for total in totals)
+        say(f"{what} stays at {now}." if was == now else f"{what} went from {was} to {now}.")
 
     if any((rows["kind"] == "margin").any() for rows in sides):
         estimates = [rows.loc[rows["kind"] != "margin", f"net_{held}"].sum() for rows in sides]

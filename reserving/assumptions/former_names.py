@@ -61,9 +61,6 @@ class FormerNames:
         names = (old + triangle for old in before)
         return all(meant(name) or self.inherits(name, block, meant) for name in names)
 
-    def followed(self, table: Mapping[str, Any]) -> dict[str, Any]:
-        return dict(table)
-
     def meant_by(self, pattern: str, classes: Collection[str], merges: Merges) -> dict[str, str]:
         """The classes that a name or pattern is for, each with the name under which it matches.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -87,10 +88,11 @@ def compare_versions(project: Project, before: Version, after: Version) -> Compa
         movements = movements.assign(driver=drivers, amount=0.0 - movements["amount"])
 
     keys, suffixes = ["segment_pattern", "key"], ("_before", "_after")
-    listed = [
-        _table(project, v, "assumptions")[[*keys, "value", "reason"]] for v in (before, after)
-    ]
+    listed = [_by_key(_table(project, v, "assumptions")) for v in (before, after)]
     values = listed[0].merge(listed[1], on=keys, how="outer", suffixes=suffixes)
+    # A default that only one side lists came with something else that was stated.
+    by_default = values[["is_default_before", "is_default_after"]]
+    values = values[~(by_default.isna().any(axis=1) & by_default.eq(True).any(axis=1))]
     return Comparison(
         before,
         after,
@@ -107,6 +109,28 @@ def stored_cells(project: Project, version: Version) -> Cells:
     cells = actual_cells(_table(project, version, "triangles"))
     segments = _table(project, version, "segments").drop(columns=["step_months", "ultimate_covers"])
     return Cells(date.fromisoformat(version.valuation_date), cells, completed(segments))
+
+
+def _by_key(listed: pd.DataFrame) -> pd.DataFrame:
+    """The assumptions view with a row for each key of a list's entry, such as `treaties.QS.share`.
+
+    An entry goes by its name where that is its own, so that adding one changes no other.
+    """
+    rows, seen = [], set()
+    for row in listed.itertuples():
+        section, is_entry, number = row.key.partition("[")
+        if not (is_entry and row.value.startswith("{")):
+            rows.append((row.segment_pattern, row.key, row.value, row.reason, row.is_default))
+            continue
+        entry = json.loads(row.value)
+        name = entry.get("name")
+        is_named = name is not None and (row.segment_pattern, section, name) not in seen
+        seen.add((row.segment_pattern, section, name))
+        place = f"{section}.{entry.pop('name') if is_named else number.rstrip(']')}"
+        for key, value in entry.items():
+            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            rows.append((row.segment_pattern, f"{place}.{key}", text, row.reason, False))
+    return pd.DataFrame(rows, columns=["segment_pattern", "key", "value", "reason", "is_default"])
 
 
 def _ledger(project: Project, version: Version) -> dict[str, pd.DataFrame]:

@@ -11,10 +11,21 @@ import pandas as pd
 from reserving.core.periods import month_number
 from reserving.methods.registry import all_methods
 from reserving.reports.content.figures import Figures
-from reserving.reports.content.wording import capital, count, percent, percentile
+from reserving.reports.content.report_data import among
+from reserving.reports.content.wording import capital, percent, percentile
 
 _BOOK_SHARE = 0.1
 _LADDERS = ["paid_chain_ladder", "reported_chain_ladder"]
+_TO_CHECK = {
+    "missing_origin": "An origin is missing from the data.",
+    "no_recent_origin": "The data has no recent origin.",
+    "origin_dropped": "An origin has left the data.",
+    "origin_without_reserve": "A young origin has no reserve.",
+    "override_stale": "An override is out of date.",
+    "selection_empty": "An origin has no estimate from the chosen methods.",
+    "ultimate_below_reported": "An ultimate is well below reported losses.",
+}
+"""In a few words, each result that an actuary would not sign."""
 
 
 def attention(figures: Figures) -> pd.DataFrame:
@@ -32,15 +43,17 @@ def attention(figures: Figures) -> pd.DataFrame:
 
 
 def _unsignable(figures: Figures) -> pd.DataFrame:
-    found = figures.unsignable[figures.unsignable["segment"].isin(figures.segments.index)]
-    in_own_currency = found["size"] / found["segment"].map(figures.likeness.rates).astype(float)
-    table = in_own_currency.groupby(found["segment"]).agg(largest="max", results="size")
-    return _failed(
-        table,
-        table["largest"],
-        np.full(len(table), True),
-        lambda row: f"It has {count(row.results, 'result')} to check before signing.",
-    ).assign(can_be_signed=False)
+    found = figures.unsignable[among(figures.unsignable["segment"], figures.segments.index)]
+    found = found.drop_duplicates(["segment", "rule"])
+    texts = {
+        rule: figures.period.reword(_TO_CHECK.get(rule, "A result needs checking before signing."))
+        for rule in found["rule"].unique()
+    }
+    return found[["segment"]].assign(
+        amount=found["size"] / found["segment"].map(figures.likeness.rates).astype(float),
+        text=found["rule"].map(texts),
+        can_be_signed=False,
+    )
 
 
 def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
@@ -108,8 +121,8 @@ def _tests(figures: Figures) -> Iterator[pd.DataFrame]:
     )
     weights = view("selections")
     as_they_stand = [name for name, method in all_methods().items() if not method.projects]
-    projected = weights.loc[~weights["method"].isin(as_they_stand), "segment"]
-    blind = ~table.index.isin(projected) & paid.isna() & reported.isna()
+    projected = weights.loc[~weights["method"].isin(as_they_stand), "segment"].unique()
+    blind = ~among(table.index.to_series(), projected) & paid.isna() & reported.isna()
     text = "No method has a projection, so losses are taken as they stand."
     yield _failed(table, table["ultimate"], blind, lambda _: text)
     yield _failed(table, reserve, table["p5"].isna(), lambda _: "The reserve has no range.")

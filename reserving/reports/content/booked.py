@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
+from reserving.reports.content.booked_steps import Step, steps_between
 from reserving.reports.content.gross_and_net import BASES, Line, added, added_by
 from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import (
@@ -17,7 +18,6 @@ from reserving.reports.content.wording import (
     count,
     in_driver_order,
     long_date,
-    paid_in_period,
     words,
 )
 
@@ -105,6 +105,17 @@ class Booked:
             lines.append(Line("Actuarial estimate", estimate, is_total=True))
             lines.append(Line("Management's margin", added(kinds["margin"])))
         return [*lines, Line("Booked reserve", self.total, is_total=True)]
+
+    @cached_property
+    def case_and_ibnr(self) -> list[Line]:
+        """The booked reserve in its two parts, if the data gives both for all of it."""
+        rows = self.ledger
+        if rows["net_case"].isna().any():
+            return []
+        return [
+            Line(name, added(rows[[f"{basis}_{part}" for basis in BASES]].set_axis(BASES, axis=1)))
+            for name, part in (("Of which case reserves", "case"), ("Of which IBNR", "ibnr"))
+        ]
 
     def subtotals(self, level: str) -> pd.DataFrame:
         """The booked reserve by line, company or class, the largest first.
@@ -239,46 +250,36 @@ class Booked:
         return float(self.rolled["opening"]["net"] + ibnr)
 
     @cached_property
-    def roll_forward(self) -> list[Line]:
-        """From the opening reserve to the closing one. The lines add up, on each basis."""
-        since, rolled = self.report_data.prior_date, self.rolled
-        if since is None or not rolled or self.ledger["net_unpaid"].isna().all():
+    def steps(self) -> list[Step]:
+        """What took the opening reserve to the closing one. They add up, on each basis."""
+        if not self.rolled or self.ledger["net_unpaid"].isna().all():
             return []
-        moved, periods = self.moved, self.period.many
-
-        def of(driver: str) -> pd.Series:
-            return added(moved[moved["driver"] == driver])
-
-        incurred = {
-            f"Change in prior {periods}": added(moved[~moved["driver"].isin(BESIDE_DEVELOPMENT)]),
-            f"New {periods} and exposure": of("new_origin"),
-            "Adjustments": of("adjustment"),
-            "Unallocated expenses (ULAE)": of("ulae"),
-            "Management's margin": of("margin"),
-        }
-        is_whole = _agree(rolled["closing"], self.total)["net"]
-        rest = (
-            "Other changes in ultimate" if is_whole else "Less changes where payments are unknown"
+        steps = steps_between(
+            self.rolled, self.moved, self.period, self.is_estimated, self._is_whole
         )
-        steps = {
-            "Exchange rates": rolled["exchange"],
-            **incurred,
-            rest: rolled["incurred"] - sum(incurred.values()),
-            paid_in_period(self.is_estimated): -rolled["paid"],
-            "Reserves that left or joined the data": -rolled["transferred"],
-        }
-        name = "Booked" if is_whole else "Unpaid, where payments are known,"
         return [
-            Line(f"{name} at {long_date(since)}", rolled["opening"]),
-            *(
-                Line(step, self._known(amounts))
-                for step, amounts in steps.items()
-                if (amounts.abs() > self._noise).any()
-            ),
-            Line(
-                f"{name} at {long_date(self.report_data.valuation_date)}", rolled["closing"], True
-            ),
+            replace(step, amounts=self._known(step.amounts))
+            for step in steps
+            if (step.amounts.abs() > self._noise).any()
         ]
+
+    @cached_property
+    def roll_forward(self) -> list[Line]:
+        """The opening reserve, the `steps` and the closing reserve."""
+        since, now = self.report_data.prior_date, self.report_data.valuation_date
+        if since is None or not self.rolled or self.ledger["net_unpaid"].isna().all():
+            return []
+        name = "Booked" if self._is_whole else "Unpaid, where payments are known,"
+        return [
+            Line(f"{name} at {long_date(since)}", self.rolled["opening"]),
+            *self.steps,
+            Line(f"{name} at {long_date(now)}", self.rolled["closing"], is_total=True),
+        ]
+
+    @property
+    def _is_whole(self) -> bool:
+        """Whether the roll-forward, which needs paid losses, has all of the reserve."""
+        return bool(_agree(self.rolled["closing"], self.total)["net"])
 
     @cached_property
     def _noise(self) -> float:

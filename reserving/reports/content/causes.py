@@ -13,6 +13,7 @@ CAUSES = {
     "data": ("New data", "from new data"),
     "refit": ("Refit", "from fitting the same assumptions to that data"),
     "judgement": ("Actuary's changes", "from changes that the actuary made"),
+    "held": ("Held or overridden", "from holding or overriding ultimates"),
     "release": ("New release", "from a new release of the software"),
     "unknown": ("Refit or changes", "from refitting or changed assumptions, not told apart"),
     "treaties": ("Treaties", "from reinsurance treaties"),
@@ -36,7 +37,12 @@ def by_cause(figures: Figures) -> pd.DataFrame:
     if rows.empty or not figures.has_total:
         return pd.DataFrame(dtype=float)
     amounts = rows["amount"] * net_weights(figures, rows)
-    table = amounts.groupby([rows["driver"], rows["cause"]]).sum().unstack(fill_value=0.0)
+    is_held = (rows["driver"] == "override") & (rows["cause"] != "release") & figures.is_held
+    table = (
+        amounts.groupby([rows["driver"], rows["cause"].mask(is_held, "held")])
+        .sum()
+        .unstack(fill_value=0.0)
+    )
     if figures.booked:
         table = table.reindex(table.index.union(figures.book_development.columns), fill_value=0.0)
         table["treaties"] = figures.book_development.sum().sub(table.sum(axis=1), fill_value=0.0)
@@ -64,12 +70,11 @@ def named_changes(figures: Figures, table: pd.DataFrame) -> pd.Series:
     """The parts of the change, indexed by phrases that say what moved and, if known, why."""
     if table.empty:
         table = figures.book_development.sum().to_frame("unknown")
-    is_held = not figures.report_data.view("held_ultimates").empty
 
     def phrase(driver: str, cause: str, amount: float) -> str:
         what = figures.period.driver_phrase(driver, amount)
         if driver == "override" and cause != "release":
-            return "held or overridden ultimates" if is_held else what
+            return "held or overridden ultimates" if figures.is_held else what
         if (driver, cause) == ("method", "refit"):
             return "method weights that moved under unchanged rules"
         return _DRIVER_WITH_CAUSE.get(cause, "{}").format(what)
@@ -87,5 +92,5 @@ def split(figures: Figures, table: pd.DataFrame) -> Iterator[str]:
     if "data" not in table:
         parts = [part.replace("that data", "the new data") for part in parts]
     yield f"The change in prior {figures.period.many} is {series(parts)}."
-    if not {"judgement", "unknown"} & set(table):
+    if not {"judgement", "held", "unknown"} & set(table):
         yield "None of it comes from a change of assumptions."

@@ -29,6 +29,7 @@ from reserving.reports.content.wording import (
 
 AMOUNTS = ["premium", "paid", "reported", "ultimate", "ibnr", "unpaid"]
 _KEYS = ["segment", "origin"]
+_OF_A_FAST_CLOSE = ("rolled_forward", "ultimates_held")
 _RANGE = ["model", "p5", "p95", "selected_percentile", "carried_percentile"]
 
 
@@ -77,6 +78,11 @@ class Figures:
     def is_estimated(self) -> bool:
         """Whether the version was rolled forward from earlier data."""
         return not self.report_data.view("estimated_emergence").empty
+
+    @cached_property
+    def is_held(self) -> bool:
+        """Whether the version kept the prior valuation's ultimates."""
+        return not self.report_data.view("held_ultimates").empty
 
     @cached_property
     def likeness(self) -> Likeness:
@@ -187,17 +193,22 @@ class Figures:
 
     @cached_property
     def findings(self) -> pd.DataFrame:
-        """In the order that a reviewer should read them, with their `tier`."""
+        """In the order that a reviewer should read them, with their `tier`, in the pack's words."""
         reserves = self.origins.groupby("segment")["reserve"].sum()
         rows = rank(self.report_data.view("findings"), reserves, self.likeness.rates)
         months = rows["segment"].map(self.origin_months).fillna(1).astype(int)
-        messages = list(map(with_origin_labels, rows["message"], months))
-        return rows.assign(message=pd.array(messages, dtype="str"))
+        texts = list(zip(rows["message"].tolist(), months.tolist(), strict=True))
+        worded = {text: self.period.reword(with_origin_labels(*text)) for text in set(texts)}
+        return rows.assign(message=pd.array([worded[text] for text in texts], dtype="str"))
 
     @cached_property
     def unsignable(self) -> pd.DataFrame:
-        """The findings of results that an actuary would not sign, the largest first."""
-        return self.findings[self.findings["tier"] == "unsignable"]
+        """The findings of results that an actuary would not sign, the largest first.
+
+        Those of a fast close are left out, since its cautions stand above the whole pack.
+        """
+        rows = self.findings
+        return rows[(rows["tier"] == "unsignable") & ~rows["rule"].isin(_OF_A_FAST_CLOSE)]
 
     @cached_property
     def segments(self) -> pd.DataFrame:

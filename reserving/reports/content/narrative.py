@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from reserving.reports.content import causes
-from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.offsets import by_place, offsets
 from reserving.reports.content.wording import count, long_date, percent, series
@@ -24,7 +23,8 @@ def story(figures: Figures) -> list[str]:
         return list(_first(figures))
     table = causes.by_cause(figures)
     parts = (
-        [*_booked_change(figures), *_change(figures, table)],
+        _booked_change(figures),
+        _change(figures, table),
         causes.split(figures, table),
         offsets(figures),
         [*_emergence(figures), *_beside_development(figures), *_stated(figures)],
@@ -54,7 +54,7 @@ def _way_to_a_total(figures: Figures) -> str:
 def _first(figures: Figures) -> Iterator[str]:
     yield "There is no earlier valuation to compare with, so there is no movement to explain."
     if figures.booked:
-        yield from _first_booked(figures, figures.booked)
+        yield from _largest_shares(figures.booked.subtotals("class")["net"])
         return
     total, money, origins = figures.total, figures.money, figures.origins
     if origins[["paid", "reported"]].notna().all(axis=None):
@@ -72,17 +72,6 @@ def _first(figures: Figures) -> Iterator[str]:
     yield from _largest_shares(figures.segments["reserve"])
 
 
-def _first_booked(figures: Figures, booked: Booked) -> Iterator[str]:
-    rows, money = booked.ledger, figures.money
-    if rows[["net_case", "net_ibnr"]].notna().all(axis=None):
-        yield (
-            f"Of the net booked reserve of {money(booked.total['net'])}, "
-            f"{money(rows['net_case'].sum())} is in case reserves. The other "
-            f"{money(rows['net_ibnr'].sum())} is held as IBNR."
-        )
-    yield from _largest_shares(booked.subtotals("class")["net"])
-
-
 def _largest_shares(reserves: pd.Series) -> Iterator[str]:
     if len(reserves) > 1 and (total := reserves.sum()) > 0:
         largest = reserves.nlargest(min(_NAMED, len(reserves) - 1))
@@ -91,15 +80,17 @@ def _largest_shares(reserves: pd.Series) -> Iterator[str]:
 
 
 def _booked_change(figures: Figures) -> Iterator[str]:
+    """The change in the net booked reserve, and the steps of the roll-forward that add to it."""
     if not figures.booked:
         return
-    now = figures.booked.total["net"]
-    if pd.notna(moved := now - figures.opening_reserve) and round(moved, figures.decimals):
-        verb = "risen" if moved > 0 else "fallen"
-        yield (
-            f"The net booked reserve has {verb} by {figures.money(abs(moved))} to "
-            f"{figures.money(now)}."
-        )
+    now, money = figures.booked.total["net"], figures.money
+    if pd.notna(moved := now - figures.opening_reserve):
+        verb = f"has {'risen' if moved > 0 else 'fallen'} by {money(abs(moved))} to"
+        verb = verb if round(moved, figures.decimals) else "is unchanged at"
+        yield f"The net booked reserve {verb} {money(now)}."
+    steps = pd.Series({step.phrase: step.amounts["net"] for step in figures.booked.steps})
+    if parts := _largest(figures, steps, len(steps)):
+        yield f"It moved with {series(parts)}."
 
 
 def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
@@ -121,9 +112,9 @@ def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
         yield f"The largest changes are in {series(largest)}."
 
 
-def _largest(figures: Figures, amounts: pd.Series) -> list[str]:
+def _largest(figures: Figures, amounts: pd.Series, most: int = _NAMED) -> list[str]:
     amounts = amounts[amounts.astype(float).round(figures.decimals) != 0]
-    amounts = amounts.sort_values(key=abs, ascending=False, kind="stable").head(_NAMED)
+    amounts = amounts.sort_values(key=abs, ascending=False, kind="stable").head(most)
     return [f"{name} ({figures.money(value, True)})" for name, value in amounts.items()]
 
 
@@ -148,6 +139,8 @@ def _stated(figures: Figures) -> Iterator[str]:
 
 
 def _beside_development(figures: Figures) -> Iterator[str]:
+    if figures.booked and figures.booked.steps:
+        return
     sums, periods = figures.book_movements.sum(), figures.period.many
     ultimates = "net ultimates" if figures.booked else "ultimate losses"
     if "new_origin" in sums:
@@ -162,14 +155,3 @@ def _beside_development(figures: Figures) -> Iterator[str]:
             f"{figures.period.heading}s that have left the data{whole} had "
             f"{figures.money(-sums['dropped_origin'])} of {ultimates}."
         )
-    if figures.booked and figures.booked.rolled:
-        # The roll-forward's exchange is on the reserve; the driver's is on the whole ultimate.
-        others = sums.reindex(["adjustment", "ulae", "margin"]).fillna(0.0)
-        others["exchange"] = figures.booked.rolled["exchange"]["net"]
-        others = others[others.round(figures.decimals) != 0]
-        parts = [
-            f"{figures.period.driver_phrase(name)} ({figures.money(value, True)})"
-            for name, value in others.items()
-        ]
-        if parts:
-            yield f"The net reserve also moved with {series(parts)}."

@@ -20,6 +20,9 @@ _MOST_SENTENCES = 2
 def offsets(figures: Figures) -> Iterator[str]:
     """For the drivers in which most is hidden or, if there are none, for the change as a whole."""
     development = figures.book_development
+    if figures.is_held:
+        # Holding only reverses the other drivers.
+        development = development.drop(columns="override", errors="ignore")
     found = [
         _offset(figures, _subject(figures, driver), amounts)
         for driver, amounts in development.items()

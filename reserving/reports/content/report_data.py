@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Protocol
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.report import ReportSettings
+
+
+def among(names: pd.Series, chosen: Iterable[str]) -> pd.Series:
+    """`names.isin(chosen)`, which pandas is slow at when many are chosen."""
+    wanted = pa.array(list(chosen), pa.large_string())
+    found = pc.is_in(pa.array(names, pa.large_string()), wanted)
+    return pd.Series(found.to_numpy(zero_copy_only=False), names.index)
 
 
 class Reader(Protocol):
@@ -33,6 +42,7 @@ class ReportData:
     reader: Reader
     chosen: Sequence[str] | None = None
     assumptions_of: Callable[[str], Assumptions | None] = lambda run_id: None
+    _whole: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def valuation_date(self) -> date:
@@ -43,12 +53,23 @@ class ReportData:
         return self.earlier[0]["valuation_date"] if self.earlier else None
 
     def view(self, name: str, segments: Sequence[str] | None = None) -> pd.DataFrame:
-        return self.reader(name, self.run["run_id"], self.chosen if segments is None else segments)
+        """A view's rows: by default for all the report's segments, which are read only once."""
+        if segments is not None and not self._are_all(segments):
+            if name not in self._whole:
+                return self.reader(name, self.run["run_id"], segments)
+            rows = self._whole[name]
+            return rows[rows["segment"].isna() | among(rows["segment"], segments)]
+        if name not in self._whole:
+            self._whole[name] = self.reader(name, self.run["run_id"], self.chosen)
+        return self._whole[name].copy(deep=False)
+
+    def _are_all(self, segments: Sequence[str]) -> bool:
+        return len(segments) == len(self.view("segments"))
 
     def prior_view(self, name: str, segments: Sequence[str] | None = None) -> pd.DataFrame:
         """The prior valuation's rows of a view. There are none at a first valuation."""
         if not self.earlier:
-            return self.view(name, []).iloc[:0]
+            return (self._whole[name] if name in self._whole else self.view(name, [])).iloc[:0]
         chosen = self.chosen if segments is None else segments
         return self.reader(name, self.earlier[0]["run_id"], chosen)
 

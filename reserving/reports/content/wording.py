@@ -11,7 +11,7 @@ from datetime import date
 import pandas as pd
 
 from reserving.core.amounts import amount
-from reserving.core.periods import origin_label
+from reserving.core.periods import month_start, origin_label
 
 DRIVER_NAMES = {
     "exchange": ("Exchange", "exchange rates"),
@@ -115,10 +115,7 @@ class PeriodName:
             text = (self.any if found["article"] else self.one) + (found["plural"] or "")
             return capital(text) if found[0][0].isupper() else text
 
-        return _ORIGIN_IN_PROSE.sub(replace, message)
-
-    def reword_all(self, messages: pd.Series) -> pd.Series:
-        return messages.map({text: self.reword(text) for text in messages.unique()}).astype("str")
+        return _ORIGIN_IN_PROSE.sub(replace, message) if "rigin" in message else message
 
 
 def in_driver_order(drivers: Iterable[str]) -> list[str]:
@@ -180,10 +177,12 @@ def series(items: Sequence[str]) -> str:
 
 def origin_labels(rows: pd.DataFrame, origin_months: pd.Series) -> pd.Series:
     """The label of each row's origin, such as 1989 or 1989Q3, given each segment's length."""
-    months = rows["segment"].map(origin_months).fillna(1).astype(int)
-    codes, kinds = pd.MultiIndex.from_arrays([rows["origin"], months]).factorize()
-    labels = pd.array([origin_label(day.date(), length) for day, length in kinds], dtype="str")
-    return pd.Series(labels[codes], index=rows.index)
+    segment, names = pd.factorize(rows["segment"])
+    lengths = origin_months.reindex(names).fillna(1).to_numpy(dtype=int)[segment]
+    starts = rows["origin"].to_numpy().astype("datetime64[M]").astype(int)
+    codes, kinds = pd.factorize(starts * 100 + lengths)
+    labels = [origin_label(month_start(kind // 100), kind % 100) for kind in kinds.tolist()]
+    return pd.Series(pd.array(labels, dtype="str")[codes], index=rows.index)
 
 
 def with_origin_labels(message: str, origin_months: int) -> str:
@@ -192,4 +191,4 @@ def with_origin_labels(message: str, origin_months: int) -> str:
     def label(found: re.Match[str]) -> str:
         return found[1] + origin_label(date(int(found[2]), int(found[3]), 1), origin_months)
 
-    return _ORIGIN_AS_MONTH.sub(label, message)
+    return _ORIGIN_AS_MONTH.sub(label, message) if "-" in message else message

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import functools
 import hashlib
-import json
+from collections import defaultdict
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -30,14 +30,14 @@ from reserving.reports.content import (
 )
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.roll_forward import roll_forward
-from reserving.reports.page.details import chunks, columns_json, pack, packed_details
+from reserving.reports.page.details import chunks, packed_details
+from reserving.reports.page.packing import numbers_of, pack, pack_tables
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("format", "tables", "charts", "development", "results", "segment", "page")
 _NOT_OF_A_SEGMENT = rf"({'|'.join(['data', 'mapping', 'treaties', 'ulae', *OF_THE_LEDGER])})\b"
 """The keys that a segment's own pages leave out, since they do not bear on its projection."""
 _ATTENTION_SHOWN = 10
-_UNSIGNABLE_SHOWN = 4
 _SUBTOTALS_SHOWN = 10
 _LEDGER_ROWS_SHOWN = 40
 _EXPLAINED_ROWS_SHOWN = 12
@@ -59,7 +59,7 @@ def write_page(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
         booked=figures.booked,
         ledger_rows_shown=_LEDGER_ROWS_SHOWN,
         subtotals_shown=_SUBTOTALS_SHOWN,
-        unsignable=figures.unsignable.head(_UNSIGNABLE_SHOWN),
+        unsignable=summarise(figures.unsignable),
         story=narrative.story(figures),
         notes=notes.notes(figures),
         carried=notes.carried_comparison(figures),
@@ -80,7 +80,7 @@ def write_page(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
         script=Markup(script),
         script_hashes=[_digest(script.encode()), plotly_hash],
         plotly=Markup(plotly),
-        book=Markup(pack(_book(figures, flagged).encode())),
+        book=Markup(_book(figures, flagged)),
         details=map(Markup, packed_details(figures)),
     )
     with path.open("wb") as file:
@@ -88,7 +88,7 @@ def write_page(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
 
 
 def _book(figures: Figures, flagged: pd.DataFrame) -> str:
-    """What the page's script needs before any segment is opened, as JSON."""
+    """What the page's script needs before any segment is opened, packed."""
     segments = figures.segments.assign(
         chunk=chunks(figures),
         at_stake=pd.Series(range(len(flagged), 0, -1), flagged.index),
@@ -123,8 +123,7 @@ def _book(figures: Figures, flagged: pd.DataFrame) -> str:
         "driverNames": {name: figures.period.driver_heading(name) for name in names},
         "cashYears": cash.YEARS,
     }
-    texts = ",".join(f'"{name}":{columns_json(frame)}' for name, frame in tables.items())
-    return f'{{"facts":{json.dumps(facts)},"tables":{{{texts}}}}}'
+    return pack_tables({name: numbers_of(frame) for name, frame in tables.items()}, facts=facts)
 
 
 def _period_names(segments: pd.DataFrame) -> pd.Series:
@@ -144,9 +143,11 @@ def _reserve_by_year(figures: Figures) -> pd.Series:
 def _rules(figures: Figures) -> list[dict[str, Any]]:
     """Each rule's counts, with its largest findings."""
     rows = figures.findings
-    shown = rows.groupby(["severity", "rule"]).head(_FINDINGS_SHOWN).groupby(["severity", "rule"])
+    shown = defaultdict(list)
+    for row in rows.groupby(["severity", "rule"]).head(_FINDINGS_SHOWN).itertuples():
+        shown[row.severity, row.rule].append(row)
     return [
-        {**rule, "shown": list(shown.get_group((rule["severity"], rule["rule"])).itertuples())}
+        {**rule, "shown": shown[rule["severity"], rule["rule"]]}
         for rule in summarise(rows).to_dict("records")
     ]
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.report_data import among
 from reserving.reports.content.wording import capital, origin_labels, percent, words
 from reserving.reports.workbook.spreadsheet import Column, Spreadsheet, columns_of
 
@@ -43,7 +44,7 @@ def write_link_ratios(book: Spreadsheet, figures: Figures) -> None:
 def write_method_ultimates(book: Spreadsheet, figures: Figures) -> None:
     """The methods with weight come first. The others are in a group that starts closed."""
     shown = figures.sizes.largest(figures.origins.groupby("segment").size(), _METHOD_ORIGINS)
-    rows = figures.origins[figures.origins["segment"].isin(shown)].set_index(_BY_ORIGIN)
+    rows = figures.origins[among(figures.origins["segment"], shown)].set_index(_BY_ORIGIN)
     ultimates = method_ultimates(figures, shown).reindex(rows.index).dropna(axis=1, how="all")
     used = [name for name in methods_in_use(figures, shown) if name in ultimates]
     others = [name for name in ultimates if name not in used and not name.endswith("to_date")]

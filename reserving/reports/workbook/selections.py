@@ -14,6 +14,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from reserving.assumptions.section import MEASURES
 from reserving.methods.registry import method_names
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.report_data import among
 from reserving.reports.content.wording import words
 from reserving.reports.workbook import evidence
 from reserving.reports.workbook.spreadsheet import (
@@ -97,7 +98,7 @@ def _origin_rows(
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
     """The rows, the headings of the columns beside their ultimate, and those of their weights."""
     keys = ["segment", "origin"]
-    rows = figures.origins[figures.origins["segment"].isin(segments)].set_index(keys)
+    rows = figures.origins[among(figures.origins["segment"], segments)].set_index(keys)
     ultimates = evidence.method_ultimates(figures, segments).reindex(rows.index)
     on_ratio = [f"{measure}_expected_loss" for measure in reversed(MEASURES)]
     expected = ultimates.reindex(columns=on_ratio).bfill(axis=1)[on_ratio[0]]

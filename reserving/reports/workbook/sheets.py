@@ -199,7 +199,6 @@ def _findings(book: Spreadsheet, figures: Figures) -> None:
         rows = rows[~is_note]
         note = f"Warnings only. The findings view has {is_note.sum():,} more, for information."
     names = ["severity", "rule", "segment", "message", "source"]
-    rows = rows.assign(message=figures.period.reword_all(rows["message"]))
     columns = [Column(name.title(), rows[name]) for name in names]
     columns.append(Column("Amount in question", rows["amount"], "amount"))
     order = "Results to check before signing come first, then warnings by their amount."

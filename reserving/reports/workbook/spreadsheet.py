@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -13,6 +14,9 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_range
 
+from reserving.core.arrays import finite
+from reserving.reports.workbook.bodies import Body, save_with_bodies, shortened
+
 HEADER_ROW = 4
 """Above it are the title, the version, a note and the totals, which so stay in view."""
 MOST_ROWS = 1_048_576 - HEADER_ROW - 1
@@ -22,7 +26,6 @@ Kind = Literal["text", "amount", "change", "factor", "percent"]
 _FROZEN_WIDTH = 44
 _PAGE_WIDTH = 250
 """The characters that can be read across a printed page."""
-_LONGEST_TEXT = 32_767
 
 
 @dataclass(frozen=True)
@@ -48,24 +51,23 @@ def filled(*columns: Column) -> list[Column]:
 
 @dataclass
 class Spreadsheet:
-    """A workbook being written. Rows go straight to disk, so write each sheet from the top down."""
+    """A workbook being written. The file appears when it is closed."""
 
     path: Path
     subtitle: str
     decimals: int
     created: datetime
     _formats: dict[str, Any] = field(default_factory=dict)
+    _bodies: dict[int, Body] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        options = {"constant_memory": True, "tmpdir": str(self.path.parent), "use_zip64": True}
-        self.book = xlsxwriter.Workbook(self.path, options)
+        self._file = io.BytesIO()
+        self.book = xlsxwriter.Workbook(self._file, {"in_memory": True})
         self.book.set_properties({"created": self.created})
 
     def close(self) -> None:
-        try:
-            self.book.close()
-        except xlsxwriter.exceptions.FileCreateError as error:
-            raise error.args[0] from None
+        self.book.close()
+        save_with_bodies(self._file, self._bodies, self.path)
 
     def style(self, kind: Kind = "text", **more: Any) -> Any:
         number = f"#,##0{'.' + '0' * self.decimals if self.decimals else ''}"
@@ -91,7 +93,7 @@ class Spreadsheet:
         return sheet
 
     def text(self, sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-        text = text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 1]}…"
+        text = shortened(text)
         if text.startswith("<r>"):
             # XlsxWriter would take this for its own markup, unless it comes in pieces.
             pieces = [text[0], text[1], text[2:], *([style] if style else [])]
@@ -133,7 +135,12 @@ class Spreadsheet:
             self.text(
                 sheet, HEADER_ROW, n, column.heading, self.style(align=align, valign="top", **look)
             )
-        self._rows(sheet, columns)
+        self._bodies[sheet.index] = Body(
+            HEADER_ROW + 1,
+            [column.values.iloc[:MOST_ROWS] for column in columns],
+            [column.kind == "text" for column in columns],
+            [self.style(column.kind) for column in columns],
+        )
         sheet.freeze_panes(HEADER_ROW + 1, frozen)
         sheet.repeat_rows(HEADER_ROW)
         sheet.autofilter(HEADER_ROW, 0, last, len(columns) - 1)
@@ -156,34 +163,12 @@ class Spreadsheet:
                 total = float(column.values.iloc[:MOST_ROWS].sum())
                 sheet.write_formula(row, n, formula, self.style(column.kind, bold=True), total)
 
-    def _rows(self, sheet: Any, columns: Sequence[Column]) -> None:
-        """Write the table's body, skipping empty cells."""
-        styles = [self.style(column.kind) for column in columns]
-        is_text, write_number = [c.kind == "text" for c in columns], sheet.write_number
-        block = 1 + 200_000 // len(columns)
-        for start in range(0, min(len(columns[0].values), MOST_ROWS), block):
-            parts = [c.values.iloc[start : min(start + block, MOST_ROWS)] for c in columns]
-            present = [
-                part.notna() if text else np.isfinite(part.astype(float))
-                for part, text in zip(parts, is_text, strict=True)
-            ]
-            values = [part.tolist() for part in parts]
-            rows, places = np.nonzero(np.column_stack(present))
-            top = HEADER_ROW + 1 + start
-            for row, n in zip(rows.tolist(), places.tolist(), strict=True):
-                if is_text[n]:
-                    self.text(sheet, top + row, n, values[n][row], styles[n])
-                else:
-                    write_number(top + row, n, values[n][row], styles[n])
-
     def _width(self, column: Column) -> float:
-        values = column.values.dropna()
         heading = max(map(len, column.heading.split()), default=0) + 4
-        if values.empty:
-            return max(heading, 10)
         if column.kind == "text":
-            return max(heading, min(values.astype("str").str.len().max() + 3, 90))
-        sizes = values.astype(float).abs()
-        largest = sizes.sum() if column.total else sizes.max()
+            texts = pd.factorize(column.values)[1].tolist()
+            return max(heading, min(max((len(str(text)) for text in texts), default=7) + 3, 90))
+        sizes = finite(np.abs(column.values.to_numpy(dtype=float, na_value=np.nan)), 0.0)
+        largest = sizes.sum() if column.total else sizes.max(initial=0.0)
         decimals = {"factor": 4, "percent": 4}.get(column.kind, self.decimals)
         return max(heading, 10, min(len(f"{largest:,.{decimals}f}") + 3, 30))

@@ -80,9 +80,10 @@ def write_summary(book: Spreadsheet, figures: Figures) -> None:
         page.prose(caution, bold=True)
     for found in figures.unsignable.head(_UNSIGNABLE_SHOWN).itertuples():
         place = f"{found.segment}: " if pd.notna(found.segment) else ""
-        text = f"Check before signing. {place}{figures.period.reword(found.message)}"
+        text = f"Check before signing. {place}{found.message}"
         page.prose(text, font_color="#B23C2A")
-    page.prose(" ".join([*narrative.story(figures), *notes.notes(figures)]))
+    for paragraph in filter(None, [*narrative.story(figures), " ".join(notes.notes(figures))]):
+        page.prose(paragraph)
     if figures.booked:
         _booked(page, figures.booked)
     elif figures.alike:
@@ -122,7 +123,7 @@ def _booked(page: _Page, booked: Booked) -> None:
         for line in lines:
             page.line(line.name, line.amounts[booked.bases].tolist(), kind, line.is_total)
 
-    exhibit("From projected losses to the booked reserve", booked.bridge)
+    exhibit("From projected losses to the booked reserve", [*booked.bridge, *booked.case_and_ibnr])
     for level in booked.levels:
         total = Line("Total", booked.total, is_total=True)
         exhibit(f"Booked reserve by {level}", [*booked.largest(level, _SUBTOTALS_SHOWN), total])

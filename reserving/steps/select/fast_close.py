@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from reserving.assumptions import Assumptions
+from reserving.core.amounts import amount, decimals_for
 from reserving.core.arrays import Floats
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_end
@@ -62,9 +63,9 @@ def _record_held(
     tables.add("held_ultimates", rows)
     any_held, total = np.asarray(is_held.any(axis=1)), held.total(difference)
     messages = [
-        f"The prior ultimates are held. A refit would have moved them by {amount:+,.0f}: see "
-        "held_ultimates."
-        for amount in total[any_held]
+        "The prior ultimates are held. A refit would have moved them by "
+        f"{amount(moved, decimals_for([whole]), signed=True)}: see held_ultimates."
+        for moved, whole in zip(total[any_held], held.total(held.ultimate)[any_held], strict=True)
     ]
     tables.add("findings", held.flag(any_held, "ultimates_held", "warning", messages, total))
 

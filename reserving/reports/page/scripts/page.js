@@ -9,15 +9,26 @@ const byId = (id) => document.getElementById(id);
 async function unpack(id) {
   const text = atob(byId(id).textContent), bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).text();
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
 }
 
-/** Columns as records: all, or those of the segment at a position. */
-function records(columns, position) {
-  const entries = Object.entries(columns), first = entries[0][1], found = [];
-  for (let i = 0; i < (first.codes ?? first).length; i++) {
-    if (position !== undefined && columns.segment[i] !== position) continue;
-    found.push(Object.fromEntries(entries.map(([name, c]) => [name, c.codes ? (c.names[c.codes[i]] ?? null) : c[i]])));
+/** What packing.py packed: its header, with the `values` of each table's columns. */
+async function unpackTables(id) {
+  const buffer = await unpack(id), end = 4 + new DataView(buffer).getUint32(0, true);
+  const header = JSON.parse(new TextDecoder().decode(buffer.slice(4, end))), body = buffer.slice(end);
+  for (const { height, columns } of Object.values(header.tables)) {
+    for (const column of Object.values(columns)) column.values = new window[column.type](body, column.start, height);
+  }
+  return header;
+}
+
+/** A table's rows as records: all, or those of the segment at a position. */
+function records({ height, columns }, position) {
+  const entries = Object.entries(columns), found = [];
+  const value = ({ names, values }, i) => (names ? (names[values[i]] ?? null) : known(values[i]) ? values[i] : null);
+  for (let i = 0; i < height; i++) {
+    if (position !== undefined && columns.segment.values[i] !== position) continue;
+    found.push(Object.fromEntries(entries.map(([name, column]) => [name, value(column, i)])));
   }
   return found;
 }
@@ -25,8 +36,8 @@ function records(columns, position) {
 async function openSegments(segments) {
   const pages = [];
   for (const segment of segments) {
-    const tables = Object.entries(JSON.parse(await unpack(`chunk-${segment.chunk}`)));
-    const data = Object.fromEntries(tables.map(([name, columns]) => [name, records(columns, segment.position)]));
+    const tables = Object.entries((await unpackTables(`chunk-${segment.chunk}`)).tables);
+    const data = Object.fromEntries(tables.map(([name, packed]) => [name, records(packed, segment.position)]));
     pages.push(segmentPages(segment, { history: [], ...data }));
   }
   byId("opened").querySelectorAll(".chart").forEach((node) => Plotly.purge(node));
@@ -108,18 +119,18 @@ function listen() {
     history.replaceState(null, "", "#opened");
     byId("opened").scrollIntoView();
   }));
-  addEventListener("beforeprint", () => (byId("defaults").open = true));
+  addEventListener("beforeprint", () => document.querySelectorAll("#defaults, #noted").forEach((node) => (node.open = true)));
   addEventListener("hashchange", () => inTurn(followLink));
 }
 
 inTurn(async () => {
-  const { facts: given, tables } = JSON.parse(await unpack("book"));
+  const { facts: given, tables } = await unpackTables("book");
   Object.assign(facts, given);
-  for (const [name, columns] of Object.entries(tables)) book[name] = records(columns);
+  for (const [name, packed] of Object.entries(tables)) book[name] = records(packed);
   book.segments.forEach((s, position) => Object.assign(s, { position, text: [s.name, s.company, s.line].join(" ").toLowerCase() }));
   drawList();
   listen();
-  document.head.append(element("script", await unpack("plotly")));
+  document.head.append(element("script", new TextDecoder().decode(await unpack("plotly"))));
   const byYear = () => bars(pluck(book.years, "year"), pluck(book.years, "reserve"));
   if (byId("overview")) waiting.push([byId("overview"), facts.hasPrior ? waterfall(book.drivers, facts.sense) : byYear()]);
   if (book.segments.length === 1) await openSegments(book.segments);

@@ -10,7 +10,7 @@ function segmentPages(segment, data) {
     "article.segment", { id: `segment-${segment.position}` },
     element("header", element("h2", title, element("small", about.filter(Boolean).join(" · "))), several && element("a", { href: "#segments" }, "Back to the list")),
     several && [headline(segment, data.reserves.some((r) => r.estimated)), status],
-    several && data.findings.filter((f) => f.tier === "unsignable").map((f) => element("p.alert", f.message)),
+    several && data.findings.filter((f) => f.tier === "unsignable").map((f) => element("p.alert.caution", f.message)),
     reservesSection(segment, data),
     judgementSection(segment, data),
     facts.hasPrior && movementSection(segment, data),
