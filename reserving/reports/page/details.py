@@ -26,6 +26,7 @@ _COLUMNS = {
     "origin_factors": "measure origin age_months factor cdf intercept",
     "link_averages": f"measure age_months {_AVERAGES}",
     "credibility": "measure age_months to_age_months pool_factor own_weight",
+    "benchmarks": "measure age_months line factor cdf is_used",
     "average_reserves": "measure average reserve",
     "tails": "measure method selected factor std_error r_squared",
     "estimates": "origin method ultimate",

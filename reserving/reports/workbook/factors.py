@@ -37,9 +37,17 @@ def write_factors(book: Spreadsheet, figures: Figures) -> None:
         lines[f"Plus an amount{whose}"] = own["intercept"].where(own["intercept"] != 0)
         lines[f"To ultimate{whose}"] = own["cdf"]
         tails[f"Selected{whose}"] = own.loc[own["is_tail"], "factor"].droplevel("age_months")
+    if len(benchmark := view("benchmarks", shown).set_index(_KEYS)):
+        lines["Industry benchmark"] = benchmark["factor"].where(~benchmark["is_tail"])
+        lines["Benchmark to ultimate"] = benchmark["cdf"]
+        at_end = benchmark.loc[benchmark["is_tail"], "factor"]
+        tails["Industry benchmark"] = at_end.droplevel("age_months")
+        note += " Benchmarks are from the CAS Loss Reserve Database (Meyers and Shi)."
 
     wide = pd.concat(lines, names=["row"]).dropna().unstack("age_months").sort_index(axis=1)
-    rows = wide.assign(tail=pd.concat(tails).reindex(wide.index)).reset_index()
+    # A triangle of one age has a tail and no links.
+    beyond = pd.concat(tails, names=["row"]).dropna()
+    rows = wide.join(beyond.rename("tail"), how="outer").reset_index()
     rows = rows.assign(place=rows["row"].map(list(lines).index))
     rows = rows.sort_values(["segment", "measure", "place"])
     columns = [

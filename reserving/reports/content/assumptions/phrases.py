@@ -16,6 +16,7 @@ _SUBJECTS = {
     "quarter_end": "Part-years",
     "development": "Development factors",
     "pool": "Peers",
+    "benchmark": "Industry benchmark",
     "expected": "Expected losses",
     "joint": "Joint paid and reported model",
     "cashflows": "Discounting",
@@ -51,7 +52,10 @@ _PHRASES: dict[str, str | dict[Any, str]] = {
     r"development\.floor": "no factor below {value}",
     r"development\.smooth_from": "smoothed from {value} months",
     r"pool\.name": "peers are the pool named {value}",
+    r"benchmark\.line": "the one for {value}",
+    r"benchmark\.use": {True: "used at any age", False: "never used"},
     r"tail\.method": {
+        "benchmark": "the industry benchmark's",
         "none": "no tail",
         "constant": "a stated factor",
         "guarded": "a tail that is not stated is fitted by the guarded rule",

@@ -24,7 +24,7 @@ function developmentSection(segment, data, measure) {
     label, cell: (age) => (cell(origin, age + step).estimated ? null : linkCell(loss(origin, age), loss(origin, age + step), residual(origin, age))),
   }));
   const summary = averageLines(own("link_averages"), factors, own("credibility").filter((c) => c.to_age_months === c.age_months + step));
-  summary.push(...originLines(own("origin_factors"), data.reserves));
+  summary.push(...originLines(own("origin_factors"), data.reserves), ...benchmarkLines(own("benchmarks")));
   const link = (age) => (age === ages.at(-1) ? "Tail" : `${age}–${age + step}`);
   const given = [...new Set(data.triangles.filter((r) => known(r[measure])).map((r) => r.age_months))];
 
@@ -36,6 +36,7 @@ function developmentSection(segment, data, measure) {
     element("h4", "Link ratios, averages and the selection"),
     panels(capital(segment.period), ages, link, [...ratios, ...summary], [...recent(ratios), ...summary]),
     note("Red ratios are above their age’s volume-weighted average and blue ones below, deepest at two standard deviations. Ratios struck through are left out of the selection.", own("credibility").length > 0 && " The selection is weighed by credibility, so it may differ from every average."),
+    benchmarkNote(own("benchmarks")),
     pair(tailTables(own("tails"), own("average_reserves"), ages.at(-1), measure), residualChart(segment, own("residuals"), measure)),
   ];
 }
@@ -86,6 +87,18 @@ function averageLines(averages, factors, credibility) {
     ...selectedLines("Selected", factors),
     { label: "Developed", cell: (age) => percent(ratio(1, selected(age).cdf)) },
   ];
+}
+
+function benchmarkLines(benchmark) {
+  if (!benchmark.length) return [];
+  const find = lookup(benchmark, "age_months");
+  return [factorLine("Industry benchmark", find, "factor", "first"), factorLine("Benchmark to ultimate", find, "cdf")];
+}
+
+function benchmarkNote(benchmark) {
+  if (!benchmark.length) return null;
+  const use = benchmark.some((b) => b.is_used) ? "The selection relies on it." : "It is shown for comparison, and plays no part in the selection.";
+  return note(`The industry benchmark is for the line ${benchmark[0].line}: a typical US company of 1988 to 2007, from the CAS Loss Reserve Database (Meyers and Shi). ${use}`);
 }
 
 function tailTables(tails, reserves, age, measure) {
