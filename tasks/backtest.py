@@ -6,13 +6,14 @@ from datetime import date
 
 from expectations.inputs import check_inputs
 from reserving.core.findings import combine, refuse_if_critical
+from reserving.core.progress import begin
 from reserving.core.results import Result
 from reserving.steps.backtest import backtest
 from reserving.steps.graph import leading_to
 from reserving.steps.review import Review
 from tasks.runtime.code import code_hash, release
 from tasks.runtime.own_methods import methods_of_run
-from tasks.runtime.run import PROGRESS, Outcome, Output, Run
+from tasks.runtime.run import Outcome, Output, Run
 from tasks.runtime.task import task
 from warehouse.database.refresh import refresh
 from warehouse.staging import ingest as staging
@@ -23,12 +24,12 @@ from warehouse.store.backtests import keep_backtest
 @task
 def look_back(run: Run) -> Output:
     """The review that could have been run at the date, on data checked as it would have been."""
-    PROGRESS.info("ingest")
+    begin("ingest")
     assert run.record.as_of is not None
     day, assumptions = date.fromisoformat(run.record.as_of), run.assumptions
     cells = staging.ingest(run.sources("data"), day, assumptions)
     reference = read_reference(run.sources("reference"), day)
-    PROGRESS.info("validate")
+    begin("validate")
     notes = [read.tables["findings"] for read in (cells, reference) if "findings" in read.tables]
     found = combine([*notes, check_inputs(cells.value, assumptions, None, run.sources("suite"))])
     refuse_if_critical(found)
@@ -43,7 +44,7 @@ def look_back(run: Run) -> Output:
 
 @task
 def score(run: Run, past: Output) -> Output:
-    PROGRESS.info("score")
+    begin("score")
     review, later = past.value, staging.all_cells(run.sources("data"), run.assumptions)
     needs = (later if need == "later" else review[need] for need in backtest.needs)
     tables = dict(backtest(review.assumptions, *needs).tables)
@@ -55,7 +56,7 @@ def score(run: Run, past: Output) -> Output:
 
 @task
 def keep_scores(run: Run, scores: Output) -> Outcome:
-    PROGRESS.info("store")
+    begin("store")
     record = run.record
     record.valuation_date, record.input_hash = record.as_of, scores.key
     record.assumptions_hash = run.assumptions.fingerprint()
