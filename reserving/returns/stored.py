@@ -68,4 +68,5 @@ class Stored:
         """Amounts by row of `ledger` as amounts by row of `rows`, shared as the reserve is."""
         place, name = self.rows["stored_row"].to_numpy(), f"{basis}_unpaid"
         whole = self.ledger[name].to_numpy(dtype=float)[place]
-        return values[place] * divide(self.rows[name].to_numpy(dtype=float), whole, 0.0)
+        shares = divide(self.rows[name].to_numpy(dtype=float), whole)
+        return values[place] * finite(shares, 1 / np.bincount(place)[place])

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.cashflows import CashflowSettings
 from reserving.core.arrays import Bools, Floats, Ints, Names, alike, divide, finite
 from reserving.data.attributes import completed
 from reserving.data.book import Book
@@ -104,15 +103,3 @@ def _shares(selection: Selection, months: Ints) -> Floats:
     left = np.where(left < _NEGLIGIBLE, 0.0, left)
     left[..., -1] = 0.0
     return -np.diff(left, axis=-1)
-
-
-def discount_factors(settings: CashflowSettings, months: Floats) -> Floats:
-    """What a payment so many months from now is worth today, for each unit.
-
-    Rates are annual and effective. A curve gives spot rates, and is level beyond its ends.
-    """
-    rates: Floats | float = settings.rate or 0.0
-    if settings.curve:
-        terms = sorted(settings.curve)
-        rates = np.interp(months, terms, [settings.curve[term] for term in terms])
-    return np.power(1 + rates, -months / 12)

@@ -6,8 +6,6 @@ from typing import Literal
 
 from reserving.assumptions.sections.discounting import Discounting, Rate
 
-__all__ = ["CashflowSettings", "Rate"]
-
 
 class CashflowSettings(Discounting):
     inflation_stress: Rate = 0.01

@@ -19,6 +19,7 @@ ANY_CURRENCY = "*"
 _TERM = re.compile(r"(\d+(?:\.\d+)?) ?(y|years?|m|months?)?", re.IGNORECASE)
 _LONGEST_TERM = 1800
 """In months. A larger number is a year, and so a valuation date."""
+_MOST_YEARS = 150
 _VALUE_HEADING = re.compile(r".*(rate|spot|yield|value).*", re.IGNORECASE)
 
 
@@ -44,7 +45,9 @@ class Discounting(Section):
         if not isinstance(curves, dict):
             return curves
         table: dict[date, dict[str, dict[int, Any]]] = {}
-        for keys, rate in _leaves(curves):
+        leaves = list(_leaves(curves))
+        _refuse_years({key for keys, _ in leaves for key in keys})
+        for keys, rate in leaves:
             day, currency, term = _place(keys)
             if table.setdefault(day, {}).setdefault(currency, {}).setdefault(term, rate) != rate:
                 raise ValueError(f"{'.'.join(keys)} is given twice. Keep one rate")
@@ -63,6 +66,20 @@ def _leaves(table: Mapping[Any, Any], path: tuple[str, ...] = ()) -> Iterator[tu
     for key, value in table.items():
         keys = (*path, str(key).strip())
         yield from _leaves(value, keys) if isinstance(value, Mapping) else [(keys, value)]
+
+
+def _refuse_years(keys: set[str]) -> None:
+    """Refuse plain terms that look like years, which as months would give the wrong rates.
+
+    Terms in months are whole quarters after the first few, unless they run far past 150.
+    """
+    terms = {int(key) for key in keys if key.isdigit() and int(key) <= _LONGEST_TERM}
+    longer = {term for term in terms if term > 3}
+    if min(terms, default=12) <= 2 and max(terms) <= _MOST_YEARS and any(t % 3 for t in longer):
+        raise ValueError(
+            f"terms from {min(terms)} to {max(terms)} may be years or months. Say which, like "
+            f"{max(terms)}y or {max(terms)}m"
+        )
 
 
 def _place(keys: tuple[str, ...]) -> tuple[date, str, int]:

@@ -25,7 +25,7 @@ from reserving.returns.development.from_data import levels_at
 from reserving.returns.stored import Stored
 
 NOT_STORED = (
-    "No stored valuation at this year-end has the estimate. Publish that date, or keep a renamed "
+    "No stored valuation at that year-end has the estimate: publish the date, or keep a renamed "
     "class in [mapping]."
 )
 NO_CELL = "The data lacks paid losses at this year-end, or at the one before."

@@ -76,9 +76,10 @@ def openings(booked: Booked, stored: Stored) -> dict[str, Opening]:
 
 
 def spread(totals: Floats, classes: Ints, values: Floats) -> Floats:
-    """Each class's total among its rows, by the size of their present values."""
+    """Each class's total among its rows, by the size of their present values, or else equally."""
     sizes = np.abs(finite(values, 0.0))
-    return totals[classes] * divide(sizes, sum_by(classes, sizes, len(totals))[classes], 0.0)
+    shares = divide(sizes, sum_by(classes, sizes, len(totals))[classes])
+    return totals[classes] * finite(shares, 1 / np.bincount(classes)[classes])
 
 
 def _has_curves_of(today: Assumptions, stored: Stored) -> bool:
@@ -113,6 +114,6 @@ def _parts_today(booked: Booked, stored: Stored, parts: pd.DataFrame) -> pd.Data
     """Those parts whose segments go on, each under the name and currency of its successor."""
     regrouping, today = stored.regrouping, completed(booked.book.segments)
     names = {old: split.parts[0] for old, split in regrouping.splits.items()}
-    segment = parts["segment"].map(names | dict(regrouping.renamed)).fillna(parts["segment"])
+    segment = parts["segment"].replace(names | dict(regrouping.renamed))
     parts = parts.assign(segment=segment, currency=segment.map(today["currency"]))
     return parts[segment.isin(today.index)]
