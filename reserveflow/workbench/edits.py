@@ -115,10 +115,11 @@ def _set_tail(edit: Edit, own: OwnTables) -> None:
     tail, values = own.settings().tail, {str(edit.measure): edit.value, "from_age": edit.age}
     if getattr(tail, other) is not None and tail.from_age not in (None, edit.age):
         # Both tails are stated from one age, so the other must be restated from the new one.
-        if edit.other_tail is None:
+        # From a later age that cannot be done, as the stated tail also sets the links between.
+        if edit.other_tail is None or (tail.from_age or 0) < (edit.age or 0):
             raise UsageError(
                 f"The {other} tail is stated from {tail.from_age} months, and both tails share "
-                "that age. Choose a tail method first."
+                "that age. On the Tail tab, type the factor from that age, or choose a method."
             )
         values[other] = edit.other_tail
     own.state(("tail",), values)

@@ -157,7 +157,11 @@ class Engine:
     ) -> Selection:
         names = batch.segments.tolist()
         own = self.names.for_segments(document, names)
-        peers = [np.stack([p.factor, p.count, p.trust]).tobytes() for p in pooled.peers.values()]
+        peers = [
+            array.tobytes()
+            for p in pooled.peers.values()
+            for array in (p.factor, p.count, p.trust, p.on_benchmark)
+        ]
 
         def select() -> Selection:
             one = replace(book, batches=(batch,))

@@ -13,6 +13,7 @@ from reserving.assumptions.by_segment import BySegment
 from reserving.core.arrays import Bools, Floats, Ints, divide, sum_where
 from reserving.data.triangles import Grid, Triangles
 from reserving.development.averaging import usual_links
+from reserving.development.benchmarks.benchmark import Benchmark
 from reserving.development.curves import fit_curve
 from reserving.development.link_ratios import pairs
 from reserving.development.tails.candidate import TailChoices, TailInputs
@@ -41,6 +42,7 @@ def measure_view(
         "deviations": _deviations(cumulative, pairs(cumulative) & ~left_out)[0, present],
         "averages": _averages(cumulative, left_out),
         "peers": _peers(review, segment, measure, grid),
+        "benchmark": _benchmark(development.benchmark, grid.ages),
         "selected": np.append(development.links.age_to_age[0], development.tail.factor),
         "is_typed": [
             *(age in fixed for age in grid.ages[:-1].tolist()),
@@ -87,6 +89,13 @@ def _peers(review: Review, segment: str, measure: str, grid: Grid) -> list[float
     return [
         factors.get((segment, measure, age, age + grid.step)) for age in grid.ages[:-1].tolist()
     ]
+
+
+def _benchmark(benchmark: Benchmark | None, ages: Ints) -> Floats:
+    """The industry's factors and tail, where the segment's line has them."""
+    if benchmark is None or not benchmark.exists[0]:
+        return np.empty(0)
+    return np.append(benchmark.factors(ages)[0], benchmark.tail(ages[-1]))
 
 
 def _candidates(rows: pd.DataFrame, segment: str, measure: str) -> list[dict[str, Any]]:

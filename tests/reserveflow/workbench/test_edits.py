@@ -96,14 +96,25 @@ def test_a_loss_ratio_moves_bornhuetter_ferguson(tiny):
     assert last["ultimate"] == pytest.approx(120 + 0.7 * 400 * (1 - 1 / (1.75 * 1.1)))
 
 
-@pytest.mark.parametrize("age", [24, 48])
-def test_a_new_tail_leaves_the_other_as_it_was_though_that_was_from_another_age(tiny, age):
-    text = PLAIN + f"[segments.all.tail]\npaid = 1.2\nreported = 1.15\nfrom_age = {age}\n"
-    page = opened(tiny, text)
+def test_a_new_tail_leaves_the_other_as_it_was_though_that_was_from_another_age(tiny):
+    text = PLAIN + "[segments.all.tail]\npaid = 1.2\nreported = 1.15\nfrom_age = {}\n"
+    page = opened(tiny, text.replace("{}", "24"))
+    with pytest.raises(UsageError, match="type the factor from that age"):
+        page.edit("tail", 1.05, measure="paid", age=36, other_tail=1.04)
+
+    page = opened(tiny, text.replace("{}", "48"))
     before = page.ask("view")["triangle"]["measures"]["reported"]["selected"]
     after = page.edit("tail", 1.05, measure="paid", age=36, other_tail=before[-1])["measures"]
     assert after["paid"]["selected"][-1] == pytest.approx(1.05)
     assert after["reported"]["selected"] == pytest.approx(before)
+
+
+def test_the_industrys_factors_are_offered_where_the_line_has_them(tiny):
+    assert opened(tiny, PLAIN).ask("view")["triangle"]["measures"]["paid"]["benchmark"] == []
+    named = PLAIN + '[benchmark]\nline = "wkcomp"\n'
+    offered = opened(tiny, named).ask("view")["triangle"]["measures"]["paid"]["benchmark"]
+    published = review(long_table(paid=PAID), named).tables("benchmarks")["benchmarks"]
+    assert offered == pytest.approx(published["factor"].tolist())
 
 
 def test_a_class_keeps_the_shared_exclusions_and_can_take_one_ratio_back(tiny):

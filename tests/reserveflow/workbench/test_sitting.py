@@ -1,5 +1,6 @@
 """The file stays the only source of truth, and no work is lost."""
 
+import shutil
 import tomllib
 
 import pytest
@@ -9,15 +10,21 @@ from reserving.core.errors import ReserveFlowError, UsageError
 from tasks.services.assumptions_file import ChangedMeanwhile
 from tests.reserveflow.workbench.support import Page, new_project, publish
 from tests.reserving.reports.support import small
+from warehouse.store.project import Project
 from warehouse.store.trust import grant, python_code
 
 HOUSE = "# The house view.\n[segments.all.tail]\npaid = 1.02  # agreed\nreason = 'Old'\n"
 FACTOR = {"measure": "paid", "age": 12}
 
 
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    return new_project(tmp_path_factory.mktemp("published"), small(), HOUSE)
+
+
 @pytest.fixture
-def project(tmp_path):
-    return new_project(tmp_path, small(), HOUSE)
+def project(published, tmp_path):
+    return Project.at(shutil.copytree(published.root, tmp_path / "project"))
 
 
 def notices(page):

@@ -4,9 +4,12 @@
 const AVERAGE_NAMES = {
   volume_all: "Volume, all", volume_5: "Volume, latest 5", volume_3: "Volume, latest 3",
   simple_all: "Simple, all", simple_5: "Simple, latest 5", simple_3: "Simple, latest 3",
-  ex_high_low: "Ex high and low", geometric: "Geometric", least_squares: "Least squares",
+  ex_high_low: "Ex high and low", median: "Median", geometric: "Geometric", least_squares: "Least squares",
 };
-const RULE_NAMES = { volume: "Volume-weighted", simple: "Simple", geometric: "Geometric", least_squares: "Least squares", linear: "Linear" };
+const RULE_NAMES = {
+  volume: "Volume-weighted", simple: "Simple", median: "Median", geometric: "Geometric",
+  least_squares: "Least squares", linear: "Linear", common_linear: "One line for all links",
+};
 const RECENT_ORIGINS = 24;
 /** A picked average is written to the file with this many decimals. */
 const FACTOR_DECIMALS = 6;
@@ -46,6 +49,7 @@ function factorsTab(triangle, measure) {
     ...(isCut ? ratios.slice(-RECENT_ORIGINS) : ratios),
     ...Object.entries(own.averages).map(([name, values], n) => offered(AVERAGE_NAMES[name] ?? words(name), values, n ? "" : "first")),
     ...(own.peers.some(known) ? [offered("Peers", own.peers, "")] : []),
+    ...(own.benchmark.some(known) ? [offered("Industry", own.benchmark, "")] : []),
     { label: "Selected", style: "chosen", cells: selected },
     ...(own.prior ? [offered("Prior valuation", own.prior, "")] : []),
     ...(own.published ? [offered("Published", own.published, "")] : []),
