@@ -5,7 +5,17 @@ import sys
 
 from benchmarks.measure import MISSED
 
-NAMES = ("methods", "bootstrap", "review", "quarters", "ingest", "cluster", "notebook", "workbench")
+NAMES = (
+    "methods",
+    "bootstrap",
+    "review",
+    "close",
+    "quarters",
+    "ingest",
+    "cluster",
+    "notebook",
+    "workbench",
+)
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(NAMES):
