@@ -7,9 +7,15 @@ from benchmarks.measure import MISSED
 
 NAMES = (
     "methods",
+<<<<<<< HEAD
     "bootstrap",
     "review",
     "close",
+=======
+    "judgement",
+    "bootstrap",
+    "review",
+>>>>>>> 896265e (TEAM-WIP)
     "quarters",
     "ingest",
     "cluster",

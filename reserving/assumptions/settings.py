@@ -154,5 +154,8 @@ PROJECT_WIDE = (
 )
 """Sections that cannot differ by segment."""
 
-BY_ROW = ("checks", "pool", "benchmark", "selection", "ulae", "reinsurance")
+BY_ROW = (
+    *("development", "tail", "expected", "origins", "movement"),
+    *("checks", "pool", "benchmark", "selection", "ulae", "reinsurance"),
+)
 """Sections that may differ within a batch. All others are the same for each of its segments."""

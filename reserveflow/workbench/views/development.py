@@ -12,8 +12,12 @@ from reserving.assumptions import Settings
 from reserving.assumptions.by_segment import BySegment
 from reserving.core.arrays import Bools, Floats, Ints, divide, sum_where
 from reserving.data.triangles import Grid, Triangles
+<<<<<<< HEAD
 from reserving.development.averaging import usual_links
 from reserving.development.benchmarks.benchmark import Benchmark
+=======
+from reserving.development.averaging import usual_factors
+>>>>>>> 896265e (TEAM-WIP)
 from reserving.development.curves import fit_curve
 from reserving.development.link_ratios import pairs
 from reserving.development.tails.candidate import TailChoices, TailInputs
@@ -63,7 +67,7 @@ def curve_ages(grid: Grid) -> Ints:
 
 def _averages(cumulative: Floats, left_out: Bools) -> dict[str, Floats]:
     """The usual averages. Unlike those of the link_averages view, they honour the exclusions."""
-    return {name: links.factor[0] for name, links in usual_links(cumulative, left_out).items()}
+    return {name: factors[0] for name, factors in usual_factors(cumulative, left_out).items()}
 
 
 def _deviations(cumulative: Floats, used: Bools) -> Floats:
