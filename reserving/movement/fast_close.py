@@ -77,7 +77,9 @@ def roll_forward(selection: Selection, requested: Mapping[str, Floats]) -> Selec
     latest, ultimate = selection.latest, selection.ultimate
     loss, age = dict(latest.loss), dict(latest.age)
     for measure in MEASURES:
-        emerged = loss[measure] + finite(selection.emergence(measure, ages), 0.0)
+        # Losses that are selected as they stand, as a catastrophe's are, have nothing to emerge.
+        projected = 1 - selection.weights.get(f"{measure}_to_date", 0.0)
+        emerged = loss[measure] + projected * finite(selection.emergence(measure, ages), 0.0)
         loss[measure] = np.where(rolled, emerged, loss[measure])
         age[measure] = np.where(rolled, ages, age[measure])
     selection = replace(selection, latest=replace(latest, loss=loss, age=age))
