@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from reserveflow.console.ledger_change import print_ledger_movements, show_ledger_change
+from reserveflow.console.returns import show_returns_tried
 from reserveflow.console.rows import print_rows
 from reserveflow.console.selections import show_selections
 from reserveflow.console.summary import show_drivers, show_findings
@@ -42,6 +43,7 @@ def show_impact(trial: Trial, form: str) -> None:
         show_changes(roll, headings, decimals)
         say()
         show_drivers(movements, "Change in ultimate", decimals)
+    show_returns_tried(trial.returns)
     findings = trial.tables.get("findings")
     if findings is not None and (findings["rule"] == "rolled_forward").any():
         say("That version is estimated. A change in its estimated losses shows as experience.")

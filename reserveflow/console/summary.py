@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from reserveflow.console.returns import show_returns
 from reserveflow.console.terminal import command, say, show_table
 from reserveflow.console.version_status import show_standing
 from reserving.core.amounts import amount
@@ -40,6 +41,7 @@ def show_outcome(project: Path, outcome: Outcome) -> None:
     with report_data(Project.at(project), outcome.run_id) as published:
         figures = Figures(published)
         show_figures(figures)
+        show_returns(figures)
         if len(figures.findings):
             say()
             show_findings(figures.findings)

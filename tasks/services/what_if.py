@@ -23,6 +23,7 @@ from tasks.runtime.code import code_hash
 from tasks.runtime.own_methods import current_methods, methods_of_run
 from tasks.runtime.prior_valuation import load_prior
 from tasks.runtime.run import Run
+from tasks.services.returns import returns_tried
 from tasks.services.selections import Selections, read_selections, workbook_run
 from warehouse.staging.reference import read_reference
 from warehouse.store.comparison import stored_cells
@@ -43,6 +44,8 @@ class Trial:
     selections: Selections | None
     ledger: LedgerChange | None = None
     """The change in the booked reserve, where the ledger is more than a copy of the reserves."""
+    returns: pd.DataFrame | None = None
+    """The totals of the returns, where any are made and the whole book is tried."""
 
 
 def try_assumptions(
@@ -86,11 +89,12 @@ def try_assumptions(
     assumptions = Assumptions(assumptions.document | as_read, assumptions.name)
     chosen = choose_segments(sorted(data.segments["segment"]), segments)
     outside = Run(project, record).sources("reference")
-    fast_close = assumptions.shared.fast_close
+    in_force = assumptions.at(data.valuation_date).shared
+    needs_prior = in_force.fast_close or (in_force.returns and not segments)
     review = Review(
         data,
         assumptions,
-        prior=load_prior(project, record.prior_runs or []) if fast_close else None,
+        prior=load_prior(project, record.prior_runs or []) if needs_prior else None,
         reference=read_reference(outside, data.valuation_date).value,
         methods=methods,
     )
@@ -98,7 +102,8 @@ def try_assumptions(
     stored = (read_table(project, version, name) for name in ("ledger", "ledger_sources"))
     before = Published.of(next(stored), next(stored), selected)
     tables, ledger = impact_with_ledger(selected, before, review, chosen)
-    return Trial(version, tables, record.code_hash == code_hash(), selections, ledger)
+    returns = None if segments else returns_tried(project, version, review)
+    return Trial(version, tables, record.code_hash == code_hash(), selections, ledger, returns)
 
 
 def _read_differently(trial: Assumptions, published: Assumptions) -> Iterator[str]:

@@ -26,6 +26,7 @@ from reserving.reports.content import (
     fast_close,
     narrative,
     notes,
+    returns,
     wording,
 )
 from reserving.reports.content.figures import Figures
@@ -57,6 +58,7 @@ def write_page(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
         money=figures.money,
         period=figures.period,
         booked=figures.booked,
+        returns=returns.overview(figures),
         ledger_rows_shown=_LEDGER_ROWS_SHOWN,
         subtotals_shown=_SUBTOTALS_SHOWN,
         unsignable=summarise(figures.unsignable),

@@ -14,6 +14,7 @@ from reserving.reports.workbook.evidence import write_link_ratios, write_method_
 from reserving.reports.workbook.explanation import write_claims, write_held
 from reserving.reports.workbook.factors import write_factors
 from reserving.reports.workbook.ledger import write_ledger
+from reserving.reports.workbook.returns.sheets import write_returns
 from reserving.reports.workbook.selections import write_selections
 from reserving.reports.workbook.spreadsheet import Column, Spreadsheet, columns_of, filled
 from reserving.reports.workbook.summary import AMOUNT_NAMES, write_summary
@@ -39,6 +40,7 @@ def write_workbook(figures: Figures, flagged: pd.DataFrame, path: Path) -> None:
     book = Spreadsheet(path, subtitle, figures.decimals, report_data.run["published_at"])
     write_summary(book, figures)
     write_ledger(book, figures)
+    write_returns(book, figures)
     if "currency" in figures.likeness.differences:
         book.subtitle = f"{version} Amounts in each segment's own currency."
     for write in (

@@ -20,7 +20,7 @@ from reserving.data.attributes import class_of
 
 _LIST_ITEM = re.compile(r"\[\d+\]$")
 _SHARED = ""
-_RATES_AT = re.compile(r"^currency\.rates\.([^.]+)\.")
+_RATES_AT = re.compile(r"^(?:currency\.rates|\w+\.curves)\.([^.]+)\.")
 
 
 class _Value(str):

@@ -20,7 +20,7 @@ _NAMED = 3
 _MOST_CLAUSES = 24
 _WEIGHT = re.compile(r"^((?:.*\.)?weights)\.[^.]+$")
 _ITEM = re.compile(r"\[\d+\]$")
-_RATE = re.compile(r"^(currency\.rates)\.[^.]+\.")
+_RATE = re.compile(r"^(currency\.rates|\w+\.curves)\.[^.]+\.")
 
 
 @dataclass(frozen=True)
