@@ -42,13 +42,15 @@ class BySegment(Generic[T]):
 
     def section(self, read: Callable[[T], U]) -> BySegment[U]:
         """One part of each segment's settings, such as `lambda s: s.tail`."""
+        if len(self.distinct) == 1:
+            return BySegment([read(self.distinct[0])], self.which)
         parts = BySegment.of(map(read, self.distinct))
         return BySegment(parts.distinct, parts.which[self.which])
 
     def array(self, read: Callable[[T], Any], missing: Any = np.nan) -> NDArray[Any]:
         """A value or a row of values for each segment, with `missing` in place of None."""
         values = [missing if value is None else value for value in map(read, self.distinct)]
-        return np.array(values)[self.which]
+        return np.array(values).take(self.which, axis=0)
 
     def groups(self) -> Iterator[tuple[Bools, T]]:
         """Each of the distinct settings, after a mask of the segments that have it."""

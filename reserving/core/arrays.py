@@ -24,7 +24,11 @@ def ignore_float_warnings() -> np.errstate:
 def divide(numerator: ArrayLike, denominator: ArrayLike, default: float = np.nan) -> Floats:
     """The quotient, or `default` where the denominator is zero."""
     with ignore_float_warnings():
-        return np.where(np.equal(denominator, 0), default, np.divide(numerator, denominator))
+        quotient = np.divide(numerator, denominator)
+    found: Floats = quotient if type(quotient) is np.ndarray else np.array(quotient)
+    if (by_zero := np.asarray(np.equal(denominator, 0))).any():
+        np.copyto(found, default, where=by_zero)
+    return found
 
 
 def finite(values: ArrayLike, default: ArrayLike = np.nan) -> Floats:
@@ -46,6 +50,19 @@ def sum_origins(values: Floats) -> Floats:
 def alike(values: Any) -> Any:
     """The first segment's row alone if all are the same, as their ages usually are."""
     return values[:1] if (values == values[:1]).all() else values
+
+
+def to_power(values: Floats, powers: Floats) -> Floats:
+    """`values ** powers`, which is many times quicker where the powers are all the same."""
+    is_one_power = powers.size > 0 and (powers == powers.flat[0]).all()
+    return values ** (float(powers.flat[0]) if is_one_power else powers)
+
+
+def with_last(values: Floats, last: Floats | float) -> Floats:
+    """Values shaped (segment, n), with one more column: a number, or one for each segment."""
+    found = np.empty((len(values), values.shape[1] + 1))
+    found[:, :-1], found[:, -1] = values, last
+    return found
 
 
 def for_each_row(marks: Bools, describe: Callable[[Bools], str | None]) -> Names:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +14,8 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import Bools, Floats, Ints, Names, for_each_row, sum_where
-from reserving.core.findings import Severity, findings
+from reserving.core.findings import Severity, findings, no_findings
+from reserving.core.frames import frame, is_text, texts
 from reserving.core.periods import month_end, month_start, origin_label, parse_period
 
 
@@ -26,6 +28,11 @@ def month_ends(months: Any) -> Any:
     """Month numbers as the dates of their last days."""
     following = (np.asarray(months) + 1).astype("datetime64[M]").astype("datetime64[D]")
     return (following - np.timedelta64(1, "D")).astype("datetime64[s]")
+
+
+@cache
+def _origin_label(month: int, origin_months: int) -> str:
+    return origin_label(month_start(month), origin_months)
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,7 @@ class Grid:
 
     @property
     def origin_labels(self) -> list[str]:
-        return [origin_label(month_start(int(m)), self.origin_months) for m in self.origins]
+        return [_origin_label(month, self.origin_months) for month in self.origins.tolist()]
 
     @property
     def ages(self) -> Ints:
@@ -132,7 +139,7 @@ class Batch:
 
     def by_segment(self, **columns: Any) -> pd.DataFrame:
         """A row a segment, from scalars and arrays shaped (segment,)."""
-        return pd.DataFrame({"segment": self.segments, **columns})
+        return frame({"segment": texts(self.segments), **columns})
 
     def by_origin(self, where: Any = True, **columns: Any) -> pd.DataFrame:
         """A row an origin that is present, from arrays shaped (segment, origin)."""
@@ -140,23 +147,40 @@ class Batch:
         return self.rows(self.present & where, origin=origin, **columns)
 
     def rows(self, where: Any, **columns: Any) -> pd.DataFrame:
-        """A row wherever a mask shaped (segment, ...) holds, from arrays that broadcast to it."""
+        """A row wherever a mask shaped (segment, ...) holds, from arrays that broadcast to it.
+
+        A masked array of integers or truth values gives a column with missing values.
+        """
         arrays = [c for c in columns.values() if isinstance(c, np.ndarray)]
         shape = np.broadcast_shapes(np.shape(where), *(array.shape for array in arrays))
-        at = np.nonzero(np.broadcast_to(where, shape))
-        picked = {
-            name: np.broadcast_to(column, shape)[at] if isinstance(column, np.ndarray) else column
-            for name, column in columns.items()
-        }
-        return pd.DataFrame({"segment": pd.array(self.segments, dtype="str")[at[0]], **picked})
+        chosen = np.broadcast_to(np.asarray(where, dtype=bool), shape)
+        at = np.flatnonzero(chosen)
+
+        def picked(column: Any) -> Any:
+            if not isinstance(column, np.ndarray):
+                return column
+            if isinstance(column, np.ma.MaskedArray):
+                kind = pd.arrays.BooleanArray if column.dtype == bool else pd.arrays.IntegerArray
+                return kind(picked(column.data), picked(np.ma.getmaskarray(column)))
+            if column.shape == shape:
+                return column.take(at)
+            if len(at) and is_text(column):
+                positions = np.arange(column.size).reshape(column.shape)
+                return texts(column.ravel(), np.broadcast_to(positions, shape)[chosen])
+            return np.broadcast_to(column, shape)[chosen]
+
+        segments = texts(self.segments, at // max(math.prod(shape[1:]), 1))
+        return frame({"segment": segments, **{n: picked(c) for n, c in columns.items()}})
 
     def flag(
-        self, where: Bools, rule: str, severity: Severity, message: Any, amount: Any = None
+        self, where: Bools, rule: str, severity: Severity | Names, message: Any, amount: Any = None
     ) -> pd.DataFrame:
         """A finding for each segment where a mask holds. `message` is text, or one a finding.
 
         `amount` is the amount in question, shaped (segment,) like the mask.
         """
+        if not where.any():
+            return no_findings()
         amounts = None if amount is None else np.broadcast_to(amount, where.shape)[where]
         return findings(rule, severity, message, self.segments[where], amount=amounts)
 
@@ -167,7 +191,8 @@ class Batch:
 
         `amount` is shaped (segment, origin), and is added up over the marked origins.
         """
-        marked = where & self.present
+        if not (marked := where & self.present).any():
+            return no_findings()
         found = self._flag_listing(marked, self.grid.origin_labels, rule, severity, text)
         if amount is not None:
             found["amount"] = np.where(marked, amount, 0.0).sum(axis=1)[marked.any(axis=1)]
@@ -175,6 +200,8 @@ class Batch:
 
     def flag_ages(self, where: Bools, rule: str, severity: Severity, text: str) -> pd.DataFrame:
         """A finding for each segment with a marked age. `{}` in the text lists them."""
+        if not where.any():
+            return no_findings()
         return self._flag_listing(where, [str(a) for a in self.grid.ages], rule, severity, text)
 
     def flag_each(
@@ -203,8 +230,8 @@ class Batch:
         self, where: Bools, labels: Sequence[str], rule: str, severity: Severity, text: str
     ) -> pd.DataFrame:
         marked = np.asarray(where.any(axis=1))
-        texts = for_each_row(where[marked], lambda row: text.replace("{}", spans(row, labels)))
-        return self.flag(marked, rule, severity, texts)
+        messages = for_each_row(where[marked], lambda row: text.replace("{}", spans(row, labels)))
+        return self.flag(marked, rule, severity, messages)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ from reserving.assumptions.sections.development import Average, DevelopmentSetti
 from reserving.core.arrays import Bools, Floats, alike, divide
 from reserving.core.periods import parse_period
 from reserving.data.triangles import Grid
-from reserving.development.link_ratios import POWERS, Links, fit_links, newest_ratios, pairs
+from reserving.development.link_ratios import Links, fit_links, newest_ratios, pairs
+from reserving.development.slopes import POWERS, average_factors
 
 USUAL_AVERAGES: dict[str, tuple[Average, int | None]] = {
     "volume_all": ("volume", None),
@@ -152,11 +153,22 @@ def without_extremes(cumulative: Floats, used: Bools) -> Bools:
 
 
 def usual_links(cumulative: Floats, left_out: Bools | bool = False) -> dict[str, Links]:
-    """Each of `USUAL_AVERAGES`. Any ratios that are `left_out` still count in a window."""
     ratios, found = pairs(cumulative), {}
     for name, (average, periods) in USUAL_AVERAGES.items():
         used = newest_ratios(ratios, periods) & np.logical_not(left_out)
         if name == "ex_high_low":
             used = without_extremes(cumulative, used)
         found[name] = fit_links(cumulative, used.astype(np.float64), average)
+    return found
+
+
+def usual_factors(cumulative: Floats, left_out: Bools | bool = False) -> dict[str, Floats]:
+    """The factors of each of `USUAL_AVERAGES`. Ratios that are `left_out` count in a window."""
+    ratios, found = pairs(cumulative), {}
+    window = functools.cache(lambda periods: newest_ratios(ratios, periods))
+    for name, (average, periods) in USUAL_AVERAGES.items():
+        used = window(periods) & np.logical_not(left_out)
+        if name == "ex_high_low":
+            used = without_extremes(cumulative, used)
+        found[name] = average_factors(cumulative, used.astype(np.float64), average)
     return found

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving.core.arrays import Bools, Floats, Ints, divide, sum_where
+from reserving.core.arrays import Bools, Floats, Ints, divide, sum_origins
 from reserving.data.triangles import Grid
 
 _FLAT = 1.00001
@@ -37,14 +37,19 @@ class Line:
 
 def fit_line(x: Floats, y: Floats, weights: Floats) -> Line:
     used = weights > 0
+    x, y = (np.where(used, v, 0.0) for v in (x, y))
     total, freedom = weights.sum(axis=1), used.sum(axis=1) - 2
-    centre, level = (divide(sum_where(weights * v, used), total) for v in (x, y))
+
+    def summed(values: Floats) -> Floats:
+        return sum_origins(values) if values.ndim == 3 else values.sum(axis=1)
+
+    centre, level = (divide(summed(weights * v), total) for v in (x, y))
     dx, dy = x - centre[:, None], y - level[:, None]
-    spread = np.where(freedom >= 0, sum_where(weights * dx**2, used), 0.0)
-    slope = divide(sum_where(weights * dx * dy, used), spread)
-    residual = sum_where(weights * (dy - slope[:, None] * dx) ** 2, used)
+    spread = np.where(freedom >= 0, summed(weights * dx**2), 0.0)
+    slope = divide(summed(weights * dx * dy), spread)
+    residual = summed(weights * (dy - slope[:, None] * dx) ** 2)
     variance = divide(residual, np.maximum(freedom, 0))
-    explained = 1 - divide(residual, sum_where(weights * dy**2, used))
+    explained = 1 - divide(residual, summed(weights * dy**2))
     return Line(centre, level, slope, divide(variance, total), divide(variance, spread), explained)
 
 
@@ -57,16 +62,28 @@ class Curve:
     line: Line
     used: Bools
 
-    def latest(self, ages: Ints) -> Floats:
+    def scaled(self, ages: Ints) -> Floats:
+        """These ages on the scale on which the curve is a line."""
         steps = ages / self.step
         return steps if self.name == "exponential" else np.log(steps)
 
-    def factors(self, ages: Ints, shift: float = 0.0) -> Floats:
-        """The factors that start at these ages, with the line raised by `shift`."""
-        y = self.line.at(self.latest(ages)) + shift
+    @property
+    def decays(self) -> Bools:
+        return self.line.slope > 0 if self.name == "weibull" else self.line.slope < 0
+
+    def factors(self, ages: Ints) -> Floats:
+        """The factors that start at these ages."""
+        factors = self.from_line(self.line.at(self.scaled(ages)))
+        factors[~self.decays] = np.nan
+        return factors
+
+    def from_line(self, heights: Floats) -> Floats:
+        """The factors that heights on the line stand for. They are written over the heights."""
+        np.exp(heights, out=heights)
         if self.name == "weibull":
-            return np.where(self.line.slope[:, None] > 0, -1 / np.expm1(-np.exp(y)), np.nan)
-        return np.where(self.line.slope[:, None] < 0, 1 + np.exp(y), np.nan)
+            return np.divide(-1, np.expm1(-heights), out=heights)
+        heights += 1
+        return heights
 
 
 def fit_curve(name: str, factors: Floats, wanted: Bools, grid: Grid) -> Curve:

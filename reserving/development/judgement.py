@@ -61,19 +61,3 @@ def _blended(
     own, benchmark = links.age_to_age, developed[:, 1:] / developed[:, :-1]
     blended = np.where(np.isfinite(own), (1 - weight) * own + weight * benchmark, benchmark)
     return links.selecting(blended, weight > 0)
-
-
-# Until the files that use them have moved on.
-from reserving.development.averaging import Averaging, excluded, without_extremes  # noqa
-
-
-def average_links(triangles, measure, settings):
-    by_segment = BySegment.of([settings] * len(triangles.segments))
-    return Averaging.of(by_segment, measure, triangles.grid).links(
-        triangles.amounts[measure], triangles.grid
-    )
-
-
-def link_weights(cumulative, measure, grid, settings):
-    by_segment = BySegment.of([settings] * len(cumulative))
-    return Averaging.of(by_segment, measure, grid).weights(cumulative, grid)

@@ -12,22 +12,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving.assumptions.sections.development import Average
-from reserving.core.arrays import Bools, Floats, divide, finite, sum_origins, sum_where
+from reserving.core.arrays import (
+    Bools,
+    Floats,
+    divide,
+    finite,
+    ignore_float_warnings,
+    sum_where,
+    with_last,
+)
 from reserving.data.triangles import Triangles
 from reserving.development.common_line import common_line
+from reserving.development.slopes import POWERS, Ratios, by_origin, over_origins, slopes
 
-POWERS: dict[Average, int] = {
-    "volume": 1,
-    "simple": 2,
-    "geometric": 2,
-    "least_squares": 0,
-    "linear": 0,
-    "median": 2,
-    "common_linear": 0,
-}
-"""For each average, the power of the losses that the next losses' variance is in proportion to."""
-_MEDIAN_EFFICIENCY = 2 / np.pi
-"""The variance of the mean of many normal ratios over that of their median."""
 _FLAT = 1e-12
 """The slope that stands for a level line, as a pattern cannot hold a factor of zero."""
 
@@ -59,16 +56,14 @@ class Links:
         return int(self.powers.flat[0]) if self.powers.size else 1
 
     @property
-    def average(self) -> str:
-        return "geometric" if self.is_geometric.size and self.is_geometric.all() else ""
-
-    @property
     def factor_variance(self) -> Floats:
         return divide(self.variance, self.information)
 
     @property
     def age_to_age(self) -> Floats:
         """The factor for an average origin, which takes in any intercept."""
+        if not self.has_intercept.any():
+            return self.factor.copy()
         return self.factor + np.where(
             self.has_intercept, divide(self.intercept, self.mean_start), 0
         )
@@ -87,7 +82,8 @@ class Links:
 
 def pairs(cumulative: Floats) -> Bools:
     """Where both ends of a link are observed."""
-    return np.isfinite(cumulative[..., :-1]) & np.isfinite(cumulative[..., 1:])
+    observed = np.isfinite(cumulative)
+    return observed[..., :-1] & observed[..., 1:]
 
 
 def newest_ratios(used: Bools, periods: Floats | int | None) -> Bools:
@@ -106,55 +102,42 @@ def fit_links(
     """
     if average == "common_linear":
         return _on_one_line(cumulative, weights)
-    x, y = finite(cumulative[..., :-1], 0.0), finite(cumulative[..., 1:], 0.0)
-    power = POWERS[average]
-    from_nothing = (sum_where(np.abs(x), weights > 0) == 0) & (sum_where(y, weights > 0) > 0)
-    if power == 2:
-        weights = weights * ((x > 0) & ((y > 0) | (average != "geometric")))
-    informative = (weights > 0) & ((x > 0) if power else (x != 0) | (y != 0))
-    if average == "linear":
-        weights = weights * informative
-    count = sum_origins(informative.astype(float))
-    mean_start = divide(sum_where(weights * x, informative), sum_where(weights, informative))
-
-    information = sum_origins(weights * x ** (2 - power))
-    if average == "geometric":
-        logs = np.log(np.where(informative, divide(y, x), 1.0))
-        factor = np.exp(divide((weights * logs).sum(axis=1), information))
-    elif average == "median":
-        factor = _weighted_median(divide(y, x), weights)
-        information = information * np.where(count > 2, _MEDIAN_EFFICIENCY, 1.0)
-    else:
-        response = divide(y, x, 0.0) if power == 2 else y * x ** (1 - power)
-        factor = divide(sum_origins(weights * response), information)
-    factor = np.where((information > 0) & (factor > 0), factor, np.nan)
+    ratios, power = Ratios.of(cumulative, weights, average), POWERS[average]
+    x, y, count = ratios.x, ratios.y, over_origins(ratios.informative)
+    factor, information = slopes(ratios, average)
+    counted = ratios.weights * ratios.informative
+    mean_start = divide(over_origins(counted * x), over_origins(counted))
 
     intercept, has_intercept = np.zeros_like(factor), np.zeros(factor.shape, dtype=bool)
     if average == "linear":
-        centred = np.where(informative, x - mean_start[:, None], 0.0)
-        spread = (weights * centred**2).sum(axis=1)
-        slope = divide((weights * centred * y).sum(axis=1), spread)
-        constant = divide((weights * y).sum(axis=1), weights.sum(axis=1)) - slope * mean_start
+        centred = np.where(ratios.informative, x - by_origin(mean_start), 0.0)
+        spread = over_origins(counted * centred**2)
+        slope = divide(over_origins(counted * centred * y), spread)
+        constant = divide(over_origins(counted * y), over_origins(counted)) - slope * mean_start
         # Murphy's fallback (Appendix B): least squares through the origin if either is negative.
         has_intercept = (spread > 1e-20 * information) & (slope > -_FLAT) & (constant >= 0)
         factor = np.where(has_intercept, np.maximum(slope, _FLAT), factor)
         intercept = np.where(has_intercept, constant, 0.0)
         information = np.where(has_intercept, spread, information)
+        y = y - by_origin(intercept)
 
+    # Ratios that do not count get a residual of zero.
     if average == "geometric":
-        squares, units = (logs - np.log(factor)[:, None]) ** 2, factor**2
+        squares, units = (ratios.logs - by_origin(np.log(factor))) ** 2, finite(factor**2, 1.0)
     else:
-        squares = divide((y - intercept[:, None] - factor[:, None] * x) ** 2, x**power)
-        units = np.ones_like(factor)
+        squares, units = y - by_origin(factor) * x, np.ones_like(factor)
+        squares *= squares
+        if power:
+            np.divide(squares, x if power == 1 else x**2, out=squares, where=ratios.informative)
+    squares *= counted
     freedom = np.where(np.isnan(factor), 0.0, np.maximum(count - 1 - has_intercept, 0))
-    residual = np.where(freedom > 0, sum_where(weights * squares, informative), 0.0)
-    variance = extend_variances(_pool(residual, freedom, pooled)) * finite(units, 1.0)
+    residual = np.where(freedom > 0, over_origins(squares), 0.0)
 
-    factor = np.where(from_nothing, np.inf, factor)
+    factor[ratios.from_nothing] = np.inf
     return Links(
         powers=np.full(factor.shape, float(power)),
         is_geometric=np.full(factor.shape, average == "geometric"),
-        weights=weights,
+        weights=weights if power == 1 else np.ascontiguousarray(ratios.weights.transpose(2, 0, 1)),
         factor=factor,
         intercept=intercept,
         has_intercept=has_intercept,
@@ -162,7 +145,7 @@ def fit_links(
         count=count,
         degrees_of_freedom=freedom,
         mean_start=mean_start,
-        variance=variance,
+        variance=extend_variances(_pool(residual, freedom, pooled)) * units,
         information=np.where(information > 0, information, np.nan),
     )
 
@@ -185,20 +168,6 @@ def _on_one_line(cumulative: Floats, weights: Floats) -> Links:
     )
 
 
-def _weighted_median(ratios: Floats, weights: Floats) -> Floats:
-    """The ratio with half the weight on each side, or the mean of two that have it between them."""
-    ratios = np.where(weights > 0, ratios, np.nan)
-    order = np.argsort(ratios, axis=1)
-    ordered = np.take_along_axis(ratios, order, axis=1)
-    running = np.cumsum(np.take_along_axis(weights, order, axis=1), axis=1)
-    half = running[:, -1:] / 2
-    low, high = (
-        np.take_along_axis(ordered, (running > half * nudge).argmax(axis=1, keepdims=True), axis=1)
-        for nudge in (1 - 1e-12, 1 + 1e-12)
-    )
-    return (low + high)[:, 0] / 2
-
-
 def _pool(residual: Floats, freedom: Floats, pooled: Bools | None) -> Floats:
     variance = divide(residual, freedom)
     if pooled is None or not pooled.any():
@@ -209,31 +178,40 @@ def _pool(residual: Floats, freedom: Floats, pooled: Bools | None) -> Floats:
 
 def extend_variances(variance: Floats) -> Floats:
     """Mack's rule for a link with one ratio: the least of the two before it and their trend."""
-    variance = variance.copy()
-    for link in range(1, variance.shape[1]):
-        last = variance[:, link - 1]
-        before = variance[:, link - 2] if link > 1 else last
-        trend = divide(last**2, before, 0.0)
-        guess = np.fmin(np.fmin(last, before), trend)
-        variance[:, link] = np.where(np.isnan(variance[:, link]), guess, variance[:, link])
-    return variance
+    by_link = variance.T.copy()
+    unknown = np.isnan(by_link)
+    with ignore_float_warnings():
+        for link in 1 + np.flatnonzero(unknown[1:].any(axis=1)):
+            last, before = by_link[link - 1], by_link[max(link - 2, 0)]
+            trend = np.where(before == 0, 0.0, last**2 / before)
+            np.fmin(np.fmin(last, before), trend, out=by_link[link], where=unknown[link])
+    return by_link.T.copy()
 
 
 def fill_gaps(links: Links) -> Links:
-    """Give a factor to links that the data says nothing about, where there is ground for one.
+    """The links, with the factors of `filled` for those that the data says nothing about."""
+    return links.selecting(filled(links.factor), np.isnan(links.factor))
+
+
+def filled(factors: Floats) -> Floats:
+    """Factors with no NaN, where there is ground for one.
 
     Between two known links it is their geometric mean. After the last known link it is 1, which
     a fitted tail then replaces. Before the first there is none, unless losses have yet to emerge.
     """
-    known = np.isfinite(links.factor)
-    place = np.arange(known.shape[1])
+    found, rows = factors.copy(), np.flatnonzero(np.isnan(factors).any(axis=1))
+    if not len(rows):
+        return found
+    own = factors[rows]
+    known, place = np.isfinite(own), np.arange(own.shape[1])
     before = np.maximum.accumulate(np.where(known, place, -1), axis=1)
     after = np.minimum.accumulate(np.where(known, place, len(place))[:, ::-1], axis=1)[:, ::-1]
-    padded = np.pad(links.factor, ((0, 0), (1, 1)), constant_values=np.nan)
-    earlier, later = (np.take_along_axis(padded, i + 1, axis=1) for i in (before, after))
+    padded, row = with_last(own, np.nan), np.arange(len(rows))[:, None]
+    earlier, later = padded[row, before], padded[row, after]
     guess = np.where(np.isnan(later), earlier * 0 + 1, np.sqrt(earlier * later))
-    emerges = np.isinf(links.factor).any(axis=1, keepdims=True)
-    return links.selecting(np.where(emerges, finite(guess, 1.0), guess), np.isnan(links.factor))
+    guess = np.where(np.isinf(own).any(axis=1, keepdims=True), finite(guess, 1.0), guess)
+    found[rows] = np.where(np.isnan(own), guess, own)
+    return found
 
 
 def at_last_age(triangles: Triangles, measure: str, links: Links) -> Floats:

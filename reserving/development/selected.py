@@ -29,7 +29,3 @@ class Development:
     murphy_errors: Bools
     benchmark: Benchmark | None = None
     """The industry's pattern, or None where no segment of the batch has one."""
-
-    @property
-    def supplied(self) -> bool:
-        return bool(self.is_supplied[0])

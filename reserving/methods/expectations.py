@@ -32,6 +32,11 @@ class Expectations:
         return self.settings.array(lambda s: s.is_levelled)
 
     @cached_property
+    def restates(self) -> bool:
+        """Whether any segment's origins differ in level."""
+        return any(own.trend or own.is_levelled for own in self.settings.distinct)
+
+    @cached_property
     def levels(self) -> Levels:
         return origin_levels(self.triangles, self.settings)
 

@@ -28,7 +28,7 @@ def cape_cod_sums(
     Both are restated to the level of the origin whose ratio they give. `decay` is yearly, for all
     segments or for each.
     """
-    triangles, levels = inputs.triangles, inputs.expected.levels
+    triangles = inputs.triangles
     latest, origins = triangles.latest, triangles.grid.origins
     volume = latest.exposure if base == "exposure" else latest.premium
     used_up = volume * inputs.development[measure].pattern.at(latest.age[measure])
@@ -37,14 +37,19 @@ def cape_cod_sums(
     years_apart = np.abs(origins[:, None] - origins) / 12
     nearness = alike(np.atleast_1d(decay))[:, None, None] ** years_apart
 
-    def restated(amounts: Floats, level: Floats) -> Floats:
-        at_one_level = np.where(known, amounts / level, 0.0)
+    def weighed(amounts: Floats) -> Floats:
+        amounts = np.where(known, amounts, 0.0)
+        if (nearness == 1).all():
+            return np.einsum("ij,sj->si", nearness[0, :1], amounts).repeat(len(origins), axis=1)
         if len(nearness) == 1:
-            return level * np.einsum("ij,sj->si", nearness[0], at_one_level)
-        return level * np.einsum("sij,sj->si", nearness, at_one_level)
+            return np.einsum("ij,sj->si", nearness[0], amounts)
+        return np.einsum("sij,sj->si", nearness, amounts)
 
-    is_premium = triangles.exposure_is_premium | (base == "premium")
-    return restated(loss, levels.losses), restated(used_up, levels.volume(is_premium))
+    if not inputs.expected.restates:
+        return weighed(loss), weighed(used_up)
+    levels = inputs.expected.levels
+    of_volume = levels.volume(triangles.exposure_is_premium | (base == "premium"))
+    return levels.losses * weighed(loss / levels.losses), of_volume * weighed(used_up / of_volume)
 
 
 def cape_cod(measure: str, inputs: Inputs) -> Projection:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reserving.core.arrays import Bools, Floats, alike, divide, finite, sum_where
+from reserving.core.arrays import Bools, Floats, alike, divide, to_power, with_last
 from reserving.data.triangles import Triangles
 from reserving.development.link_ratios import Links
 from reserving.development.selected import Development
@@ -23,11 +23,25 @@ def _square(triangles: Triangles, measure: str, links: Links, ahead: Floats) -> 
     At ages that an origin has passed it holds its latest losses, so this is also the amount
     from which each link still ahead of it starts. It is for origins whose age is on the grid.
     """
-    columns = [triangles.latest.loss[measure]]
-    for link in range(triangles.grid.age_count - 1):
-        grown = columns[-1] * links.factor[:, link, None] + links.intercept[:, link, None]
-        columns.append(np.where(ahead[..., link] > 0, grown, columns[-1]))
-    return np.moveaxis(np.stack(columns), 0, -1)
+    # Held as (age, origin, segment), since numpy is quickest along a long last axis.
+    square = np.empty((triangles.grid.age_count, *triangles.present.shape[::-1]))
+    square[:] = triangles.latest.loss[measure].T.copy()
+    factors, intercepts, to_come = links.factor.T.copy(), links.intercept.T.copy(), ahead.T > 0
+    for link, origins in enumerate(_from_the_first(to_come[:-1])):
+        start = square[link, origins]
+        grown = start * factors[link] + intercepts[link]
+        square[link + 1, origins] = _where(to_come[link, origins], grown, start)
+    return square.T
+
+
+def _from_the_first(live: Bools) -> list[slice]:
+    """For each link, the origins from the first that it, or a link before it, is ahead of."""
+    reached = np.logical_or.accumulate(live.any(axis=2), axis=0)
+    return [slice(first, None) for first in reached.argmax(axis=1).tolist()]
+
+
+def _where(chosen: Bools, values: Floats, others: Floats) -> Floats:
+    return values if chosen.all() else np.where(chosen, values, others)
 
 
 @dataclass(frozen=True)
@@ -58,28 +72,35 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
     latest, pattern = triangles.latest, development.pattern
     age = latest.age[measure]
     ahead = grid.ahead(alike(age))
-    starts, on_grid = _square(triangles, measure, links, ahead), np.isin(alike(age), grid.ages)
+    starts = _square(triangles, measure, links, ahead)
+    on_grid = (alike(age)[..., None] == grid.ages).any(axis=-1)
     if not on_grid.all():
         level = divide(latest.loss[measure], pattern.at(age))[..., None]
         starts = np.where(on_grid[..., None], starts, level * pattern.at(grid.ages)[:, None])
 
     # A link with no ratios has no information of its own: it takes that of the one before.
-    information = links.information.copy()
-    for link in range(1, information.shape[1]):
-        information[:, link] = finite(information[:, link], information[:, link - 1])
-    pad = ((0, 0), (0, 1))
-    ahead, starts = ahead * triangles.present[..., None], starts * latest.earned[..., None]
+    information = links.information.T.copy()
+    unknown = np.isnan(information)
+    for link in 1 + np.flatnonzero(unknown[1:].any(axis=1)):
+        np.copyto(information[link], information[link - 1], where=unknown[link])
+    ahead = np.multiply(ahead.T, triangles.present.T.astype(np.float64, order="C"), order="C").T
+    if (latest.earned != 1).any():
+        starts = starts * latest.earned[..., None]
+    centres = level_variances = np.zeros(links.factor.shape)
+    if links.has_intercept.any():
+        centres = np.where(links.has_intercept, links.mean_start, 0.0)
+        level_variances = np.where(links.has_intercept, links.variance / links.count, 0.0)
     return LinkRisks(
         ahead=ahead,
         exposed=_exposed(triangles, measure, development, ahead),
         starts=starts,
         opening=_opening(triangles, measure, development, starts[..., 0]),
-        powers=np.pad(alike(links.powers), pad, constant_values=1.0),
-        factors=np.column_stack([links.factor, tail.factor]),
-        variances=np.column_stack([links.variance, tail.variance]),
-        factor_variances=np.column_stack([links.variance / information, tail.factor_variance]),
-        centres=np.pad(np.where(links.has_intercept, links.mean_start, 0.0), pad),
-        level_variances=np.pad(np.where(links.has_intercept, links.variance / links.count, 0), pad),
+        powers=with_last(alike(links.powers), 1.0),
+        factors=with_last(links.factor, tail.factor),
+        variances=with_last(links.variance, tail.variance),
+        factor_variances=with_last(links.variance / information.T, tail.factor_variance),
+        centres=with_last(centres, 0.0),
+        level_variances=with_last(level_variances, 0.0),
     )
 
 
@@ -119,7 +140,7 @@ def _exposed(triangles: Triangles, measure: str, development: Development, ahead
     earned = latest.earned
     seen = divide(pattern.at(latest.age[measure]), pattern.at([grid.origin_months]))
     share = np.where(seen < earned, divide(earned - seen, 1 - seen), 0.0)
-    powers = np.pad(development.links.powers, ((0, 0), (0, 1)))[:, None]
+    powers = with_last(development.links.powers, 1.0)[:, None]
     share = np.where(earned[..., None] < 1, share[..., None] * earned[..., None] ** (1 - powers), 1)
     return ahead * np.where(np.append(inside, False), share, 1.0)
 
@@ -133,27 +154,30 @@ def prediction_errors(
     """
     risks = link_risks(triangles, measure, development)
     # Shaped (link, origin, segment) here, since numpy is quickest along a long last axis.
-    ahead, starts = (np.ascontiguousarray(v.T) for v in (risks.ahead, risks.starts))
-    exposed = ahead if risks.exposed is risks.ahead else risks.exposed.T
-    process, parameter = np.ascontiguousarray(risks.opening.T), np.zeros(ahead.shape[1:])
-    total = np.zeros(ahead.shape[2])
-    for link, powers in enumerate(risks.powers.T):
-        power = powers if len(powers) > 1 else powers.item()
-        part, x = ahead[link], starts[link]
-        b2, s2 = risks.factors[:, link] ** 2, risks.variances[:, link].copy()
-        var_b, var_level = (
-            v[:, link].copy() for v in (risks.factor_variances, risks.level_variances)
-        )
-        scale, carried = np.abs(x) ** power, b2
-        if np.any(murphy):
-            scale = scale + np.where(murphy & (power == 2), process, 0.0)
-            carried = np.where(murphy, b2 + var_b, b2)
-        lever = part * (x - risks.centres[:, link])
-        live = part > 0
-        process = np.where(live, b2 * process + exposed[link] * s2 * scale, process)
-        grown = carried * parameter + lever**2 * var_b + part**2 * var_level
-        parameter = np.where(live, grown, parameter)
-        levers, parts = sum_where(lever, live, axis=0), part.sum(axis=0)
-        grown = carried * total + levers**2 * var_b + parts**2 * var_level
-        total = np.where(parts > 0, grown, total)
+    ahead, starts, exposed = risks.ahead.T, np.ascontiguousarray(risks.starts.T), risks.exposed.T
+    by_link = (risks.factors**2, risks.variances, risks.factor_variances)
+    b2, s2, var_b, centres, var_level = (
+        values.T.copy() for values in (*by_link, risks.centres, risks.level_variances)
+    )
+    carried = np.where(murphy, b2 + var_b, b2)
+    has_lines, compounds = development.links.has_intercept.any(), murphy & (risks.powers.T == 2)
+    process, parameter = risks.opening.T.copy(), np.zeros(ahead.shape[1:])
+    total, to_come = np.zeros(ahead.shape[2]), ahead > 0
+    for link, origins in enumerate(_from_the_first(to_come)):
+        part, x, live = ahead[link, origins], starts[link, origins], to_come[link, origins]
+        scale = to_power(np.abs(x), risks.powers[:, link])
+        if compounds[link].any():
+            scale = scale + np.where(compounds[link], process[origins], 0.0)
+        grown = b2[link] * process[origins] + exposed[link, origins] * s2[link] * scale
+        process[origins] = _where(live, grown, process[origins])
+
+        lever = _where(live, part * (x - centres[link] if has_lines else x), part)
+        grown = carried[link] * parameter[origins] + lever**2 * var_b[link]
+        parts = part.sum(axis=0)
+        in_total = carried[link] * total + lever.sum(axis=0) ** 2 * var_b[link]
+        if has_lines:
+            grown += part**2 * var_level[link]
+            in_total += parts**2 * var_level[link]
+        parameter[origins] = _where(live, grown, parameter[origins])
+        total = _where(parts > 0, in_total, total)
     return PredictionVariances(process.T, parameter.T, triangles.total(process.T), total)

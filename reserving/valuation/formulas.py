@@ -67,7 +67,9 @@ class Formula:
         base = latest.premium if self.base == "premium" else latest.exposure
         if self.per_exposure is not None:
             base = np.where(self.per_exposure, latest.exposure, base)
-        unwritten = (base == 0) & (np.nan_to_num(loss) == 0)
+        if (base > 0).all():
+            return self.loss_ratio * base
+        unwritten = (base == 0) & ((loss == 0) | np.isnan(loss))
         return np.where(base > 0, self.loss_ratio * base, np.where(unwritten, 0.0, np.nan))
 
     def of_origins(self, columns: Ints) -> Formula:
@@ -114,6 +116,8 @@ class Formula:
 @ignore_float_warnings()
 def blend(formulas: Sequence[Formula], latest: LatestDiagonal, values: Sequence[Floats]) -> Floats:
     """The formulas' values, weighted by their shares."""
+    if len(formulas) == 1 and formulas[0].share is None:
+        return values[0].copy()
     weights = [formula.weight(latest) for formula in formulas]
     return np.sum([np.where(w == 0, 0.0, w * v) for w, v in zip(weights, values, strict=True)], 0)
 

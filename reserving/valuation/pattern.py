@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ from reserving.core.arrays import (
     finite,
     ignore_float_warnings,
     product_onward,
+    with_last,
 )
 from reserving.data.triangles import Grid, earned_share
 from reserving.valuation.interpolation import interpolate
@@ -49,20 +50,19 @@ class Pattern:
 
     def at(self, ages: Any) -> Floats:
         """The share developed at ages shaped (n,) or (segment, n); the result is (segment, n)."""
-        if np.ndim(ages) == 2 and len(alike(ages)) == 1:
-            ages = ages[0]
-        distinct, where = np.unique(ages, return_inverse=True)
-        key = tuple(distinct.tolist())
+        wanted = _shared(np.asarray(ages))
+        key = (wanted.dtype.str, wanted.shape, wanted.tobytes())
         if key not in self._tables:
+            distinct, where = np.unique(wanted, return_inverse=True)
             with ignore_float_warnings():
-                self._tables[key] = self._table(distinct)
-        return _gather(self._tables[key], where.reshape(np.shape(ages)))
+                self._tables[key] = self._table(distinct), where.reshape(wanted.shape)
+        return _gather(*self._tables[key])
 
     def along(self, values: Floats, ages: Ints) -> Floats:
         """Any other quantity known at this pattern's ages, on a straight line between them."""
-        place = np.interp(ages, self.ages, np.arange(len(self.ages)))
-        low, high = np.floor(place).astype(int), np.ceil(place).astype(int)
-        return _gather(values, low) + (place - low) * (_gather(values, high) - _gather(values, low))
+        place = np.interp(_shared(ages), self.ages, np.arange(len(self.ages)))
+        low, high = (_gather(values, edge(place).astype(int)) for edge in (np.floor, np.ceil))
+        return np.add(low, place % 1 * (high - low), order="C")
 
     @property
     def tail(self) -> Floats:
@@ -82,7 +82,7 @@ class Pattern:
         return {name: value for name, value in vars(self).items() if name != "_tables"}
 
     @cached_property
-    def _tables(self) -> dict[tuple[int, ...], Floats]:
+    def _tables(self) -> dict[Hashable, tuple[Floats, Ints]]:
         """Interpolating is slow, and every method and driver asks for the same ages."""
         return {}
 
@@ -90,8 +90,8 @@ class Pattern:
         knots = np.array(self.ages)
         upper = np.minimum(np.searchsorted(knots, ages), len(knots) - 1)
         table = self.developed[:, upper]
-        beyond = ages > knots[-1]
-        table[:, beyond] = 1 - (1 - table[:, beyond]) * self.tail_left(ages[beyond] - knots[-1])
+        if (beyond := ages > knots[-1]).any():
+            table[:, beyond] = 1 - (1 - table[:, beyond]) * self.tail_left(ages[beyond] - knots[-1])
         between = ages < knots[upper]
         if between.any():
             months, wanted = self.origin_months, ages[between]
@@ -101,6 +101,11 @@ class Pattern:
         return table
 
 
+def _shared(ages: Ints) -> Ints:
+    """Ages shaped (segment, n) as one row if all segments have the same, as they usually do."""
+    return ages[0] if ages.ndim == 2 and len(alike(ages)) == 1 else ages
+
+
 def _gather(table: Floats, columns: Ints) -> Floats:
     return table[:, columns] if columns.ndim == 1 else np.take_along_axis(table, columns, axis=1)
 
@@ -108,7 +113,7 @@ def _gather(table: Floats, columns: Ints) -> Floats:
 def shares_from_factors(factors: Floats, tail: Floats) -> Floats:
     """Shares developed at each age, from the links between ages and the tail."""
     with ignore_float_warnings():
-        return divide(1.0, product_onward(np.column_stack([factors, tail])))
+        return divide(1.0, product_onward(with_last(factors, tail)))
 
 
 def supplied_pattern(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -87,11 +88,6 @@ class Selection(Batch):
     """The overrides that were stated as an `ibnr`, as `unpaid` or as a `loss_ratio`, by that key.
     They are NaN elsewhere. `override` has the ultimates that they come to."""
 
-    def parts(self) -> Iterator[tuple[Bools, Selection]]:
-        for part in parts(self):
-            for own in np.unique(part.covers, axis=0):
-                yield own, take(part.selections[0], (part.covers == own).all(axis=1))
-
     def by_part(self, figure: Callable[..., NDArray[Any]], *values: Any) -> NDArray[Any]:
         """A figure shaped (segment, origin, ...), with each origin's from its own formulas.
 
@@ -127,11 +123,30 @@ class Selection(Batch):
         """One method's ultimate, before recoveries. It is NaN if the batch lacks the method."""
         if method not in self.formulas:
             return np.full(self.present.shape, np.nan)
-        return self.by_part(lambda part: ultimate(part.formulas[method], part.latest))
+        if method not in self._worked_out:
+            estimate = self.by_part(lambda part: ultimate(part.formulas[method], part.latest))
+            self._worked_out[method] = estimate
+        return self._worked_out[method].copy()
 
     def calculated(self, latest: LatestDiagonal | None = None) -> Floats:
         """The weighted methods' ultimate, before any override."""
-        return self.by_part(Selection._weighted, latest or self.latest)
+        if latest is not None and latest is not self.latest:
+            return self.by_part(Selection._weighted, latest)
+        if None not in self._worked_out:
+            self._worked_out[None] = self.by_part(Selection._weighted, self.latest)
+        return self._worked_out[None].copy()
+
+    @cached_property
+    def _worked_out(self) -> dict[str | None, Floats]:
+        """Ultimates that every later step asks for: each method's, and the weighted under None."""
+        return {}
+
+    @cached_property
+    def _calculated_whole(self) -> Floats:
+        """The weighted methods' ultimate for each whole origin period, earned or not."""
+        if (self.latest.earned == 1).all():
+            return self.calculated()
+        return self.calculated(replace(self.latest, earned=np.ones_like(self.latest.earned)))
 
     @ignore_float_warnings()
     def _weighted(self, latest: LatestDiagonal) -> Floats:
@@ -172,8 +187,7 @@ class Selection(Batch):
         Bornhuetter-Ferguson on the same measure, this is Staudt's Table 9.
         """
         latest, calculated = self.latest, self.calculated()
-        whole = self.calculated(replace(latest, earned=np.ones_like(latest.earned)))
-        whole = whole + (self.overriding(calculated) - calculated)
+        whole = self._calculated_whole + (self.overriding(calculated) - calculated)
         age = latest.age[measure]
         now, then = self.developed(measure, age), self.developed(measure, ages)
         by_decay = 1 - self.tail_decay(measure) ** ((ages - age) / 12)

@@ -71,25 +71,13 @@ class TailInputs:
     """For paid losses: the reported tail from the triangle's end, as stated or else guarded."""
 
     @property
-    def settings(self) -> TailSettings:
-        own = self.choices
-        return TailSettings(
-            fit_from=int(own.fit_from[0]) or None,
-            fit_to=int(own.fit_to[0]) if np.isfinite(own.fit_to[0]) else None,
-            horizon_months=int(own.horizon_months[0]),
-        )
-
-    @property
     def links(self) -> Links:
         return self.links_by_measure[self.measure]
 
     @property
     def fit_range(self) -> Bools:
         """The links, (segment, link), that a curve may be fitted to."""
-        choices = self.choices
-        if isinstance(choices, TailSettings):
-            choices = TailChoices.of(BySegment.same(choices, len(self.links.factor)))
-        return self.links.observed & choices.fit_range(self.triangles.grid.ages[:-1])
+        return self.links.observed & self.choices.fit_range(self.triangles.grid.ages[:-1])
 
     @property
     def links_a_year(self) -> int:

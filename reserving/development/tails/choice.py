@@ -8,7 +8,17 @@ from functools import partial
 
 import numpy as np
 
-from reserving.core.arrays import Bools, Floats, Ints, Names, divide, finite, sum_onward, sum_where
+from reserving.core.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Names,
+    divide,
+    finite,
+    sum_onward,
+    sum_where,
+    to_power,
+)
 from reserving.development.link_ratios import Links
 from reserving.development.tails.benchmark import benchmark_tail
 from reserving.development.tails.bondy import bondy_tail
@@ -90,12 +100,12 @@ def choose_tail(inputs: TailInputs, candidates: Mapping[str, Candidate]) -> tupl
     method = np.where(is_stated & ~none, "constant", method)
 
     sources = [(method == name, candidate) for name, candidate in candidates.items()]
-    sources.append((is_stated & ~at_age, Candidate(stated)))
+    sources = [own for own in [*sources, (is_stated & ~at_age, Candidate(stated))] if own[0].any()]
     if at_age.any():
         sources.append((at_age, tail_from_age(inputs, stated, from_age, default)))
     factor = _picked(sources, "factor", none.shape)
     failed = ~np.isfinite(factor) | ((factor > _DIVERGED) & ~is_stated)
-    sources = [(rows & ~failed, own) for rows, own in sources if rows.any()] + [(failed, default)]
+    sources = [(rows & ~failed, own) for rows, own in sources] + [(failed, default)]
 
     def pick(name: str, shape: tuple[int, ...] = failed.shape) -> Floats:
         return _picked(sources, name, shape)
@@ -130,7 +140,7 @@ def _picked(sources: list[tuple[Bools, Candidate]], name: str, shape: tuple[int,
     values = np.full(shape, np.nan)
     for rows, candidate in sources:
         if (own := getattr(candidate, name)) is not None:
-            values[rows] = own[rows]
+            np.copyto(values, own, where=rows if values.ndim == 1 else rows[:, None])
     return values
 
 
@@ -140,10 +150,11 @@ def _like_late_links(links: Links, tail: Floats, count: int) -> tuple[Floats, Fl
     Process variance is in proportion to the development, and the factor has the same relative
     error as those links together, up to 100%.
     """
-    known = np.isfinite(links.factor_variance) & np.isfinite(links.age_to_age)
-    late = known & (sum_onward(known.astype(float)) <= count)
-    growth, size = sum_where(np.abs(links.age_to_age - 1), late), np.abs(tail - 1)
-    per_unit = links.variance * links.mean_start ** (links.powers - 1)
+    factors, factor_variances = links.age_to_age, links.factor_variance
+    known = np.isfinite(factor_variances) & np.isfinite(factors)
+    late = known & (sum_onward(known) <= count)
+    growth, size = sum_where(np.abs(factors - 1), late), np.abs(tail - 1)
+    per_unit = links.variance * to_power(links.mean_start, links.powers - 1)
     variance = size * divide(sum_where(per_unit, late), growth, 0.0)
-    relative = divide(sum_where(links.factor_variance, late), growth**2, 1.0)
+    relative = divide(sum_where(factor_variances, late), growth**2, 1.0)
     return variance, size**2 * np.minimum(relative, 1.0)

@@ -13,19 +13,18 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import MEASURES
-from reserving.core.arrays import Bools, Floats, finite, product_onward
+from reserving.core.arrays import Bools, Floats, finite, product_onward, sum_where, take, with_last
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
-from reserving.development.averaging import USUAL_AVERAGES, usual_links
-from reserving.development.link_ratios import fill_gaps
+from reserving.development.averaging import usual_factors
+from reserving.development.link_ratios import filled
 from reserving.development.selected import Development
 from reserving.steps.develop.tail import Developments
 from reserving.steps.step import each_batch, segment_settings, step
 from reserving.valuation.formulas import Formula
 from reserving.valuation.pattern import shares_from_factors
 
-AVERAGES = USUAL_AVERAGES
 _UNJUDGED = {"credibility", "errors", "pooled_variance_from", "stray_tolerance", "reason"}
 
 
@@ -44,33 +43,35 @@ def _compare(
     tables, tolerance = Tables(), settings.array(lambda s: s.stray_tolerance)
     for measure in MEASURES:
         has, development = triangles.has(measure), developments[measure]
-        usual = usual_links(triangles.amounts[measure])
-        factors = {name: finite(links.factor) for name, links in usual.items()}
-        filled = {name: fill_gaps(links).factor for name, links in usual.items()}
-        filled["selected"] = development.links.age_to_age
-        factors["selected"] = finite(filled["selected"])
+        usual = usual_factors(triangles.amounts[measure])
+        selected = {"selected": development.links.age_to_age}
+        factors = {name: finite(own) for name, own in (usual | selected).items()}
         ages = triangles.grid.ages[:-1]
         rows = triangles.rows(has[:, None], measure=measure, age_months=ages, **factors)
         tables.add("link_averages", rows)
-        for name, factor in filled.items():
-            reserve = _implied_reserve(triangles, measure, development, factor)
-            rows = triangles.rows(has, measure=measure, average=name, reserve=reserve)
-            tables.add("average_reserves", rows)
+        choices = {name: filled(own) for name, own in usual.items()} | selected
+        reserves = _implied_reserves(triangles, measure, development, list(choices.values()))
+        names = np.array(list(choices), dtype=object)
+        rows = triangles.rows(has[:, None], measure=measure, average=names, reserve=reserves)
+        tables.add("average_reserves", rows)
         tables.add("findings", _strays(triangles, measure, factors, tolerance, judged))
     return Result(None, tables.collect())
 
 
-def _implied_reserve(
-    triangles: Triangles, measure: str, development: Development, factors: Floats
+def _implied_reserves(
+    triangles: Triangles, measure: str, development: Development, choices: list[Floats]
 ) -> Floats:
-    pattern = replace(
-        development.pattern,
-        ages=tuple(triangles.grid.ages.tolist()),
-        developed=shares_from_factors(factors, development.tail.factor),
-    )
+    """The chain ladder's reserve on each choice of factors, shaped (segment, choice)."""
+    rows = np.tile(np.arange(len(triangles.segments)), len(choices))
     latest = triangles.latest
-    ultimate = Formula(measure, "chain_ladder", pattern).ultimate(latest)
-    return triangles.total(ultimate - latest.loss[measure])
+    latest = replace(
+        latest, loss={measure: latest.loss[measure]}, age={measure: latest.age[measure]}
+    )
+    pattern, latest, present = take((development.pattern, latest, triangles.present), rows)
+    developed = shares_from_factors(np.concatenate(choices), development.tail.factor[rows])
+    pattern = replace(pattern, ages=triangles.grid.age_list, developed=developed)
+    reserves = Formula(measure, "chain_ladder", pattern).ultimate(latest) - latest.loss[measure]
+    return sum_where(reserves, present).reshape(len(choices), -1).T
 
 
 def _strays(
@@ -82,11 +83,7 @@ def _strays(
     """
     both = np.isfinite(factors["volume_all"] * factors["selected"])
     chosen, seen = (
-        product_onward(
-            np.pad(
-                np.where(both, factors[name], 1.0), ((0, 0), (0, 1)), "constant", constant_values=1
-            )
-        )
+        product_onward(with_last(np.where(both, factors[name], 1.0), 1.0))
         for name in ("selected", "volume_all")
     )
     gap = np.abs(chosen / seen - 1)
@@ -96,7 +93,6 @@ def _strays(
         f"{chosen[row, age]:.3f}; the all-year volume-weighted one is {seen[row, age]:.3f}."
         for row, age in zip(np.flatnonzero(far), worst[far], strict=True)
     ]
-    found = triangles.flag(far, "selection_strays", "warning", messages)
-    return (
-        found.assign(severity=found["severity"].where(judged[far], "info")) if messages else found
+    return triangles.flag(
+        far, "selection_strays", np.where(judged[far], "warning", "info"), messages
     )

@@ -17,7 +17,8 @@ from reserving.data.triangles import Triangles
 from reserving.development import diagnostics as link_tests
 from reserving.development.averaging import Averaging
 from reserving.development.diagnostics import Statistic
-from reserving.development.link_ratios import POWERS, fit_links
+from reserving.development.link_ratios import fit_links
+from reserving.development.slopes import POWERS, average_factors
 from reserving.methods.paired import usual_ratio
 from reserving.steps.step import batch_settings, each_batch, segment_settings, step
 
@@ -62,8 +63,8 @@ def _test_links(
     tables.add("residuals", _residuals(triangles, measure, links.weights))
 
     def record(test: str, statistic: Statistic, significance: float, passed: Bools) -> None:
-        rows = _rows(triangles, has, statistic, significance, passed)
-        tables.add("diagnostics", rows.assign(measure=measure, test=test))
+        rows = _rows(triangles, has, statistic, significance, passed, measure=measure, test=test)
+        tables.add("diagnostics", rows)
 
     found, flat = link_tests.correlation(ratios)
     failed = found.p_value < level.correlation_significance
@@ -108,28 +109,33 @@ def _test_links(
 
 
 def _rows(
-    triangles: Triangles, has: Bools, statistic: Statistic, significance: float, passed: Bools
+    triangles: Triangles,
+    has: Bools,
+    statistic: Statistic,
+    significance: float,
+    passed: Bools,
+    **names: str,
 ) -> pd.DataFrame:
     """One test's rows of the diagnostics view.
 
     A test by link has a row where it can be made; any other has one for each segment.
     """
     lower, upper = statistic.limits(significance)
-    by_link = statistic.value.ndim == 2
-    rows = triangles.rows(
+    by_link, p_value = statistic.value.ndim == 2, statistic.p_value
+    ages = triangles.grid.ages[:-1] if by_link else np.zeros(1, dtype=np.int64)
+    return triangles.rows(
         np.isfinite(statistic.value) if by_link else has,
-        age_months=triangles.grid.ages[:-1] if by_link else None,
+        age_months=np.ma.masked_array(ages, not by_link),
         statistic=statistic.value,
         expected=statistic.expected + 0 * statistic.value,
         std_error=statistic.std_error,
         lower_limit=lower,
         upper_limit=upper,
-        p_value=statistic.p_value,
+        p_value=p_value,
         points=statistic.points.astype(np.int64),
-        passed=passed,
+        passed=np.ma.masked_array(passed, np.isnan(p_value)),
+        **names,
     )
-    rows = rows.astype({"age_months": "Int64", "passed": "boolean"})
-    return rows.assign(passed=rows["passed"].mask(rows["p_value"].isna()))
 
 
 def _failures(
@@ -151,12 +157,12 @@ def _residuals(triangles: Triangles, measure: str, weights: Floats) -> pd.DataFr
     """The residual of every link ratio, kept or not, about the averages of those that are kept."""
     cumulative, grid = triangles.amounts[measure], triangles.grid
     x, y = cumulative[..., :-1], cumulative[..., 1:]
-    fits = {average: fit_links(cumulative, weights, average) for average in _RESIDUAL_SETS}
+    volume = fit_links(cumulative, weights, "volume")
+    factors = {average: average_factors(cumulative, weights, average) for average in _RESIDUAL_SETS}
     sets = {
-        f"{average}_residual": finite((y - links.factor[:, None] * x) / x ** (POWERS[average] / 2))
-        for average, links in fits.items()
+        f"{average}_residual": finite((y - factor[:, None] * x) / x ** (POWERS[average] / 2))
+        for average, factor in factors.items()
     }
-    volume = fits["volume"]
     sigma = np.sqrt(volume.variance)
     varies = (volume.degrees_of_freedom > 0) & (sigma > 1e-9 * np.sqrt(volume.mean_start))
     return triangles.rows(
@@ -188,8 +194,8 @@ def _paid_to_reported(triangles: Triangles, significance: float, tables: Tables)
     exact &= ~(np.abs(ratios - usual) > link_tests.NEAR).any(axis=(1, 2))
     found = link_tests.latest_against_earlier(np.where(exact[:, None, None], np.nan, ratios))
     failed, both = found.p_value < significance, triangles.has("paid") & triangles.has("reported")
-    rows = _rows(triangles, both, found, significance, ~failed)
-    tables.add("diagnostics", rows.assign(measure="paid", test="paid_to_reported"))
+    names = {"measure": "paid", "test": "paid_to_reported"}
+    tables.add("diagnostics", _rows(triangles, both, found, significance, ~failed, **names))
     for where, side, causes in (
         (found.value > 0, "above", "paid faster or case reserves are weaker"),
         (found.value < 0, "below", "paid more slowly or case reserves are stronger"),

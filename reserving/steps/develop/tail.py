@@ -12,7 +12,8 @@ from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.batching import pattern_ages
 from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.section import MEASURES
-from reserving.core.arrays import Floats, divide, finite, for_each_row, take
+from reserving.core.arrays import Floats, divide, finite, for_each_row, take, with_last
+from reserving.core.frames import frame
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Grid, Triangles
@@ -99,9 +100,11 @@ def complete_pattern(
 
     # The patterns of a batch share their ages: those of the grid, and any from_age between them.
     ages = pattern_ages(settings[0], measure, grid.age_list)
-    developed = np.repeat(1 / inputs.choices.stated[measure][:, None], len(ages), axis=1)
-    _, in_pattern, in_grid = np.intersect1d(ages, grid.ages, return_indices=True)
-    developed[:, in_pattern] = shares_from_factors(links.age_to_age, chosen.factor)[:, in_grid]
+    developed = on_grid = shares_from_factors(links.age_to_age, chosen.factor)
+    if ages != grid.age_list:
+        developed = np.repeat(1 / inputs.choices.stated[measure][:, None], len(ages), axis=1)
+        _, in_pattern, in_grid = np.intersect1d(ages, grid.ages, return_indices=True)
+        developed[:, in_pattern] = on_grid[:, in_grid]
     tail_stated = chosen.stated & ~at_age & (grid.last_age >= grid.origin_months)
 
     is_supplied = has_supplied_pattern(measure, judgement)
@@ -136,7 +139,7 @@ def _factors(triangles: Triangles, measure: str, development: Development) -> pd
     links, chosen, ages = development.links, development.tail, triangles.grid.ages
 
     def with_tail(inside: Floats, beyond: Floats | float) -> Floats:
-        return finite(np.column_stack([inside, np.broadcast_to(beyond, len(inside))]))
+        return finite(with_last(inside, beyond))
 
     fitted = np.where(development.is_supplied, np.nan, 1.0)[:, None]
     return triangles.rows(
@@ -186,4 +189,4 @@ def _candidates(
             }
         )
     where = np.concatenate([rows for _, _, rows in shown])
-    return pd.DataFrame({key: np.concatenate([p[key] for p in parts])[where] for key in parts[0]})
+    return frame({key: np.concatenate([p[key] for p in parts])[where] for key in parts[0]})
