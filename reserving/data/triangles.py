@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import Bools, Floats, Ints, Names, for_each_row, sum_where
-from reserving.core.findings import Severity, findings, no_findings
+from reserving.core.findings import Severity, combine, findings
 from reserving.core.frames import frame, is_text, texts
 from reserving.core.periods import month_end, month_start, origin_label, parse_period
 
@@ -180,7 +180,7 @@ class Batch:
         `amount` is the amount in question, shaped (segment,) like the mask.
         """
         if not where.any():
-            return no_findings()
+            return combine([])
         amounts = None if amount is None else np.broadcast_to(amount, where.shape)[where]
         return findings(rule, severity, message, self.segments[where], amount=amounts)
 
@@ -192,7 +192,7 @@ class Batch:
         `amount` is shaped (segment, origin), and is added up over the marked origins.
         """
         if not (marked := where & self.present).any():
-            return no_findings()
+            return combine([])
         found = self._flag_listing(marked, self.grid.origin_labels, rule, severity, text)
         if amount is not None:
             found["amount"] = np.where(marked, amount, 0.0).sum(axis=1)[marked.any(axis=1)]
@@ -201,7 +201,7 @@ class Batch:
     def flag_ages(self, where: Bools, rule: str, severity: Severity, text: str) -> pd.DataFrame:
         """A finding for each segment with a marked age. `{}` in the text lists them."""
         if not where.any():
-            return no_findings()
+            return combine([])
         return self._flag_listing(where, [str(a) for a in self.grid.ages], rule, severity, text)
 
     def flag_each(
