@@ -80,15 +80,19 @@ def reserve_to_shock(
         if amount is None or duration is None or not math.isfinite(amount + duration):
             raise UsageError("Give both --reserve and --duration: an amount, and years to payment.")
         return Reserve(single_payment(amount, duration), math.nan, [])
-    if not (segments or project != Path() or Project.at(project).database.exists()):
+    try:
+        results = latest_results(project, segments)
+    except UsageError as reason:
+        if segments:
+            raise
         note = "The reserves of 100 are illustrations. Give --reserve and --duration, or --project."
+        note += f" {reason}" if Project.at(project).database.exists() else ""
         return Reserve(illustrative_payments(), math.nan, [note])
-    results = latest_results(project, segments)
     classes = results.payments.rename(columns={"reserving_class": "reserve"})
     payments = classes.assign(reserve=BOOKED)
     if by_class and classes["reserve"].nunique() > 1:
         payments = pd.concat([classes, payments])
-    premium = results.years["premium"].iloc[-1] if len(results.years) else math.nan
+    premium = results.years["net_premium"].iloc[-1] if len(results.years) else math.nan
     note = f"The reserve is the project's at {results.valuation}, net and undiscounted."
     return Reserve(payments, premium, [note, *results.on_payments])
 

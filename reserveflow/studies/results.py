@@ -37,8 +37,8 @@ _RESULTS = f"""
         GROUP BY ALL
     ), losses AS (
         SELECT valuation_date, reserving_class, currency, origin, max(exchange_rate) AS rate,
-            sum(gross_ultimate) FILTER (WHERE kind != 'margin') AS gross_ultimate,
-            sum(net_ultimate) FILTER (WHERE kind != 'margin') AS net_ultimate,
+            sum(gross_ultimate) FILTER (WHERE kind NOT IN ('ulae', 'margin')) AS gross_ultimate,
+            sum(net_ultimate) FILTER (WHERE kind NOT IN ('ulae', 'margin')) AS net_ultimate,
             bool_or(net_unpaid IS NULL) AS lacks_paid
         FROM ledger WHERE {_LATEST} GROUP BY ALL
     )
@@ -59,8 +59,8 @@ _PAYMENTS = f"""
 class Results:
     """Some reserving classes at the latest valuation, in the reporting currency.
 
-    `years` has the `premium` and the `ultimate` of each accident year that has ended. `payments`
-    has each `reserving_class`'s net `amount`s, and the `years` until they are paid.
+    `years` has the `premium`, `net_premium` and `ultimate` of each accident year that has ended.
+    `payments` has each `reserving_class`'s net `amount`s, and the `years` until they are paid.
     """
 
     valuation: str
@@ -99,9 +99,11 @@ def _by_year(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Losses and premium on one basis: gross where both are known gross, and otherwise net.
 
     The ledger has no premium for what it cedes, so net losses over gross premium would flatter.
+    ULAE is left out, since the ledger has only its unpaid part, which would burden the young years.
     """
     is_gross = rows["gross_ultimate"].notna() & (rows["gross_premium"] > 0)
     premium = rows["rate"] * rows["gross_premium"].where(is_gross, rows["net_premium"])
+    net_premium = (rows["rate"] * rows["net_premium"]).fillna(premium)
     ultimate = rows["gross_ultimate"].where(is_gross, rows["net_ultimate"])
     start, valued = (
         12 * rows[c].dt.year + rows[c].dt.month - 1 for c in ("origin", "valuation_date")
@@ -122,5 +124,5 @@ def _by_year(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         )
     if not ended.all():
         notes.append(f"Accident year {year[~ended].min()} has not ended, and is left out.")
-    amounts = pd.DataFrame({"premium": premium, "ultimate": ultimate})
+    amounts = pd.DataFrame({"premium": premium, "net_premium": net_premium, "ultimate": ultimate})
     return amounts[used & ended].groupby(year).sum(), notes
