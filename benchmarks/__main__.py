@@ -7,15 +7,10 @@ from benchmarks.measure import MISSED
 
 NAMES = (
     "methods",
-<<<<<<< HEAD
-    "bootstrap",
-    "review",
-    "close",
-=======
     "judgement",
     "bootstrap",
     "review",
->>>>>>> 896265e (TEAM-WIP)
+    "close",
     "quarters",
     "ingest",
     "cluster",

@@ -12,12 +12,8 @@ from reserving.assumptions import Settings
 from reserving.assumptions.by_segment import BySegment
 from reserving.core.arrays import Bools, Floats, Ints, divide, sum_where
 from reserving.data.triangles import Grid, Triangles
-<<<<<<< HEAD
-from reserving.development.averaging import usual_links
-from reserving.development.benchmarks.benchmark import Benchmark
-=======
 from reserving.development.averaging import usual_factors
->>>>>>> 896265e (TEAM-WIP)
+from reserving.development.benchmarks.benchmark import Benchmark
 from reserving.development.curves import fit_curve
 from reserving.development.link_ratios import pairs
 from reserving.development.tails.candidate import TailChoices, TailInputs
