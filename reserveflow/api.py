@@ -154,7 +154,7 @@ def rerun(
         >>> reserveflow.rerun(project=reviewed) is None
         True
     """
-    from deployments.server import prefect_server
+    from deployments.server import review_server
     from tasks.runtime.restore import restore_all
     from tasks.runtime.step_names import recorded_name
     from warehouse.database.refresh import refresh
@@ -175,7 +175,7 @@ def rerun(
                 raise ReserveFlowError("\n".join(damage))
             refresh(folder)
             return None
-    with prefect_server():
+    with review_server():
         from flows.review import rerun
 
         return rerun(str(folder.root), chosen[-1].run_id, from_step)
@@ -236,8 +236,9 @@ def _request(
     overrides: Mapping[str, Any] | None,
 ) -> Iterator[dict[str, Any]]:
     """A flow's parameters, with DataFrames saved as files and a Prefect server ready."""
+    from deployments.server import review_server
     from reserving.core.imports import collector_paused
-    from tasks.server.connection import head_start, prefect_server
+    from tasks.server.connection import head_start
 
     folder = Project.at(project)
     with head_start(), tempfile.TemporaryDirectory() as scratch:
@@ -254,7 +255,7 @@ def _request(
             files.append(str(item))
         # Mistakes in the request show now, not after a server has started.
         day = find_inputs(folder, files, as_of, config, overrides).as_of
-        with prefect_server():
+        with review_server():
             yield {
                 "project": str(folder.root),
                 "files": files or None,

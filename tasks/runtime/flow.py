@@ -23,11 +23,14 @@ _LARGEST_PARAMETER = 50_000
 class _Flow(Flow[P, R]):
     def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """Prefect's copy of the parameters, for its UI. The flow itself is given them whole."""
-        serialized = super().serialize_parameters(parameters)
-        for name, value in serialized.items():
-            if (size := len(json.dumps(value, default=str))) > _LARGEST_PARAMETER:
-                serialized[name] = f"({size:,} bytes, which are kept in the project's store)"
-        return serialized
+        return {name: _as_shown(value) for name, value in parameters.items()}
+
+
+def _as_shown(parameter: Any) -> Any:
+    text = json.dumps(parameter, default=str, skipkeys=True)
+    if len(text) > _LARGEST_PARAMETER:
+        return f"({len(text):,} bytes, which are kept in the project's store)"
+    return json.loads(text, parse_constant=str)
 
 
 def flow(name: str) -> Callable[[Callable[P, R]], Flow[P, R]]:

@@ -12,7 +12,7 @@ from typing import Any
 
 from reserving.assumptions import Assumptions
 from reserving.core.errors import describe_error
-from reserving.core.progress import PROGRESS, begin  # noqa: F401
+from reserving.core.progress import begin
 from reserving.core.results import Result
 from reserving.data.cells import Source
 from tasks.runtime.code import code_hash
@@ -103,7 +103,7 @@ class Run:
 
     @contextlib.contextmanager
     def step(self, name: str) -> Iterator[StepRecord]:
-        """Record how a step goes."""
+        """Record how a step goes. Its end is saved with the next step's start, or the run's end."""
         begin(name, self._usual_seconds.get(name))
         self.forced |= name == self.from_step
         entry, start = StepRecord(name, self.record.attempts, now()), time.perf_counter()
@@ -118,7 +118,6 @@ class Run:
             entry.seconds = round(time.perf_counter() - start, 3)
         if entry.status == "running":
             entry.status = "ran"
-        self.record.save(self.project)
 
     def reusing(
         self, name: str, depends_on: Any, work: Callable[[], Result[Any]], provides: str = ""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import atexit
 import contextlib
-import functools
 import os
 from collections.abc import Callable, Iterator
 from importlib import metadata
@@ -32,9 +31,13 @@ _API_ALONE = {
     # The catalogue of blocks is for the UI's forms. Saving a block registers its own type.
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "0",
     "PREFECT_MEMOIZE_BLOCK_AUTO_REGISTRATION": "0",
+    # Alerts are for a server that stays up, and this one ends with its command.
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "0",
 }
 _ahead: list[ServerProcess] = []
 """The process that `head_start` began, until it is put to use."""
+_temporary: list[str] = []
+"""The address of this process's temporary server, once it has one."""
 
 
 @contextlib.contextmanager
@@ -45,9 +48,7 @@ def head_start() -> Iterator[None]:
     """
     home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
     has_server = (
-        os.environ.get("PREFECT_API_URL")
-        or temporary_server.cache_info().currsize
-        or is_held(home / f"{_NOTICE}.lock")
+        os.environ.get("PREFECT_API_URL") or _temporary or is_held(home / f"{_NOTICE}.lock")
     )
     if not has_server:
         prepare_for_prefect()
@@ -111,21 +112,15 @@ def is_own_server(url: str) -> bool:
         return False
 
 
-@functools.cache
-def temporary_server() -> str:
-    """Start an API with no UI and no scheduler, which lasts until this process ends."""
-    prepare_for_prefect()
-    return _start([], os.environ | _API_ALONE, _import_the_stack)
+def temporary_server(meanwhile: Callable[[], None] = lambda: None) -> str:
+    """An API with no UI and no scheduler, which lasts until this process ends.
 
-
-def _import_the_stack() -> None:
-    """Import what a review will need, while its server starts."""
-    with collector_paused():
-        import prefect.flow_engine  # noqa: F401
-
-        from expectations.runner import preload
-
-        preload()
+    If it has to be started, `meanwhile` is called while it starts.
+    """
+    if not _temporary:
+        prepare_for_prefect()
+        _temporary.append(_start([], os.environ | _API_ALONE, meanwhile))
+    return _temporary[0]
 
 
 def start_scheduling_server(port: int) -> str:
@@ -210,7 +205,8 @@ def _launch(
     _abandon_head_start()
     server = server or ServerProcess(*wanted)
     server.serve()
-    meanwhile()
+    with collector_paused():
+        meanwhile()
     port = server.port()
     return server, port, "" if port else server.errors()
 

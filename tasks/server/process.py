@@ -8,6 +8,7 @@ so even a run that is killed leaves no server behind.
 
 import contextlib
 import gc
+import http.client
 import os
 import signal
 import socket
@@ -73,6 +74,7 @@ def main(port: str = "0", notice: str = "") -> None:
     gc.freeze()
     gc.enable()
     print(port, flush=True)
+    threading.Thread(target=_warm_up, args=(int(port),), daemon=True).start()
     sys.stdin.buffer.read()
     scheduling.release()
     listening.release()
@@ -82,6 +84,15 @@ def main(port: str = "0", notice: str = "") -> None:
     server.should_exit = True
     serving.join(timeout=10)
     os._exit(0)
+
+
+def _warm_up(port: int) -> None:
+    """Make a first request, at which the server builds its routes, before a run waits on one."""
+    with contextlib.suppress(OSError, http.client.HTTPException):
+        connection = http.client.HTTPConnection("127.0.0.1", port)
+        connection.request("GET", "/api/ready")
+        connection.getresponse()
+        connection.close()
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.operations.support import CHAIN_LADDER, CONFIG, copy_of
+from tests.operations.support import CHAIN_LADDER, CONFIG, copy_of, copy_saved_steps
 from tests.paths import HALLIWELL
 
 
@@ -41,8 +41,8 @@ def project(one_year, tmp_path):
 
 @pytest.fixture
 def saved_steps(project, two_years):
-    """For a test that is not about the figures: a run for 2007 finds its steps done."""
-    shutil.copytree(two_years / "store" / "cache", project / "store" / "cache", dirs_exist_ok=True)
+    """A run for 2007 finds its steps done."""
+    copy_saved_steps(two_years, project)
 
 
 @pytest.fixture

@@ -27,6 +27,11 @@ def copy_of(project, folder):
     return Path(shutil.copytree(project, folder))
 
 
+def copy_saved_steps(source, project):
+    """For a test that is not about the figures: the project's runs find those steps done."""
+    shutil.copytree(source / "store" / "cache", project / "store" / "cache", dirs_exist_ok=True)
+
+
 def query(project, text, *parameters):
     with reserveflow.connect(project) as database:
         return database.execute(text, parameters).fetchall()

@@ -17,7 +17,7 @@ import sqlalchemy as sa
 import reserveflow
 from reserving.core.errors import DataNotReady, ReserveFlowError, UsageError
 from tasks.runtime.arrival import await_inbox
-from tests.operations.support import CONFIG, query
+from tests.operations.support import CONFIG, copy_saved_steps, query
 from tests.paths import HALLIWELL
 from warehouse.extracts.chunks import write_chunks
 from warehouse.extracts.errors import DatabaseUnavailable
@@ -108,6 +108,8 @@ def rows_of(address, text, tmp_path):
 def test_a_backfill_from_a_database_is_that_of_the_file(
     cli, address, folder, one_year, monkeypatch
 ):
+    """The rows are read anew. Only if they give the file's very cells are its steps reused."""
+    copy_saved_steps(one_year, folder)
     monkeypatch.setenv("CLAIMS_DB", address)
     ended = cli("backfill", from_="2006Q3", to="2006Q4", project=folder)
     reserves = "SELECT valuation_date, origin, paid, ultimate FROM reserves ORDER BY ALL"

@@ -6,6 +6,8 @@ import socket
 import sqlite3
 import stat
 import sys
+from importlib import metadata
+from pathlib import Path
 from uuid import UUID
 
 import httpx
@@ -68,16 +70,22 @@ def test_another_server_is_not_sent_the_password(cli, project, prefect_api):
 
 
 def test_a_database_from_a_newer_prefect_is_left_alone(prefect_api, tmp_path, capsys):
-    from tasks.server.connection import _start
+    from tasks.server.connection import _API_ALONE, _start
 
     newer = tmp_path / "prefect.db"
     with contextlib.closing(sqlite3.connect(newer)) as database:
         database.executescript(
             "CREATE TABLE alembic_version (version_num); INSERT INTO alembic_version VALUES ('f00')"
         )
-    settings = {"PREFECT_HOME": str(tmp_path), "PREFECT_API_BLOCKS_REGISTER_ON_START": "0"}
-    url = _start([], os.environ | settings, lambda: None)
-    assert client_of(url).read_flows() == []
+    # The database that takes its place is made ready, since creating one takes ten seconds.
+    own = tmp_path / f"prefect-{metadata.version('prefect')}.db"
+    with contextlib.closing(
+        sqlite3.connect(Path(os.environ["PREFECT_HOME"], "prefect.db"))
+    ) as used:
+        used.execute("VACUUM INTO ?", [str(own)])
+    settings = {"PREFECT_HOME": str(tmp_path)}
+    url = _start([], os.environ | _API_ALONE | settings, lambda: None)
+    assert client_of(url).read_flows(limit=0) == []
     assert "made by a newer Prefect" in capsys.readouterr().err
     with contextlib.closing(sqlite3.connect(newer)) as database:
         assert database.execute("SELECT * FROM alembic_version").fetchall() == [("f00",)]

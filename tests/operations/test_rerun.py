@@ -11,6 +11,7 @@ from tests.operations.support import (
     BAD_DATA,
     CHAIN_LADDER,
     copy_of,
+    copy_saved_steps,
     fail_in,
     figures,
     last_steps,
@@ -106,7 +107,9 @@ def test_forcing_under_other_code_makes_a_new_version(cli, project, monkeypatch)
 
 
 def test_a_new_selection_reuses_everything_upstream(revised):
-    assert split(last_steps(revised), "selection") == ({"reused"}, {"ran"})
+    steps = last_steps(revised)
+    assert steps.pop("stated_values") == "ran", "It checks the selection's stated values too."
+    assert split(steps, "selection") == ({"reused"}, {"ran"})
 
 
 def test_new_data_in_a_file_of_the_same_name_is_read_again(cli, project):
@@ -140,8 +143,9 @@ def test_bad_data_is_not_retried(cli, project):
     assert "For corrected ones: `reserveflow run`" in cli("rerun", project=project, code=3).err
 
 
-def test_an_overtaken_run_is_not_the_default_and_adds_no_version(cli, failed, tmp_path):
+def test_an_overtaken_run_is_not_the_default_and_adds_no_version(cli, failed, two_years, tmp_path):
     project = copy_of(failed, tmp_path / "project")
+    copy_saved_steps(two_years, project)
     first = all_runs(Project.at(project))[-1].run_id
     cli("run", project=project)
     assert "Nothing to rerun" in cli("rerun", project=project).out
@@ -169,6 +173,7 @@ def test_mistakes_are_explained(cli, one_year, tmp_path):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_backfill_runs_the_dates_that_the_data_has_in_order(cli, project):
     out = cli("backfill", from_="2006Q4", to="2007Q4", project=project).out
     assert "nothing at 2007-03-31, 2007-06-30, 2007-09-30" in out

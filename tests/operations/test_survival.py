@@ -12,6 +12,7 @@ import pytest
 from reserving.steps.graph import STAGES
 from tests.operations.support import (
     copy_of,
+    copy_saved_steps,
     exit_code,
     figures,
     forked,
@@ -78,21 +79,20 @@ def client(project):
 def test_a_kill_in_every_stage(cli, project, two_years, packs):
     """Each attempt gets further than the last, and publishing is killed at each kind of file.
 
-    The modelling steps are all run by one function, so the first of a stage stands for the rest.
+    The steps up to `check` are all run by one function, so a stage's first stands for the rest.
     """
     others = {step.recorded_as for steps in STAGES.values() for step in steps[1:]}
+    others |= {"recall", "reference"}
     steps = [step for step in last_steps(two_years) if step not in others]
     points = [(step, None) for step in steps[: steps.index("publish")]]
-    points += [("publish", "reserves.parquet"), ("publish", "v1.json"), ("report", None)]
+    points += [("publish", "reserves.parquet"), ("publish", "v1.json")]
+    points += [("report", name) for name in ("report.html", "warehouse.seals", "warehouse.duckdb")]
     earlier = query(project, "FROM history.reserves ORDER BY ALL")
     for step, target in points:
         kill(cli, "run" if step == steps[0] else "rerun", project, step, target)
         assert list(last_steps(project).items())[-1] == (step, "failed")
         assert query(project, "FROM history.reserves ORDER BY ALL") == earlier
     assert "unfinished" in cli("runs", project=project).out
-    for target in ("warehouse.seals", "warehouse.duckdb"):
-        kill(cli, "rerun", project, "report", target)
-        assert query(project, "FROM history.reserves ORDER BY ALL") == earlier
     assert "does not show yet" in cli("sql", "SELECT 1", project=project).err
     cli("rerun", project=project)
     assert_as_if_uninterrupted(project, two_years)
@@ -110,8 +110,9 @@ def test_running_again_finishes_a_run_killed_after_its_commit(cli, project, two_
     assert_as_if_uninterrupted(project, two_years)
 
 
+@pytest.mark.usefixtures("saved_steps")
 def test_a_full_disk(cli, project, two_years):
-    """No file may grow past a size. That stops a step, the warehouse's copy, then a new one."""
+    """No file may grow past a size. That stops the record, the warehouse's copy, then a new one."""
     import resource
 
     earlier = figures(project, "2006-12-31")
@@ -211,7 +212,8 @@ def test_a_rename_that_windows_refuses(cli, project, two_years, monkeypatch):
 
 def test_a_project_moved_in_mid_run(cli, one_year, two_years, tmp_path, packs):
     project = copy_of(one_year, tmp_path / "here")
-    kill(cli, "run", project, "triangles")
+    copy_saved_steps(two_years, project)
+    kill(cli, "run", project, "publish", "v1.json")
     moved = project.rename(tmp_path / "Réserves d'été [2007] 100% ?#")
     assert published(moved) == BEFORE
     cli("rerun", project=moved)

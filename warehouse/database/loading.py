@@ -14,7 +14,6 @@ import pyarrow.parquet as pq
 from warehouse.database.earlier_ledgers import add_earlier_ledger
 from warehouse.database.query import SETTINGS
 from warehouse.database.run_log import log_rows
-from warehouse.disk.lock import live_run
 from warehouse.schema.quoting import literal
 from warehouse.schema.tables import (
     backtest_tables,
@@ -81,12 +80,9 @@ def rewrite_log(
     database: duckdb.DuckDBPyConnection, project: Project, ending: RunRecord | None
 ) -> None:
     """Replace the rows that describe runs and approvals."""
-    for name, rows in log_rows(project, live_run(project.store), ending).items():
+    for name, rows in log_rows(project, ending=ending).items():
         database.register("incoming", to_arrow(stamped(log_tables()[name]), pd.DataFrame(rows)))
         database.execute(f"DELETE FROM record.{name}; INSERT INTO record.{name} FROM incoming")
-    # The file outlasts the run, so shows how things stand if the run stops after writing it.
-    database.execute("UPDATE record.runs SET status = 'failed' WHERE status = 'running'")
-    database.execute("UPDATE record.run_steps SET status = 'ran' WHERE status = 'running'")
 
 
 def _insert(

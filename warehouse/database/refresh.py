@@ -21,19 +21,15 @@ from typing import Self
 import duckdb
 
 from reserving.core.errors import ReserveFlowError
+from warehouse.database.empty import attach, make_empty
 from warehouse.database.loading import load_backtests, load_version, rewrite_log
 from warehouse.database.query import SETTINGS
 from warehouse.database.set_aside import is_as_published, seal, set_aside_changes
 from warehouse.disk.files import PARTIAL, flush, put_in_place
-from warehouse.schema.quoting import literal
-from warehouse.schema.tables import result_tables, schema_hash, statements
+from warehouse.schema.tables import result_tables, schema_hash
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord
 from warehouse.store.versions import all_versions
-
-_READABLE_BY = "v1.4.0"
-_BLOCK_BYTES = 65_536
-"""Every table takes a block at least. At the default size, one triangle's results take 20 MB."""
 
 
 def refresh(project: Project, rebuild: bool = False, ending: RunRecord | None = None) -> None:
@@ -116,7 +112,7 @@ class Draft:
         shutil.copyfile(self._project.database, self._path)
         flush(self._path)
         try:
-            self._attach()
+            attach(self._database, self._path)
             marks = self._database.execute("SELECT comment FROM duckdb_tables()").fetchall()
             runs = self._database.execute("SELECT run_id FROM record.runs WHERE version > 0")
             self._loaded = {run_id for (run_id,) in runs.fetchall()}
@@ -134,9 +130,8 @@ class Draft:
         """Begin with empty tables, and load every version."""
         self.discard()
         self._database, self._loaded = duckdb.connect(config=dict(SETTINGS)), set()
-        self._attach()
-        mark = f"COMMENT ON TABLE record.runs IS {literal(schema_hash())}"
-        self._database.execute(";".join(["BEGIN", *statements(), mark, "COMMIT"]))
+        make_empty(self._path)
+        attach(self._database, self._path)
         self.load_versions()
 
     def load_versions(self) -> None:
@@ -180,16 +175,6 @@ class Draft:
             if path.is_dir():
                 shutil.rmtree(path)
             path.unlink(missing_ok=True)
-
-    def _attach(self) -> None:
-        # A draft is thrown away after a crash, so needs no log.
-        options = (
-            f"TYPE duckdb, STORAGE_VERSION '{_READABLE_BY}', BLOCK_SIZE {_BLOCK_BYTES}, "
-            "RECOVERY_MODE 'no_wal_writes'"
-        )
-        self._database.execute(
-            f"ATTACH {literal(self._path)} AS warehouse ({options}); USE warehouse"
-        )
 
 
 @contextlib.contextmanager
