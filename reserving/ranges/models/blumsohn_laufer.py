@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from reserving.core.arrays import Floats, divide, finite, sum_where
-from reserving.development.averaging import usual_links
-from reserving.development.link_ratios import fill_gaps
+from reserving.development.averaging import usual_factors
+from reserving.development.link_ratios import filled
 from reserving.methods.ladder_errors import prediction_errors
 from reserving.ranges.distributions import Lognormal
 from reserving.ranges.model import Forecast, RangeInputs, Ranges
@@ -59,11 +59,11 @@ def blumsohn_laufer(inputs: RangeInputs) -> Ranges:
 def _usual_ultimates(chain: Ladder) -> Floats:
     """The chain ladder by each usual average, with the tail: (average, segment, origin)."""
     triangles, development, found = chain.triangles, chain.development, []
-    for links in usual_links(triangles.amounts[chain.measure]).values():
+    for factors in usual_factors(triangles.amounts[chain.measure]).values():
         pattern = replace(
             development.pattern,
             ages=tuple(triangles.grid.ages.tolist()),
-            developed=shares_from_factors(fill_gaps(links).factor, development.tail.factor),
+            developed=shares_from_factors(filled(factors), development.tail.factor),
         )
         found.append(Formula(chain.measure, "chain_ladder", pattern).ultimate(triangles.latest))
     return np.stack(found)
