@@ -51,7 +51,7 @@ def main() -> None:
     show("Regular", rows[rows["regular"]], by_line=True)
     show("The other segments", rows[~rows["regular"]])
     origins = origins[(origins["scope"] == "regular") & origins["model"].isin([SELECTED, TEXTBOOK])]
-    print(f"\nRegular, by origin\n{origins.round(3).to_string(index=False)}")
+    print("\nRegular, by origin", origins.to_string(index=False, float_format="%.3f"), sep="\n")
     for lacking in ([], ["premium"], ["reported"], ["premium", "reported"]):
         rows = scored(later.drop(columns=lacking), "2007Q4", ALONE)["backtests"]
         title = ", ".join(["without peers", *lacking])

@@ -3,7 +3,7 @@
     python -m calibration.tails_and_quarters FOLDER
 
 The folder holds two long tables that the project does not ship, whose sources are in
-docs/accuracy.md. long_runoff.csv has annual triangles of 17 years or more, and quarterly_runoff.csv
+docs/default.md. long_runoff.csv has annual triangles of 17 years or more, and quarterly_runoff.csv
 has paid triangles by accident quarter. Their columns are segment, line, origin, age_months, paid
 and, optionally, reported. Every segment is valued alone.
 """

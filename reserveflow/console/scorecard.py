@@ -62,8 +62,10 @@ def show_scorecard(project: Path, outcome: Outcome) -> None:
 
 
 def _show(scores: pd.DataFrame) -> None:
-    """Every model overall, best first, then the main ones by line."""
+    """The selection and its yardstick, the other models from the best, and the lines."""
     overall = scores[scores["line"].isna()].sort_values(["future_median_error", "error", "model"])
+    overall = pd.concat([overall[overall["model"] == m] for m in (SELECTED, TEXTBOOK)] + [overall])
+    overall = overall.drop_duplicates("model")
     show_table(["overall", "segments", *_SCORES.values()], _cells(overall, ["model"]))
     if scores["line"].nunique() > 1:
         main = scores[scores["line"].notna() & scores["model"].isin(_BY_LINE)]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from reserving.core.arrays import Bools
 from reserving.development.benchmarks.benchmark import Benchmark
 from reserving.development.selected import Development
 
@@ -27,3 +29,12 @@ def with_benchmark(development: Development, benchmark: Benchmark | None) -> Dev
     fills_gap = benchmark.used & (tail.from_age > pattern.tail_age) & ~development.is_supplied
     benchmark = replace(benchmark, used=is_its_tail | fills_gap)
     return replace(development, pattern=pattern, benchmark=benchmark)
+
+
+def young_on_benchmark(developments: Mapping[str, Development]) -> Bools:
+    """The young segments whose tail, of paid or of reported losses, rests on their benchmark."""
+    found = np.zeros(len(developments["paid"].is_supplied), dtype=bool)
+    for development in developments.values():
+        if development.benchmark is not None:
+            found |= development.benchmark.used & development.benchmark.young
+    return found

@@ -9,6 +9,7 @@ import numpy as np
 
 from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Floats, divide, finite, sum_onward, sum_where
+from reserving.development.benchmarked import young_on_benchmark
 from reserving.development.experience import Experience
 from reserving.methods.default import WITHOUT_EXPOSURE
 from reserving.ranges.model import RangeInputs
@@ -17,18 +18,23 @@ from reserving.valuation.selection import Selection
 _CASE_SHARE = 0.8
 """How much of the movement to come in reported losses counts as reserve, in the absence of paid."""
 
+_USUAL_LOSS_RATIO = 0.6
 _STEADY_NOISE = 0.08
+"""A segment is erratic as far as its noise is above this."""
 _ERRATIC = 7.0
 _OPEN_DECAY = 0.6
-_USUAL_LOSS_RATIO = 0.6
+"""How much an origin counts as recent, for each year of its age."""
 _MOST_BY_PREMIUM = 10.0
+"""Premium may raise the recent losses by no more than this multiple."""
 
 _SPREAD_OF_ONE, _SPREAD_OF_BOTH = 0.95, 0.75
 """Multiples of the benchmark's spread, for a segment with one measure and with both."""
 _BETWEEN_YEARS = 0.25
 """The correlation between the errors of two origin years."""
-_WITHOUT_LOSSES = 0.5
-"""The error of an origin that has no losses yet, as a share of its premium still to develop."""
+_SHORTFALL = 0.8
+"""An error is at least this share of the undeveloped shortfall from the usual loss ratio."""
+_MOST_OF_PREMIUM = 0.7
+"""It is at most this share of the origin's premium, or of its ultimate if that is larger."""
 
 
 def unseen_case_reserves(selection: Selection, reported: Experience) -> Floats:
@@ -63,28 +69,39 @@ def erratic_error(selection: Selection, noise: Floats) -> Floats:
 
 
 def benchmark_error(inputs: RangeInputs) -> Floats:
-    """The error of a young segment that relies on the industry's benchmark. NaN for any other."""
-    selection, latest = inputs.selection, inputs.selection.latest
-    count, shape = len(selection.segments), selection.present.shape
-    relies, weight, spread, developed = np.zeros(count, bool), *np.zeros((3, *shape))
-    for measure, share in zip(MEASURES, WITHOUT_EXPOSURE.values(), strict=True):
-        if (benchmark := inputs.developments[measure].benchmark) is not None:
-            relies |= benchmark.used & benchmark.young
-            own = share * inputs.triangles.has(measure)[:, None]
-            weight += own
-            spread += own * benchmark.spread(latest.age[measure])
-            developed += own * benchmark.developed(latest.age[measure])
-    if not relies.any():
-        return np.full(count, np.nan)
+    """The error of a young segment that relies on the industry's benchmark. NaN for any other.
 
-    multiple = np.where(np.isclose(weight, 1), _SPREAD_OF_BOTH, _SPREAD_OF_ONE)
-    undeveloped = np.fmax(latest.premium, 0.0) * (latest.earned - divide(developed, weight))
-    errors = np.where(
-        selection.ultimate == 0,
-        _WITHOUT_LOSSES * undeveloped,
-        multiple * divide(spread, weight) * np.abs(selection.ultimate),
-    )
-    errors = np.where(selection.present, errors, 0.0)
+    Each origin's is the benchmark's spread times its ultimate. Premium then says what the spread
+    cannot: a light ultimate may be far too low, and a full one is seldom several times too low.
+    """
+    selection, latest = inputs.selection, inputs.selection.latest
+    relies = young_on_benchmark(inputs.developments)
+    if not relies.any():
+        return np.full(len(relies), np.nan)
+
+    spread, developed = _benchmark_figures(inputs)
+    ultimate = np.abs(selection.ultimate)
+    premium = np.where(latest.premium > 0, latest.premium * latest.earned, np.nan)
+    least = _SHORTFALL * (_USUAL_LOSS_RATIO * premium - ultimate) * (1 - developed / latest.earned)
+    most = _MOST_OF_PREMIUM * np.maximum(premium, ultimate)
+    errors = np.where(selection.present, np.fmax(np.fmin(spread * ultimate, most), least), 0.0)
+
     years = (selection.grid.valuation_ages - 1) // 12
     correlation = np.where(years[:, None] == years, 1.0, _BETWEEN_YEARS)
     return np.where(relies, np.sqrt(((errors @ correlation) * errors).sum(axis=1)), np.nan)
+
+
+def _benchmark_figures(inputs: RangeInputs) -> tuple[Floats, Floats]:
+    """Each origin's spread and share developed, with the measures weighed as in the default."""
+    triangles = inputs.triangles
+    weight, spread, developed = np.zeros((3, *triangles.present.shape))
+    for measure in MEASURES:
+        benchmark, age = inputs.developments[measure].benchmark, triangles.latest.age[measure]
+        assert benchmark is not None
+        own = WITHOUT_EXPOSURE[f"{measure}_chain_ladder"] * triangles.has(measure)[:, None]
+        weight += own
+        spread += own * benchmark.spread(age)
+        developed += own * benchmark.developed(age)
+    has_both = (triangles.has("paid") & triangles.has("reported"))[:, None]
+    multiple = np.where(has_both, _SPREAD_OF_BOTH, _SPREAD_OF_ONE)
+    return multiple * divide(spread, weight), divide(developed, weight)

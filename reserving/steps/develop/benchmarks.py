@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Bools, divide, finite
+from reserving.core.findings import Severity
 from reserving.core.results import Result, Tables
 from reserving.data.attributes import LOSS, completed
 from reserving.data.book import Book
@@ -40,43 +42,43 @@ def _compare(
     developments: Developments,
     is_slower: Bools,
 ) -> Result[None]:
+    """`is_slower` marks the expenses, large losses and cessions, which tend to lag net losses."""
     settings, tables = segment_settings(triangles, assumptions), Tables()
-    asked = settings.array(lambda s: s.benchmark.use is True)
+    asked, offered = (
+        settings.array(lambda s: s.benchmark.use is True),
+        pooled.peers["paid"].benchmark,
+    )
     text = (
         "benchmark.use has no effect, since the segment's line is not recognised. Set "
         f"benchmark.line to one of {', '.join(LINES)}."
     )
-    if (any_measure := pooled.peers["paid"].benchmark) is None:
-        return Result(
-            None, {"findings": triangles.flag(asked, "assumption_unused", "warning", text)}
-        )
-    tables.add(
-        "findings",
-        triangles.flag(asked & ~any_measure.exists, "assumption_unused", "warning", text),
-    )
+    idle = asked if offered is None else asked & ~offered.exists
+    tables.add("findings", triangles.flag(idle, "assumption_unused", "warning", text))
+    if offered is None:
+        return Result(None, tables.collect())
 
-    # For each segment, what relies on the benchmark, such as "the paid tail of 4.11".
-    parts: list[list[str]] = [[] for _ in triangles.segments]
+    # By the segment's row, what relies on the benchmark, such as "the paid tail of 4.109".
+    uses: defaultdict[int, list[str]] = defaultdict(list)
     blends = settings.array(lambda s: s.development.credibility) & (triangles.grid.age_count > 1)
-    for measure in MEASURES:
-        development = developments[measure]
+    for measure, development in developments.items():
         assert development.benchmark is not None
-        in_tail = development.benchmark.used
+        in_tail = development.benchmark.used & triangles.has(measure)
         in_links = pooled.peers[measure].on_benchmark & blends & ~development.is_supplied
         tables.add("benchmarks", _rows(triangles, development, development.benchmark, in_links))
-        for row in np.flatnonzero(in_links | in_tail):
-            tail = f"tail of {development.tail.factor[row]:.3f}"
-            used = ["factors"] * int(in_links[row]) + [tail] * int(in_tail[row])
-            parts[row].append(f"the {measure} {' and '.join(used)}")
+        for row in np.flatnonzero(in_links | in_tail).tolist():
+            parts = {"factors": in_links, f"tail of {development.tail.factor[row]:.3f}": in_tail}
+            used = " and ".join(part for part, rows in parts.items() if rows[row])
+            uses[row].append(f"the {measure} {used}")
 
-    relying = np.array([bool(own) for own in parts])
-    chosen = asked | ~np.any([peers.on_benchmark for peers in pooled.peers.values()], axis=0)
-    for rows, severity in ((relying & ~chosen, "warning"), (relying & chosen, "info")):
+    relying = np.isin(np.arange(len(asked)), list(uses))
+    unasked = ~asked & np.any([peers.on_benchmark for peers in pooled.peers.values()], axis=0)
+    severities: dict[Severity, Bools] = {"warning": relying & unasked, "info": relying & ~unasked}
+    for severity, rows in severities.items():
         messages = [
-            _message(any_measure.line[row], parts[row], chosen[row], is_slower[row])
-            for row in np.flatnonzero(rows)
+            _message(offered.line[row], uses[row], unasked[row], is_slower[row])
+            for row in np.flatnonzero(rows).tolist()
         ]
-        tables.add("findings", triangles.flag(rows, "benchmark_used", severity, messages))  # type: ignore[arg-type]
+        tables.add("findings", triangles.flag(rows, "benchmark_used", severity, messages))
     return Result(None, tables.collect())
 
 
@@ -101,15 +103,14 @@ def _rows(
     )
 
 
-def _message(line: str, parts: list[str], chosen: bool, is_slower: bool) -> str:
-    use = f"US industry benchmark for {LINES[line]} is used for {', and for '.join(parts)}."
-    caution = " It is of net losses with their expenses, which this part may well lag." * int(
-        is_slower
-    )
-    if chosen:
-        return f"The {use}{caution}"
-    return (
-        f"There are under three years of history, and no peer has more. So the {use}{caution} "
-        "Check that it suits this book: benchmark.line names another, and benchmark.use = false "
-        "turns it off."
-    )
+def _message(line: str, uses: list[str], unasked: bool, is_slower: bool) -> str:
+    text = f"The US industry benchmark for {LINES[line]} is used for {', and for '.join(uses)}."
+    if is_slower:
+        text += " It is of net losses with their expenses, which this part may well lag."
+    if unasked:
+        text += (
+            " That is because there are under three years of history, and no peer has more. Check "
+            "that it suits this book: benchmark.line names another, and benchmark.use = false "
+            "turns it off."
+        )
+    return text

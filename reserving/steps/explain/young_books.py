@@ -13,10 +13,13 @@ from reserving.core.amounts import amount, decimals_for
 from reserving.core.arrays import take
 from reserving.core.results import Result, Tables
 from reserving.data.lines import LINES
+from reserving.development.benchmarked import young_on_benchmark
 from reserving.steps.develop.tail import Developments
 from reserving.steps.step import step
 from reserving.valuation.prior import Prior, common
 from reserving.valuation.selection import Selection
+
+_LIGHT_RATIO = 0.25
 
 
 @step("benchmark", "development")
@@ -31,23 +34,24 @@ def young_books(
     for developments, now in zip(tail, selection, strict=True):
         if developments["paid"].benchmark is None:
             continue
-        tables.add("findings", _without_losses(developments, now))
+        tables.add("findings", _too_light(developments, now))
         if prior is not None and movement is not None:
             tables.add("findings", *_outgrown(assumptions, developments, now, prior, movement))
     return Result(None, tables.collect())
 
 
-def _without_losses(developments: Developments, selection: Selection) -> pd.DataFrame:
-    """Origins that have been written, and to which a pattern alone gives nothing."""
-    found = [own.benchmark for own in developments.values() if own.benchmark is not None]
-    relies = np.any([benchmark.used & benchmark.young for benchmark in found], axis=0)
-    empty = (selection.latest.exposure > 0) & (selection.ultimate == 0)
+def _too_light(developments: Developments, selection: Selection) -> pd.DataFrame:
+    """Origins whose few losses, or lack of any, give a pattern too little to work on."""
+    latest, ultimate = selection.latest, selection.ultimate
+    light = (latest.exposure > 0) & (ultimate == 0)
+    light |= (latest.premium > 0) & (ultimate < _LIGHT_RATIO * latest.premium * latest.earned)
+    light &= young_on_benchmark(developments)[:, None] & np.isnan(selection.override)
     text = (
-        "{} has no losses yet for the benchmark to develop, so it has no reserve. State "
-        "expected.loss_ratio, and give a weight to paid_bf or reported_bf."
+        f"{{}} has few losses or none for the benchmark to develop, and a loss ratio under "
+        f"{_LIGHT_RATIO:.0%}. The reserve may be far too low. State expected.loss_ratio, and give "
+        "a weight to paid_bf or reported_bf."
     )
-    where = relies[:, None] & empty & np.isnan(selection.override)
-    return selection.flag_origins(where, "benchmark_without_losses", "warning", text)
+    return selection.flag_origins(light, "benchmark_too_light", "warning", text)
 
 
 def _outgrown(
@@ -84,13 +88,13 @@ def _own_tails(
         if benchmark.exists[row] and not benchmark.used[row] and tail.method[row] == "guarded":
             line, industry = LINES[benchmark.line[row]], benchmark.tail(age)[row]
             reason = "a peer with more" if benchmark.young[row] else "three years of"
-            tails.append(f"{tail.factor[row]:.3f} {measure} against its {industry:.3f}")
+            tails.append(f"{tail.factor[row]:.3f} for {measure} (benchmark {industry:.3f})")
     if not tails:
         return []
     text = (
         f"The segment now has {reason} history, so it no longer relies on the industry benchmark "
         f"for {line}, as it did at {then.grid.valuation_date}. From {age} months the tail is "
-        f"{' and '.join(tails)}. That moved the ultimate by "
+        f"{' and '.join(tails)}. That moved earlier ultimates by "
         f"{amount(moved, decimals_for([moved]), signed=True)}. To keep the benchmark, set "
         "benchmark.use = true."
     )

@@ -67,7 +67,7 @@ def test_the_usual_names_of_lines(line, names):
 
 @pytest.mark.parametrize("measure", ["paid", "reported"])
 def test_one_year_is_developed_by_the_benchmark_and_has_a_range(measure):
-    done = review(young(**{measure: [[100]]}))
+    done = review(young(**{measure: [[100]]}).drop(columns="premium"), FEW_DRAWS)
     assert ultimates(done, "new") == pytest.approx([100 * cdf(12, measure)], rel=1e-4)
     tables = done.tables()
     spread = rows(TABLE, line="wkcomp", measure=measure, age_months=12)["spread"].item()
@@ -76,8 +76,8 @@ def test_one_year_is_developed_by_the_benchmark_and_has_a_range(measure):
     # Case reserves can come down, and payments are taken not to.
     assert (found["p5"].item() < 0) == (measure == "reported")
     warnings = rows(tables["findings"], severity="warning")
-    assert warnings["rule"].tolist() == ["benchmark_used"]
-    assert "benchmark.use = false" in warnings["message"].item()
+    assert set(warnings["rule"]) == {"benchmark_used", "selection_fallback"}
+    assert "benchmark.use = false" in rows(warnings, rule="benchmark_used")["message"].item()
 
 
 def test_one_link_ratio_is_blended_with_the_benchmark():
@@ -224,9 +224,16 @@ def test_losses_and_their_cessions_have_a_benchmark_and_salvage_has_none():
 
 def test_a_year_without_losses_is_flagged_and_has_a_range():
     done = review(young(paid=[[0]]))
-    assert len(said(done, "benchmark_without_losses")) == 1
+    assert len(said(done, "benchmark_too_light")) == 1
     found = rows(done.tables("ranges")["ranges"], model="selected", horizon="ultimate")
-    assert found["std_error"].item() == pytest.approx(0.5 * 500 * (1 - 1 / cdf(12)), rel=1e-4)
+    assert found["std_error"].item() == pytest.approx(0.8 * 300 * (1 - 1 / cdf(12)), rel=1e-4)
+
+
+def test_premium_limits_a_wide_spread():
+    done = review(young("GL", paid=[[50]]), FEW_DRAWS)
+    found = rows(done.tables("ranges")["ranges"], model="selected", horizon="ultimate")
+    assert found["std_error"].item() == pytest.approx(0.7 * 500)
+    assert said(done, "benchmark_too_light").empty
 
 
 def test_movement_is_exact_as_a_book_outgrows_its_benchmark():
