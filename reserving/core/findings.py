@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.errors import DataRefused
+from reserving.core.frames import frame, texts
 
 Severity = Literal["critical", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("critical", "warning", "info")
@@ -40,24 +41,30 @@ TIERS = ("critical", "unsignable", "warning", "statistical", "info")
 
 def findings(
     rule: str,
-    severity: Severity,
+    severity: Severity | np.ndarray,
     message: Any,
     segment: Any = None,
     source: Any = None,
     amount: Any = None,
 ) -> pd.DataFrame:
-    """Rows for one rule. Each of the last four arguments is one value, or one for each row.
+    """Rows for one rule. Each of the other arguments is one value, or one for each row.
 
     `amount` is the amount in question, in the segment's own currency. It may have either sign.
     """
     values = (segment, rule, severity, message, source, amount)
-    *texts, amounts = np.broadcast_arrays(
+    *words, amounts = np.broadcast_arrays(
         *(np.atleast_1d(np.asarray(value, dtype=object)) for value in values)
     )
     if not len(amounts):
         return _no_findings().copy(deep=False)
-    columns = zip(COLUMNS[:-1], (pd.array(text, dtype="str") for text in texts), strict=True)
-    return pd.DataFrame({**dict(columns), "amount": amounts.astype(float)}, copy=False)
+    return frame(dict(zip(COLUMNS, [*map(_as_text, words), amounts.astype(float)], strict=True)))
+
+
+def _as_text(values: np.ndarray) -> Any:
+    try:
+        return texts(values)
+    except TypeError:
+        return pd.array(values, dtype="str")
 
 
 @functools.cache
@@ -68,7 +75,10 @@ def _no_findings() -> pd.DataFrame:
 
 def combine(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Several frames of findings as one, which may be empty."""
-    return pd.concat([findings("", "info", []), *frames], ignore_index=True)
+    found = [own for own in frames if len(own) or tuple(own.columns) != COLUMNS]
+    if not found:
+        return _no_findings().copy(deep=False)
+    return pd.concat([_no_findings(), *found], ignore_index=True)
 
 
 def rank(
