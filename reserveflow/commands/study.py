@@ -123,7 +123,7 @@ def krivo(
         Path | None, typer.Argument(help="Your years, with inflation and the combined ratio.")
     ] = None,
     index: Annotated[
-        Path | None, _option("FILE", "Study the warehouse's results on this index or inflation.")
+        Path | None, _option("FILE", "Prices or inflation. Alone, it studies the warehouse.")
     ] = None,
     expense_ratio: Annotated[
         str | None, _option("SHARE", "Expenses over premium, as 28%, to add to loss ratios.")

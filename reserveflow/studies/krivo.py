@@ -40,28 +40,30 @@ def regressions(
     segments: Sequence[str],
     project: Path,
 ) -> tuple[list[Fit], list[str]]:
-    """The regressions on a file's results, or on the warehouse's if it has none, and notes."""
+    """The regressions on a file's results, or on the warehouse's if it has none, and notes.
+
+    Inflation comes from the `index` if there is one, and otherwise from the file.
+    """
     path = file or index
-    if path is None or (file and index):
+    if path is None:
         raise UsageError(_HOW_TO_START)
-    series, notes = read_series(path)
-    if index is None and ("loss_ratio" in series or set(RESPONSES) & set(series)):
-        if "margin" not in series and "loss_ratio" in series:
-            series["margin"] = 100 - series["loss_ratio"] - _expenses(expense_ratio, series, path)
-        elif expense_ratio is not None:
-            raise UsageError(
-                f"{path} has its own results. Leave out --expense-ratio, or use --index."
-            )
+    series, notes = read_series(path, with_inflation=not (file and index))
+    if file and index:
+        prices, on_prices = read_series(index)
+        series = _every_year(series.drop(columns="inflation", errors="ignore"), prices["inflation"])
+        notes += on_prices
+    if file and "margin" not in series and "loss_ratio" in series:
+        series["margin"] = 100 - series["loss_ratio"] - _expenses(expense_ratio, series, path)
+    elif file and set(RESPONSES) & set(series):
+        if expense_ratio is not None:
+            raise UsageError(f"{path} has its own results. Leave out --expense-ratio.")
+    elif index is None and expense_ratio is None and "expense_ratio" not in series:
+        raise DataRefused(f"{path} has no column of results. {_HOW_TO_START}")
     else:
-        if index is None and expense_ratio is None and "expense_ratio" not in series:
-            raise DataRefused(f"{path} has no column of results. {_HOW_TO_START}")
-        expenses, results = (
-            _expenses(expense_ratio, series, path),
-            latest_results(project, segments),
-        )
-        series = _with_margins(series["inflation"], results, expenses)
-        notes += [f"Margins are by accident year, as estimated at {results.valuation}."]
-        notes += results.on_years
+        expenses = _expenses(expense_ratio, series, path)
+        results = latest_results(project, segments)
+        series = _every_year(_margins(results, expenses), series["inflation"])
+        notes += [f"Margins are by accident year, as at {results.valuation}.", *results.on_years]
     fits, on_fits = fit_series(series, periods)
     if not fits:
         raise DataRefused(f"{path}: {on_fits[0]} Give more years with both inflation and results.")
@@ -97,14 +99,17 @@ def reserve_to_shock(
     return Reserve(payments, premium, [note, *results.on_payments])
 
 
-def _with_margins(
-    inflation: pd.Series, results: Results, expenses: pd.Series | float
-) -> pd.DataFrame:
-    """Equation (3)'s accident-year margins beside inflation, with a row for every year."""
+def _margins(results: Results, expenses: pd.Series | float) -> pd.DataFrame:
+    """The margins by accident year, as in the paper's equation (3)."""
     if results.years.empty:
         raise DataRefused("The warehouse has no whole accident year with premium. Add premium.")
-    margin = 100 - 100 * results.years["ultimate"] / results.years["premium"] - expenses
-    series = pd.DataFrame({"inflation": inflation, "margin": margin})
+    loss_ratio = 100 * results.years["ultimate"] / results.years["premium"]
+    return pd.DataFrame({"margin": 100 - loss_ratio - expenses})
+
+
+def _every_year(results: pd.DataFrame, inflation: pd.Series) -> pd.DataFrame:
+    """Results beside inflation, with a row for every year from the first to the last."""
+    series = results.join(inflation, how="outer")
     return series.reindex(range(series.index.min(), series.index.max() + 1))
 
 

@@ -40,7 +40,8 @@ def calibration_ultimate(triangles: Triangles, calibration: Calibration) -> Floa
 def premium_growth(triangles: Triangles, calibration: Calibration) -> Floats:
     """The origin's premium over that of a year before. NaN unless both are above zero."""
     premium = np.where(triangles.latest.premium > 0, triangles.latest.premium, np.nan)
-    return divide(*(of_origin(triangles, premium, calibration.origin, back) for back in (0, 12)))
+    own, before = (of_origin(triangles, premium, calibration.origin, back) for back in (0, 12))
+    return divide(own, before)
 
 
 def calibrated_decay(

@@ -96,7 +96,8 @@ def _ultimates(squares: Floats) -> dict[str, Floats]:
     """
     found: dict[str, Floats] = {a: complete(squares, _KNOWN, a)[..., -1] for a in _AVERAGES}
     intercept, slope = (
-        np.repeat(v[:, None], YEARS - 1, axis=1) for v in common_line(squares, 1.0 * _KNOWN[:, 1:])
+        np.repeat(v[:, None], YEARS - 1, axis=1)
+        for v in common_line(squares, _KNOWN[:, 1:].astype(float))
     )
     found["common_linear"] = project(squares, _KNOWN, slope, intercept)[..., -1]
     latest = np.diagonal(squares[..., ::-1], axis1=1, axis2=2)

@@ -45,7 +45,9 @@ class Regression:
         """Half the 95% interval of that value, or with `one_more` that of a new observation."""
         vector = self._vector(regressors)
         variance = vector @ self.covariance @ vector + one_more * self.residual_variance
-        return float(stdtrit(self.degrees_of_freedom, (1 + _LEVEL) / 2) * np.sqrt(max(variance, 0)))
+        return float(
+            stdtrit(self.degrees_of_freedom, (1 + _LEVEL) / 2) * np.sqrt(np.maximum(variance, 0))
+        )
 
     def rows(self) -> pd.DataFrame:
         """A row for each parameter."""

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reserving.assumptions.sections.covers import Cover
 from reserving.core.arrays import Floats, divide
@@ -67,7 +68,7 @@ def aggregate_limit(cover: Cover, subject: Subject) -> float:
     return cover.years * most
 
 
-def _discount(rate: float, months: Floats | float) -> Floats:
+def _discount(rate: float, months: ArrayLike) -> Floats:
     return np.power(1 + rate, -np.asarray(months) / 12)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -38,12 +37,14 @@ _YEARLY_CHANGE = (-25, 200)
 """The least and the most per cent that prices can plausibly rise in a year."""
 
 
-def read_series(path: Path) -> tuple[pd.DataFrame, list[str]]:
+def read_series(path: Path, with_inflation: bool = True) -> tuple[pd.DataFrame, list[str]]:
     """The series in per cent, with a row for every year from the first to the last, and notes.
 
-    There is always `inflation`. Results that the file gives only as ratios become a `margin`.
+    Results that the file gives only as ratios become a `margin`. The file may lack inflation
+    only if `with_inflation` is false.
     """
-    table = read_table(path, _ROLES, _suffices, _EXAMPLE)
+    needed = {"inflation", "index"} if with_inflation else set(_ROLES) - {"year"}
+    table = read_table(path, _ROLES, lambda has: "year" in has and bool(needed & {*has}), _EXAMPLE)
     numbers = table.numbers(*(role for role in _ROLES if role != "year"))
     levels = numbers.pop("index", None)
     if levels is not None and "inflation" not in table and _is_marked(table, "index"):
@@ -62,17 +63,13 @@ def read_series(path: Path) -> tuple[pd.DataFrame, list[str]]:
             f"{quote(table.headings['inflation'])} looks like the level of prices and not their "
             "yearly rise. Head the column index."
         )
-    if series["inflation"].isna().all():
+    if with_inflation and series["inflation"].isna().all():
         raise table.context.refusal("it gives no year's inflation. An index needs two years.")
     if "margin" not in series and "combined_ratio" in series:
         series["margin"] = 100 - series["combined_ratio"]
     elif "margin" not in series and {"loss_ratio", "expense_ratio"} <= set(series):
         series["margin"] = 100 - series["loss_ratio"] - series["expense_ratio"]
     return series, table.notes
-
-
-def _suffices(roles: Collection[str]) -> bool:
-    return "year" in roles and ("inflation" in roles or "index" in roles)
 
 
 def _is_marked(table: UserTable, role: str) -> bool:

@@ -72,6 +72,15 @@ def test_an_index_shares_and_returns(study, series):
     assert dict(zip(rows["response"], rows["estimate"], strict=True)) == approx(expected)
 
 
+def test_a_monthly_index_in_a_file_of_its_own(study, series, tmp_path):
+    levels = np.repeat(np.cumprod([1, *(1 + series["inflation_pct"] / 100)]), 12)
+    months = pd.date_range("1967-01-01", periods=len(levels) + 5, freq="MS")
+    index = pd.DataFrame({"date": months, "CPI": [*levels, *[99] * 5]})
+    index.to_csv(tmp_path / "cpi.csv", index=False)
+    rows = study(series.drop(columns="inflation_pct"), "--index", tmp_path / "cpi.csv")
+    assert list(rows["estimate"][:2]) == approx(list(peer(series, "inflation_pct").params))
+
+
 def test_a_shock_builds_up_in_the_margin_and_compounds_in_the_reserve(study, series):
     rows = study(series, "--shock", "2", "--reserve", "100000", "--duration", "1.5")
     _, b, a = peer(series, "inflation_pct + prior").params
