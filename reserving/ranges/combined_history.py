@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions.sections.ranges import RangeSettings
-from reserving.core.arrays import Floats, Ints, divide, finite, take
+from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.core.results import Result
 from reserving.data.triangles import Triangles
 from reserving.ranges.groups import Groups, Total
@@ -53,7 +53,7 @@ def batch_history(
     paid = selection.total(selection.latest.paid_to_date)
     totals = {h: total.moved(-paid) for h, total in total_ultimates(history, revisions).items()}
     means = np.where(revisions.open, finite(revisions.mean, 0.0), 0.0)
-    is_stated = revisions.open * np.isin(1 + np.arange(means.shape[1]), list(stated)) * 1.0
+    is_stated = np.where(revisions.open, np.isin(1 + np.arange(means.shape[1]), list(stated)), 0.0)
     ranges = Chosen("hindsight", selection.segments, totals)
     return Result(BatchHistory(ranges, history, paid, means, is_stated))
 
@@ -96,5 +96,6 @@ def _stacked(parts: Sequence[Floats], places: Sequence[Ints], count: int) -> Flo
     """The batches' arrays as one, padded with zeros. A segment whose place is -1 is left out."""
     whole = np.zeros((count, *map(max, zip(*(part.shape[1:] for part in parts), strict=True))))
     for part, rows in zip(parts, places, strict=True):
-        whole[(rows[rows >= 0], *map(slice, part.shape[1:]))] = take(part, rows >= 0)
+        corner = whole[(slice(None), *map(slice, part.shape[1:]))]
+        corner[rows[rows >= 0]] = part[rows >= 0]
     return whole

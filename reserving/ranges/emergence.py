@@ -13,7 +13,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.section import MEASURES
+from reserving.assumptions.section import MEASURES, Measure
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.floor import FLOORED
@@ -27,7 +27,7 @@ RANGE_COLUMNS = ["model", "distribution", "mean", "std_error", *PERCENTILES]
 
 
 def surprise(
-    selection: Selection, chosen: pd.DataFrame, expected: Mapping[str, Floats], origins: Bools
+    selection: Selection, chosen: pd.DataFrame, expected: Mapping[Measure, Floats], origins: Bools
 ) -> Distribution:
     """The distribution of actual less expected emergence on these origins.
 

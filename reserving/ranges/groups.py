@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import Bools, Floats, Ints
+from reserving.core.frames import frame
 from reserving.core.results import Result
 from reserving.ranges.distributions import Distribution
 from reserving.ranges.floor import floored
@@ -49,7 +50,7 @@ class Groups:
     def rows(self, groups: Ints, **columns: Any) -> pd.DataFrame:
         """A row for each of these groups, with its level and name."""
         labels = {name: column.array[groups] for name, column in self.table.items()}
-        return pd.DataFrame({**labels, **columns})
+        return frame({**labels, **columns})
 
     def add(self, values: Floats | Bools) -> Floats:
         """Sums by group, of an array whose first axis is the segment."""
@@ -85,7 +86,7 @@ def described_totals(
     if not portfolios:
         return
     first = next(iter(portfolios.values()))
-    sizes = np.append(groups.add(1.0 + (first.scale < 0)), 0)
+    sizes = np.append(groups.add(np.where(first.scale < 0, 2.0, 1.0)), 0)
     finish = _Finish.of(portfolios, groups, describe)
 
     # 1. A group of one segment has that segment's distribution, unless it counts negatively.

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from reserving.assumptions.sections.rollups import RollupSettings
 from reserving.assumptions.sections.simulation import SimulationSettings
-from reserving.core.arrays import Bools, Floats, Ints, Names, finite, take
+from reserving.core.arrays import Bools, Floats, Ints, Names, divide, take
 from reserving.core.errors import UsageError
 from reserving.data.attributes import completed
 from reserving.data.book import Book
@@ -24,6 +24,7 @@ from reserving.valuation.selection import Selection
 _BLOCK = 100_000
 """Segments times draws worked at once."""
 _FURTHEST_SCORE = 7.0
+_MOST_STEPS = 100
 
 
 def describe_segments(book: Book, selections: Sequence[Selection]) -> pd.DataFrame:
@@ -138,14 +139,40 @@ class Portfolio:
         def sums(values: Floats) -> Floats:
             return np.bincount(groups, values, len(targets)).astype(float)
 
-        scores, reach = np.zeros(len(targets)), _FURTHEST_SCORE
-        for _ in range(45):
-            reach /= 2
-            scores += reach * np.sign(finite(targets - sums(amounts(scores)), 0.0))
+        size = sums(np.abs(fixed) + self.std_error)
+        scores = _roots(lambda scores: sums(amounts(scores)) - targets, 1e-14 * size)
         found = amounts(scores)
         met = np.abs(sums(found) - targets) <= 1e-8 * sums(np.abs(found) + self.std_error)
         levels = np.where(met & (sums(self.std_error) > 0), ndtr(scores), np.nan)
         return levels[groups], np.where(met[groups], found, np.nan)
+
+
+def _roots(gaps: Callable[[Floats], Floats], tolerance: Floats) -> Floats:
+    """For each element, the normal score at which its gap is zero. It is 0 if there is none.
+
+    This is the Illinois form of false position, which keeps the root between two scores.
+    """
+    # 1. The side of the median on which the root lies.
+    near = np.zeros(len(tolerance))
+    near_gap, top_gap = gaps(near), gaps(near + _FURTHEST_SCORE)
+    is_above = near_gap * top_gap <= 0
+    far = np.where(is_above, _FURTHEST_SCORE, -_FURTHEST_SCORE)
+    far_gap = top_gap if is_above.all() else gaps(far)
+
+    # 2. Closing in. The first steps halve the interval, as a gap can be very far from straight.
+    for step in range(_MOST_STEPS):
+        is_open = (near_gap * far_gap <= 0) & (np.abs(near_gap) > tolerance)
+        is_open &= np.abs(near - far) > 1e-13
+        if not is_open.any():
+            break
+        share = 0.5 if step < 2 else divide(near_gap, near_gap - far_gap)
+        score = np.where(is_open, near + share * (far - near), near)
+        gap = gaps(score)
+        crossed = gap * near_gap < 0
+        far = np.where(crossed, near, far)
+        far_gap = np.where(crossed, near_gap, far_gap / (1 if step < 2 else 2))
+        near, near_gap = score, gap
+    return near
 
 
 class Copula:
@@ -168,12 +195,16 @@ class Copula:
         if settings.between_lines:
             self._correlate_lines()
 
-    def _correlate_lines(self) -> None:
-        """The last row stands for what segments without a line share."""
+    def _line_matrix(self) -> tuple[list[str], Floats]:
+        """The lines, and the covariances of what each shares. The last row is for having none."""
         settings, named = self._settings, self._settings.named_lines
         lines = [*named, *sorted(set(self._segments["line"].dropna()) - set(named))]
         matrix = settings.line_matrix(len(lines) - len(named) + 1)
         matrix[-1, -1] = settings.correlation
+        return lines, matrix
+
+    def _correlate_lines(self) -> None:
+        lines, matrix = self._line_matrix()
         count = len(lines) + int(self._segments["line"].isna().any())
         values, vectors = np.linalg.eigh(matrix[:count, :count])
         if values[0] < -1e-9:
@@ -210,11 +241,8 @@ class Copula:
         `errors` is shaped (segment, n), and `groups` is as in `sums`. The result is (group, n).
         """
         settings, segments = self._settings, self._segments
-        named = settings.named_lines
-        lines = pd.Index([*named, *sorted(set(segments["line"].dropna()) - set(named))])
-        matrix = settings.line_matrix(len(lines) - len(named) + 1)
-        matrix[-1, -1] = settings.correlation
-        line = lines.get_indexer(pd.Index(segments["line"]))
+        lines, matrix = self._line_matrix()
+        line = pd.Index(lines, dtype="str").get_indexer(pd.Index(segments["line"]))
         company = settings.company_share * segments["company"].notna().to_numpy()
         own = np.maximum(1 - matrix[line, line] - company, 0.0)
 

@@ -52,8 +52,8 @@ def blumsohn_laufer(inputs: RangeInputs) -> Ranges:
         std_error=total.std_error,
     )
     needs = f"{NEEDS}, or else ranges.selection_cv and ranges.process_cv"
-    horizons = {"ultimate": Forecast(total, by_origin)}
-    return Ranges(horizons, needs, chain.measure, {"selection_errors": rows})
+    forecast = Forecast(total, by_origin)
+    return Ranges({"ultimate": forecast}, needs, chain.measure, {"selection_errors": rows})
 
 
 def _usual_ultimates(chain: Ladder) -> Floats:

@@ -20,7 +20,7 @@ def odp(inputs: RangeInputs) -> Ranges:
     chain = ladder(inputs)
     fit, triangles = fit_odp(chain), chain.triangles
     tables = Tables()
-    tables.add("odp_parameters", *_parameters(triangles, fit, chain.measure))
+    tables.add("odp_parameters", _parameters(triangles, fit, chain.measure))
     falling = (fit.means[..., :-1] < 0).any(axis=(1, 2)) & np.isfinite(fit.dispersion)
     text = (
         f"Some fitted {chain.measure} increments are negative. odp and bootstrap keep them, with "
@@ -31,7 +31,7 @@ def odp(inputs: RangeInputs) -> Ranges:
     return Ranges({"ultimate": forecast}, NEEDS, chain.measure, tables.collect())
 
 
-def _parameters(triangles: Triangles, fit: OdpFit, measure: str) -> list[pd.DataFrame]:
+def _parameters(triangles: Triangles, fit: OdpFit, measure: str) -> pd.DataFrame:
     """Li's Table 1. The base is the first origin with losses, at the first age."""
     dispersion, grid = fit.dispersion[:, None], triangles.grid
     positive = fit.level > 0
@@ -58,9 +58,9 @@ def _parameters(triangles: Triangles, fit: OdpFit, measure: str) -> list[pd.Data
             **keys,
             estimate=finite(value),
             std_error=finite(np.sqrt(variance) + 0 * value),
-        ).astype({"age_months": "Int64"})
+        )
 
-    return [
+    parts = [
         rows("dispersion", True, dispersion, np.nan * dispersion),
         rows("degrees_of_freedom", True, fit.degrees_of_freedom[:, None], np.nan * dispersion),
         rows("mu", True, np.log(base_level * fit.shares[:, :1]), base_variance + to_base),
@@ -79,3 +79,6 @@ def _parameters(triangles: Triangles, fit: OdpFit, measure: str) -> list[pd.Data
             age_months=grid.ages[1:],
         ),
     ]
+    found = pd.concat(parts, ignore_index=True)
+    found["age_months"] = found["age_months"].astype("Int64")
+    return found

@@ -162,7 +162,9 @@ def _add_rows(
     for horizon, portfolio in portfolios.items():
         parts = [(rows, columns) for own, rows, columns in described if own == horizon]
         rows = np.concatenate([rows for rows, _ in parts])
-        columns = {name: np.concatenate([own[name] for _, own in parts]) for name in parts[0][1]}
+        columns: dict[str, Any] = {
+            name: np.concatenate([own[name] for _, own in parts]) for name in parts[0][1]
+        }
         columns |= {
             "model": model,
             "segments": groups.add(np.ones(len(groups.of)))[rows].astype(int),

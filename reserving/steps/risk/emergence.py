@@ -41,7 +41,7 @@ def emergence(
             counted = both & np.isfinite(emerged)
             actual, expected = sum_where(emerged, counted), sum_where(due[measure], counted)
             predicted = spread.moved(expected)
-            has_floor = growing[measure].loc[now.segments].to_numpy()
+            has_floor = growing.loc[now.segments].to_numpy() & (measure == "paid")
             columns = percentiles(floored(predicted, has_floor), SHOWN)
             size = sum_where(np.abs(now.latest.loss[measure]), counted)
             as_expected = np.abs(actual - expected) <= ROUNDING * size
@@ -82,9 +82,6 @@ def _stored_ranges(prior: Prior) -> pd.DataFrame:
     return chosen.set_index("segment")[RANGE_COLUMNS]
 
 
-def _growing(book: Book) -> pd.DataFrame:
-    """By segment and measure, whether the losses have never fallen."""
-    return pd.concat(
-        pd.DataFrame({m: only_grows(batch, m) for m in MEASURES}, index=batch.segments)
-        for batch in book.batches
-    )
+def _growing(book: Book) -> pd.Series:
+    """By segment, whether paid losses have never fallen."""
+    return pd.concat(pd.Series(only_grows(batch, "paid"), batch.segments) for batch in book.batches)

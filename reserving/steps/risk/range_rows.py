@@ -77,14 +77,14 @@ class RangeRows:
     def _add_expected_emergence(self, chosen: pd.DataFrame) -> None:
         """The ranges that the next valuation's `emergence_ranges` will judge its losses by."""
         selection, grid = self._selection, self._selection.grid
-        growing = {measure: only_grows(self._inputs.triangles, measure) for measure in MEASURES}
+        growing = only_grows(self._inputs.triangles, "paid")
         for months in _MONTHS_AHEAD:
             due = {m: selection.emergence(m, grid.valuation_ages + months) for m in MEASURES}
             spread = surprise(selection, chosen, due, selection.present)
             for measure, amounts in due.items():
                 counted = selection.present & np.isfinite(selection.latest.loss[measure])
-                predicted = floored(spread.moved(sum_where(amounts, counted)), growing[measure])
-                columns = percentiles(predicted, SHOWN)
+                predicted = spread.moved(sum_where(amounts, counted))
+                columns = percentiles(floored(predicted, growing & (measure == "paid")), SHOWN)
                 rows = selection.rows(
                     counted.any(axis=1) & np.isfinite(columns["mean"]),
                     measure=measure,
