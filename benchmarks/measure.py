@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import psutil
 
+from tasks.server.environment import NO_TELEMETRY
 from tests.paths import ROOT
 
 MISSED: list[str] = []
@@ -35,6 +37,21 @@ def fastest(work: Callable[[], object], times: int = 5) -> float:
         work()
         taken.append(time.perf_counter() - start)
     return min(taken)
+
+
+def median_ratio(
+    work: Callable[[int], Cost], yardstick: Callable[[int], Cost], pairs: int
+) -> float:
+    """The median of the times' ratios over several pairs. Each call is given its pair's number.
+
+    A pair is run back to back, since a machine's speed drifts.
+    """
+    ratios = []
+    for pair in range(pairs):
+        against, cost = yardstick(pair), work(pair)
+        ratios.append(cost.seconds / against.seconds)
+        print(f"  {cost} against {against}: {ratios[-1]:.2f}", flush=True)
+    return statistics.median(ratios)
 
 
 def python(*words: object) -> Cost:
@@ -61,10 +78,11 @@ def reserveflow(*words: object) -> Cost:
 
 @contextlib.contextmanager
 def scratch() -> Iterator[Path]:
-    """A folder to work in, with a Prefect home of its own and no server."""
+    """A folder to work in, with a Prefect home of its own, no server and no telemetry."""
     before = dict(os.environ)
     with tempfile.TemporaryDirectory() as folder:
         os.environ.pop("PREFECT_API_URL", None)
+        os.environ.update(NO_TELEMETRY)
         os.environ["PREFECT_HOME"] = str(Path(folder) / "prefect")
         try:
             yield Path(folder)

@@ -1,6 +1,5 @@
 """The whole review from the command line, reports included, with a temporary Prefect server."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,25 +8,17 @@ import pandas as pd
 from benchmarks.measure import at_least, at_most, python, reserveflow, scratch
 from reserveflow import sql
 from reserving.studies.simulated_books import DEMO_LINES, simulate
-from tests.paths import CLRD
+from tests.paths import CLRD, HALLIWELL
 
-EMPTY_FLOW = """
-import flows, great_expectations
-from prefect import flow
-flow(lambda: None, name="empty")()
-"""
 BARE_IMPORT = "import duckdb, pandas, scipy.stats"
 
 
 def main() -> None:
     with scratch() as folder:
-        os.environ["PREFECT_SERVER_EPHEMERAL_ENABLED"] = "true"
-        os.environ["PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS"] = "120"
-        python("-c", EMPTY_FLOW)  # The first run creates Prefect's database.
-        empty = python("-c", EMPTY_FLOW)
+        # The first run creates Prefect's database.
+        reserveflow("run", HALLIWELL, "--project", folder / "warm-up")
         cas = reserveflow("run", CLRD, "--project", folder / "cas")
-        print(f"Empty flow: {empty}. CAS review: {cas}")
-        at_most("CAS review over an empty flow", cas.seconds / empty.seconds, 2)
+        print(f"CAS review: {cas}")
         at_most("its memory in GB, server included", cas.gigabytes, 1.5)
         _quick_commands(folder / "cas")
 

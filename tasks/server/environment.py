@@ -18,7 +18,7 @@ from reserving.core.errors import UsageError
 from warehouse.disk.files import text_hash
 from warehouse.store.trust import Request, require_trust
 
-_NO_TELEMETRY = {
+NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
@@ -33,7 +33,7 @@ _FILES_OF_SETTINGS = (".yml", ".yaml", ".toml")
 
 def prepare_for_prefect() -> None:
     """Make it safe and quiet to import Prefect. Telemetry is off unless the user turned it on."""
-    for name, value in _NO_TELEMETRY.items():
+    for name, value in NO_TELEMETRY.items():
         os.environ.setdefault(name, value)
     # A program that imported Prefect itself, such as a worker, keeps its own settings.
     if "prefect" not in sys.modules:
