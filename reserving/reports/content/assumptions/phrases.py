@@ -38,6 +38,7 @@ _PHRASES: dict[str, str | dict[Any, str]] = {
         "geometric": "geometric averages",
         "least_squares": "least-squares averages",
         "linear": "a straight line with an intercept",
+        "common_linear": "one straight line for all ages",
     },
     r"development\.periods": "the latest {value} link ratios",
     r"development\.credibility": {
