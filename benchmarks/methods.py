@@ -71,4 +71,4 @@ def main() -> None:
     for own, peers in zip(ultimates, expected, strict=True):
         np.testing.assert_allclose(own[alike], peers.values[alike, 0, :, 0], rtol=1e-6)
     print(f"ReserveFlow {mine:.3f} s, chainladder {other:.3f} s; equal on {alike.sum()} segments")
-    at_least("times as fast as chainladder", other / mine, 10)
+    at_least("times as fast as chainladder", other / mine, 20)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -49,13 +50,16 @@ def sum_origins(values: Floats) -> Floats:
 
 def alike(values: Any) -> Any:
     """The first segment's row alone if all are the same, as their ages usually are."""
-    return values[:1] if (values == values[:1]).all() else values
+    is_one_row = len(values) < 2 or values.strides[0] == 0
+    return values[:1] if is_one_row or (values[1:] == values[:-1]).all() else values
 
 
 def to_power(values: Floats, powers: Floats) -> Floats:
     """`values ** powers`, which is many times quicker where the powers are all the same."""
     is_one_power = powers.size > 0 and (powers == powers.flat[0]).all()
-    return values ** (float(powers.flat[0]) if is_one_power else powers)
+    if not is_one_power:
+        return values**powers
+    return values if powers.flat[0] == 1 else values ** float(powers.flat[0])
 
 
 def with_last(values: Floats, last: Floats | float) -> Floats:
@@ -78,7 +82,14 @@ def for_each_row(marks: Bools, describe: Callable[[Bools], str | None]) -> Names
 
 def sum_onward(values: Floats | Bools) -> Floats:
     """For each position on the last axis, the sum from there to the end."""
+    if values.dtype == bool:
+        return values.astype(np.float64) @ _from_each_on(values.shape[-1])
     return np.cumsum(values[..., ::-1], axis=-1, dtype=np.float64)[..., ::-1]
+
+
+@functools.lru_cache(maxsize=64)
+def _from_each_on(count: int) -> Floats:
+    return np.tri(count)
 
 
 def product_onward(values: Floats) -> Floats:

@@ -66,7 +66,7 @@ class Grid:
 
     @property
     def ages(self) -> Ints:
-        return self.first_age + self.step * np.arange(self.age_count)
+        return np.arange(self.first_age, self.last_age + 1, self.step, dtype=np.int64)
 
     @cached_property
     def age_list(self) -> tuple[int, ...]:
@@ -220,7 +220,7 @@ class Batch:
         """
         has_origin = cache(lambda p: self.present[:, self.grid.origins_in(p)].any(axis=1))
         missed = (
-            (among & ~has_origin(period), f"{table}.{period} matches no origin.")
+            (np.asarray(among & ~has_origin(period)), f"{table}.{period} matches no origin.")
             for among, stated in periods
             for period in stated
         )

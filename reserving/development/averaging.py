@@ -152,16 +152,6 @@ def without_extremes(cumulative: Floats, used: Bools) -> Bools:
     return used & ~((lowest | highest) & (ranked.sum(axis=1, keepdims=True) >= 3))
 
 
-def usual_links(cumulative: Floats, left_out: Bools | bool = False) -> dict[str, Links]:
-    ratios, found = pairs(cumulative), {}
-    for name, (average, periods) in USUAL_AVERAGES.items():
-        used = newest_ratios(ratios, periods) & np.logical_not(left_out)
-        if name == "ex_high_low":
-            used = without_extremes(cumulative, used)
-        found[name] = fit_links(cumulative, used.astype(np.float64), average)
-    return found
-
-
 def usual_factors(cumulative: Floats, left_out: Bools | bool = False) -> dict[str, Floats]:
     """The factors of each of `USUAL_AVERAGES`. Ratios that are `left_out` count in a window."""
     ratios, found = pairs(cumulative), {}

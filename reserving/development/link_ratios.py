@@ -82,8 +82,10 @@ class Links:
 
 def pairs(cumulative: Floats) -> Bools:
     """Where both ends of a link are observed."""
-    observed = np.isfinite(cumulative)
-    return observed[..., :-1] & observed[..., 1:]
+    observed = np.isfinite(cumulative).ravel()
+    # Neighbours are compared along the flat array, which is quicker than along short rows.
+    observed[:-1] &= observed[1:].copy()
+    return observed.reshape(cumulative.shape)[..., :-1].copy()
 
 
 def newest_ratios(used: Bools, periods: Floats | int | None) -> Bools:
@@ -106,14 +108,14 @@ def fit_links(
     x, y, count = ratios.x, ratios.y, over_origins(ratios.informative)
     factor, information = slopes(ratios, average)
     counted = ratios.weights * ratios.informative
-    mean_start = divide(over_origins(counted * x), over_origins(counted))
+    mean_start = divide(over_origins(x, counted), over_origins(counted))
 
     intercept, has_intercept = np.zeros_like(factor), np.zeros(factor.shape, dtype=bool)
     if average == "linear":
         centred = np.where(ratios.informative, x - by_origin(mean_start), 0.0)
-        spread = over_origins(counted * centred**2)
-        slope = divide(over_origins(counted * centred * y), spread)
-        constant = divide(over_origins(counted * y), over_origins(counted)) - slope * mean_start
+        spread = over_origins(centred**2, counted)
+        slope = divide(over_origins(y, counted * centred), spread)
+        constant = divide(over_origins(y, counted), over_origins(counted)) - slope * mean_start
         # Murphy's fallback (Appendix B): least squares through the origin if either is negative.
         has_intercept = (spread > 1e-20 * information) & (slope > -_FLAT) & (constant >= 0)
         factor = np.where(has_intercept, np.maximum(slope, _FLAT), factor)
@@ -121,17 +123,17 @@ def fit_links(
         information = np.where(has_intercept, spread, information)
         y = y - by_origin(intercept)
 
-    # Ratios that do not count get a residual of zero.
     if average == "geometric":
         squares, units = (ratios.logs - by_origin(np.log(factor))) ** 2, finite(factor**2, 1.0)
     else:
-        squares, units = y - by_origin(factor) * x, np.ones_like(factor)
+        squares, units = by_origin(factor) * x, np.ones_like(factor)
+        squares -= y
         squares *= squares
         if power:
-            np.divide(squares, x if power == 1 else x**2, out=squares, where=ratios.informative)
-    squares *= counted
+            # Ratios that do not count have no weight, and only need a divisor that is not zero.
+            squares /= (x if power == 1 else x**2) + (x == 0)
     freedom = np.where(np.isnan(factor), 0.0, np.maximum(count - 1 - has_intercept, 0))
-    residual = np.where(freedom > 0, over_origins(squares), 0.0)
+    residual = np.where(freedom > 0, over_origins(squares, counted), 0.0)
 
     factor[ratios.from_nothing] = np.inf
     return Links(
@@ -181,7 +183,7 @@ def extend_variances(variance: Floats) -> Floats:
     by_link = variance.T.copy()
     unknown = np.isnan(by_link)
     with ignore_float_warnings():
-        for link in 1 + np.flatnonzero(unknown[1:].any(axis=1)):
+        for link in (1 + np.flatnonzero(unknown[1:].any(axis=1))).tolist():
             last, before = by_link[link - 1], by_link[max(link - 2, 0)]
             trend = np.where(before == 0, 0.0, last**2 / before)
             np.fmin(np.fmin(last, before), trend, out=by_link[link], where=unknown[link])

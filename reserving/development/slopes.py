@@ -67,9 +67,11 @@ class Ratios:
         return np.log(np.where(self.informative, divide(self.y, self.x), 1.0))
 
 
-def over_origins(values: Floats | Bools) -> Floats:
+def over_origins(values: Floats | Bools, weights: Floats | None = None) -> Floats:
     """The sums of values that are laid out as `Ratios` has them, shaped (segment, link)."""
-    return np.ascontiguousarray(values.sum(axis=0, dtype=np.float64).T)
+    if weights is None:
+        return np.ascontiguousarray(values.astype(np.float64, copy=False).sum(axis=0).T)
+    return np.ascontiguousarray(np.einsum("ols,ols->ls", weights, values).T)
 
 
 def by_origin(values: Floats) -> Floats:
@@ -80,15 +82,17 @@ def by_origin(values: Floats) -> Floats:
 def slopes(ratios: Ratios, average: Average) -> tuple[Floats, Floats]:
     """Each link's factor through the origin, and the information that its variance is over."""
     x, y, weights, power = ratios.x, ratios.y, ratios.weights, POWERS[average]
-    information = over_origins(weights if power == 2 else weights * (x if power else x**2))
+    information = (
+        over_origins(weights) if power == 2 else over_origins(x if power else x**2, weights)
+    )
     if average == "geometric":
-        factor = np.exp(divide(over_origins(weights * ratios.logs), information))
+        factor = np.exp(divide(over_origins(ratios.logs, weights), information))
     elif average == "median":
         factor = _weighted_median(divide(y, x), weights)
         information *= np.where(over_origins(ratios.informative) > 2, _MEDIAN_EFFICIENCY, 1.0)
     else:
         response = divide(y, x, 0.0) if power == 2 else y if power else y * x
-        factor = divide(over_origins(weights * response), information)
+        factor = divide(over_origins(response, weights), information)
     return np.where((information > 0) & (factor > 0), factor, np.nan), information
 
 

@@ -28,9 +28,9 @@ def _square(triangles: Triangles, measure: str, links: Links, ahead: Floats) -> 
     square[:] = triangles.latest.loss[measure].T.copy()
     factors, intercepts, to_come = links.factor.T.copy(), links.intercept.T.copy(), ahead.T > 0
     for link, origins in enumerate(_from_the_first(to_come[:-1])):
-        start = square[link, origins]
+        start, live = square[link, origins], to_come[link, origins]
         grown = start * factors[link] + intercepts[link]
-        square[link + 1, origins] = _where(to_come[link, origins], grown, start)
+        square[link + 1, origins] = grown if live.all() else np.where(live, grown, start)
     return square.T
 
 
@@ -38,10 +38,6 @@ def _from_the_first(live: Bools) -> list[slice]:
     """For each link, the origins from the first that it, or a link before it, is ahead of."""
     reached = np.logical_or.accumulate(live.any(axis=2), axis=0)
     return [slice(first, None) for first in reached.argmax(axis=1).tolist()]
-
-
-def _where(chosen: Bools, values: Floats, others: Floats) -> Floats:
-    return values if chosen.all() else np.where(chosen, values, others)
 
 
 @dataclass(frozen=True)
@@ -83,7 +79,7 @@ def link_risks(triangles: Triangles, measure: str, development: Development) -> 
     unknown = np.isnan(information)
     for link in 1 + np.flatnonzero(unknown[1:].any(axis=1)):
         np.copyto(information[link], information[link - 1], where=unknown[link])
-    ahead = np.multiply(ahead.T, triangles.present.T.astype(np.float64, order="C"), order="C").T
+    ahead = np.broadcast_to(ahead * alike(triangles.present)[..., None], starts.shape)
     if (latest.earned != 1).any():
         starts = starts * latest.earned[..., None]
     centres = level_variances = np.zeros(links.factor.shape)
@@ -154,30 +150,34 @@ def prediction_errors(
     """
     risks = link_risks(triangles, measure, development)
     # Shaped (link, origin, segment) here, since numpy is quickest along a long last axis.
-    ahead, starts, exposed = risks.ahead.T, np.ascontiguousarray(risks.starts.T), risks.exposed.T
+    ahead, exposed, starts = (
+        np.ascontiguousarray(v.T) for v in (alike(risks.ahead), alike(risks.exposed), risks.starts)
+    )
     by_link = (risks.factors**2, risks.variances, risks.factor_variances)
     b2, s2, var_b, centres, var_level = (
         values.T.copy() for values in (*by_link, risks.centres, risks.level_variances)
     )
-    carried = np.where(murphy, b2 + var_b, b2)
-    has_lines, compounds = development.links.has_intercept.any(), murphy & (risks.powers.T == 2)
-    process, parameter = risks.opening.T.copy(), np.zeros(ahead.shape[1:])
-    total, to_come = np.zeros(ahead.shape[2]), ahead > 0
+    process, parameter = risks.opening.T.copy(), np.zeros(starts.shape[1:])
+    total, to_come = np.zeros(starts.shape[2]), ahead > 0
+    has_lines, has_murphy = development.links.has_intercept.any(), np.any(murphy)
+    carried = np.where(murphy, b2 + var_b, b2) if has_murphy else b2
+    scales = to_power(np.abs(starts), risks.powers.T[:, None])
     for link, origins in enumerate(_from_the_first(to_come)):
         part, x, live = ahead[link, origins], starts[link, origins], to_come[link, origins]
-        scale = to_power(np.abs(x), risks.powers[:, link])
-        if compounds[link].any():
-            scale = scale + np.where(compounds[link], process[origins], 0.0)
-        grown = b2[link] * process[origins] + exposed[link, origins] * s2[link] * scale
-        process[origins] = _where(live, grown, process[origins])
-
-        lever = _where(live, part * (x - centres[link] if has_lines else x), part)
-        grown = carried[link] * parameter[origins] + lever**2 * var_b[link]
-        parts = part.sum(axis=0)
-        in_total = carried[link] * total + lever.sum(axis=0) ** 2 * var_b[link]
+        scale = scales[link, origins]
+        if has_murphy:
+            scale += np.where(murphy & (risks.powers[:, link] == 2), process[origins], 0.0)
+        lever = part * (x - centres[link] if has_lines else x)
+        processes = b2[link] * process[origins] + exposed[link, origins] * s2[link] * scale
+        parameters = carried[link] * parameter[origins] + lever**2 * var_b[link]
+        if not (all_live := live.all()):
+            lever = np.where(live, lever, 0.0)
+        totals = carried[link] * total + lever.sum(axis=0) ** 2 * var_b[link]
         if has_lines:
-            grown += part**2 * var_level[link]
-            in_total += parts**2 * var_level[link]
-        parameter[origins] = _where(live, grown, parameter[origins])
-        total = _where(parts > 0, in_total, total)
+            parameters += part**2 * var_level[link]
+            totals += part.sum(axis=0) ** 2 * var_level[link]
+        where = True if all_live else live
+        np.copyto(process[origins], processes, where=where)
+        np.copyto(parameter[origins], parameters, where=where)
+        total = totals if all_live else np.where(live.any(axis=0), totals, total)
     return PredictionVariances(process.T, parameter.T, triangles.total(process.T), total)

@@ -123,7 +123,7 @@ def supplied_pattern(
 
     All are stated at the same ages, but for any that is empty, which gives a row of NaN.
     """
-    ages = tuple(sorted(max(shares, key=len)))
+    ages = tuple(sorted({age for own in shares for age in own}))
     developed = np.array([[own.get(age, np.nan) for age in ages] for own in shares], dtype=float)
     decay = np.full(len(shares), DEFAULT_DECAY)
     if len(ages) > 1:

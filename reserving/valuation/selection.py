@@ -267,7 +267,7 @@ def parts(*selections: Selection) -> Iterator[Part]:
         for number, own in enumerate(selection.origin_overrides, 1):
             copy, origin = np.nonzero(own.covers)
             sources[at, own.rows[copy], origin], copies[at, own.rows[copy], origin] = number, copy
-    if (usual := ~sources.any(axis=0)).any():
+    if (usual := np.asarray(~sources.any(axis=0))).any():
         plain = tuple(replace(s, origin_overrides=()) for s in selections)
         yield Part(np.arange(shape[0]), usual, plain)
     for numbers in sorted(set(map(tuple, sources[:, ~usual].T.tolist()))):

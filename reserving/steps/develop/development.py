@@ -65,7 +65,7 @@ def develop_batch(
     """
     grid, tables, judgement = triangles.grid, Tables(), settings.section(lambda s: s.development)
     interpolation = settings[0].quarter_end.interpolation
-    averagings = {measure: Averaging.of(judgement, measure, grid) for measure in MEASURES}
+    averagings: dict[str, Averaging] = {m: Averaging.of(judgement, m, grid) for m in MEASURES}
     selected: dict[str, Links] = {}
     weighed, has_peers = np.zeros((2, len(triangles.segments)), dtype=bool)
     for measure, averaging in averagings.items():

@@ -11,7 +11,6 @@ import pandas as pd
 from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.batching import pattern_ages
 from reserving.assumptions.by_segment import BySegment
-from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Floats, divide, finite, for_each_row, take, with_last
 from reserving.core.frames import frame
 from reserving.core.results import Result, Tables
@@ -54,7 +53,7 @@ def complete_batch(
 ) -> Result[Developments]:
     """A batch's selected development by measure: its links, with a tail."""
     tables, choices = Tables(), TailChoices.of(settings.section(lambda s: s.tail))
-    supplied = {measure: _supplied(settings, measure, triangles.grid) for measure in MEASURES}
+    supplied = {measure: _supplied(settings, measure, triangles.grid) for measure in choices.stated}
     # A supplied pattern states its measure's tail, which the other measure's may follow.
     tails = {m: finite(own.tail, choices.stated[m]) for m, own in supplied.items() if own}
     choices = replace(choices, stated={**choices.stated, **tails})

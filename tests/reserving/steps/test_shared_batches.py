@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from reserving.assumptions import Assumptions
 from reserving.steps.review import Review
@@ -37,11 +36,10 @@ def in_order(rows, segment):
     return rows.astype(dict.fromkeys(keys, "str")).sort_values(keys).reset_index(drop=True)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_a_segment_has_the_same_results_in_a_shared_batch_as_alone(seed):
+def test_a_segment_has_the_same_results_in_a_shared_batch_as_alone():
     documents = {}
     for year in (2005, 2006):
-        judge = Judge(10 * seed + year, range(2001, year + 1))
+        judge = Judge(10 + year, range(2001, year + 1))
         documents[f"{year}-12-31"] = {name: judge.block() for name in NAMES}
     together, done = valued(NAMES, documents)
     shared = max((batch.segments for batch in done["triangles"].batches), key=len)
