@@ -74,7 +74,7 @@ def _show_true_up(
             continue
         if ledger:
             own = ledger.only({*trued, *map(class_of, trued)})
-            totals = [_ledger_totals(getattr(own, side)) for side in sides]
+            totals = [ledger_totals(getattr(own, side)) for side in sides]
         else:
             rows = reserves[reserves["segment"].isin(trued)]
             totals = [
@@ -90,7 +90,7 @@ def _show_true_up(
             say()
 
 
-def _ledger_totals(ledger: pd.DataFrame) -> dict[str, float]:
+def ledger_totals(ledger: pd.DataFrame) -> dict[str, float]:
     """The gross and net amounts before any margin, which would hide a change in the estimate."""
     rows, totals = ledger[ledger["kind"] != "margin"], {}
     for basis in ("gross", "net"):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -33,6 +33,8 @@ _ITEM_NAMES = ("name", "up_to_months")
 
 _Key = tuple[tuple[str, ...], str | None]
 """The keys that lead to a value and, for an item of a list, what identifies it there."""
+_Blocks = Mapping[str | None, Mapping[str, Any]]
+"""Tables of assumptions by their pattern, in order. That for all segments has None."""
 
 
 @dataclass(frozen=True)
@@ -76,23 +78,44 @@ def dropped(
     `on_file` is what the earlier valuation's file stated, before flags or a workbook added to it.
     """
     known = {*statements(earlier), *(statements(on_file) if on_file else ())}
-    groups: defaultdict[tuple[tuple[str, ...], ...], list[str]] = defaultdict(list)
+    order, patterns = earlier.patterns, {}
     for segment, names in segments.items():
         reached = {pattern for name in names for pattern in earlier.patterns_matching(name)}
-        old_patterns = tuple(pattern for pattern in earlier.patterns if pattern in reached)
-        groups[old_patterns, today.patterns_matching(segment)].append(segment)
+        patterns[segment] = sorted(reached, key=order.index), today.patterns_matching(segment)
     gone: defaultdict[Statement, list[str]] = defaultdict(list)
-    for (old_patterns, patterns), members in groups.items():
-        then, now = _in_force(earlier, old_patterns), _in_force(today, patterns)
-        new = {key: statement for key, statement in now.items() if statement not in known}
-        # A new statement may replace an old one under another key, as an IBNR does an ultimate.
-        tables = [s.as_table() for s in (*then.values(), *new.values()) if s.item is None]
-        standing = {s.key for s in _statements(None, reduce(merge, tables, dict[str, Any]()))}
-        for key, statement in then.items():
-            is_replaced = key in new or (statement.item is None and key not in standing)
-            if not is_replaced and (key not in now or now[key].value != statement.value):
+    for section in dict.fromkeys(statement.section for statement in statements(earlier)):
+        then, now = _blocks(earlier, section), _blocks(today, section)
+        groups: defaultdict[tuple[tuple[str | None, ...], ...], list[str]] = defaultdict(list)
+        for segment, (old, new) in patterns.items():
+            groups[
+                tuple(p for p in (None, *old) if p in then),
+                tuple(p for p in (None, *new) if p in now),
+            ].append(segment)
+        for (were, are), members in groups.items():
+            for statement in _lost({p: then[p] for p in were}, {p: now[p] for p in are}, known):
                 gone[statement] += members
     return dict(gone)
+
+
+def _blocks(assumptions: Assumptions, section: str) -> _Blocks:
+    """One section, from each block that states any of it."""
+    blocks = {None: assumptions.plain, **assumptions.plain.get("segments", {})}
+    return {p: {section: block[section]} for p, block in blocks.items() if section in block}
+
+
+def _lost(before: _Blocks, after: _Blocks, known: Collection[Statement]) -> Iterator[Statement]:
+    """What a segment loses in going from some blocks to others. `known` were stated before."""
+    if list(before.values()) == list(after.values()):
+        return
+    then, now = _in_force(before), _in_force(after)
+    new = {key: statement for key, statement in now.items() if statement not in known}
+    # A new statement may replace an old one under another key, as an IBNR does an ultimate.
+    tables = [s.as_table() for s in (*then.values(), *new.values()) if s.item is None]
+    standing = {s.key for s in _statements(None, reduce(merge, tables, dict[str, Any]()))}
+    for key, statement in then.items():
+        is_replaced = key in new or (statement.item is None and key not in standing)
+        if not is_replaced and (key not in now or now[key].value != statement.value):
+            yield statement
 
 
 def statements(assumptions: Assumptions) -> Iterator[Statement]:
@@ -117,11 +140,10 @@ def restored(today: Assumptions, gone: Sequence[Statement]) -> dict[str, Any]:
     return document
 
 
-def _in_force(assumptions: Assumptions, patterns: Sequence[str]) -> dict[_Key, Statement]:
-    """The statements that hold for a segment, each from the last block that makes it."""
-    blocks = {None: assumptions.plain} | {p: assumptions.plain["segments"][p] for p in patterns}
+def _in_force(blocks: _Blocks) -> dict[_Key, Statement]:
+    """The statements that hold under some blocks, each from the last block that makes it."""
     last = {s.key: s for pattern, block in blocks.items() for s in _statements(pattern, block)}
-    merged = reduce(merge, blocks.values())
+    merged = reduce(merge, blocks.values(), dict[str, Any]())
     return {s.key: last[s.key] for s in _statements(None, merged) if s.key in last}
 
 
@@ -149,7 +171,7 @@ def _is_whole(path: tuple[str, ...], table: Mapping[str, Any]) -> bool:
 
 
 def _identity(item: Mapping[str, Any]) -> str:
-    return next((str(item[key]) for key in _ITEM_NAMES if key in item), _json(item))
+    return next((str(item[key]) for key in _ITEM_NAMES if key in item), None) or _json(item)
 
 
 def _json(value: Any) -> str:

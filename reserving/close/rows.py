@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.former_names import FormerNames
 from reserving.core.arrays import Bools, Floats, Ints
 from reserving.core.findings import Severity, findings
 from reserving.core.periods import month_start, origin_label
@@ -117,9 +116,3 @@ def _listed(labels: list[str]) -> str:
     if len(labels) > 4:
         return f"{len(labels)} origins from {labels[0]} to {labels[-1]}"
     return ", ".join(labels)
-
-
-def in_classes(rows: pd.DataFrame, pattern: str) -> Bools:
-    """Which rows belong to a class that has this name or matches this pattern."""
-    names = rows["reserving_class"]
-    return names.isin(FormerNames({}).meant_by(pattern, set(names), "whole")).to_numpy()

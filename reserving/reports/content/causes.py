@@ -7,11 +7,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.report_data import among
 from reserving.reports.content.wording import BESIDE_DEVELOPMENT, in_driver_order, series
 
 CAUSES = {
     "data": ("New data", "from new data"),
     "refit": ("Refit", "from fitting the same assumptions to that data"),
+    "regrouping": ("Regrouping", "from refitting classes that were merged or split"),
     "judgement": ("Actuary's changes", "from changes that the actuary made"),
     "held": ("Held or overridden", "from holding or overriding ultimates"),
     "release": ("New release", "from a new release of the software"),
@@ -21,6 +23,7 @@ CAUSES = {
 """Each cause as a heading, and as the end of a sentence."""
 _DRIVER_WITH_CAUSE = {
     "refit": "{} refitted to the new data",
+    "regrouping": "{} refitted to merged or split classes",
     "judgement": "the actuary's changes to {}",
     "release": "the new release's effect on {}",
 }
@@ -37,12 +40,11 @@ def by_cause(figures: Figures) -> pd.DataFrame:
     if rows.empty or not figures.has_total:
         return pd.DataFrame(dtype=float)
     amounts = rows["amount"] * net_weights(figures, rows)
-    is_held = (rows["driver"] == "override") & (rows["cause"] != "release") & figures.is_held
-    table = (
-        amounts.groupby([rows["driver"], rows["cause"].mask(is_held, "held")])
-        .sum()
-        .unstack(fill_value=0.0)
-    )
+    of_holding = ["refit"] * figures.was_held + ["refit", "judgement"] * figures.is_held
+    is_held = (rows["driver"] == "override") & rows["cause"].isin(of_holding)
+    is_regrouped = (rows["cause"] == "refit") & among(rows["segment"], figures.history.regrouped)
+    cause = rows["cause"].mask(is_regrouped, "regrouping").mask(is_held, "held")
+    table = amounts.groupby([rows["driver"], cause]).sum().unstack(fill_value=0.0)
     if figures.booked:
         table = table.reindex(table.index.union(figures.book_development.columns), fill_value=0.0)
         table["treaties"] = figures.book_development.sum().sub(table.sum(axis=1), fill_value=0.0)
@@ -74,7 +76,7 @@ def named_changes(figures: Figures, table: pd.DataFrame) -> pd.Series:
     def phrase(driver: str, cause: str, amount: float) -> str:
         what = figures.period.driver_phrase(driver, amount)
         if driver == "override" and cause != "release":
-            return "held or overridden ultimates" if figures.is_held else what
+            return "held or overridden ultimates" if figures.is_held or figures.was_held else what
         if (driver, cause) == ("method", "refit"):
             return "method weights that moved under unchanged rules"
         return _DRIVER_WITH_CAUSE.get(cause, "{}").format(what)
@@ -92,5 +94,5 @@ def split(figures: Figures, table: pd.DataFrame) -> Iterator[str]:
     if "data" not in table:
         parts = [part.replace("that data", "the new data") for part in parts]
     yield f"The change in prior {figures.period.many} is {series(parts)}."
-    if not {"judgement", "held", "unknown"} & set(table):
+    if not {"judgement", "regrouping", "held", "unknown"} & set(table):
         yield "None of it comes from a change of assumptions."

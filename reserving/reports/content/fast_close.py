@@ -65,3 +65,8 @@ def _true_up(figures: Figures) -> Iterator[str]:
             f"The valuation at {long_date(since)} was estimated from earlier data, so the movement "
             "since then includes its true-up."
         )
+    if since and figures.was_held and not figures.is_held:
+        yield (
+            f"Ultimates were held at {long_date(since)}, so the movement since then includes what "
+            "a refit would have shown at that date."
+        )

@@ -85,6 +85,11 @@ class Figures:
         return not self.report_data.view("held_ultimates").empty
 
     @cached_property
+    def was_held(self) -> bool:
+        """Whether the prior valuation kept the ultimates of the one before it."""
+        return not self.report_data.prior_view("held_ultimates").empty
+
+    @cached_property
     def likeness(self) -> Likeness:
         return Likeness.of(self.report_data, self._ledger)
 

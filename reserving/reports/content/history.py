@@ -24,6 +24,16 @@ class History:
         later = [data.run, *data.earlier][: len(data.earlier)]
         return [data.reader("regrouped_segments", run["run_id"], None) for run in later]
 
+    @cached_property
+    def regrouped(self) -> list[str]:
+        """The segments that a merge or a split has made since the prior valuation."""
+        if not self._regroupings or (rows := self._regroupings[0]).empty:
+            return []
+        before = self.report_data.reader("segments", self.report_data.earlier[0]["run_id"], None)
+        is_merge = rows.groupby("segment")["segment_before"].transform("nunique") > 1
+        took_in = rows["segment"].isin(before["segment"])
+        return rows["segment"][is_merge | took_in | (rows["share"] != 1)].unique().tolist()
+
     def ultimates(self, segments: Sequence[str]) -> list[pd.DataFrame]:
         """Each earlier valuation's `ultimate` by segment and origin, and if it was `estimated`."""
         found = []

@@ -101,6 +101,8 @@ def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
     subject += f" on prior {figures.period.many}"
     if round(change, figures.decimals) == 0:
         yield f"{subject} are unchanged in total {since}."
+        if figures.is_held:
+            return
     else:
         share = f", {percent(abs(change) / before)} of the reserve then" if before > 0 else ""
         verb = "risen" if change > 0 else "fallen"

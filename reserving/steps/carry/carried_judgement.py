@@ -74,7 +74,7 @@ class _Effects:
         """The figure that one section's statements move, and by how much for each segment."""
         section = next(iter(gone)).section
         if section in LEDGER_SECTIONS:
-            name, figure = "booked reserve", self._booked
+            name, figure = "net reserve before any margin", self._net_reserve
         elif all("cashflows" in statement.path for statement in gone):
             name, figure = "discounted reserve", self._discounted
         elif section in SELECTION_SECTIONS:
@@ -105,9 +105,10 @@ class _Effects:
         _, selections = self._selected(document)
         return pd.concat(pd.Series(b.total(b.ultimate), b.segments) for b in selections)
 
-    def _booked(self, document: Mapping[str, Any]) -> pd.Series:
+    def _net_reserve(self, document: Mapping[str, Any]) -> pd.Series:
         ledger = draw_up(self.book, self.selections, Assumptions.published(document)).value.table
-        return pd.Series({_WHOLE_BOOK: ledger["net_unpaid"].sum(min_count=1)})
+        estimate = ledger.loc[ledger["kind"] != "margin", "net_unpaid"]
+        return pd.Series({_WHOLE_BOOK: estimate.sum(min_count=1)})
 
     def _discounted(self, document: Mapping[str, Any]) -> pd.Series:
         tables = cashflows(Assumptions.published(document), *self._selected(document)).tables
@@ -168,25 +169,27 @@ def _findings(
             for segment in segments:
                 lost[segment][str(statement)] = None
     amounts = changes.reindex(list(lost)).to_numpy(dtype=float)
+    decimals = decimals_for(batch.total(batch.ultimate).max() for batch in effects.selections)
     texts = [
-        _text(list(named), since, name, change, severity)
+        _text(list(named), since, _effect(name, change, decimals), severity)
         for named, change in zip(lost.values(), amounts, strict=True)
     ]
     owners = [segment or None for segment in lost]
     return findings("judgement_dropped", severity, texts, owners, amount=amounts)
 
 
-def _text(named: list[str], since: date, figure: str, change: float, severity: Severity) -> str:
+def _effect(figure: str, change: float, decimals: int) -> str:
+    if np.isnan(change):
+        return "Its effect could not be worked out."
+    if change == 0:
+        return f"That does not change the {figure}."
+    size = amount(abs(change), decimals if round(change, decimals) else decimals_for([change]))
+    return f"With it, the {figure} would be {size} {'higher' if change > 0 else 'lower'}."
+
+
+def _text(named: list[str], since: date, effect: str, severity: Severity) -> str:
     more = f"; and {len(named) - _NAMED} more" if len(named) > _NAMED else ""
     fate = "has lapsed as its dates say" if severity == "info" else "is now gone"
-    text = f"Judgement that was stated at {since} {fate}: {'; '.join(named[:_NAMED])}{more}."
-    if np.isnan(change):
-        text += " Its effect could not be worked out."
-    elif change == 0:
-        text += f" That does not change the {figure}."
-    else:
-        size = amount(abs(change), decimals_for([change]))
-        text += f" With it, the {figure} would be {size} {'higher' if change > 0 else 'lower'}."
-    if severity == "warning":
-        text += " If it should still hold, put it back in the assumptions."
-    return text
+    advice = " If it should still hold, put it back in the assumptions." * (severity == "warning")
+    listed = f"{'; '.join(named[:_NAMED])}{more}"
+    return f"Judgement that was stated at {since} {fate}: {listed}. {effect}{advice}"

@@ -51,9 +51,10 @@ def stale_overrides(
         ] or ["more of the period has been earned"]
         text = (
             f"The override of {labels[at[1]]} is unchanged since {since}, while "
-            f"{' and '.join(changes)}. It gives an ultimate of {amount(now.override[at], places)}, "
-            f"and the methods give {amount(calculated[at], places)}. Revise or remove it, or "
-            f"confirm it with valid_at = {now.grid.valuation_date}."
+            f"{', and '.join(changes)}. It gives an ultimate of "
+            f"{amount(now.override[at], places)}, and the methods give "
+            f"{amount(calculated[at], places)}. Revise or remove it, or confirm it with "
+            f"valid_at = {now.grid.valuation_date}."
         )
         gap = calculated[at] - now.override[at]
         yield findings("override_stale", "warning", text, now.segments[at[0]], amount=gap)

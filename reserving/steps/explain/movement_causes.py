@@ -16,8 +16,10 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.assumptions.layers import in_force
 from reserving.core.errors import ReserveFlowError
 from reserving.core.findings import findings
+from reserving.core.periods import month_number
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.cells import Cells
@@ -50,12 +52,12 @@ def movement_causes(
     if prior is None or movement is None:
         return Result(None)
     tables, moved = Tables(), movement.groupby(_KEYS, sort=False)["amount"].sum()
-    today, parts, rest = assumptions.at(cells.valuation_date), {}, "refit"
+    today, parts, rest = assumptions.at(cells.valuation_date).plain, {}, "refit"
     try:
-        earlier = _earlier_assumptions(prior, today)
-        if earlier is None:
+        if prior.assumptions is None:
             rest = "unknown"
-        elif _meaning(earlier.plain) != _meaning(today.plain):
+        elif _meaning(stated := _as_at(prior, prior.assumptions, today)) != _meaning(today):
+            earlier = Assumptions.published(stated, prior.assumptions_name)
             refitted = select_again(cells, earlier, methods, reference=reference)
             without = _drivers(prior.selections, refitted, triangles.cell, assumptions)
             parts["judgement"] = moved.sub(without, fill_value=0.0)
@@ -75,22 +77,13 @@ def movement_causes(
     return Result(None, tables.collect())
 
 
-def _earlier_assumptions(prior: Prior, today: Assumptions) -> Assumptions | None:
-    """The assumptions that were in force at the prior valuation, made to run on today's data."""
-    if prior.assumptions is None:
-        return None
-    return _to_run(prior.assumptions, prior.assumptions_name, prior.valuation_date, today.plain)
-
-
-def _to_run(
-    document: Mapping[str, Any], name: str, day: date, closing: Mapping[str, Any]
-) -> Assumptions:
+def _as_at(prior: Prior, document: Mapping[str, Any], closing: Mapping[str, Any]) -> dict[str, Any]:
     """A stored document as at its date. It holds nothing, and rolls forward if `closing` does."""
-    plain = dict(Assumptions.published(document, name).at(day).plain)
+    plain = in_force(document, month_number(prior.valuation_date))
     plain.pop("fast_close", None)
     if closing.get("fast_close", {}).get("roll_forward"):
         plain["fast_close"] = {"roll_forward": True}
-    return Assumptions.published(plain, name)
+    return plain
 
 
 def _meaning(plain: Mapping[str, Any]) -> Any:
@@ -125,8 +118,8 @@ def _due_to_release(
     """What today's code makes of the prior valuation, less what was published, by driver."""
     release = prior.earlier_release
     assert release is not None
-    stated = release.assumptions
-    earlier = _to_run(stated, prior.assumptions_name, prior.valuation_date, stated)
+    stated = _as_at(prior, release.assumptions, release.assumptions)
+    earlier = Assumptions.published(stated, prior.assumptions_name)
     again = select_again(release.cells, earlier, methods, reference=release.reference)
     as_fitted = [
         replace(batch, additions={k: v for k, v in batch.additions.items() if k != HELD})

@@ -3,9 +3,8 @@
 import pandas as pd
 
 from expectations.ledger import largest_gaps
-from reserving.steps.review import Review
-from reserving.valuation.prior import CARRIED_FORWARD, Prior
 from tests.helpers import review
+from tests.reserving.movement.books import quick_review
 
 PAID, REPORTED = (0.4, 0.7, 0.9, 1.0), (0.7, 0.9, 1.0, 1.0)
 EXACT = {
@@ -39,13 +38,8 @@ def triangle(name="Motor", reinsurance="gross", ultimate=1000.0, years=YEARS, **
 
 def close(*triangles, as_of=None, prior=None, ranges=False, **sections):
     """A review of these triangles. To be quick, it has no ranges unless they are asked for."""
-    done = review(pd.concat(triangles).dropna(axis=1, how="all"), EXACT | sections, as_of)
-    if prior is not None:
-        stored = prior.tables("triangles", "ledger")
-        carried = {name: stored[name] for name in CARRIED_FORWARD if name in stored}
-        prior = Prior(prior["cells"].valuation_date, prior["selection"], carried)
-    done = Review(done["cells"], done.assumptions, prior=prior)
-    return done if ranges else done.selection_only()
+    data = pd.concat(triangles).dropna(axis=1, how="all")
+    return (review if ranges else quick_review)(data, EXACT | sections, as_of, prior)
 
 
 def views(done, *further):

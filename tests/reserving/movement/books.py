@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reserving.steps.review import Review
+from reserving.valuation.prior import CARRIED_FORWARD, Prior
+from tests.helpers import review
+
 CHAIN_LADDER = """
 [development]
 credibility = false
@@ -40,6 +44,20 @@ def simulated(name, seed, first="2018-01", last="2024-12", origin_months=12, ste
                     }
                 )
     return pd.DataFrame(rows)
+
+
+def quick_review(data, config="", as_of=None, prior=None):
+    """A review without its slow methods or ranges, after a prior one that has none either."""
+    done = review(data, config, as_of)
+    if prior is not None:
+        stored = prior.tables("triangles", "ledger")
+        prior = Prior(
+            prior["cells"].valuation_date,
+            prior["selection"],
+            {name: stored[name] for name in CARRIED_FORWARD if name in stored},
+            assumptions=prior.assumptions.document,
+        )
+    return Review(done["cells"], done.assumptions, prior=prior).selection_only()
 
 
 def by_driver(done):

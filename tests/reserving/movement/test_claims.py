@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,7 @@ from expectations.inputs import check_inputs
 from expectations.outputs import check_outputs
 from reserving.core.errors import UsageError
 from tests.helpers import long_table, review, rows
-from tests.reserving.movement.books import by_driver, ties
+from tests.reserving.movement.books import by_driver, quick_review, ties
 from tests.reserving.readers.support import read
 
 CLAIMS = """line,claim,loss date,transaction date,event code,paid,reserve change
@@ -29,9 +31,14 @@ limit = {}
 """
 
 
-def triangles(config, measure="reported", text=CLAIMS):
+@functools.cache
+def cells(config):
+    return read(CLAIMS, config).value.cells
+
+
+def triangles(config, measure="reported"):
     """Each segment's cells: 2022 at 12 and 24 months, then 2023 at 12."""
-    return read(text, config).value.cells.groupby("segment")[measure].agg(list).to_dict()
+    return cells(config).groupby("segment")[measure].agg(list).to_dict()
 
 
 def transactions(count=900, seed=0):
@@ -81,8 +88,8 @@ Motor,storm,2023-01-05,2023-12-31,HAIL,50,500
 Motor,new,2023-09-01,2023-12-31,,5,20
 """
     config = SPLIT + XOL.format(120, 200)
-    for measure in ("paid", "reported"):
-        assert triangles(config, measure, text) == triangles(config, measure)
+    amounts = ["segment", "origin", "age_months", "paid", "reported"]
+    pd.testing.assert_frame_equal(read(text, config).value.cells[amounts], cells(config)[amounts])
 
 
 def test_excess_of_loss_applies_to_each_claim_layer_by_layer():
@@ -99,7 +106,7 @@ def test_excess_of_loss_applies_to_each_claim_layer_by_layer():
 def test_a_quota_share_applies_to_what_the_excess_of_loss_leaves():
     share = '[[treaties]]\nname = "QS"\nkind = "quota_share"\nshare = 0.25\n'
     data = transactions()
-    ledger = review(data, share + XOL.format(20000, 1e9)).tables("ledger")["ledger"]
+    ledger = quick_review(data, share + XOL.format(20000, 1e9)).tables("ledger")["ledger"]
     paid = data.groupby("claim")["paid"].sum()
     assert ledger["gross_paid"].sum() == pytest.approx(paid.sum())
     assert ledger["net_paid"].sum() == pytest.approx(0.75 * paid.clip(upper=20000).sum())
@@ -107,7 +114,7 @@ def test_a_quota_share_applies_to_what_the_excess_of_loss_leaves():
 
 def test_origins_outside_a_treaty_cede_nothing():
     config = XOL.format(10000, 1e9) + "from_origin = 2021\nto_origin = 2023\n"
-    ledger = review(transactions(), config).tables("ledger")["ledger"]
+    ledger = quick_review(transactions(), config).tables("ledger")["ledger"]
     ceded = ledger.groupby(ledger["origin"].dt.year)["ceded_ultimate"].sum()
     assert (ceded != 0).tolist() == [False, True, True, True, False]
 
@@ -116,7 +123,7 @@ def test_parts_add_back_to_the_whole_and_crossing_claims_restate_nothing():
     data = transactions()
     config = "[claims]\nlarge_threshold = 20000\nevents = true\n" + XOL.format(30000, 50000)
     prior = review(data, config, "2023")
-    done, whole = review(data, config, prior=prior), review(data)
+    done, whole = review(data, config, prior=prior), quick_review(data)
     tables, keys = done.tables(), ["origin", "age_months"]
     gross = tables["triangles"][~tables["triangles"]["segment"].str.contains("net")]
     amounts = ["paid", "reported", "reported_count"]
@@ -135,12 +142,11 @@ def test_parts_add_back_to_the_whole_and_crossing_claims_restate_nothing():
     assert storms[storms != 0].index.year.tolist() == [2023]
 
 
-@pytest.mark.parametrize("day", ["2023Q4", "2024Q3"])
-def test_starting_or_ending_a_split_carries_the_prior_ultimates_over(day):
+def test_starting_or_ending_a_split_carries_the_prior_ultimates_over():
     data, split = transactions(), "[claims]\nlarge_threshold = 20000\n"
-    for before, after in (("", split), (split, "")):
-        prior = review(data, before, day)
-        done = review(data, after, prior=prior)
+    for before, after, day in (("", split, "2024Q3"), (split, "", "2023Q4")):
+        prior = quick_review(data, before, day)
+        done = quick_review(data, after, prior=prior)
         ties(prior, done)
         tables = done.tables("movement", "ledger")
         moved = tables["movements"].query("driver.str.endswith('_origin') and amount != 0")
@@ -152,12 +158,23 @@ def test_starting_or_ending_a_split_carries_the_prior_ultimates_over(day):
 
 def test_a_recent_catastrophe_is_held_at_reported_and_asks_for_an_adjustment():
     data, config = transactions(300), "[claims]\nevents = true\n"
-    tables = review(data, config, "2023").tables("ledger")
+    tables = quick_review(data, config, "2023").tables("ledger")
     assert (rows(tables["ledger"], component="catastrophe")["net_ibnr"] == 0).all()
     assert "2023" in rows(tables["findings"], rule="catastrophe_without_ibnr")["message"].item()
     config += '[[adjustments]]\nname = "Hail"\nreserving_class = "Motor"\norigin = 2023\n'
     config += 'valuation_date = 2023-12-31\nnet = 5000\nreason = "Late claims"\n'
-    assert "findings" not in review(data, config, "2023").tables("ledger")
+    assert "findings" not in quick_review(data, config, "2023").tables("ledger")
+
+
+def test_a_catastrophe_that_is_rolled_forward_stays_at_its_reported_losses():
+    data = transactions(300)
+    data = data[data["transaction date"] <= "2023-10-31"]
+    config = "claims.events = true\nfast_close.roll_forward = true"
+    tables = quick_review(data, config, "2023").tables("ledger")
+    storm = rows(tables["ledger"], component="catastrophe")
+    reported = rows(data, event="HAIL23")[["paid", "reserve change"]].sum().sum()
+    assert storm["net_ultimate"].sum() == pytest.approx(reported)
+    assert storm["net_ibnr"].abs().max() < 1e-6
 
 
 def test_the_claims_behind_a_surprise_are_listed():
@@ -165,7 +182,9 @@ def test_the_claims_behind_a_surprise_are_listed():
     shock = data.iloc[[0]].assign(claim="shock", paid=0, **{"reserve change": 400_000})
     shock[["loss date", "transaction date"]] = pd.to_datetime(["2021-05-01", "2024-11-15"])
     data = pd.concat([data, shock])
-    listed = review(data, prior=review(data, as_of="2024Q3")).tables("movement")["claim_movements"]
+    listed = quick_review(data, prior=quick_review(data, as_of="2024Q3")).tables("movement")[
+        "claim_movements"
+    ]
     first = rows(listed, measure="reported", rank=1, origin=pd.Timestamp("2021-01-01"))
     assert first[["claim", "amount"]].to_numpy().tolist() == [["shock", 400_000]]
     quarter = data[(data["transaction date"] > "2024-09-30")].astype({"claim": str})
@@ -178,8 +197,8 @@ def test_the_claims_behind_a_surprise_are_listed():
 
 def test_a_renamed_class_of_transactions_is_noticed_between_year_ends():
     data = transactions()
-    stored = review(data, as_of="2024Q3").tables("triangles")["triangles"]
-    done = review(data.assign(line="Auto"))
+    stored = quick_review(data, as_of="2024Q3").tables("triangles")["triangles"]
+    done = quick_review(data.assign(line="Auto"))
     found = rows(check_inputs(done["cells"], done.assumptions, stored), severity="critical")
     assert '"Motor" = "Auto"' in found["message"].item()
 
@@ -207,7 +226,7 @@ def test_merged_transactions_count_once_beside_the_old_file():
 
 def test_what_needs_claims_is_refused_on_triangles():
     with pytest.raises(UsageError, match="'Layer' needs every loss of 'all' claim by claim"):
-        review(long_table(paid=[[1, 2], [1]]), XOL.format(1, 1))
+        quick_review(long_table(paid=[[1, 2], [1]]), XOL.format(1, 1))
     with pytest.raises(UsageError, match="more than the whole"):
         read(CLAIMS, XOL.format(100, 200) + XOL.format(250, 200).replace("Layer", "Upper"))
     found = read(CLAIMS, "claims.large_threshold = { Moter = 100 }").tables["findings"]

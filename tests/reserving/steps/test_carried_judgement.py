@@ -172,7 +172,7 @@ def test_a_changed_or_moved_assumption_is_not_dropped(before, after):
             "exclude { age = 12, origin = 2020 }",
         ),
         ("cashflows.rate = 0.04", "", "the discounted reserve would be"),
-        ("ulae.ratio = 0.05", "", "the booked reserve would be"),
+        ("ulae.ratio = 0.05", "", "the net reserve before any margin would be"),
         ('ranges.model = "mack"', "", "does not change the reserve"),
     ],
 )

@@ -28,7 +28,7 @@ _SUBJECTS = {
     "currency": "Exchange rates",
     "booked": "Booked by management",
     "claims": "Large losses",
-    "mapping": "Renamed classes",
+    "mapping": "Reserving classes",
 }
 _PHRASES: dict[str, str | dict[Any, str]] = {
     r"data\.components": {True: "components and reinsurance are read as separate triangles"},

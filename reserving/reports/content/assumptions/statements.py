@@ -95,6 +95,8 @@ class Statements:
     def _described(self, run: Mapping[str, Any], former: Mapping[str, str]) -> pd.DataFrame:
         data, names = self.report_data, self._names
         listed = data.reader("assumptions", run["run_id"], None)
+        # A flag of the fast close that was not given is no assumption.
+        listed = listed[~(listed["is_default"] & listed["key"].str.startswith("fast_close."))]
         known_as = {name: former.get(name, name) for name in names}
         rows = in_force(listed, known_as, run["valuation_date"], data.assumptions_of(run["run_id"]))
         tables = rows["key"].str.extract(_WEIGHT)[0]
