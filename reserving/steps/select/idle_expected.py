@@ -15,7 +15,10 @@ from reserving.valuation.selection import Selection
 
 
 def idle_expected(
-    selection: Selection, expected: BySegment[ExpectedSettings], weights_stated: Bools
+    selection: Selection,
+    expected: BySegment[ExpectedSettings],
+    weights_stated: Bools,
+    regular: Bools,
 ) -> Iterator[pd.DataFrame]:
     """The warnings. `weights_stated` is false where an origin has the default weights."""
     if not any(own.model_fields_set for own in expected.distinct):
@@ -29,7 +32,10 @@ def idle_expected(
         return expected.array(lambda s: bool(attrgetter(key)(s)))
 
     def unused(where: Bools, text: str) -> pd.DataFrame:
-        return selection.flag(where, "assumption_unused", "warning", text)
+        return selection.flag(where & is_meant, "assumption_unused", "warning", text)
+
+    # What is stated for a class also reaches its ALAE, salvage and large losses, without premium.
+    is_meant = regular | np.isfinite(selection.latest.premium).any(axis=1)
 
     # A user's own method may read any of these keys.
     own = [name for name in selection.weights if selection.formulas[name][0].form == "own"]

@@ -73,15 +73,18 @@ def selection(
     )
     held = selections_to_hold(assumptions, triangles, prior)
 
-    def select(bases: Sequence[Base | None]) -> Result[tuple[Selection, ...]]:
-        values = (tail, methods, origin_overrides, bases, regular, events, held)
+    links = ratios.ratio_bases(triangles, assumptions)
+    bases: Sequence[Base | None] = [None] * len(methods)
+
+    def select(to_hold: Sequence[tuple[Selection, ...]]) -> Result[tuple[Selection, ...]]:
+        values = (tail, methods, origin_overrides, bases, regular, events, to_hold)
         return each_batch(_select, triangles, assumptions, *values)
 
-    result, links = select([None] * len(methods)), ratios.ratio_bases(triangles, assumptions)
     for _ in range(ratios.longest_chain(links)):
-        done = result.value
-        result = select([ratios.base_of(b, links, triangles, done) for b in triangles.batches])
-    return result
+        # Nothing is held in a base, so that a ratio's refit is a whole one.
+        done = select([()] * len(methods)).value
+        bases = [ratios.base_of(batch, links, triangles, done) for batch in triangles.batches]
+    return select(held)
 
 
 def _select(
@@ -153,7 +156,7 @@ def _select(
         *result_findings.unsignable(selection, selected, regular),
         *result_findings.in_other_units(selection, calculated),
         result_findings.recovered_twice(selection),
-        *idle_expected(selection, expected, requested.stated),
+        *idle_expected(selection, expected, requested.stated, regular),
     )
     return Result(selection, tables.collect())
 
