@@ -113,7 +113,7 @@ class Booked:
     @property
     def reserve(self) -> Floats:
         """Each class's part of `sum(net_unpaid)`, which passes over amounts that are unknown."""
-        return self.by_class(finite(self.rows["net_unpaid"].to_numpy(dtype=float), 0.0))
+        return self.rows["net_unpaid"].groupby(self.class_of).sum(min_count=1).to_numpy(dtype=float)
 
     def present_values(self, basis: str, curves: Curves) -> Floats:
         """Each row's discounted payments. A margin is no expected payment, and has none."""
@@ -127,7 +127,7 @@ class Booked:
         It is shaped (class, year), without any margin, at the forward rates of the curves.
         """
         payments, row = self.payments, self.payments.parts["row"].to_numpy()
-        starts = 12.0 * np.arange(int(payments.middles.max() // 12) + 1)
+        starts = np.arange(0, payments.middles.max(), 12, dtype=np.float64)
         amounts = finite(payments.parts[basis].to_numpy(), 0.0) * ~is_margin(self.rows)[row]
         values = amounts[:, None] * payments.shares * curves.discount(payments.middles)
         left = values @ (payments.middles[:, None] > starts) / curves.discount(starts)

@@ -18,7 +18,7 @@ from reserving.core.arrays import Floats, divide, finite
 from reserving.core.findings import findings
 from reserving.core.periods import month_end
 from reserving.returns.booked import Booked
-from reserving.returns.development.history import NO_CELL, NOT_STORED, History
+from reserving.returns.development.history import CARRIED, NO_CELL, NOT_STORED, History
 from reserving.returns.reasons import NO_PAID, NO_REPORTED, reasons
 
 YEARS = 10
@@ -73,7 +73,7 @@ def schedule_p(booked: Booked, history: History) -> None:
 def with_reasons(rows: pd.DataFrame, ibnr: str) -> pd.DataFrame:
     """Rows of `incurred`, `paid` and IBNR, with the reason for any that is unknown."""
     has_estimate = rows["incurred"].notna()
-    is_missing = ~has_estimate & (rows["source"] == "carried in the data")
+    is_missing = ~has_estimate & (rows["source"] == CARRIED)
     return rows.assign(
         source=rows["source"].mask(is_missing),
         reason=reasons(

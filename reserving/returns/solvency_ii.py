@@ -6,11 +6,12 @@ import numpy as np
 
 from reserving.assumptions.sections.returns import SolvencySettings
 from reserving.close.reserve_risk import ReserveRisk
-from reserving.core.arrays import Floats, finite, increments
+from reserving.close.rows import origin_months
+from reserving.core.arrays import Floats, Ints, finite, increments
 from reserving.returns.booked import GROSS_AND_NET, Booked, is_margin, is_ulae, return_curves
 from reserving.returns.capital.cost import CapitalCost, stated_capital
 from reserving.returns.capital.standard_formula import Segments, own_deviation
-from reserving.returns.development.history import NO_CELL, NOT_STORED, History
+from reserving.returns.development.history import LEDGER, NO_CELL, NOT_STORED, History
 from reserving.returns.reasons import NO_GROSS, NO_PAID, NO_REPORTED, reasons
 
 NAME = "solvency_ii"
@@ -33,7 +34,7 @@ def solvency_ii(booked: Booked, history: History, risk: ReserveRisk) -> None:
     groups, (classes, of_segments) = booked.groups(np.arange(len(best)), segments.of_class)
     run_off = risk.runoff("net", groups)
     deviations = own_deviation(run_off)
-    by_formula = segments.capital(best, deviations[of_segments], history.years_of_data)
+    by_formula = segments.capital(best, deviations[of_segments], _years_of_data(booked, history))
     capital = finite(stated_capital(booked, settings, NAME, best), by_formula)
     capital = np.where(np.isnan(capital) & (best == 0), 0.0, capital)
 
@@ -80,6 +81,13 @@ def solvency_ii(booked: Booked, history: History, risk: ReserveRisk) -> None:
     _triangles(booked, history.by_line(segments.names.fillna(booked.classes["line"])))
 
 
+def _years_of_data(booked: Booked, history: History) -> Ints:
+    """How many accident years each class has a projection for."""
+    years = history.calendar.year_of(origin_months(booked.rows))
+    pairs = np.column_stack([booked.class_of, years])[booked.rows["kind"] == "projection"]
+    return np.bincount(np.unique(pairs, axis=0)[:, 0])
+
+
 def _triangles(booked: Booked, history: History) -> None:
     """S.19.01: payments in each year, and case reserves and the best estimate at its end."""
     columns: dict[str, Floats] = {}
@@ -94,7 +102,7 @@ def _triangles(booked: Booked, history: History) -> None:
         }
     rows = history.rows(**columns)
     has_paid, has_case = rows["net_paid"].notna(), rows["net_outstanding"].notna()
-    has_estimate, is_latest = rows["net_best_estimate"].notna(), rows["source"] == "ledger"
+    has_estimate, is_latest = rows["net_best_estimate"].notna(), rows["source"] == LEDGER
     is_net = (rows["gross_paid"].isna() & has_paid) | (rows["gross_ulae"].isna() & has_estimate)
     booked.tables.add(
         "solvency_ii_triangles",

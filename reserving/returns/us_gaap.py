@@ -15,7 +15,7 @@ from reserving.core.arrays import Floats, divide, finite, increments
 from reserving.data.attributes import LOSS
 from reserving.data.claim_parts import is_split_off
 from reserving.returns.booked import Booked
-from reserving.returns.development.history import History
+from reserving.returns.development.history import LEDGER, History
 from reserving.returns.reasons import NO_GROSS, NO_PAID, reasons
 from reserving.returns.schedule_p import YEARS, with_reasons
 
@@ -36,7 +36,7 @@ def us_gaap(booked: Booked, history: History) -> None:
         claim_count=_counts(booked, shown)[..., None] + in_last_column,
     )
     rows = with_reasons(rows.drop(columns="development_year"), "ibnr")
-    no_count = rows["claim_count"].isna() & (rows["source"] == "ledger")
+    no_count = rows["claim_count"].isna() & (rows["source"] == LEDGER)
     rows.loc[no_count, "reason"] = (rows["reason"] + " ").fillna("") + _NO_COUNTS
     booked.tables.add("us_gaap", rows)
     booked.tables.add("us_gaap_payout", _payout(shown, net.paid[:, 1:], incurred[:, 1:, -1]))

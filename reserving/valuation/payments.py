@@ -49,7 +49,8 @@ def timing(selection: Selection, assumptions: Assumptions) -> Timing:
     stated = assumptions.for_segment(selection.segments[0]).cashflows.period_months
     period = stated or max(selection.grid.step, _SHORTEST_DEFAULT)
     months, shares = payment_shares(selection, period)
-    return Timing(selection.present, selection.grid.valuation + months, months - period / 2, shares)
+    middles = months.astype(np.float64) - period / 2
+    return Timing(selection.present, selection.grid.valuation + months, middles, shares)
 
 
 def schedule(selection: Selection, assumptions: Assumptions, currencies: Names) -> Schedule:
@@ -63,7 +64,7 @@ def schedule(selection: Selection, assumptions: Assumptions, currencies: Names) 
     discount = replace(curves, index=alike(curves.index)).discount(paid.middles)
     stress = np.empty(selection.present.shape)
     for rows, where, settings in cashflow_settings(assumptions, segments, grid.origins):
-        stress[np.ix_(rows, where)] = settings.inflation_stress
+        stress[np.ix_(rows, np.flatnonzero(where))] = settings.inflation_stress
     return Schedule(**vars(paid), discount=discount, inflation_stress=alike(stress)[..., None])
 
 
@@ -80,9 +81,8 @@ def payment_shares(selection: Selection, period_months: int) -> tuple[Ints, Floa
     paid pattern; where it dips, the earlier and higher share is used. A reserve on an origin that
     the pattern calls fully paid, or that has no pattern, runs off at the tail's rate of decay.
     """
-    last_age = max(
-        own.patterns["paid"].ages[-1] for own in (selection, *selection.origin_overrides)
-    )
+    patterns = [selection.patterns, *(own.patterns for own in selection.origin_overrides)]
+    last_age = max(own["paid"].ages[-1] for own in patterns)
     span = max(last_age - int(selection.grid.valuation_ages.min()), 0) + 12 * _RUN_OFF_YEARS
     months = np.arange(0, span + period_months, period_months)
     return months[1:], selection.by_part(lambda part: _shares(part, months))

@@ -50,7 +50,7 @@ class Curves:
     distinct: tuple[Curve, ...]
     index: Ints
 
-    def discount(self, months: Floats) -> Floats:
+    def discount(self, months: Floats | Ints) -> Floats:
         """Discount factors shaped (*index.shape, month)."""
         return np.stack([curve.discount(months) for curve in self.distinct])[self.index]
 

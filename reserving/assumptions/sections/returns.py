@@ -56,9 +56,11 @@ def _segment_number(segment: Any) -> Any:
     return segment
 
 
-_NUMBER_OR_TABLE = Discriminator(lambda v: "table" if isinstance(v, dict | Section) else "number")
+_NUMBER_OR_TABLE = Discriminator(
+    lambda v: "[table]" if isinstance(v, dict | Section) else "[number]"
+)
 Capital = Annotated[
-    Annotated[NonNegative, Tag("number")] | Annotated[dict[str, NonNegative], Tag("table")],
+    Annotated[NonNegative, Tag("[number]")] | Annotated[dict[str, NonNegative], Tag("[table]")],
     _NUMBER_OR_TABLE,
 ]
 
@@ -95,7 +97,7 @@ class CostOfCapital(Section):
 
 
 CapitalCost = Annotated[
-    Annotated[Yearly, Tag("number")] | Annotated[CostOfCapital, Tag("table")], _NUMBER_OR_TABLE
+    Annotated[Yearly, Tag("[number]")] | Annotated[CostOfCapital, Tag("[table]")], _NUMBER_OR_TABLE
 ]
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import percent, percentile, series
+from reserving.returns.development.history import CARRIED
 
 TITLES = {
     "solvency_ii": "Solvency II",
@@ -19,6 +20,7 @@ TITLES = {
     "us_gaap": "US GAAP",
 }
 BOOKED, TOTAL = "Booked reserve", "Net liability in the return"
+_ROUNDING = 1e-12
 _STEPS = {
     "margin": ("Management's margin", -1),
     "ulae": ("ULAE, shown apart", -1),
@@ -74,6 +76,7 @@ def bridge(view: Callable[[str], pd.DataFrame | None], names: list[str]) -> pd.D
         source, steps, total = _BRIDGES[name]
         if (rows := view(source)) is not None:
             sums = rows[["booked", *steps, total]].sum(skipna=False)
+            sums = sums.mask(sums.abs() < _ROUNDING * abs(sums["booked"]), 0.0)
             moved = {label: sign * sums.get(key, 0.0) for key, (label, sign) in _STEPS.items()}
             columns[TITLES[name]] = {BOOKED: sums["booked"], **moved, TOTAL: sums[total]}
     table = pd.DataFrame(columns)
@@ -101,7 +104,11 @@ def _remarks(figures: Figures, made: list[str]) -> Iterator[str]:
             yield f"The IFRS 17 liability is {percentile(levels[0])} ({model} model)."
     if "schedule_p" in made:
         if pd.notna(development := view("schedule_p_totals")["one_year"].sum(skipna=False)):
-            yield f"Schedule P's one-year development is {money(development, True)}."
+            rows = view("schedule_p")
+            before = rows[rows["year_end"] < rows["year_end"].max()]
+            sources = before.loc[before["year_end"] == before["year_end"].max(), "source"]
+            start = ", from the data's carried losses" * (CARRIED in set(sources))
+            yield f"Schedule P's one-year development is {money(development, True)}{start}."
         ratios = view("iris_ratios")
         unusual = ratios[ratios["is_unusual"].eq(True)]
         named = [f"{row.ratio} at {percent(row.value)}" for row in unusual.itertuples()]

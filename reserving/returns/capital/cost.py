@@ -82,7 +82,7 @@ class CapitalCost:
             np.where(opening[:, None] == 0, 0.0, opening[:, None] * left),
             sum(rate_parts(settings.cost_of_capital).values()),
             np.maximum(taper**years, floor),
-            curves.discount(12.0 * (years + 1)),
+            curves.discount(12 * (years + 1)),
         )
 
     @property

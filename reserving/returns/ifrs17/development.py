@@ -6,7 +6,7 @@ import pandas as pd
 
 from reserving.core.arrays import Floats
 from reserving.returns.booked import GROSS_AND_NET
-from reserving.returns.development.history import NO_CELL, NOT_STORED, History
+from reserving.returns.development.history import CARRIED, NO_CELL, NOT_STORED, History
 from reserving.returns.reasons import NO_GROSS, NO_PAID, reasons
 
 _YEARS = 10
@@ -23,7 +23,7 @@ def ifrs17_development(history: History) -> pd.DataFrame:
         }
     rows = shown.rows(**columns)
     has_estimate = rows["net_ultimate"].notna()
-    is_missing = ~has_estimate & (rows["source"] == "carried in the data")
+    is_missing = ~has_estimate & (rows["source"] == CARRIED)
     has_paid = rows["net_paid"].notna()
     is_net = (has_estimate & rows["gross_ultimate"].isna()) | (has_paid & rows["gross_paid"].isna())
     return rows.assign(

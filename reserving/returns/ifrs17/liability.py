@@ -47,11 +47,19 @@ def ifrs17_curves(parts: pd.DataFrame, assumptions: Assumptions, day: date) -> C
 
 def liabilities(booked: Booked, risk: ReserveRisk) -> dict[str, Liability]:
     """The gross and net liabilities. It adds the rows of the `ifrs17` view."""
-    measurement = _Measurement(booked, risk)
-    found = {basis: measurement.liability(basis) for basis in GROSS_AND_NET}
+    settings = booked.assumptions.shared.ifrs17 or Ifrs17Settings()
+    curves = ifrs17_curves(booked.payments.parts, booked.assumptions, booked.day)
+    by_row = {basis: booked.present_values(basis, curves) for basis in GROSS_AND_NET}
+    gross_value, value = (booked.by_class(by_row[basis]) for basis in GROSS_AND_NET)
+    # Stated capital is net. Gross, it is the same share of the present value.
+    capital = stated_capital(booked, settings, NAME, value)
+    stated = {"gross": capital * divide(gross_value, value, 1.0), "net": capital}
+    found = {
+        basis: _Measurement(booked, risk, basis, by_row[basis], stated[basis]).liability(curves)
+        for basis in GROSS_AND_NET
+    }
     gross, net = found["gross"], found["net"]
-    gross_value, value = (booked.by_class(own.present_values) for own in (gross, net))
-    estimate, by_capital = ~is_margin(booked.rows), measurement.settings.by_cost_of_capital
+    estimate, by_capital = ~is_margin(booked.rows), settings.by_cost_of_capital
     lacking = np.isnan(net.risk_adjustment) & np.isfinite(value)
     lacking |= np.isnan(gross.risk_adjustment) & np.isfinite(gross_value)
     why = _NO_CAPITAL if by_capital else _NO_RANGE
@@ -93,29 +101,29 @@ def liabilities(booked: Booked, risk: ReserveRisk) -> dict[str, Liability]:
 
 
 class _Measurement:
-    """Works out the liability of each class, in groups that are the classes and their companies."""
+    """Measures gross or net, in groups that are the classes and then their companies.
 
-    def __init__(self, booked: Booked, risk: ReserveRisk) -> None:
-        self.booked, self.risk = booked, risk
+    `values` are the present values of the ledger's rows, and `stated` any capital by class.
+    """
+
+    def __init__(
+        self, booked: Booked, risk: ReserveRisk, basis: str, values: Floats, stated: Floats
+    ) -> None:
+        self.booked, self.risk, self.basis = booked, risk, basis
         self.settings = booked.assumptions.shared.ifrs17 or Ifrs17Settings()
-        self.curves = ifrs17_curves(booked.payments.parts, booked.assumptions, booked.day)
-        self.values = {basis: booked.present_values(basis, self.curves) for basis in GROSS_AND_NET}
-        self.stated = stated_capital(
-            booked, self.settings, NAME, booked.by_class(self.values["net"])
-        )
-
-    def liability(self, basis: str) -> Liability:
-        booked, values = self.booked, self.values[basis]
-        value = booked.by_class(values)
-        if np.isnan(value).all():
-            return Liability(values, value, value, value, value)
+        self.values, self.value, self.stated = values, booked.by_class(values), stated
         # A class whose reserve is unknown is no part of its company's range.
-        company = np.where(np.isnan(value), -1, booked.company_of)
-        self.company = company
-        self.groups, (self.classes, self.companies) = booked.groups(np.arange(len(value)), company)
-        ranges = self.risk.discounted(basis, self.groups, values)
+        self.company = np.where(np.isnan(self.value), -1, booked.company_of)
+        self.groups, places = booked.groups(np.arange(len(self.value)), self.company)
+        self.classes, self.companies = places
+
+    def liability(self, curves: Curves) -> Liability:
+        value, company = self.value, self.company
+        if np.isnan(value).all():
+            return Liability(self.values, value, value, value, value)
+        ranges = self.risk.discounted(self.basis, self.groups, self.values)
         if self.settings.by_cost_of_capital:
-            adjustment = self._cost_of_capital(basis, value)
+            adjustment = self._cost_of_capital(curves)
         else:
             above = ranges.above_mean(self.settings.confidence_level)
             adjustment = self._diversified(above, ranges.std_error)
@@ -125,7 +133,7 @@ class _Measurement:
         levels = ranges.confidence(np.concatenate([adjustment, totals]))
         whole = np.append(levels[self.companies], np.nan)[company] + 0 * adjustment
         fixed = ranges.without_range[self.classes] + 0 * value
-        return Liability(values, adjustment, whole, levels[self.classes], fixed)
+        return Liability(self.values, adjustment, whole, levels[self.classes], fixed)
 
     def _diversified(self, amounts: Floats, std_errors: Floats) -> Floats:
         """Each company's amount, shared among its classes by their standard errors. None is below
@@ -136,19 +144,18 @@ class _Measurement:
             return amounts[self.classes]
         return share_out(amounts[self.companies], self.company, std_errors[self.classes])
 
-    def _cost_of_capital(self, basis: str, value: Floats) -> Floats:
+    def _cost_of_capital(self, curves: Curves) -> Floats:
         """By default, the capital covers next year's development result at 99.5%."""
-        booked, run_off = self.booked, self.risk.runoff(basis, self.groups)
+        booked, run_off = self.booked, self.risk.runoff(self.basis, self.groups)
         next_year = Lognormal(run_off.unpaid, run_off.std_errors[:, 0])
         needed = next_year.quantile([_CAPITAL_LEVEL])[:, 0] - next_year.mean
-        stated = self.stated * divide(value, booked.by_class(self.values["net"]), 1.0)
-        capital = finite(stated, self._diversified(needed, next_year.std_error))
+        capital = finite(self.stated, self._diversified(needed, next_year.std_error))
         drivers = run_off.std_errors[self.classes]
         if self.settings.run_off == "best_estimate":
-            drivers = booked.values_left(basis, self.curves)
+            drivers = booked.values_left(self.basis, curves)
         today = booked.classes.assign(origin=np.datetime64(booked.day, "s"))
-        curves = ifrs17_curves(today, booked.assumptions, booked.day)
-        cost = CapitalCost.of(capital, drivers, self.settings, curves)
-        if basis == "net":
+        discount = ifrs17_curves(today, booked.assumptions, booked.day)
+        cost = CapitalCost.of(capital, drivers, self.settings, discount)
+        if self.basis == "net":
             cost.publish(booked, self.settings, NAME)
         return cost.total

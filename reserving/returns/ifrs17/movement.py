@@ -45,7 +45,7 @@ def ifrs17_movements(
         values[basis] = pair.present_values(basis, opening[basis], closing[basis])
         adjustments[basis] = pair.risk_adjustments(opening[basis], closing[basis])
     for amounts in (values, adjustments):
-        amounts["ceded"] = _ceded(amounts["gross"], amounts["net"])
+        amounts["ceded"] = _transferring(amounts["gross"] - amounts["net"])
 
     day, frames = stored.valuation.valuation_date, []
     first_time = (
@@ -76,18 +76,12 @@ def ifrs17_movements(
     return pd.concat(frames, ignore_index=True)
 
 
-def _ceded(gross: Floats, net: Floats) -> Floats:
-    """Gross less net. Where either end is unknown, the other is transferred."""
-    ceded = gross - net
-    return _transferring(ceded, np.isnan(ceded[:, [0, -1]]).any(axis=1))
-
-
-def _transferring(items: Floats, is_one_sided: Bools) -> Floats:
-    """Items shaped (class, item), where the marked classes have no movement but a transfer."""
+def _transferring(items: Floats) -> Floats:
+    """Items shaped (class, item), where a class with an unknown end has only a transfer."""
     moved = np.zeros(items.shape)
     moved[:, [0, -1]] = items[:, [0, -1]]
     moved[:, ITEMS.index("transferred")] = finite(items[:, -1], 0.0) - finite(items[:, 0], 0.0)
-    return np.where(is_one_sided[:, None], moved, items)
+    return np.where(np.isnan(items).any(axis=1, keepdims=True), moved, items)
 
 
 class _Pair:
@@ -97,7 +91,7 @@ class _Pair:
         self.booked, self.stored = booked, stored
         before, after, names = stored.rows, booked.rows, [*KEY, "kind"]
         # A class that goes on has today's currency, even if it named none then.
-        today = np.append(booked.classes["currency"].to_numpy(dtype=object), None)[before["number"]]
+        today = before["number"].map(booked.classes["currency"])
         before = before.assign(currency=before["currency"].where(before["number"] < 0, today))
         both = pd.concat([typed(after[names]), typed(before[names])], ignore_index=True)
         place = group_numbers(both, names)
@@ -106,14 +100,27 @@ class _Pair:
         self.class_of = group_numbers(keys, CLASS)
         self.classes = keys[CLASS].iloc[np.unique(self.class_of, return_index=True)[1]]
         self.rate_changes = stored.rate_changes(booked)
-        is_gone = np.bincount(self.new, minlength=self.size) == 0
-        has_left = (keys["kind"] == "projection").to_numpy() | (
-            self.class_of >= len(booked.classes)
-        )
-        self.is_dropped = is_gone & has_left
-        self.is_ulae = (keys["kind"] == "ulae").to_numpy()
         opened = month_number(stored.valuation.valuation_date)
         self.is_current = calendar.year_of(origin_months(keys)) >= calendar.year_of(opened + 1)
+        self.is_ulae = (keys["kind"] == "ulae").to_numpy()
+        self.is_transferred = self._transfers(keys, opened)
+
+    def _transfers(self, keys: pd.DataFrame, opened: int) -> Bools:
+        """The rows that left the data, and those of a triangle that came with its earlier years.
+
+        Adjustments and ULAE are transferred only with the whole of their class.
+        """
+        was, now = (np.bincount(own, minlength=self.size) > 0 for own in (self.old, self.new))
+        is_projected = (keys["kind"] == "projection").to_numpy()
+        series = np.where(is_projected, group_numbers(keys, [*CLASS, "component"]), -1)
+
+        def any_beside(marked: Bools) -> Bools:
+            """Whether any row of the same triangle, or else of the same class, is marked."""
+            of_class = np.isin(self.class_of, self.class_of[marked])
+            return np.where(is_projected, np.isin(series, series[marked]), of_class)
+
+        arrived = ~any_beside(was) & any_beside(~self.is_current) & (origin_months(keys) <= opened)
+        return arrived | (~now & (is_projected | ~any_beside(now)))
 
     def present_values(self, basis: str, opening: Opening, closing: Liability) -> Floats:
         """The items of the present value, shaped (class, item)."""
@@ -140,8 +147,8 @@ class _Pair:
         """
         before, restated = sum_by(self.old, opening, self.size), self._restated(opening)
         after = self._after(closing)
-        known = {name: np.where(self.is_dropped, 0.0, amount) for name, amount in known.items()}
-        transferred = np.where(self.is_dropped, -restated, 0.0)
+        known = {name: np.where(self.is_transferred, 0.0, own) for name, own in known.items()}
+        transferred = np.where(self.is_transferred, after - restated, 0.0)
         rest = after - restated - transferred - sum(known.values())
         items = {
             **known,
@@ -154,8 +161,7 @@ class _Pair:
             "closing": after,
         }
         by_row = np.column_stack([items.get(name, np.zeros(self.size)) for name in ITEMS])
-        by_class = sum_by(self.class_of, by_row, len(self.classes))
-        return _transferring(by_class, np.isnan(by_class).any(axis=1))
+        return _transferring(sum_by(self.class_of, by_row, len(self.classes)))
 
     def _restated(self, opening: Floats) -> Floats:
         return sum_by(self.old, opening * self.rate_changes, self.size)

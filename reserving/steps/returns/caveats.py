@@ -13,12 +13,16 @@ from reserving.core.findings import findings
 from reserving.data.cells import Cells
 from reserving.data.triangles import earned_share
 from reserving.returns.booked import Booked
+from reserving.returns.reasons import NO_PAID
 from reserving.valuation.yield_curves import is_discounted
 
 
 def caveats(booked: Booked, cells: Cells) -> Iterator[pd.DataFrame]:
     yield from _not_yet_incurred(booked)
     yield from _discounting(booked)
+    unknown = booked.classes["segment"][np.isnan(booked.unpaid("net"))]
+    text = f"{NO_PAID} So is the class's amount in each return, and every total that has it."
+    yield findings("returns_incomplete", "warning", text, unknown)
     if (prior_rows := cells.extras.get("prior_rows")) is not None:
         held = prior_rows[prior_rows["carried_reserve"].fillna(0.0) != 0]
         text = (

@@ -14,7 +14,7 @@ from reserving.data.cells import Cells
 from reserving.ranges.model import Chosen
 from reserving.returns.booked import Booked
 from reserving.returns.development.calendar import Calendar, returns_year_end
-from reserving.returns.development.history import class_history
+from reserving.returns.development.class_history import class_history
 from reserving.returns.ifrs17.development import ifrs17_development
 from reserving.returns.ifrs17.liability import liabilities
 from reserving.returns.ifrs17.movement import ifrs17_movements

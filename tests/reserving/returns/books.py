@@ -3,12 +3,14 @@
 import pandas as pd
 
 from expectations.returns import largest_gaps
+from reserving.methods.registry import all_methods
 from tests.helpers import review, rows
 from tests.reserving.close.books import EXACT
 from warehouse.schema.tables import result_tables, to_arrow
 
 ALL = {"returns": {"make": ["solvency_ii", "ifrs17", "schedule_p", "us_gaap"]}}
 QUICK = {"simulation": {"draws": 50}}
+METHODS = {n: m for n, m in all_methods().items() if not m.is_slow or n == "joint"}
 NULL_BY_LAYOUT = [
     *("company", "currency", "segment_name", "accident_year", "development_year", "reason"),
     *("one_year", "two_year", "claim_count"),
@@ -18,7 +20,7 @@ NULL_BY_LAYOUT = [
 def made(*triangles, as_of=None, prior=None, **sections):
     """A review of these triangles on the plain chain ladder, with all the returns."""
     data = pd.concat(triangles).dropna(axis=1, how="all")
-    return review(data, EXACT | ALL | QUICK | sections, as_of, prior)
+    return review(data, EXACT | ALL | QUICK | sections, as_of, prior, methods=METHODS)
 
 
 def views(done):

@@ -145,10 +145,22 @@ def test_history_and_movement_follow_a_rename_a_merge_and_a_split(old, new, mapp
     assert movement(tables, "risk_adjustment")["opening"] == pytest.approx(published)
 
 
-def test_a_class_that_leaves_is_transferred_out_and_is_no_development():
+def test_a_class_that_leaves_or_arrives_is_transferred_and_is_no_development():
     before = made(triangle("A"), triangle("B"), as_of="2023Q4")
-    tables = views(made(triangle("A"), prior=before))
-    assert movement(tables, reserving_class="B") == pytest.approx(
-        {"opening": 1000, "transferred": -1000}
+    tables = views(made(triangle("A"), triangle("C"), prior=before))
+    left, arrived = (movement(tables, reserving_class=name) for name in "BC")
+    assert left == pytest.approx({"opening": 1000, "transferred": -1000})
+    assert arrived == pytest.approx(
+        {"transferred": 400, "incurred_claims": 1000, "paid": -400, "closing": 1000}
     )
-    assert tables["schedule_p_totals"]["one_year"].tolist() == pytest.approx([0], abs=1e-9)
+    development = tables["schedule_p_totals"]["one_year"].tolist()
+    assert development == pytest.approx([0, np.nan], abs=1e-9, nan_ok=True)
+
+
+def test_alae_that_the_prior_valuation_did_not_have_is_a_restatement():
+    before = made(triangle(), as_of="2023Q4")
+    tables = views(made(triangle(), triangle(component="alae", ultimate=100.0), prior=before))
+    assert movement(tables)["transferred"] == pytest.approx(40)
+    assert "changes_in_estimates" not in movement(tables)
+    found = rows(tables["findings"], rule="returns_history_restated")
+    assert found["amount"].tolist() == pytest.approx([300])

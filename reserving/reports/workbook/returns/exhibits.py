@@ -47,7 +47,7 @@ class Exhibits:
             "rate": {"kind": "percent", "num_format": "0.00%"},
         }
         self._styles = {
-            (kind, is_total): book.style(**own, **({"bold": True, "top": 1} if is_total else {}))
+            (kind, is_total): book.style(**(own | {"bold": True, "top": 1} if is_total else own))
             for kind, own in looks.items()
             for is_total in (False, True)
         }

@@ -78,7 +78,7 @@ def _movement(book: Spreadsheet, data: ReportData) -> None:
     sheet = Exhibits(book, "IFRS 17 movement", "Movement in the liability", notes, largest)
 
     def exhibit(title: str, own: Floats) -> None:
-        known = np.isfinite(own).any(axis=(0, 2))
+        known = np.asarray(np.isfinite(own).any(axis=(0, 2)))
         named = [name.title() for name, is_known in zip(BASES, known, strict=True) if is_known]
         sheet.begin([title], ["", *(f"{b} {part}" for b in named for part in _PARTS.values())])
         for (key, name), values in zip(_ITEMS.items(), own[:, known], strict=True):
