@@ -99,10 +99,10 @@ def _two_views(cells: pd.DataFrame) -> tuple[list[str], list[str]] | None:
     given = cells[cells[measure].abs() > 0]
     ends = given.groupby("segment")["valuation_date"].max()
     # One view may be older than the other, so each file's last date is tried.
-    for day in sorted(set(ends))[::-1][:_MOST_DATES]:
+    for day in sorted(ends.unique())[::-1][:_MOST_DATES]:
         own = given[given["valuation_date"] == day]
         places = own.groupby("segment")[["file", "row"]].min().sort_values(["file", "row"])
-        diagonal = own.pivot_table(measure, "segment", "origin", "sum", fill_value=0.0)
+        diagonal = own.set_index(["segment", "origin"])[measure].unstack(fill_value=0.0)
         diagonal = diagonal.loc[places.index]
         if len(diagonal) < 3 or diagonal.sum().nunique() < _FEWEST_ORIGINS:
             continue
@@ -121,8 +121,9 @@ def _in_proportion(diagonal: pd.DataFrame) -> bool:
 
 
 def _are_copies(first: pd.DataFrame, second: pd.DataFrame) -> bool:
-    """Whether segments match one for one, which has a rule of its own."""
-    return sorted(map(tuple, first.to_numpy())) == sorted(map(tuple, second.to_numpy()))
+    """Whether most segments have a match on the other side, which has a rule of its own."""
+    known = set(map(tuple, first.to_numpy()))
+    return bool(np.mean([tuple(row) in known for row in second.to_numpy()]) > 0.5)
 
 
 def _candidates(diagonal: pd.DataFrame, files: pd.Series) -> Iterator[tuple[Bools, Bools]]:

@@ -16,12 +16,11 @@ from expectations import (
 )
 from expectations.as_given import as_given, not_rolled_forward
 from expectations.rules import Rule
-from expectations.runner import run_rules
+from expectations.screening import run_checks
 from expectations.user_suites import read_suite
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import suggestion
 from reserving.core.errors import UsageError
-from reserving.core.findings import combine
 from reserving.data.attributes import LOSS, SALVAGE
 from reserving.data.cells import Cells, Source
 
@@ -58,7 +57,7 @@ def check_inputs(
         (described, own_rules),
     ]
     _refuse_unknown_rules(assumptions, [rule for _, rules in checks for rule in rules])
-    found = combine(run_rules(frame, rules) for frame, rules in checks if len(frame))
+    found = run_checks((frame, rules) for frame, rules in checks if len(frame))
     found = not_rolled_forward(found, whole, assumptions)
     return _regrade(_relevant(found, data.segments), assumptions)
 

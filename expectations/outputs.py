@@ -8,8 +8,8 @@ import pandas as pd
 
 from expectations.ledger import check_ledger
 from expectations.returns import check_returns
-from expectations.rules import between, has_rows, unique
-from expectations.runner import run_rules
+from expectations.rules import Check, between, has_rows, unique
+from expectations.screening import run_checks
 from reserving.core.findings import combine
 
 _KEYS = ["segment", "origin"]
@@ -25,8 +25,8 @@ def check_outputs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         cashflow_gap=_gap(tables.get("cashflows"), reserves["unpaid"].fillna(0.0), size)
     )
     origin = "{origin:%Y-%m}"
-    found = [
-        run_rules(
+    checks: list[Check] = [
+        (
             frame.reset_index(),
             [
                 has_rows("no_reserves", "critical", "There are no reserves."),
@@ -41,7 +41,7 @@ def check_outputs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
                 ),
             ],
         ),
-        run_rules(
+        (
             tables["triangles"][_KEYS]
             .drop_duplicates()
             .merge(reserves["ultimate"].reset_index(), how="left"),
@@ -57,7 +57,8 @@ def check_outputs(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         explained = movements[movements["driver"] != "residual"]
         message = f"The drivers of {origin} do not add to its change in ultimate."
         rule = between("movement_does_not_add", "critical", message, "gap", high=_TOLERANCE)
-        found.append(run_rules(_gap(explained, change, size).rename("gap").reset_index(), [rule]))
+        checks.append((_gap(explained, change, size).rename("gap").reset_index(), [rule]))
+    found = [run_checks(checks)]
     if "ledger" in tables:
         found += [check_ledger(tables), check_returns(tables)]
     return combine(found)

@@ -25,6 +25,10 @@ from reserving.readers.base.context import Context, listing, quote, rough_amount
 from reserving.readers.base.sheets import Column, cell_text
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.numbers import read_amounts
+from reserving.readers.values.vocabulary import LOSSES
+
+_RARE = 0.05
+"""A column with no more than this share of blanks does not use a blank to mean zero."""
 
 
 def filled(column: Column) -> Bools:
@@ -121,8 +125,13 @@ def enter_amounts(table: Table, amounts: Mapping[str, Floats], adds_up: bool) ->
             total, row = float(values.sum(where=known)), int(table.rows[known.argmax()])
             account.due[name] = Entry(USED, int(known.sum()), total, heading, name, row)
             account.magnitudes[name] = float(np.abs(values).sum(where=known))
-    if adds_up and table.is_whole_list and "measure" not in table.keys and not has_amount.all():
+    if not adds_up or "measure" in table.keys:
+        return
+    if table.is_whole_list and not has_amount.all():
         _note_missing(table, ~has_amount, "no amount")
+    for column in (table.amounts[name] for name in amounts if name in LOSSES and len(amounts) > 1):
+        if 0 < (blank := has_amount & ~filled(column)).sum() <= _RARE * len(blank):
+            _note_missing(table, blank, f"a blank under {quote(column.heading)}")
 
 
 def note_unused_columns(table: Table, before: Table) -> None:

@@ -184,3 +184,9 @@ def test_development_is_rolled_up_to_the_stated_period(top):
 def test_a_valuation_date_that_the_data_does_not_reach_is_a_warning():
     result = read(csv(LOSSES), "data.valuation_date = 2024-12-31")
     assert "ends at 2023-12-31" in warnings(result)["assumption_unused"]
+
+
+def test_a_rare_blank_among_payments_is_a_warning():
+    rows = payments().assign(**{"reserve change": 5.0})
+    rows.loc[3, "paid"] = None
+    assert "1 row has a blank under 'paid'" in warnings(read(csv(rows)))["amount_missing"]

@@ -85,6 +85,8 @@ class Part:
 
 def part_in(text: str, own: OwnNames = None) -> Part:
     """`Gross Paid ALAE` as the component alae, the reinsurance gross, and the rest, `Paid`."""
+    if text.isdigit() and not own:
+        return Part(rest=text)  # A book may have hundreds of company codes.
     bare, count = _REINSURED.subn("", text.replace("_", " "))
     if count and role_of(bare) in AMOUNTS and not part_in(bare).reinsurance:
         text = f"ceded {bare}"

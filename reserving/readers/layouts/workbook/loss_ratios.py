@@ -19,6 +19,7 @@ from reserving.readers.values.ratios import (
     LOSS_RATIO,
     PERCENTAGES_ABOVE,
     amounts_from_ratios,
+    names_loss_ratios,
     ratio_words,
 )
 from reserving.readers.values.vocabulary import (
@@ -121,8 +122,8 @@ def times_premium(block: Block, premiums: Sequence[str], measure: str | None) ->
 def with_untitled_ratios(block: Block) -> Block:
     """The block as amounts, if only its figures show that it holds ratios to the premium beside it.
 
-    A % sign is proof. Fractions are a strong sign. Percentages could be amounts in thousands, so
-    the user is asked.
+    A % sign or the file's name is proof. Fractions are a strong sign. Percentages could be amounts
+    in thousands, so the user is asked.
     """
     at = _premium_column(block)
     if at is None or not block.across or block.is_named or block.premiums or block.fault:
@@ -135,8 +136,11 @@ def with_untitled_ratios(block: Block) -> Block:
         return block
     usual = np.median(highest[highest > 0])
     is_apart = np.median(sizes[sizes != 0]) > JUMP * usual
-    if any("%" in text for text in block.figures()):
-        return times_premium(block, premiums, block.measure)
+    if any("%" in text for text in block.figures()) or (
+        is_apart and names_loss_ratios(context.stem)
+    ):
+        measure = block.measure or measure_of_ratios(block) or measure_in(context.stem)
+        return times_premium(block, premiums, measure)
     if not is_apart or any(map(stated_unit, block.captions)) or context.settings.scale:
         return block
     if usual < FRACTIONS_BELOW and (np.nan_to_num(amounts) % 1).any():
