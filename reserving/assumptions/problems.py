@@ -13,7 +13,9 @@ _LARGEST_FRACTION = 3
 
 def explain(problem: Any) -> str:
     """One of pydantic's errors as a line that starts with the key."""
-    place = ".".join(str(part) for part in problem["loc"] if part != "[key]")
+    place = ".".join(
+        str(part) for part in problem["loc"] if part not in ("[key]", "[number]", "[table]")
+    )
     message = problem["msg"].removeprefix("Value error, ")
     if problem["type"] in ("model_type", "dict_type"):
         message = "expected a table of keys"
