@@ -45,12 +45,13 @@ def run(
     if keep and not selections:
         raise UsageError("--keep keeps a workbook's selections. Name it with --selections FILE.")
     overrides: dict[str, Any] = measure_override(measure)
+    flags = {"roll_forward": roll_forward, "hold_ultimates": hold_ultimates}
     if selections:
-        from reserveflow.console.selections import for_run
+        from reserveflow.console.selections import fast_close_of, for_run
 
         sheet = for_run(project, config, selections, keep)
         overrides, as_of = overrides | sheet.overrides, as_of or sheet.valuation_date
-    flags = {"roll_forward": roll_forward, "hold_ultimates": hold_ultimates}
+        flags |= fast_close_of(sheet, as_of)
     if any(flags.values()):
         overrides = {**overrides, "fast_close": {key: True for key in flags if flags[key]}}
     with progress("Review"):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reserveflow.console.terminal import say
+from reserving.core.periods import parse_valuation_date
 from reserving.reports.edits.overrides import as_toml
 from reserving.reports.edits.reading import read_edits
 from tasks.runtime.inputs import find_assumptions
@@ -32,6 +33,17 @@ def for_run(project: Path, config: Path | None, workbook: Path, keep: bool = Fal
     keep_selections(folder, file, selections)
     show_selections(selections, kept_in=file.path)
     return replace(selections, overrides={})
+
+
+def fast_close_of(sheet: Selections, as_of: str | None) -> dict[str, bool]:
+    """The flags of a workbook's own version, at its date. Its unchanged cells rest on them."""
+    if not as_of or parse_valuation_date(as_of).isoformat() != sheet.valuation_date:
+        return {}
+    flags = {name: True for name, is_set in sheet.fast_close.items() if is_set is True}
+    if flags:
+        names = " and ".join(f"--{name.replace('_', '-')}" for name in flags)
+        say(f"The workbook's version was made with {names}, and so is this one.\n")
+    return flags
 
 
 def show_selections(selections: Selections, kept_in: Path | None = None) -> None:

@@ -32,12 +32,14 @@ class Selections:
     """What a selections sheet asks for.
 
     `overrides` is empty if the assumptions already state all of it. `valuation_date` is that of
-    the workbook's version, if this project has it.
+    the workbook's version, if this project has it, and `fast_close` has the flags that it was
+    made with.
     """
 
     overrides: dict[str, Any]
     warnings: list[str]
     valuation_date: str | None
+    fast_close: dict[str, bool]
 
 
 def workbook_run(project: Project, edits: Edits) -> RunRecord | None:
@@ -64,7 +66,8 @@ def read_selections(project: Project, edits: Edits, assumptions: Assumptions) ->
             f"{edits.file} was written under other assumptions than today's. Its unchanged cells "
             "are not held at what they show."
         )
-    return Selections(overrides, warnings, run.valuation_date if run else None)
+    flags = given_beyond_file(project, run).get("fast_close", {}) if run else {}
+    return Selections(overrides, warnings, run.valuation_date if run else None, flags)
 
 
 def keep_selections(project: Project, file: AssumptionsFile, selections: Selections) -> None:

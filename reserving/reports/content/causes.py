@@ -94,5 +94,5 @@ def split(figures: Figures, table: pd.DataFrame) -> Iterator[str]:
     if "data" not in table:
         parts = [part.replace("that data", "the new data") for part in parts]
     yield f"The change in prior {figures.period.many} is {series(parts)}."
-    if not {"judgement", "regrouping", "held", "unknown"} & set(table):
+    if set(table) <= {"data", "refit", "release"}:
         yield "None of it comes from a change of assumptions."

@@ -143,8 +143,13 @@ def _dropped(prior: Prior, effects: _Effects) -> Iterator[pd.DataFrame]:
     groups: defaultdict[tuple[str, bool], dict[Statement, list[str]]] = defaultdict(dict)
     for statement, losers in gone.items():
         groups[statement.section, statement in lapsed][statement] = losers
-    for (_, has_lapsed), members in groups.items():
-        yield _findings(members, effects, since, "info" if has_lapsed else "warning")
+    for (section, has_lapsed), members in groups.items():
+        found = _findings(members, effects, since, "info" if has_lapsed else "warning")
+        if section == "treaties" and has_lapsed:
+            # A treaty that has expired still covers its origins, so its dates may be a slip.
+            advice = " If it still covers its past origins, end it with to_origin instead."
+            found = found.assign(severity="warning", message=found["message"] + advice)
+        yield found
 
 
 def _findings(

@@ -16,6 +16,7 @@ from reserving.assumptions.listing import listing
 from reserving.core.errors import UsageError
 from reserving.steps.review import Review
 from tests.helpers import as_prior, long_table, review, rows
+from tests.reserving.close.books import close, quota_share, triangle
 
 SHARES = np.array([0.4, 0.7, 0.9, 0.96, 0.99])
 BOOK = long_table(
@@ -196,6 +197,15 @@ def test_judgement_that_lapses_on_its_own_date_is_information():
     config = "tail = { paid = 1.05, valid_until = 2023 }"
     (gone,) = found(two(config, config), "judgement_dropped")
     assert gone.severity == "info"
+
+
+def test_a_treaty_that_lapses_with_its_recoveries_is_a_warning():
+    treaties = [quota_share(valid_until="2023-12-31")]
+    before = close(triangle(), as_of="2023Q4", treaties=treaties)
+    found = close(triangle(), prior=before, treaties=treaties).tables("carried_judgement")
+    (row,) = found["findings"].itertuples()
+    assert (row.rule, row.severity, row.amount) == ("judgement_dropped", "warning", -250)
+    assert "to_origin" in row.message
 
 
 def test_a_tail_without_an_age_slides_and_says_so():
