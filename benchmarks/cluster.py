@@ -1,31 +1,35 @@
-"""Where Dask pays: the same review alone and on a local cluster of two workers."""
+"""What Dask's workers do of a review of 7,790 segments at 5,000 draws.
 
-from benchmarks.measure import reserveflow, scratch
+The review is run alone, where the time of each step is its own, and then on two local workers.
+"""
+
+from benchmarks.measure import at_least, at_most, reserveflow, scratch
 from benchmarks.review import ten_times
 from reserveflow import sql
-from tests.paths import CLRD
+from tests.paths import HALLIWELL
 
-BY_BATCH = """
-    SELECT sum(seconds) AS seconds FROM run_steps WHERE step IN ('development', 'tail', 'variants',
-    'averages', 'diagnostics', 'projections', 'joint', 'selection', 'cashflows', 'payment_model',
-    'ranges')
-"""
+BY_BATCH = (
+    *("development", "tail", "averages", "diagnostics", "variants", "projections", "joint"),
+    *("selection", "cashflows", "payment_model", "ranges", "rollups"),
+)
+AS_ONE_JOB = ("ingest", "validate", "report")
+DRAWS = "[simulation]\ndraws = 5000\n"
 CLUSTER = "[compute]\ndask = 'local'\nworkers = 2\n"
+TOTALS = "SELECT model, horizon, mean FROM rollup_ranges WHERE level = 'book' ORDER BY ALL"
 
 
 def main() -> None:
     with scratch() as folder:
-        reserveflow("run", CLRD, "--project", folder / "warm-up")
-        tenfold, config = ten_times(folder), folder / "settings.toml"
-        for case, (path, draws) in enumerate(((CLRD, 1000), (tenfold, 1000), (tenfold, 5000))):
-            costs, projects = [], [folder / f"{name}-{case}" for name in ("alone", "dask")]
-            for project, compute in zip(projects, ("", CLUSTER), strict=True):
-                config.write_text(f"[simulation]\ndraws = {draws}\n{compute}")
-                costs.append(reserveflow("run", path, "--config", config, "--project", project))
-            alone, spread = costs
-            share = sql(BY_BATCH, project=projects[0])["seconds"][0] / alone.seconds
-            print(
-                f"{path.name}, {draws:,} draws: alone {alone}, of which {share:.0%} can be spread. "
-                f"On Dask {spread}: {spread.seconds / alone.seconds:.2f} times as long",
-                flush=True,
-            )
+        reserveflow("run", HALLIWELL, "--project", folder / "warm-up")
+        data, config, costs = ten_times(folder), folder / "settings.toml", {}
+        for name, compute in (("alone", ""), ("dask", CLUSTER)):
+            config.write_text(DRAWS + compute)
+            costs[name] = reserveflow("run", data, "--config", config, "--project", folder / name)
+        assert sql(TOTALS, project=folder / "alone").equals(sql(TOTALS, project=folder / "dask"))
+        steps = sql("FROM run_steps", project=folder / "alone").set_index("step")["seconds"]
+    alone, spread = costs.values()
+    by_batch, whole = (steps[list(names)].sum() / alone.seconds for names in (BY_BATCH, AS_ONE_JOB))
+    print(f"Alone: {alone}. On Dask: {spread}, {spread.seconds / alone.seconds:.2f} times as long")
+    print(f"Spread by batch: {by_batch:.0%} of the time. Done by one worker: {whole:.0%}")
+    at_least("share of the review that the workers do", by_batch + whole, 0.85)
+    at_most("the coordinator's memory in GB", spread.own_gigabytes, 3)

@@ -24,6 +24,8 @@ _SAMPLE_SECONDS = 0.1
 class Cost:
     seconds: float
     gigabytes: float
+    own_gigabytes: float
+    """The memory of the process without its children."""
 
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
@@ -56,20 +58,21 @@ def median_ratio(
 
 def python(*words: object) -> Cost:
     """Wall time of a Python process, and the peak memory of it and its children together."""
-    start, peak = time.perf_counter(), 0
+    start, peak, own = time.perf_counter(), 0, 0
     with tempfile.TemporaryFile() as log:
         process = psutil.Popen([sys.executable, *map(str, words)], cwd=ROOT, stdout=log, stderr=log)
         while True:
             with contextlib.suppress(psutil.NoSuchProcess):
                 family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
+                sizes = [member.memory_info().rss for member in family]
+                peak, own = max(peak, sum(sizes)), max(own, sizes[0])
             with contextlib.suppress(psutil.TimeoutExpired):
                 code = process.wait(_SAMPLE_SECONDS)
                 break
         if code:
             log.seek(0)
             raise subprocess.SubprocessError(log.read().decode())
-    return Cost(time.perf_counter() - start, peak / 1e9)
+    return Cost(time.perf_counter() - start, peak / 1e9, own / 1e9)
 
 
 def reserveflow(*words: object) -> Cost:

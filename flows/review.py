@@ -1,12 +1,13 @@
 """The quarterly review."""
 
+import contextlib
 from typing import Any
 
 from prefect import runtime
 
 from tasks import stages
+from tasks.cluster.dask_runner import dask_runner
 from tasks.runtime.attempt import attempt
-from tasks.runtime.dask_runner import dask_runner
 from tasks.runtime.flow import flow
 from tasks.runtime.inputs import Inputs, find_inputs
 from tasks.runtime.run import Outcome, Run
@@ -42,7 +43,8 @@ def retried(project: Project) -> str | None:
 def carry_out(project: Project, start: Inputs | str, from_step: str | None = None) -> Outcome:
     with (
         attempt(project, start, runtime.flow_run.id, from_step) as run,
-        dask_runner(run.assumptions),
+        # A run that is only finishing has not been asked for consent to a cluster.
+        dask_runner(run.assumptions) if run.needs_figures else contextlib.nullcontext(),
     ):
         outcome = review_stages(run)
     if run.repeats and is_unfinished(project, run.repeats.run_id):

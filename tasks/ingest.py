@@ -5,9 +5,9 @@ from __future__ import annotations
 from datetime import date
 
 from reserving.assumptions.settings import READING
+from tasks.cluster import whole_steps
 from tasks.runtime.run import Output, Run
 from tasks.runtime.task import task
-from warehouse.staging import ingest as staging
 
 
 @task
@@ -17,7 +17,7 @@ def read_data(run: Run) -> Output:
     cells = run.reusing(
         "ingest",
         [run.hashes("data"), as_of, assumptions.fingerprint()],
-        lambda: staging.ingest(run.sources("data"), as_of, assumptions),
+        lambda: whole_steps.read(run.sources("data"), as_of, assumptions),
         provides="cells",
     )
     run.record.valuation_date = cells.value.valuation_date.isoformat()

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from tasks.runtime.run import Outcome, Output, Run
-from tasks.runtime.story import STORY
 from tasks.runtime.task import task
+from tasks.story.log import STORY
 from warehouse.store import results
 from warehouse.store.versions import all_versions, version_of
 
@@ -21,6 +21,8 @@ def publish(run: Run, checked: Output | None = None) -> Outcome:
             selection = run.outputs["selection"].value
             version = results.publish(project, record, run.identity, checked.tables, selection)
         run.warehouse.catch_up()
+        for output in (*run.outputs.values(), *filter(None, [checked])):
+            output.release()
         if done_before and not run.forced:
             entry.status = "reused"
         STORY.info(f"publish: Published {version.name} (run {version.run_id}).")

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from expectations.inputs import check_inputs
 from reserving.core.findings import combine, refuse_if_critical
 from reserving.core.results import Result
+from tasks.cluster import whole_steps
 from tasks.runtime.run import Run, StageEnd
 from tasks.runtime.task import task
 from warehouse.store.results import published, read_table
@@ -21,7 +21,7 @@ def validate(run: Run, *after: StageEnd) -> StageEnd:
         if run.record.prior_runs:
             version = published(run.project, run.record.prior_runs[0])
             earlier = read_table(run.project, version, "triangles")
-        found = check_inputs(cells.value, assumptions, earlier, run.sources("suite"))
+        found = whole_steps.check(cells.value, assumptions, earlier, run.sources("suite"))
         refuse_if_critical(combine([cells.tables.get("findings", found.iloc[:0]), found]))
         return Result(None, {"findings": found})
 

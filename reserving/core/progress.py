@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import logging
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -65,17 +65,16 @@ def begin(step: str, usual_seconds: float | None = None) -> None:
     PROGRESS.info(step)
 
 
-def counted(items: Collection[T], sizes: Iterable[float] | None = None) -> Iterator[T]:
+def counted(items: Collection[T]) -> Iterator[T]:
     """The items of a step's main loop. A counted loop inside it shares out its item's part."""
     watcher = _WATCHER.get()
     if watcher is None:
         yield from items
         return
-    progress, weights = watcher.progress, [1.0] * len(items) if sizes is None else list(sizes)
-    reached, width, total = progress.done, progress.width, sum(weights) or 1
-    for item, weight in zip(items, weights, strict=True):
-        progress.width = width * weight / total
-        reached += progress.width
+    progress = watcher.progress
+    reached, width = progress.done, progress.width / max(len(items), 1)
+    for item in items:
+        progress.width, reached = width, reached + width
         yield item
         progress.done = reached
     # All of this loop's part is used up, so a second loop beside it adds nothing.

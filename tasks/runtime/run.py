@@ -17,7 +17,7 @@ from reserving.core.results import Result
 from reserving.data.cells import Source
 from tasks.runtime.code import code_hash
 from tasks.runtime.step_names import FINAL_STEPS
-from tasks.runtime.story import tell_step
+from tasks.story.log import tell_step
 from warehouse.database.refresh import NextWarehouse
 from warehouse.disk.files import hash_of
 from warehouse.store import cache
@@ -32,6 +32,10 @@ class Output:
     def __init__(self, result: Result[Any], key: str) -> None:
         self.value, self.tables, self.key = result.value, result.tables, key
         self.fingerprint = result.fingerprint or key
+
+    def release(self) -> None:
+        """Free its memory once it is published. Prefect holds on to the object itself."""
+        self.value, self.tables = None, {}
 
 
 class StageEnd:

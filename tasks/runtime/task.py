@@ -13,11 +13,12 @@ from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import MissingContextError
 
 from reserving.core.errors import DataRefused
-from tasks.runtime.artifacts import attach_refusal
 from tasks.runtime.flow import name_flow_run
 from tasks.runtime.restore import restoring
 from tasks.runtime.run import Run
-from tasks.runtime.story import STORY
+from tasks.story.artifacts import attach
+from tasks.story.log import STORY
+from tasks.story.pages import refusal_page
 from warehouse.disk.files import RETRY_SECONDS, is_transient
 
 P = ParamSpec("P")
@@ -40,7 +41,7 @@ def task(function: Callable[Concatenate[Run, P], R]) -> Task[Concatenate[Run, P]
             return restoring(run.project, lambda: function(run, *arguments, **options))
         except DataRefused as error:
             if error.findings is not None:
-                attach_refusal(run.project, error.findings)
+                attach(run.project, refusal_page(error.findings))
             raise
 
     return _named_task(

@@ -54,7 +54,8 @@ def governed(revised, tmp_path):
 def no_packs(request, monkeypatch):
     """A review pack is half the cost of a small run, so only tests that use `packs` write one."""
     if "packs" not in request.fixturenames:
-        monkeypatch.setattr("tasks.report.write_pack", lambda project, report_data: None)
+        monkeypatch.setattr("tasks.cluster.whole_steps.render_pack", lambda figures: {})
+        monkeypatch.setattr("tasks.report.install_pack", lambda folder, files: None)
 
 
 @pytest.fixture

@@ -163,7 +163,7 @@ def test_a_run_is_named_logs_what_it_found_and_has_its_figures_attached(two_year
 def test_users_text_stays_text_in_an_artifact(text):
     from markdown_it import MarkdownIt
 
-    from tasks.runtime.artifacts import escaped
+    from tasks.story.pages import escaped
 
     for page in (escaped(text), f"| {escaped(text)} |\n|--|"):
         (cell,) = (t for t in MarkdownIt("js-default").parse(page) if t.type == "inline")

@@ -2,6 +2,7 @@
 
 import os
 import socket
+from datetime import date
 
 import pandas as pd
 import psutil
@@ -10,11 +11,16 @@ from distributed import Client, LocalCluster, SchedulerPlugin
 
 import reserveflow
 from reserving.assumptions import Assumptions
-from reserving.core.errors import ReserveFlowError
-from tasks.runtime import dask_runner
+from reserving.core.errors import DataNotReady, ReserveFlowError
+from reserving.data.cells import Source
+from reserving.reports.content.figures import Figures
+from tasks.cluster import dask_runner, whole_steps
 from tests.helpers import review
 from tests.paths import CLRD, HALLIWELL
+from warehouse.packs.report_data import report_data
+from warehouse.packs.writing import PAGE, render_pack
 from warehouse.schema.tables import result_tables
+from warehouse.store.project import Project
 
 pytestmark = [pytest.mark.flow, pytest.mark.xdist_group("dask")]
 
@@ -41,7 +47,7 @@ class Killer(SchedulerPlugin):
     def transition(self, key, start, finish, *args, **kwargs):
         if finish == "processing":
             self.given.append(self.scheduler.tasks[key].processing_on.address)
-            if self.killed is None and len(self.given) > 8 and len(set(self.given)) == 2:
+            if self.killed is None and len(self.given) > 4 and len(set(self.given)) == 2:
                 self.killed = self.given[-1]
                 psutil.Process(self.pids[self.killed]).kill()
 
@@ -62,13 +68,26 @@ def test_results_equal_the_local_runs_though_a_worker_is_killed(cluster, tmp_pat
         killer = Killer(cluster.scheduler, client.run(os.getpid))
     cluster.scheduler.add_plugin(killer)
     on_dask = settings | {"compute": {"dask": cluster.scheduler_address}}
-    reserveflow.run(data, project=tmp_path / "dask", overrides=on_dask)
+    outcome = reserveflow.run(data, project=tmp_path / "dask", overrides=on_dask)
     reserveflow.run(data, project=tmp_path / "local", overrides=settings)
     assert killer.killed in killer.given
     assert len(published(tmp_path / "dask", "ranges")) > 100
     for table in result_tables():
         here, there = (published(tmp_path / name, table) for name in ("local", "dask"))
         pd.testing.assert_frame_equal(here, there, check_exact=True, obj=table)
+    with report_data(Project.at(tmp_path / "dask"), outcome.run_id) as stored:
+        page = render_pack(Figures(stored))[PAGE]
+    assert next(tmp_path.glob(f"dask/reports/*/v1/{PAGE}")).read_bytes() == page
+
+
+def test_a_worker_reads_files_that_it_is_sent_and_hands_back_a_refusal(cluster):
+    on_dask = Assumptions({"compute": {"dask": cluster.scheduler_address}})
+    files = [Source("q4.csv", HALLIWELL)]
+    with dask_runner.dask_runner(on_dask):
+        there = whole_steps.read(files, None, Assumptions())
+        with pytest.raises(DataNotReady, match="latest date is 2007-12-31"):
+            whole_steps.read(files, date(2011, 12, 31), Assumptions())
+    assert there.fingerprint == whole_steps.read(files, None, Assumptions()).fingerprint
 
 
 def develop_on(**compute):

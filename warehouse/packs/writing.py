@@ -6,6 +6,7 @@ import contextlib
 import itertools
 import re
 import shutil
+import tempfile
 import time
 import uuid
 from collections.abc import Sequence
@@ -13,11 +14,14 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from reserving.reports.content.figures import Figures
 from reserving.reports.content.report_data import ReportData
 from warehouse.disk.files import PARTIAL, file_hash, hash_of, put_in_place, write_bytes
 from warehouse.store.project import Project
 
 PAGE, WORKBOOK = "report.html", "workbook.xlsx"
+PackFiles = dict[str, bytes]
+"""The content of each of a pack's files, by its name."""
 _ABANDONED_SECONDS = 3600
 _WRITTEN = ".written"
 """The hashes of the workbooks as they were written. One with another hash holds someone's work."""
@@ -45,23 +49,33 @@ def is_complete(folder: Path) -> bool:
 
 
 def write_pack(project: Project, report_data: ReportData) -> Pack:
-    """A new folder appears whole or not at all. In an old one, each file is replaced whole."""
-    from reserving.reports.content.attention import attention
-    from reserving.reports.content.figures import Figures
-    from reserving.reports.page.html import write_page
-    from reserving.reports.workbook.sheets import write_workbook
-
+    """Write a version's report and workbook in its folder."""
     folder = pack_folder(
         project, report_data.valuation_date, report_data.run["version"], report_data.chosen
     )
+    return install_pack(folder, render_pack(Figures(report_data)))
+
+
+def render_pack(figures: Figures) -> PackFiles:
+    from reserving.reports.content.attention import attention
+    from reserving.reports.page.html import write_page
+    from reserving.reports.workbook.sheets import write_workbook
+
+    flagged = attention(figures)
+    with tempfile.TemporaryDirectory(prefix="reserveflow-") as folder:
+        write_page(figures, flagged, Path(folder) / PAGE)
+        write_workbook(figures, flagged, Path(folder) / WORKBOOK)
+        return {name: (Path(folder) / name).read_bytes() for name in (PAGE, WORKBOOK)}
+
+
+def install_pack(folder: Path, files: PackFiles) -> Pack:
+    """A new folder appears whole or not at all. In an old one, each file is replaced whole."""
     draft = folder.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL}")
     draft.mkdir(parents=True)
     _clear_drafts(folder.parent)
     try:
-        figures = Figures(report_data)
-        flagged = attention(figures)
-        write_page(figures, flagged, draft / PAGE)
-        write_workbook(figures, flagged, draft / WORKBOOK)
+        for name, content in files.items():
+            (draft / name).write_bytes(content)
         target = folder if folder.exists() else draft
         pack = _install(draft, target)
         if target is draft:

@@ -10,7 +10,8 @@ import hashlib
 import hmac
 import pickle
 from collections.abc import Container
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, BinaryIO
 
 from reserving.core.results import Result
 from warehouse.disk.files import replacing
@@ -21,10 +22,14 @@ _DIGEST = hashlib.sha256().digest_size
 
 
 def save(project: Project, key: str, result: Result[Any]) -> None:
-    content = pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
+    """Save an output. It goes straight to the file, so a large one is not copied in memory."""
     # It need not wait for the disk: `load` ignores a file that a crash has left incomplete.
     with replacing(project.store / "cache" / key, durable=False) as draft, draft.open("wb") as file:
-        file.writelines([_signature(key, content), content])
+        file.seek(_DIGEST)
+        signing = _SigningWriter(file, _signature(key))
+        pickle.dump(result, signing, pickle.HIGHEST_PROTOCOL)
+        file.seek(0)
+        file.write(signing.signature.digest())
 
 
 def load(project: Project, key: str) -> Result[Any] | None:
@@ -34,8 +39,9 @@ def load(project: Project, key: str) -> Result[Any] | None:
     except FileNotFoundError:
         return None
     signature, content = stored[:_DIGEST], stored[_DIGEST:]
-    is_own = hmac.compare_digest(signature, _signature(key, content))
-    return pickle.loads(content) if is_own else None
+    own = _signature(key)
+    own.update(content)
+    return pickle.loads(content) if hmac.compare_digest(signature, own.digest()) else None
 
 
 def prune(project: Project, wanted: Container[str | None]) -> None:
@@ -48,7 +54,17 @@ def prune(project: Project, wanted: Container[str | None]) -> None:
             path.unlink()
 
 
-def _signature(key: str, content: bytes | memoryview) -> bytes:
-    signature = hmac.new(user_secret("cache").encode(), key.encode(), hashlib.sha256)
-    signature.update(content)
-    return signature.digest()
+def _signature(key: str) -> hmac.HMAC:
+    return hmac.new(user_secret("cache").encode(), key.encode(), hashlib.sha256)
+
+
+@dataclass(frozen=True)
+class _SigningWriter:
+    file: BinaryIO
+    signature: hmac.HMAC
+
+    def write(self, content: bytes | pickle.PickleBuffer) -> None:
+        # An array's own memory, which may be in column order.
+        raw = content.raw() if isinstance(content, pickle.PickleBuffer) else content
+        self.signature.update(raw)
+        self.file.write(raw)

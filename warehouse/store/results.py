@@ -114,18 +114,11 @@ def read_table(project: Project, version: Version, table: str) -> pd.DataFrame |
     They have today's columns: one that was added after the version was published is missing
     throughout.
     """
-    rows = stored_rows(project, version, table)
-    if rows is None:
-        return None
-    return with_all_columns(result_tables()[table], rows).to_pandas(date_as_object=False)
-
-
-def stored_rows(project: Project, version: Version, table: str) -> pa.Table | None:
-    """A version's rows, with the columns that it was published with."""
     if table_file(table) not in version.files:
         return None
     with checked_file(project, version, table_file(table)).open("rb") as file:
-        return pq.ParquetFile(file).read()
+        rows = pq.ParquetFile(file).read()
+    return with_all_columns(result_tables()[table], rows).to_pandas(date_as_object=False)
 
 
 def stored_columns(project: Project, version: Version, table: str) -> list[str]:

@@ -8,9 +8,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
-from prefect.artifacts import create_markdown_artifact
 
 from reserving.core.findings import describe, summarise
 from reserving.core.shell import printable
@@ -18,9 +18,7 @@ from reserving.reports.content.booked import Line
 from reserving.reports.content.figures import AMOUNTS, Figures
 from reserving.reports.content.narrative import story
 from reserving.reports.content.wording import in_driver_order
-from tasks.runtime.story import STORY
 from warehouse.packs.writing import PAGE, WORKBOOK
-from warehouse.store.project import Project
 
 _ROWS = 25
 _LONGEST_FINDING = 600
@@ -29,16 +27,26 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _LINK = re.compile(r"(?<=:)(?=//)|(?<=www)(?=\.)|(?<=\w@)", re.IGNORECASE)
 
 
-def attach_version(project: Project, figures: Figures, name: str, pack: Path) -> None:
-    """Attach a version's four pages to the task that is running."""
-    _attach(project, "report", f"Review pack of {name}", _paths(pack))
-    _attach(project, "findings", f"Findings of {name}", _findings(figures.findings))
-    _attach(project, "movement", f"Movement to {name}", _movement(figures))
-    _attach(project, "reserves", f"Reserves of {name}", _reserves(figures))
+class Page(NamedTuple):
+    kind: str
+    title: str
+    blocks: list[str]
 
 
-def attach_refusal(project: Project, findings: pd.DataFrame) -> None:
-    _attach(project, "findings", "Findings that stopped the run", _findings(findings))
+def version_pages(figures: Figures, name: str) -> list[Page]:
+    return [
+        Page("findings", f"Findings of {name}", list(_findings(figures.findings))),
+        Page("movement", f"Movement to {name}", list(_movement(figures))),
+        Page("reserves", f"Reserves of {name}", list(_reserves(figures))),
+    ]
+
+
+def pack_page(folder: Path, name: str) -> Page:
+    return Page("report", f"Review pack of {name}", list(_paths(folder)))
+
+
+def refusal_page(findings: pd.DataFrame) -> Page:
+    return Page("findings", "Findings that stopped the run", list(_findings(findings)))
 
 
 def escaped(text: object) -> str:
@@ -46,15 +54,6 @@ def escaped(text: object) -> str:
     marked = _MARKUP.sub(r"\\\g<0>", printable(str(text)).strip()).translate(_ENTITIES)
     # A character with no width keeps an address from being made into a link.
     return _LINK.sub("\N{WORD JOINER}", marked)
-
-
-def _attach(project: Project, kind: str, title: str, blocks: Iterable[str]) -> None:
-    """Attach one page. The version stands without it, so a failure is only logged."""
-    key = "-".join([kind, *re.findall(r"[a-z0-9]+", project.root.resolve().name.lower())])
-    try:
-        create_markdown_artifact("\n\n".join([f"### {title}", *blocks]), key, title)
-    except Exception as error:
-        STORY.warning(f"The {kind} could not be attached to this run: {error!r}")
 
 
 def _reserves(figures: Figures) -> Iterator[str]:
