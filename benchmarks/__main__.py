@@ -9,6 +9,7 @@ NAMES = (
     "methods",
     "judgement",
     "bootstrap",
+    "flow",
     "review",
     "close",
     "quarters",
