@@ -4,8 +4,8 @@ from datetime import date
 from typing import Any
 
 from tasks.backtest import keep_scores, look_back, score
+from tasks.cluster.dask_runner import dask_runner
 from tasks.runtime.consent import require_consent_for_cluster
-from tasks.runtime.dask_runner import dask_runner
 from tasks.runtime.flow import flow
 from tasks.runtime.inputs import find_inputs
 from tasks.runtime.run import Outcome, Run
