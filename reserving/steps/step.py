@@ -13,6 +13,7 @@ from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.resolution import without
 from reserving.assumptions.settings import BY_ROW
 from reserving.core.arrays import ignore_float_warnings
+from reserving.core.progress import counted
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.triangles import Triangles
@@ -71,7 +72,7 @@ class BatchJob:
 
 
 def _here(jobs: Sequence[BatchJob]) -> Iterable[Result[Any]]:
-    return (job.run() for job in jobs)
+    return (job.run() for job in counted(jobs))
 
 
 BATCH_RUNNER: ContextVar[Callable[[Sequence[BatchJob]], Iterable[Result[Any]]]] = ContextVar(
