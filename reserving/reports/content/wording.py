@@ -57,6 +57,7 @@ TERMS = {
     "odp": "ODP",
     "merz_wuthrich": "Merz-W\N{LATIN SMALL LETTER U WITH DIAERESIS}thrich",
     "mack": "Mack",
+    "blumsohn_laufer": "Blumsohn-Laufer",
     "weibull": "Weibull",
     "kittel": "Kittel",
     "ulae": "ULAE",

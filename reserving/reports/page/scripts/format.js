@@ -44,6 +44,7 @@ const TERMS = {
   bf: "Bornhuetter-Ferguson", benktander: "Benktander", cape_cod: "Cape Cod", munich: "Munich",
   clark: "Clark", ldf: "LDF", mcclenahan: "McClenahan", berquist_sherman: "Berquist-Sherman",
   frequency_severity: "frequency-severity", odp: "ODP", merz_wuthrich: "Merz-Wüthrich",
+  mack: "Mack", blumsohn_laufer: "Blumsohn-Laufer",
 };
 const TERM = new RegExp(`(?<![a-z])(${Object.keys(TERMS).join("|")})(?![a-z])`, "g");
 
