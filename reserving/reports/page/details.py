@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reserving.core.progress import counted
 from reserving.reports.content.cash import by_year
 from reserving.reports.content.figures import Figures
 from reserving.reports.page.packing import numbers_of, pack_tables
@@ -62,7 +63,7 @@ def chunks(figures: Figures) -> pd.Series:
 def packed_details(figures: Figures) -> Iterator[str]:
     """The chunks in order. Each has every table, in which `segment` is a position in the list."""
     numbers = chunks(figures)
-    for block in figures.sizes.blocks():
+    for block in counted(figures.sizes.blocks()):
         parts: dict[int, dict[str, Any]] = {number: {} for number in numbers.loc[block].unique()}
         for name, frame in _tables(figures, block):
             codes, names = pd.factorize(frame["segment"])
