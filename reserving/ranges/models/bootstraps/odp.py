@@ -17,6 +17,7 @@ import numpy as np
 
 from reserving.assumptions.sections.ranges import Process
 from reserving.core.arrays import Bools, Floats, Ints, divide, increments, sum_where
+from reserving.core.progress import counted
 from reserving.ranges.model import RangeInputs, Ranges
 from reserving.ranges.models import odp
 from reserving.ranges.models.bootstraps.outcomes import BySegment, Sampler, simulate
@@ -46,7 +47,7 @@ def bootstrap(inputs: RangeInputs, scaled: bool = False) -> Ranges:
         return future.run_off(losses, factors, rng, inputs.settings.ranges.process)
 
     def samplers(answered: Bools) -> Iterator[tuple[int, Sampler]]:
-        for row in np.flatnonzero(answered).tolist():
+        for row in counted(np.flatnonzero(answered).tolist()):
             yield row, partial(sample, row, past.row(row), future.row(row))
 
     horizons = simulate("bootstrap", inputs, samplers(np.isfinite(fit.dispersion)), scaled=False)
