@@ -49,10 +49,13 @@ class Industry:
         it grows with the square root of the factor to that age, as the error of a count would.
         """
         rows, ages = self._rows[line, measure], np.arange(MONTHS + 1)
-        like_a_year = ages + 6 - _accidents(origin_months, by_policy) @ _middles(origin_months)
+        accidents = _accidents(origin_months, by_policy)
+        like_a_year = ages + 6 - accidents @ _middles(origin_months)
         spread = np.interp(like_a_year, rows["age_months"], rows["spread"])
         developed = self.developed(line, measure, origin_months, by_policy)
-        to_first_age = divide(1 / rows["cdf"].iloc[0], developed, 1.0)
+        # Only the accidents that have happened count, so a part-earned year is like its quarters.
+        happened = _averaged((ages > 0).astype(float), accidents)
+        to_first_age = divide(happened / rows["cdf"].iloc[0], developed, 1.0)
         return spread * np.sqrt(np.maximum(to_first_age, 1.0))
 
 
@@ -64,7 +67,7 @@ def industry() -> Industry:
 
 def _middles(origin_months: int) -> Floats:
     """The middle of each month in which an origin period can have accidents."""
-    return np.arange(origin_months + _POLICY_MONTHS) + 0.5
+    return np.arange(0.5, origin_months + _POLICY_MONTHS, dtype=np.float64)
 
 
 def _accidents(origin_months: int, by_policy: bool) -> Floats:

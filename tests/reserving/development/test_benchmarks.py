@@ -14,6 +14,7 @@ from reserving.valuation.selection_file import decode, encode
 from tests import helpers
 from tests.helpers import long_table, rows
 from tests.reserving.development.books import book, factors, peers, review, ultimates
+from tests.reserving.reports.in_memory import figures_of, written
 
 TABLE = pd.read_csv(TABLE_FILE, comment="#")
 FEW_DRAWS = "[simulation]\ndraws = 50\n"
@@ -200,6 +201,21 @@ def on_benchmark(origin_months, step, months):
 def test_every_grain_and_part_year_gives_the_same_reserve(origin_months, step, months):
     done = helpers.review(on_benchmark(origin_months, step, months))
     assert done.tables("selection")["reserves"]["ultimate"].sum() == pytest.approx(100 * months)
+
+
+def test_a_part_earned_year_has_about_the_range_of_its_quarters():
+    errors = []
+    for origin_months in (12, 3):
+        found = helpers.review(on_benchmark(origin_months, 3, 6), FEW_DRAWS).tables("ranges")
+        errors.append(rows(found["ranges"], model="selected", horizon="ultimate").std_error.item())
+    assert errors[0] == pytest.approx(errors[1], rel=0.1)
+
+
+def test_the_workbook_shows_the_benchmark(tmp_path):
+    figures = figures_of(review(young(), FEW_DRAWS))
+    sheet = pd.read_excel(written(figures, tmp_path)[1], "Factors", header=None)
+    tail = sheet[sheet[2] == "Industry benchmark"].iloc[0, -1]
+    assert tail == pytest.approx(cdf(12), rel=1e-4)
 
 
 def test_a_policy_year_lags_an_accident_year_by_about_six_months():
