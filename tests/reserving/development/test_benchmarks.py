@@ -213,7 +213,7 @@ def test_a_part_earned_year_has_about_the_range_of_its_quarters():
 
 def test_the_workbook_shows_the_benchmark(tmp_path):
     figures = figures_of(review(young(), FEW_DRAWS))
-    sheet = pd.read_excel(written(figures, tmp_path)[1], "Factors", header=None)
+    sheet = pd.read_excel(written(figures, tmp_path)[1], "Factors", header=None, engine="calamine")
     tail = sheet[sheet[2] == "Industry benchmark"].iloc[0, -1]
     assert tail == pytest.approx(cdf(12), rel=1e-4)
 
