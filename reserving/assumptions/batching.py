@@ -1,7 +1,8 @@
 """What the segments of one batch must have in common. All else may differ between them.
 
-They have the same values in every section that is not in `settings.BY_ROW`. Their patterns also
-have the same *form*, since one array holds them all.
+They have the same values in every section that is not in `settings.BY_ROW`. Their cash flows have
+the same periods, and are all discounted or all not. Their patterns have the same *form*, since one
+array holds them all.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import Any
 
 from reserving.assumptions.blocks import Blocks, Patterns
 from reserving.assumptions.section import MEASURES
+from reserving.assumptions.sections.discounting import DISCOUNT_KEYS
 from reserving.assumptions.sections.origins import ESTIMATING
 from reserving.assumptions.settings import BY_ROW, Settings
 
@@ -98,11 +100,19 @@ def _held_in_common(block: Mapping[str, Any]) -> dict[str, Any]:
         for name, table in block.items()
         if name not in (*BY_ROW, "reason")
     }
-    origins = block.get("origins")
-    for period, own in origins.items() if isinstance(origins, dict) else ():
-        if isinstance(own, dict) and "cashflows" in own:
-            common[f"origins.{period}"] = _without_reason(own["cashflows"])
+    origins = _table(block, "origins")
+    cashflows = [_table(own, "cashflows") for own in (block, *origins.values())]
+    if "period_months" in cashflows[0]:
+        common["period_months"] = cashflows[0]["period_months"]
+    if any("rate" in own or any(map(own.get, DISCOUNT_KEYS)) for own in cashflows):
+        common["is_discounted"] = True
     return common
+
+
+def _table(block: Any, name: str) -> dict[str, Any]:
+    """A table of a block that has yet to be checked, or else an empty one."""
+    table = block.get(name) if isinstance(block, dict) else None
+    return table if isinstance(table, dict) else {}
 
 
 def _without_reason(table: Any) -> Any:

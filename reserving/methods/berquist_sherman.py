@@ -34,10 +34,10 @@ def berquist_sherman(measure: str, inputs: Inputs) -> Projection | None:
     if measure == "paid":
         restated = _at_latest_closing_rate(inputs)
     else:
-        given = inputs.settings.berquist_sherman.severity_trend
-        trend = _paid_severity_trend(triangles) if given is None else np.full(len(applies), given)
+        given = inputs.section(lambda s: s.berquist_sherman).array(lambda s: s.severity_trend)
+        trend = finite(given, _paid_severity_trend(triangles))
         restated = _at_latest_case_level(triangles, trend)
-        derived = applies & np.isfinite(trend) & (given is None)
+        derived = applies & np.isfinite(trend) & np.isnan(given)
         messages = [
             f"Past case reserves are restated at {rate:.1%} a year, the trend in paid losses per "
             "closed claim. Set berquist_sherman.severity_trend to use your own."

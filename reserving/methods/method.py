@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 import pandas as pd
 
@@ -19,12 +20,14 @@ from reserving.methods.expectations import Expectations
 from reserving.valuation.formulas import Formula
 from reserving.valuation.pattern import Pattern
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
 class Inputs:
     """A batch, with its selected development by measure and the `settings` that it shares.
 
-    `by_segment` has each segment's own settings, which methods on expected losses need.
+    `by_segment` has each segment's own settings. The chain ladder can do without them.
     """
 
     triangles: Triangles
@@ -41,10 +44,14 @@ class Inputs:
     ) -> Inputs:
         return cls(triangles, development, without(settings[0], BY_ROW), settings)
 
+    def section(self, read: Callable[[Settings], T]) -> BySegment[T]:
+        """One of the sections that may differ by segment, such as `lambda s: s.ratio`."""
+        assert self.by_segment is not None
+        return self.by_segment.section(read)
+
     @cached_property
     def expected(self) -> Expectations:
-        assert self.by_segment is not None
-        return Expectations(self.triangles, self.by_segment.section(lambda s: s.expected))
+        return Expectations(self.triangles, self.section(lambda s: s.expected))
 
     def own_pattern(self, measure: str, developed: Floats) -> Pattern:
         """A method's own shares at the grid's ages, with the selected tail's run-off."""

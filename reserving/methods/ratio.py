@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving.assumptions.section import MEASURES
+from reserving.assumptions.sections.ratio import RatioSettings
 from reserving.core.arrays import Floats, divide, finite
 from reserving.core.periods import parse_period
 from reserving.methods.frequency_severity import developed_shares
@@ -75,11 +76,16 @@ def _developed(measure: str, inputs: Inputs, base: Base) -> Projection:
 
 
 def _stated(inputs: Inputs, base: Base) -> Projection:
-    grid, settings = inputs.triangles.grid, inputs.settings.ratio
-    ratio = np.full(grid.origin_count, settings.ultimate if settings else None, dtype=float)
-    stated = settings.origins if settings else {}
-    for period in sorted(stated, key=lambda p: -len(parse_period(p))):
-        ratio[grid.origins_in(period)] = stated[period]
+    grid = inputs.triangles.grid
+
+    def by_origin(settings: RatioSettings | None) -> Floats:
+        ratio = np.full(grid.origin_count, settings.ultimate if settings else None, dtype=float)
+        stated = settings.origins if settings else {}
+        for period in sorted(stated, key=lambda p: -len(parse_period(p))):
+            ratio[grid.origins_in(period)] = stated[period]
+        return ratio
+
+    ratio = inputs.section(lambda s: s.ratio).array(by_origin)
     whole = _sign(inputs) * ratio * base.ultimate / inputs.triangles.latest.earned
     formula = Formula("paid", "expected", inputs.development["paid"].pattern, whole, base="unit")
     return Projection((formula,), "a stated ratio", applies=np.isfinite(whole).any(axis=1))

@@ -31,7 +31,7 @@ from reserving.steps.select.fast_close import close_fast, selections_to_hold
 from reserving.steps.select.idle_expected import idle_expected
 from reserving.steps.select.requested import Requested, refuse_shared_overrides, requested_selection
 from reserving.steps.select.weights import applicable_weights, before_recoveries
-from reserving.steps.step import batch_settings, each_batch, segment_settings, step
+from reserving.steps.step import each_batch, segment_settings, step
 from reserving.valuation.formulas import ultimate
 from reserving.valuation.pattern import Pattern
 from reserving.valuation.prior import Prior
@@ -98,15 +98,17 @@ def _select(
     events: Bools,
     held: tuple[Selection, ...],
 ) -> Result[Selection]:
-    tables, settings = Tables(), batch_settings(triangles, assumptions)
+    tables, settings = Tables(), segment_settings(triangles, assumptions)
     requested = requested_selection(triangles, assumptions, tables)
     by_ratio: Projections = {}
     if base is not None:
-        by_ratio = ratio_projections(Inputs(triangles, developments, settings), base)
+        by_ratio = ratio_projections(Inputs.of(triangles, developments, settings), base)
         ratios.add_estimates(tables, triangles, by_ratio)
-        if settings.ratio is not None:
-            _default_to_ratios(requested, triangles, base, by_ratio, tables)
-            periods = [(True, settings.ratio.origins)]
+        stated = settings.section(lambda s: s.ratio)
+        if (asks := stated.array(lambda own: own is not None)).any():
+            has_base = asks & np.isfinite(base.ultimate).any(axis=1)
+            _default_to_ratios(requested, triangles, has_base, by_ratio, tables)
+            periods = ((rows, own.origins) for rows, own in stated.groups() if own)
             tables.add("findings", triangles.flag_unmatched("ratio.origins", periods))
     # A year without a catastrophe expects none, and a few events give no pattern to rely on.
     has_reported = events & triangles.has("reported")
@@ -150,7 +152,7 @@ def _select(
     )
     for name, weight in selection.weights.items():
         tables.add("selections", selection.by_origin(weight > 0, method=name, weight=weight))
-    expected = segment_settings(triangles, assumptions).section(lambda s: s.expected)
+    expected = settings.section(lambda s: s.expected)
     tables.add(
         "findings",
         *result_findings.unsignable(selection, selected, regular),
@@ -162,11 +164,14 @@ def _select(
 
 
 def _default_to_ratios(
-    requested: Requested, triangles: Triangles, base: Base, by_ratio: Projections, tables: Tables
+    requested: Requested,
+    triangles: Triangles,
+    applies: Bools,
+    by_ratio: Projections,
+    tables: Tables,
 ) -> None:
     """Where `[ratio]` applies and no weights are stated, weigh the ratio methods."""
-    has_base = np.isfinite(base.ultimate).any(axis=1, keepdims=True)
-    free = has_base & ~requested.stated
+    free = applies[:, None] & ~requested.stated
     paid, reported = (triangles.has(measure)[:, None] for measure in ("paid", "reported"))
     requested.weigh(free & paid & reported, DEVELOPED_WEIGHTS)
     requested.weigh(free & ~reported, {"paid_ratio": 1})
@@ -178,7 +183,7 @@ def _default_to_ratios(
         "[ratio] has no effect beside the stated weights. Give one of "
         f"{', '.join(RATIO_METHODS)} a weight for this segment."
     )
-    idle = np.ravel(has_base) & ~np.any(weighted, axis=1)
+    idle = applies & ~np.any(weighted, axis=1)
     tables.add("findings", triangles.flag(idle, "assumption_unused", "warning", text))
 
 

@@ -52,6 +52,16 @@ def test_the_developed_ratio_multiplies_the_bases_selected_ultimate(component, s
         assert_allclose(found, sign * developed_ratios() * losses)
 
 
+def test_classes_in_one_batch_each_keep_their_own_ratios():
+    parts = ("loss", "gross", LOSS), ("salvage", "gross", SALVAGE)
+    config = RATIO + 'origins.2023 = 0.1\n[segments."Fire (gross salvage)".ratio]\nultimate = 0.2'
+    done = review(pd.concat([BOOK, book(*parts, name="Fire")]), config)
+    losses, reserves = ultimates(done, "gross loss"), done.tables("selection")["reserves"]
+    assert_allclose(ultimates(done, "gross salvage") / losses, [*developed_ratios()[:3], 0.1])
+    fire = rows(reserves, segment="Fire (gross salvage)")["ultimate"]
+    assert_allclose(fire / losses, [0.2, 0.2, 0.2, 0.1])
+
+
 def test_a_stated_ratio_replaces_the_developed_one():
     done = review(BOOK, RATIO + "origins.2023 = 0.1")
     ratios = ultimates(done, "gross salvage") / ultimates(done, "gross loss")

@@ -15,7 +15,7 @@ BOOK = pd.concat(book(name, line=None) for name in NAMES)
 """No segment has a line, so none has peers and each can be valued alone."""
 STEPS = (
     *("development", "tail", "averages", "diagnostics", "origin_overrides", "projections"),
-    *("selection", "movement", "cashflows", "ranges"),
+    *("selection", "movement", "cashflows", "payment_model", "ranges"),
 )
 
 
@@ -43,7 +43,7 @@ def test_a_segment_has_the_same_results_in_a_shared_batch_as_alone():
         documents[f"{year}-12-31"] = {name: judge.block() for name in NAMES}
     together, done = valued(NAMES, documents)
     shared = max((batch.segments for batch in done["triangles"].batches), key=len)
-    assert len(shared) >= len(NAMES) / 2
+    assert len(shared) >= 4
     for segment in shared[1:4]:
         alone, _ = valued([segment], documents)
         for view, rows in together.items():
@@ -64,12 +64,17 @@ def test_everyday_judgement_leaves_one_batch():
         {"development": {"periods": 3, "average": "simple", "factors": {"paid": {"12": 2.0}}}},
         {"tail": {"paid": 1.05, "from_age": 60}, "expected": {"loss_ratio": 0.7}},
         {"tail": {"method": "weibull"}, "origins": {"2003": {"tail": {"paid": 1.1}}}},
+        {"cashflows": {"inflation_stress": 0.03}, "berquist_sherman": {"severity_trend": 0.05}},
     ) == [12]
 
 
 def test_other_sections_divide_a_batch_only_by_their_values():
-    rates = [{"cashflows": {"rate": r, "reason": f"Note {n}"}} for n, r in enumerate((0.03,) * 3)]
-    assert batches(*rates, {"cashflows": {"rate": 0.04}}) == [1, 3, 8]
+    curves = [{"clark": {"curve": "weibull", "reason": f"Note {n}"}} for n in range(3)]
+    assert batches(*curves, {"cashflows": {"period_months": 3}}) == [1, 3, 8]
+
+
+def test_segments_with_their_own_discount_rates_share_a_batch():
+    assert batches(*({"cashflows": {"rate": n / 100}} for n in range(5))) == [5, 7]
 
 
 def test_a_pattern_at_other_ages_needs_another_batch():

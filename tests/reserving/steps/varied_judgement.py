@@ -56,6 +56,9 @@ class Judge:
         )
         return usual | rare
 
+    def cashflows(self):
+        return self.some(0.5, rate=[self.factor(1.05) - 1], inflation_stress=[0.02])
+
     def tail(self):
         if self.random.random() < 0.5:
             stated = {"paid": self.factor(1.2)} | self.some(0.6, reported=[self.factor(1.05)])
@@ -92,12 +95,16 @@ class Judge:
             "tail": [self.tail()],
             "development": [self.some(1, periods=[3, 4], average=self.averages)],
         }
-        rare = {"expected": [{"decay": 0.5}], "clark": [{"curve": "weibull"}]}
+        rare = {
+            "expected": [{"decay": 0.5}],
+            "cashflows": [{"rate": 0.06}],
+            "clark": [{"curve": "weibull"}],
+        }
         return {self.year(): self.some(0.7, **choices) | self.some(0.15, **rare) for _ in range(2)}
 
     def block(self):
         """One segment's judgement."""
-        sections = (self.development, self.tail, self.expected, self.selection)
+        sections = (self.development, self.tail, self.expected, self.selection, self.cashflows)
         usual = self.some(0.8, **{section.__name__: [section()] for section in sections})
         rare = self.some(0.3, origins=[self.origins()], movement=[{"order": "loss_ratio_first"}])
         return usual | rare
