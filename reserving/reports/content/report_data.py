@@ -53,18 +53,12 @@ class ReportData:
         return self.earlier[0]["valuation_date"] if self.earlier else None
 
     def view(self, name: str, segments: Sequence[str] | None = None) -> pd.DataFrame:
-        """A view's rows: by default for all the report's segments, which are read only once."""
-        if segments is not None and not self._are_all(segments):
-            if name not in self._whole:
-                return self.reader(name, self.run["run_id"], segments)
-            rows = self._whole[name]
-            return rows[rows["segment"].isna() | among(rows["segment"], segments)]
+        """A view's rows: by default those of all the report's segments, which are kept."""
+        if segments is not None and len(segments) != len(self.view("segments")):
+            return self.reader(name, self.run["run_id"], segments)
         if name not in self._whole:
             self._whole[name] = self.reader(name, self.run["run_id"], self.chosen)
         return self._whole[name].copy(deep=False)
-
-    def _are_all(self, segments: Sequence[str]) -> bool:
-        return len(segments) == len(self.view("segments"))
 
     def prior_view(self, name: str, segments: Sequence[str] | None = None) -> pd.DataFrame:
         """The prior valuation's rows of a view. There are none at a first valuation."""

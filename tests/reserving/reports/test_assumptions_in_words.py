@@ -120,7 +120,8 @@ def test_a_change_is_from_what_the_segment_had_even_if_another_block_gave_it():
     shared = "tail.paid = 1.02\nselection.weights = { paid_bf = 1, reported_bf = 1 }\n"
     own = "[segments.auto]\ntail.paid = 1.06\nselection.weights = { paid_bf = 1 }\n"
     found = statements(shared + own + "[segments.home]\ntail.paid = 1.02", shared)
-    assert found.changes[["scope", "was", "now"]].to_numpy().tolist() == [
+    changes = found.changes.sort_values("subject", ascending=False)
+    assert changes[["scope", "was", "now"]].to_numpy().tolist() == [
         ["auto", "Paid tail factor of 1.02.", "Paid tail factor of 1.06."],
         [
             "auto",

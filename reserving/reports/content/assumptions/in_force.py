@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from functools import reduce
 from typing import Any
 
 import pandas as pd
@@ -45,25 +47,33 @@ def in_force(
     dated = [_is_for(valuation_date, row.key, row.value) for row in rows.itertuples()]
     rows = rows[pd.array(dated, dtype=bool)]
     is_default = rows["is_default"].astype(bool)
-    stated = rows[~is_default].groupby(_blocks_of(rows[~is_default], assumptions), sort=False)
-    blocks = {pattern: _nested(own) for pattern, own in stated}
+    keys, stated = rows["key"].to_dict(), rows[~is_default]
+    by_block = defaultdict(list)
+    for pattern, row in zip(_blocks_of(stated, assumptions), stated.itertuples(), strict=True):
+        by_block[pattern].append(row)
+    blocks = {pattern: _nested(own) for pattern, own in by_block.items()}
     shared = blocks.pop(_SHARED, {})
-    alike: dict[tuple[str, ...], list[str]] = {}
-    for segment, known_as in segments.items():
+
+    def applying(name: str) -> list[str]:
         if assumptions is None:
-            applying = (p for p in blocks if matches(known_as, p) or matches(class_of(known_as), p))
-        else:
-            applying = (p for p in assumptions.patterns_matching(known_as) if p in blocks)
-        alike.setdefault(tuple(applying), []).append(segment)
+            return [p for p in blocks if matches(name, p) or matches(class_of(name), p)]
+        return [p for p in assumptions.patterns_matching(name) if p in blocks]
+
+    patterns = {segment: applying(known_as) for segment, known_as in segments.items()}
     holds_for: dict[int, list[str]] = {}
-    for patterns, members in alike.items():
-        table = shared
-        for pattern in patterns:
-            table = merge(table, blocks[pattern])
-        surviving = list(set(_rows_in(table)) - set(_overridden_weights(table)))
-        replaced = rows["key"].isin(rows.loc[surviving, "key"])
-        for row in [*surviving, *rows.index[is_default & ~replaced]]:
-            holds_for.setdefault(row, []).extend(members)
+    for section, own in rows.groupby(rows["key"].str.extract(r"^([^.\[]*)")[0]):
+        # Most blocks leave most sections alone, and then their segments are one group.
+        alike = defaultdict(list)
+        for segment, reaching in patterns.items():
+            alike[tuple(p for p in reaching if section in blocks[p])].append(segment)
+        defaults = own.index[own["is_default"].astype(bool)].tolist()
+        for reaching, members in alike.items():
+            layers = (shared, *(blocks[pattern] for pattern in reaching))
+            table = reduce(merge, ({section: b[section]} for b in layers if section in b), {})
+            surviving = set(_rows_in(table)) - set(_overridden_weights(table))
+            replaced = {keys[row] for row in surviving}
+            for row in (*surviving, *(row for row in defaults if keys[row] not in replaced)):
+                holds_for.setdefault(row, []).extend(members)
     kept = rows.loc[sorted(holds_for)]
     return kept.assign(segments=pd.Series(holds_for, dtype=object))
 
@@ -107,10 +117,10 @@ def _states(table: Any, key: str) -> bool:
     return True
 
 
-def _nested(rows: pd.DataFrame) -> dict[str, Any]:
+def _nested(rows: Iterable[Any]) -> dict[str, Any]:
     """One block's rows as the tables that they came from."""
     block: dict[str, Any] = {}
-    for row in rows.itertuples():
+    for row in rows:
         value = _Value(row.value)
         value.row = row.Index
         *path, name = _LIST_ITEM.sub("", row.key).split(".")

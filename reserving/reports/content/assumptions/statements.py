@@ -13,7 +13,7 @@ import pandas as pd
 
 from reserving.reports.content.assumptions.in_force import in_force, parsed
 from reserving.reports.content.assumptions.phrases import phrase
-from reserving.reports.content.report_data import ReportData
+from reserving.reports.content.report_data import ReportData, among
 from reserving.reports.content.wording import PeriodName, capital, count, long_date, series
 
 _NAMED = 3
@@ -66,16 +66,22 @@ class Statements:
 
         A value that only moved from one block to another is no change.
         """
-        topics = set(_whole(self.changed_keys["topic"]))
-        before, now = (k[_whole(k["topic"]).isin(topics)] for k in (self._keys_before, self.keys))
-        had, has = _rows_by_segment(before), _rows_by_segment(now)
-        alike: dict[tuple[tuple[int, ...], ...], list[str]] = {}
-        for name in self._names:
-            alike.setdefault((tuple(had[name]), tuple(has[name])), []).append(name)
-        found: dict[tuple[str, str, str, str | None], list[str]] = {}
-        for (old, new), names in alike.items():
-            for change in _differences(before.loc[list(old)], now.loc[list(new)]):
-                found.setdefault(change, []).extend(names)
+        topics, found = set(_whole(self.changed_keys["topic"])), defaultdict(list)
+        before, now = (
+            keys.assign(whole=_whole(keys["topic"]), parsed=keys["value"].map(parsed))
+            for keys in (self._keys_before, self.keys)
+        )
+        before, now = (keys[among(keys["whole"], topics)] for keys in (before, now))
+        for subject in dict.fromkeys([*now["subject"], *before["subject"]]):
+            sides = [keys[keys["subject"] == subject] for keys in (before, now)]
+            had, has = map(_rows_by_segment, sides)
+            old, new = (list(keys.itertuples()) for keys in sides)
+            alike = defaultdict(list)
+            for name in self._names:
+                alike[tuple(had[name]), tuple(has[name])].append(name)
+            for (were, are), names in alike.items():
+                for change in _differences([old[n] for n in were], [new[n] for n in are]):
+                    found[change].extend(names)
         rows = [(_scope("*", names, self._names), *change) for change, names in found.items()]
         return pd.DataFrame(rows, columns=["scope", "subject", "was", "now", "reason"])
 
@@ -129,35 +135,37 @@ def _scope(pattern: str, held: Sequence[str], everyone: Sequence[str]) -> str:
         return "All"
     if len(held) <= _NAMED:
         return series(sorted(held))
-    others = sorted(set(everyone) - set(held))
-    if len(others) <= _NAMED:
-        return f"All but {series(others)}"
+    if len(everyone) - len(held) <= _NAMED:
+        return f"All but {series(sorted(set(everyone) - set(held)))}"
     if pattern == "*":
         return f"{len(held):,} of {count(len(everyone), 'segment')}"
     return f"{count(len(held), 'segment')} that match {pattern}"
 
 
 def _sentences(keys: pd.DataFrame) -> pd.DataFrame:
-    groups = keys.groupby(["scope", "subject", "reason"], sort=False, dropna=False)
+    groups = defaultdict(list)
+    for row in keys.itertuples():
+        groups[row.scope, row.subject, row.reason if pd.notna(row.reason) else None].append(row)
     rows = [
         (
             *labels,
-            _sentence(own["text"]) + _expiry(own),
-            ", ".join(own["key"]),
-            own["segments"].iloc[0],
+            _sentence([row.text for row in own]) + _expiry([row.valid_until for row in own]),
+            ", ".join(row.key for row in own),
+            own[0].segments,
         )
-        for labels, own in groups
+        for labels, own in groups.items()
     ]
-    return pd.DataFrame(rows, columns=["scope", "subject", "reason", "text", "keys", "segments"])
+    columns = ["scope", "subject", "reason", "text", "keys", "segments"]
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[:-1], "str"))
 
 
-def _expiry(keys: pd.DataFrame) -> str:
+def _expiry(ends: Sequence[Any]) -> str:
     """When the first of some judgements lapses, if any is limited to a range of dates."""
-    last = keys["valid_until"].dropna()
-    if last.empty:
+    last = [day for day in ends if pd.notna(day)]
+    if not last:
         return ""
-    which = "It applies" if len(last) == len(keys) and last.nunique() == 1 else "Part of it applies"
-    return f" {which} until {long_date(last.min())}."
+    which = "It applies" if len(last) == len(ends) and len(set(last)) == 1 else "Part of it applies"
+    return f" {which} until {long_date(min(last))}."
 
 
 def _whole(topics: pd.Series) -> pd.Series:
@@ -166,34 +174,34 @@ def _whole(topics: pd.Series) -> pd.Series:
 
 
 def _rows_by_segment(keys: pd.DataFrame) -> dict[str, list[int]]:
+    """For each segment, the positions of the keys that hold for it."""
     found = defaultdict(list)
-    for row, names in keys["segments"].items():
+    for row, names in enumerate(keys["segments"]):
         for name in names:
             found[name].append(row)
     return found
 
 
 def _differences(
-    before: pd.DataFrame, now: pd.DataFrame
+    before: Sequence[Any], now: Sequence[Any]
 ) -> Iterator[tuple[str, str, str, str | None]]:
     """The subject, both sides and the reason of each change in one segment's keys."""
-    old, new = (dict(zip(k["topic"], k["value"].map(parsed), strict=True)) for k in (before, now))
-    differing = [topic for topic in {*old, *new} if old.get(topic) != new.get(topic)]
-    topics = set(_whole(pd.Series(differing, dtype="str")))
-    before, now = (keys[_whole(keys["topic"]).isin(topics)] for keys in (before, now))
-    for subject in dict.fromkeys([*now["subject"], *before["subject"]]):
-        was, own = (keys[keys["subject"] == subject] for keys in (before, now))
-        yield subject, _side(was), _side(own), " ".join(own["reason"].dropna().unique()) or None
+    old, new = ({row.topic: row.parsed for row in rows} for rows in (before, now))
+    changed = {row.whole for row in (*before, *now) if old.get(row.topic) != new.get(row.topic)}
+    before, now = ([row for row in rows if row.whole in changed] for rows in (before, now))
+    for subject in dict.fromkeys(row.subject for row in (*now, *before)):
+        was, own = ([row for row in rows if row.subject == subject] for rows in (before, now))
+        reasons = dict.fromkeys(row.reason for row in own if pd.notna(row.reason))
+        yield subject, _side(was), _side(own), " ".join(reasons) or None
 
 
-def _side(rows: pd.DataFrame) -> str:
-    if rows.empty:
-        return "Not set."
-    return _sentence(rows["text"].where(~rows["is_default"], rows["text"] + " (the default)"))
+def _side(rows: Sequence[Any]) -> str:
+    clauses = [f"{row.text} (the default)" if row.is_default else row.text for row in rows]
+    return _sentence(clauses) if rows else "Not set."
 
 
-def _sentence(clauses: pd.Series) -> str:
-    shown = clauses.head(_MOST_CLAUSES).tolist()
+def _sentence(clauses: Sequence[str]) -> str:
+    shown = list(clauses[:_MOST_CLAUSES])
     if rest := len(clauses) - len(shown):
         shown.append(f"and {rest:,} more, which the workbook lists")
     return f"{capital('; '.join(shown))}."
