@@ -64,6 +64,10 @@ def _column(column: Any, length: int) -> np.ndarray | ExtensionArray | None:
         return np.full(length, column)
     if getattr(column, "shape", None) != (length,):
         return None
+    if isinstance(column, pd.arrays.NumpyExtensionArray) and column.dtype != "str":
+        return np.asarray(column)
+    if isinstance(column, pd.arrays.DatetimeArray | pd.arrays.TimedeltaArray):
+        return None
     if isinstance(column, ExtensionArray):
         return column.copy()
     if not isinstance(column, np.ndarray):

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from reserving.core.frames import frame, texts
+
 LOSS = "loss"
 """The component of data that names none."""
 SALVAGE = "salvage"
@@ -70,8 +72,13 @@ def completed(segments: pd.DataFrame) -> pd.DataFrame:
     The names may be its index or its `segment` column.
     """
     names = segments["segment"] if "segment" in segments else segments.index.to_series()
-    missing = pd.Series(None, segments.index, dtype="str")
-    found = {name: segments.get(name, missing).astype("str") for name in ATTRIBUTES}
-    found["reserving_class"] = found["reserving_class"].fillna(names)
-    found["component"] = found["component"].fillna(LOSS)
-    return segments.assign(**found)
+    columns = {str(name): column.array for name, column in segments.items()}
+    for name in ATTRIBUTES:
+        if name not in columns:
+            columns[name] = texts([None] * len(segments))
+        elif columns[name].dtype != "str":
+            columns[name] = segments[name].astype("str").array
+    for name, default in (("reserving_class", names.astype("str").array), ("component", LOSS)):
+        if columns[name].isna().any():
+            columns[name] = columns[name].fillna(default)
+    return frame(columns).set_axis(segments.index)
