@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.progress import counted
+from reserving.data.lines import LINES
 from reserving.reports.content.cash import by_year
 from reserving.reports.content.figures import Figures
 from reserving.reports.page.packing import numbers_of, pack_tables
@@ -81,6 +82,8 @@ def _tables(figures: Figures, segments: Sequence[str]) -> Iterator[tuple[str, pd
     report_data, decimals = figures.report_data, figures.decimals
     for name, columns in _COLUMNS.items():
         rows = report_data.view(name, segments)[["segment", *columns.split()]]
+        if name == "benchmarks":
+            rows = rows.replace({"line": LINES})
         # The largest tables are kept only as finely as the page shows them.
         amounts, ratios = (shown.get(name, "").split() for shown in (_AMOUNTS, _RATIOS))
         yield name, rows.assign(**rows[amounts].round(decimals), **rows[ratios].astype("float32"))

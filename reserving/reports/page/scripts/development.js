@@ -23,7 +23,7 @@ function developmentSection(segment, data, measure) {
   const ratios = data.reserves.map(({ origin, label }) => ({
     label, cell: (age) => (cell(origin, age + step).estimated ? null : linkCell(loss(origin, age), loss(origin, age + step), residual(origin, age))),
   }));
-  const summary = averageLines(own("link_averages"), factors, own("credibility").filter((c) => c.to_age_months === c.age_months + step));
+  const summary = averageLines(own("link_averages"), factors, own("credibility").filter((c) => c.to_age_months === c.age_months + step), own("benchmarks").some((b) => b.is_used && b.age_months < ages.at(-1)));
   summary.push(...originLines(own("origin_factors"), data.reserves), ...benchmarkLines(own("benchmarks")));
   const link = (age) => (age === ages.at(-1) ? "Tail" : `${age}–${age + step}`);
   const given = [...new Set(data.triangles.filter((r) => known(r[measure])).map((r) => r.age_months))];
@@ -77,12 +77,12 @@ function originLines(factors, origins) {
   return runs.filter(({ key }) => key).flatMap(({ own, label, last }) => selectedLines(`Selected for ${label}${last}`, own));
 }
 
-function averageLines(averages, factors, credibility) {
+function averageLines(averages, factors, credibility, onBenchmark) {
   const blend = lookup(credibility, "age_months");
   const average = lookup(averages, "age_months"), selected = lookup(factors, "age_months");
   return [
     ...Object.entries(AVERAGES).map(([key, label], i) => factorLine(label, average, key, i ? "" : "first")),
-    factorLine("Peers", blend, "pool_factor"),
+    factorLine(onBenchmark ? "Benchmark, with any peers" : "Peers", blend, "pool_factor"),
     factorLine("Weight on own data", blend, "own_weight", "", (share) => percent(share, 0)),
     ...selectedLines("Selected", factors),
     { label: "Developed", cell: (age) => percent(ratio(1, selected(age).cdf)) },
@@ -98,7 +98,7 @@ function benchmarkLines(benchmark) {
 function benchmarkNote(benchmark) {
   if (!benchmark.length) return null;
   const use = benchmark.some((b) => b.is_used) ? "The selection relies on it." : "It is shown for comparison, and plays no part in the selection.";
-  return note(`The industry benchmark is for the line ${benchmark[0].line}: a typical US company of 1988 to 2007, from the CAS Loss Reserve Database (Meyers and Shi). ${use}`);
+  return note(`The industry benchmark is for ${benchmark[0].line}: a typical US company of 1988 to 2007, from the CAS Loss Reserve Database (Meyers and Shi). ${use}`);
 }
 
 function tailTables(tails, reserves, age, measure) {
