@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from reserving.assumptions.layers import REPLACED_WHOLE, merge
+from reserving.assumptions.layers import REPLACED_WHOLE, laid_over
 from reserving.assumptions.resolution import Assumptions
 from reserving.assumptions.section import MEASURES
 from reserving.assumptions.settings import OPERATIONAL
@@ -111,7 +111,7 @@ def _lost(before: _Blocks, after: _Blocks, known: Collection[Statement]) -> Iter
     new = {key: statement for key, statement in now.items() if statement not in known}
     # A new statement may replace an old one under another key, as an IBNR does an ultimate.
     tables = [s.as_table() for s in (*then.values(), *new.values()) if s.item is None]
-    standing = {s.key for s in _statements(None, reduce(merge, tables, dict[str, Any]()))}
+    standing = {s.key for s in _statements(None, reduce(laid_over, tables, dict[str, Any]()))}
     for key, statement in then.items():
         is_replaced = key in new or (statement.item is None and key not in standing)
         if not is_replaced and (key not in now or now[key].value != statement.value):
@@ -136,14 +136,14 @@ def restored(today: Assumptions, gone: Sequence[Statement]) -> dict[str, Any]:
         if statement.item is not None:
             items: Any = reduce(lambda table, key: table.get(key, {}), place, document) or []
             value = [*(item for item in items if _identity(item) != statement.item), value]
-        document = merge(document, reduce(lambda inner, key: {key: inner}, place[::-1], value))
+        document = laid_over(document, reduce(lambda inner, key: {key: inner}, place[::-1], value))
     return document
 
 
 def _in_force(blocks: _Blocks) -> dict[_Key, Statement]:
     """The statements that hold under some blocks, each from the last block that makes it."""
     last = {s.key: s for pattern, block in blocks.items() for s in _statements(pattern, block)}
-    merged = reduce(merge, blocks.values(), dict[str, Any]())
+    merged = reduce(laid_over, blocks.values(), dict[str, Any]())
     return {s.key: last[s.key] for s in _statements(None, merged) if s.key in last}
 
 

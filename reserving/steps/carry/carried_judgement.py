@@ -137,9 +137,11 @@ def _dropped(prior: Prior, effects: _Effects) -> Iterator[pd.DataFrame]:
     gone = dropped(earlier, today, segments, on_file)
     if not gone:
         return
-    still_stated = set(gone) - set(dropped(earlier, today.at(since), segments, on_file))
-    foreseen = set(dropped(earlier, earlier.at(effects.book.valuation_date), segments))
-    lapsed = still_stated | (foreseen - set(dropped(earlier, earlier, segments)))
+    lapsed: set[Statement] = set()
+    if today.turning_months or earlier.turning_months:
+        still_stated = set(gone) - set(dropped(earlier, today.at(since), segments, on_file))
+        foreseen = set(dropped(earlier, earlier.at(effects.book.valuation_date), segments))
+        lapsed = still_stated | (foreseen - set(dropped(earlier, earlier, segments)))
     groups: defaultdict[tuple[str, bool], dict[Statement, list[str]]] = defaultdict(dict)
     for statement, losers in gone.items():
         groups[statement.section, statement in lapsed][statement] = losers
