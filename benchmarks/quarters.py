@@ -48,7 +48,7 @@ def main() -> None:
         for day in past[-2:]:
             reserveflow("run", data(day), "--project", real.root)
         with project.writing():
-            shutil.copytree(real.store / "sources", project.store / "sources")
+            shutil.copytree(real.store / "sources", project.store / "sources", dirs_exist_ok=True)
             for day in past:
                 _copy_last_version(real, project, day.date())
             refresh(project)

@@ -50,7 +50,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]], total: bool
 
 @contextlib.contextmanager
 def progress(title: str) -> Iterator[None]:
-    """Show the step under way and its time left on a terminal. A log gets one line of names."""
+    """Show the step under way and its time left on a terminal. A log gets one line of stages."""
     console = Console(stderr=True, soft_wrap=True)
     if console.is_terminal:
         with watching() as watcher, console.status(_Status(title, watcher)):
@@ -58,8 +58,14 @@ def progress(title: str) -> Iterator[None]:
         return
 
     class Handler(logging.Handler):
+        last = ""
+
         def emit(self, record: logging.LogRecord) -> None:
-            console.print(Text(f" {plain(record.getMessage())}"), end="")
+            from tasks.runtime.step_names import stage_of
+
+            if (stage := stage_of(record.getMessage())) != self.last:
+                console.print(Text(f" {plain(stage)}"), end="")
+                self.last = stage
 
     handler = Handler()
     PROGRESS.setLevel(logging.INFO)

@@ -28,3 +28,9 @@ def recorded_name(name: str) -> str:
     if name not in known:
         raise UsageError(f"There is no step {name!r}. {suggestion(name, known)}")
     return known[name]
+
+
+def stage_of(name: str) -> str:
+    """The stage that a recorded step is in. One that is a stage by itself keeps its name."""
+    stages = {step.recorded_as: stage for stage, steps in STAGES.items() for step in steps}
+    return {"recall": "ingest", "reference": "ingest", **stages}.get(name, name)

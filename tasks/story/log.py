@@ -22,7 +22,7 @@ def tell_step(name: str, result: Result[Any], reused: bool) -> None:
     """Log a step's main result, then one example of each rule that it warns of."""
     if not STORY.isEnabledFor(logging.INFO):
         return
-    sentences = " ".join(_headlines(name, result)) or "Nothing to do for this book."
+    sentences = " ".join(_headlines(name, result)) or "Nothing to report."
     STORY.info(printable(f"{name}{' (reused)' * reused}: {sentences}"))
     if len(found := result.tables.get("findings", pd.DataFrame())):
         for row in summarise(found).itertuples():

@@ -42,8 +42,10 @@ def test_only_a_terminal_is_shown_the_time_left(monkeypatch, is_terminal):
     for name in ("FORCE_COLOR", "TTY_COMPATIBLE", "TTY_INTERACTIVE"):
         monkeypatch.delenv(name, raising=False)
     with progress("Review"):
+        for step in ("ingest", "recall", "development", "tail"):
+            begin(step)
         begin("ranges", usual_seconds=25)
     if is_terminal:
         assert "Review: ranges, about 15 s left" in stream.getvalue()
     else:
-        assert stream.getvalue() == "Review: ranges\n"
+        assert stream.getvalue() == "Review: ingest develop risk\n"
