@@ -94,16 +94,17 @@ class Blocks:
             changes = [by_period[period] for period in periods]
             for block in changes:
                 table = laid_over(table, block)
+        lists = {}
         if changes:
             changed = {name for block in changes for name in block}
             before = vars(self.settings(patterns if periods else ()))
-            table = table | {
-                name: section
-                for name, section in before.items()
-                if name not in changed and isinstance(section, Section)
-            }
+            same = {name: section for name, section in before.items() if name not in changed}
+            # A list of hundreds of treaties would be checked again for every block.
+            lists = {name: own for name, own in same.items() if own and isinstance(own, tuple)}
+            table = {name: own for name, own in table.items() if name not in lists}
+            table |= {name: own for name, own in same.items() if isinstance(own, Section)}
         try:
-            return Settings.model_validate(table)
+            return Settings.model_validate(table).model_copy(update=lists)
         except ValidationError as error:
             place = self.place(patterns, periods)
             lines = [f"{place}: {explain(problem)}" for problem in error.errors()]
