@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -24,6 +25,7 @@ _LISTED = 40
 _ENDS = 2
 """A preview has this many origins, and ages, from each end of the triangle."""
 _GAP = "..."
+_WIDTH = 120
 
 
 def show_blocks(
@@ -42,7 +44,8 @@ def show_blocks(
         say(source.name, "bold")
         for block in own[:_LISTED]:
             sheet = f"sheet {block.sheet}, " if block.sheet else ""
-            say(f"  {sheet}{block.cells}: {block.read_as}, because {block.why}.")
+            line = f"  {sheet}{block.cells}: {block.read_as}, because {block.why}."
+            say(textwrap.fill(line, _WIDTH, subsequent_indent="    ", break_on_hyphens=False))
             if block.rows is not None and previews < _PREVIEWS:
                 previews += _show_preview(block.rows)
         if len(own) > _LISTED:

@@ -13,7 +13,7 @@ from reserveflow.console.blocks import show_blocks
 from reserveflow.console.rows import print_rows
 from reserveflow.console.terminal import say
 from reserving.core.findings import combine, describe, summarise
-from reserving.core.periods import month_number
+from reserving.core.periods import month_number, origin_label
 from reserving.data.cells import Cells
 from reserving.data.measures import AMOUNTS
 from reserving.readers.base.context import listing
@@ -60,10 +60,11 @@ def show_validation(staged: Staged, form: str) -> None:
         return
     show_account(staged.account)
     cells, count = data.cells, len(data.segments)
+    months = int(data.segments["origin_months"].min())
+    first, last = (origin_label(day.date(), months) for day in cells["origin"].agg(["min", "max"]))
     say(
         f"Valued at {data.valuation_date}: {len(cells):,} cells in {count:,} "
-        f"segment{'s' * (count > 1)}, origins {cells['origin'].min():%Y-%m} to "
-        f"{cells['origin'].max():%Y-%m}.",
+        f"segment{'s' * (count > 1)}, origins {first} to {last}.",
         "bold",
     )
     say(f"Segments: {listing(data.segments['segment'], 8)}.")

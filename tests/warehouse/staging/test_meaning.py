@@ -1,5 +1,6 @@
 """Amounts that are not what they seem: other measures, ratios, currencies, sides and months."""
 
+import itertools
 from datetime import date
 
 import pandas as pd
@@ -190,3 +191,36 @@ def test_a_rare_blank_among_payments_is_a_warning():
     rows = payments().assign(**{"reserve change": 5.0})
     rows.loc[3, "paid"] = None
     assert "1 row has a blank under 'paid'" in warnings(read(csv(rows)))["amount_missing"]
+
+
+def test_an_adjusted_version_of_a_triangle_is_not_added_to_it():
+    sheets = {"Motor paid": book.block(), "Motor paid capped": book.block(book.REPORTED)}
+    result = read({"book.xlsx": sheets})
+    assert latest(result) == {"all": 4000}
+    assert "another version" in warnings(result)["table_skipped"]
+
+
+@pytest.mark.parametrize("between", ["rows", "columns"])
+def test_link_ratios_between_the_amounts_are_passed_over(between):
+    paid = [[1000, 1957, 2300, 2400], [1100, 2150, 2500], [1000, 1957], [1200]]
+    ratios = [[b / a for a, b in itertools.pairwise(row)] for row in paid]
+    rows = (
+        [["AY", *book.AGES]] if between == "rows" else [["AY", 12, "LDF", 24, "LDF", 36, "LDF", 48]]
+    )
+    for year, amounts, links in zip(book.YEARS, paid, ratios, strict=True):
+        if between == "rows":
+            rows += [[year, *amounts], ["", "", *links]]
+        else:
+            pairs = itertools.zip_longest(amounts, links, fillvalue="")
+            rows.append([year, *itertools.chain(*pairs)])
+    assert book.found(read({"book.xlsx": {"Paid": rows}})) == book.cells(paid)
+
+
+def test_losses_beside_their_alae_are_refused_with_the_key_that_reads_both():
+    rows = LOSSES.assign(Class="Home", Line="Homeowners", **{"Gross Paid ALAE": 10})
+    text = csv(rows.rename(columns={"paid": "Gross Paid Loss"}))
+    with pytest.raises(DataRefused, match="set components = true"):
+        read(text)
+    result = read(text, COMPONENTS)
+    assert latest(result) == {"Home (gross loss)": 4000, "Home (gross alae)": 40}
+    assert set(result.value.segments["line"]) == {"Homeowners"}

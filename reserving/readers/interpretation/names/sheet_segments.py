@@ -12,6 +12,11 @@ from reserving.readers.interpretation.table import Table
 from reserving.readers.values.vocabulary import LOSSES, english_words, name_in, words
 
 _COMPONENTS = "To read both, set components = true under [data]."
+_VERSIONS = frozenset(
+    {"adjusted", "adj", "capped", "inflated", "indexed", "trended", "restated", "smoothed"}
+    | {"berquist", "sherman", "old", "previous"}
+)
+"""Words that mark a triangle as worked out from, or replaced by, the one without them."""
 _BASIS = re.compile(r"\b(?:by )?(accident|underwriting|policy|report) (?:year|quarter)\b")
 
 
@@ -56,6 +61,11 @@ def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list
             names[other] == names[at] and not _is_expense(tables[other]) for other in same
         ):
             message = f"The triangle of ALAE was left out for the one of losses. {_COMPONENTS}"
+        elif names[at] & _VERSIONS and any(names[at] - _VERSIONS == names[o] for o in same):
+            message = (
+                "This was left out as another version of a triangle in the file. To read it "
+                "instead, set data.sheets or name its cells as a range."
+            )
         elif len(parts) > 1 and _is_total(tables[at]):
             message = "The total was left out, as it would count the segments twice."
         else:
@@ -106,7 +116,8 @@ def _names(tables: Sequence[Table], readings: Sequence[Reading]) -> Sequence[str
 
     by_sheet = [name_in(table.context.sheet or "") for table in tables]
     if not clash([""] * len(tables)):
-        if len({name.casefold() for name in by_sheet if name}) > 1:
+        is_stated = any(table.context.settings.ranges for table in tables)
+        if len({name.casefold() for name in by_sheet if name}) > 1 and not is_stated:
             message = f"The sheets for {listing(dict.fromkeys(by_sheet))} were read as one segment."
             readings[0].context.note("segments_inferred", message, severity="warning")
         return []

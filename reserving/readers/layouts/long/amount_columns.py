@@ -6,6 +6,8 @@ import re
 
 from reserving.readers.base.context import Context, listing, quote
 from reserving.readers.base.sheets import Row
+from reserving.readers.interpretation.components.unread import ADVICE
+from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.values import vocabulary
 from reserving.readers.values.vocabulary import AMOUNTS, LOSSES, role_of, words
 
@@ -93,8 +95,11 @@ def _only(role: str, positions: list[int], header: Row, context: Context) -> int
         positions = [at for at in positions if prefer(header[at])] or positions
     if len(positions) > 1:
         key = {"incurred": "reported"}.get(role, role)
+        fix = f"Name the right one in data.columns.{key}."
+        parts = [part_in(header[at]) for at in positions]
+        if len({(part.component, part.reinsurance) for part in parts}) > 1:
+            fix = f"{ADVICE} To read only one, name it in data.columns.{key}."
         raise context.refusal(
-            f"{listing(header[at] for at in positions)} could each be {role}. "
-            f"Name the right one in data.columns.{key}."
+            f"{listing(header[at] for at in positions)} could each be {role}. {fix}"
         )
     return positions[0]

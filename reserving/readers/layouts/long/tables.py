@@ -95,7 +95,7 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
     """The table below a header: one for each triangle, if the headings name several."""
     context, settings = sheet.context, sheet.context.settings
     plain = plain_header(header, settings)
-    roles = roles_in(plain, settings.columns)
+    roles = with_class_column(roles_in(plain, settings.columns), header, settings)
     ratios = ratio_roles(header, roles)
     roles |= ratios
     _check_mapping(header, roles, context)
@@ -242,6 +242,18 @@ def segment_positions(roles: Roles, header: Row, by_claim: bool, columns: Column
     divisions = [] if by_claim else [*roles.get("division", []), *currency]
     divisions = sorted(set(divisions), key=lambda at: words(header[at]))
     return [*company[:1], *roles.get("line", []), *divisions]
+
+
+def with_class_column(roles: Roles, header: Row, settings: DataSettings) -> Roles:
+    """With components, `Class` beside `Line` names the reserving class, and is no second line."""
+    given = roles.get("line", [])
+    classes = [at for at in given if words(header[at]).startswith("class")]
+    lines = [at for at in given if at not in classes]
+    if not (settings.components and classes and lines):
+        return roles
+    by_claim = bool({"claim", "transaction_date"} & set(roles))
+    segment = segment_positions(roles | {"line": classes}, header, by_claim, settings.columns)
+    return roles | {"line": lines, "segment": segment}
 
 
 def _with_cas_line(table: Table) -> Table:

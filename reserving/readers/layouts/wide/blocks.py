@@ -80,6 +80,8 @@ class _Finder:
             self.titles.append([filled[0]])
         elif block and block.origin is None and _find_origin(block, row):
             self._add_row(block, number, row)
+        elif block and not row[block.origin or 0] and _is_ratio_sized(block, row):
+            block.summaries.append((number, row))
         elif (positions := across(row)) or heads_volumes(row):
             self._open(number, row, positions)
         elif len(links) > 1:

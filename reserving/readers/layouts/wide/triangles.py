@@ -13,18 +13,24 @@ from reserving.readers.base.grid import cells_among, lost_among, lost_refusal
 from reserving.readers.base.sheet_account import SheetAccount
 from reserving.readers.base.sheets import Row
 from reserving.readers.interpretation.table import CellList, Table
-from reserving.readers.layouts.long.tables import attribute_roles, roles_in, segment_positions
+from reserving.readers.layouts.long.tables import (
+    attribute_roles,
+    roles_in,
+    segment_positions,
+    with_class_column,
+)
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.layouts.wide.blocks import find_blocks
 from reserving.readers.layouts.wide.interleaved import triangle_rows
 from reserving.readers.layouts.wide.last_column import with_last_column
 from reserving.readers.layouts.wide.panels import side_by_side
-from reserving.readers.layouts.wide.top_row import NUMBER, OPEN_AGE, is_figure, is_origin
+from reserving.readers.layouts.wide.top_row import LINK, NUMBER, OPEN_AGE, is_figure, is_origin
 from reserving.readers.values.ages import age_number
 from reserving.readers.values.vocabulary import (
     ORIGINS,
     TIMES,
     VOLUMES,
+    is_derived,
     is_prior,
     is_result,
     is_total,
@@ -45,7 +51,7 @@ def table_of(block: Block, account: SheetAccount) -> Table | None:
         block = with_last_column(block, context)
         _check_headings(block, context)
     header, at_origin, volumes = block.header, block.origin or 0, block.volumes
-    roles = roles_in(header, settings.columns)
+    roles = with_class_column(roles_in(header, settings.columns), header, settings)
     segment = segment_positions(roles, header, False, settings.columns)
     names = {f"segment {n}": at for n, at in enumerate(segment)}
     names |= {r: roles[r][0] for r in ("measure", *attribute_roles(settings)) if r in roles}
@@ -170,7 +176,8 @@ def _leave_out_columns(block: Block, used: set[int], account: SheetAccount) -> N
 def _check_headings(block: Block, context: Context) -> None:
     """Refuse figures among or next to the triangle's that have no age or date above them."""
     first, last = block.across[0], block.across[-1]
-    suspects = [at for at in range(first, last) if at not in block.across]
+    between = [at for at in range(first, last) if at not in block.across]
+    suspects = [at for at in between if not _heads_ratios(block.header[at])]
     suspects += [at for at in (last + 1,) if block.header[at : at + 1] == [""]]
     ages = [age_number(block.header[at]) or 0 for at in block.across[:2]]
     starts_late = len(ages) == 2 and ages[0] > ages[1] - ages[0] > 0
@@ -184,3 +191,7 @@ def _check_headings(block: Block, context: Context) -> None:
                 f"{block.number}, and put quotes round any amount that holds a separator.",
                 number,
             )
+
+
+def _heads_ratios(heading: str) -> bool:
+    return bool(LINK.fullmatch(heading)) or is_derived(heading)

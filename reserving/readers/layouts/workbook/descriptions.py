@@ -12,13 +12,14 @@ from reserving.core.periods import month_start, origin_label
 from reserving.readers.base.context import NO_SEGMENT, PRIOR, Reading, listing, quote
 from reserving.readers.base.grid import cells_among
 from reserving.readers.interpretation.table import Table
-from reserving.readers.layouts.wide.block import Block
+from reserving.readers.layouts.wide.block import Block, rough_figure
 from reserving.readers.values.dates import parse_label
-from reserving.readers.values.vocabulary import AMOUNTS, VOLUMES, measure_in
+from reserving.readers.values.vocabulary import AMOUNTS, VOLUMES, measure_in, words
 
 UNKNOWN = "?"
 """Stands in a suggested range for what only the user knows. It is refused until it is filled in."""
 _PREVIEWED_ROWS = 100_000
+_LARGEST_RATIO = 10
 
 
 @dataclass(eq=False)
@@ -59,10 +60,17 @@ def describe_block(block: Block) -> Description:
     description = Description(
         context.file, context.sheet, str(block.rectangle()), what if block.across else "a list", why
     )
-    # A range is one triangle, so it cannot name a block whose origins repeat.
-    if not block.is_named and not block.fault and len(set(block.origins)) == len(block.origins):
+    if not block.is_named and not block.fault and _is_one_rectangle(block):
         description.ranges = suggested_ranges(block, measure)
     return description
+
+
+def _is_one_rectangle(block: Block) -> bool:
+    """Whether a range could name a block: no origin repeats, and no column of ratios is in it."""
+    inside = range(min(block.across, default=0), max(block.across, default=0))
+    strays = (row[at] for _, row in block.rows for at in inside if at not in block.across)
+    has_ratios = any(0 < rough_figure(text, block.context) < _LARGEST_RATIO for text in strays)
+    return len(set(block.origins)) == len(block.origins) and not has_ratios
 
 
 def suggested_ranges(block: Block, measure: str | None) -> list[dict[str, Any]]:
@@ -105,7 +113,10 @@ def describe_table(table: Table) -> Description:
     context = table.context
     headed = {role: labels.heading for role, labels in table.keys.items()}
     headed |= {role: column.heading for role, column in table.amounts.items()}
-    why = ", ".join(f"{quote(heading)} is {role}" for role, heading in headed.items())
+    said = [
+        f"{quote(text)} is {role}" for role, text in headed.items() if words(text) != words(role)
+    ]
+    why = ", ".join(said) or "its headings say so"
     rows = f"rows {table.rows.min():,} to {table.rows.max():,}"
     return Description(context.file, context.sheet, rows, "a table", why, is_table=True)
 

@@ -26,7 +26,8 @@ _WORKING_WORDS = re.compile(
     r"\b(workings?|work|calcs?|calculations?|calculs?|berechnung(en)?|calculos?|checks?|copy"
     r"|chain ?ladder|cl|bcl|dfm|mack|bf|bornhuetter|ferguson|cape cod|bootstrap|methods?|models?"
     r"|methode|metodo|analysis|results?|resultats?|ergebnis(se)?|resultados?|summary|outputs?"
-    r"|inputs?|raw|original|selections?|diagnostics?|charts?|basic|step \d+|\d+)\b"
+    r"|inputs?|raw|original|selections?|diagnostics?|charts?|basic|step \d+|\d+"
+    r"|inflation|assumptions?|parameters?|notes?)\b"
 )
 _FACTORS = re.compile(r"\b(factors?|ldfs?|cdfs?|ata|age to age|link ratios?|patterns?)\b")
 _LARGEST_USUAL_RATIO = 150
