@@ -16,6 +16,7 @@ from reserving.steps.risk.ranges import range_inputs
 from tests.helpers import PLAIN, review
 
 PEER_SEGMENTS = 10
+PAIRS = 3
 
 
 def main() -> None:
@@ -26,21 +27,21 @@ def main() -> None:
     steps = [book[name] for name in ("tail", "projections", "joint", "selection")]
     ((triangles, *values),) = zip(book["triangles"].batches, *steps, strict=True)
     inputs = range_inputs(triangles, book.assumptions, *values)
-    start = time.process_time()
-    with ignore_float_warnings():
-        means = bootstrap(inputs).horizons["ultimate"].total.mean
-    count = np.isfinite(means).sum()
-    ours = (time.process_time() - start) / count
-
     largest = data.groupby("segment")["paid"].sum().nlargest(PEER_SEGMENTS).index
     given = [peer.triangles(data[data["segment"] == name])["paid"] for name in largest]
     peer.bootstrap(given[0])
-    start = time.process_time()
-    draws = np.array([peer.bootstrap(triangle) for triangle in given])
-    theirs = (time.process_time() - start) / PEER_SEGMENTS
 
-    print(f"A segment: ours {1000 * ours:.1f} ms (of {count}), chainladder {1000 * theirs:.0f} ms")
-    at_least("times as fast as chainladder", theirs / ours, 100)
+    ratios = []
+    for _ in range(PAIRS):
+        start = time.process_time()
+        with ignore_float_warnings():
+            means = bootstrap(inputs).horizons["ultimate"].total.mean
+        count, middle = np.isfinite(means).sum(), time.process_time()
+        draws = np.array([peer.bootstrap(triangle) for triangle in given])
+        ours, theirs = (middle - start) / count, (time.process_time() - middle) / PEER_SEGMENTS
+        ratios.append(theirs / ours)
+        print(f"  A segment: ours {1000 * ours:.1f} ms (of {count}), theirs {1000 * theirs:.0f} ms")
+    at_least("times as fast as chainladder", float(np.median(ratios)), 100)
     own = means[[triangles.segments.tolist().index(name) for name in largest]]
     error = draws.std(axis=1) * np.sqrt(2 / peer.DRAWS)
     gap = np.abs(own - draws.mean(axis=1)) / error

@@ -2,8 +2,8 @@
 
 A year's claims development result is the change in the estimated ultimate over that year. Its
 variance is what the year takes off Mack's variance: some links are run off, and their ratios make
-the factors better known. On an annual triangle with all its ratios, these are the errors that
-England, Verrall and Wuthrich (2019) give for every year, and the first is Merz and Wuthrich's.
+the factors better known. On an annual triangle with all its ratios, the first year's error is
+then Merz and Wuthrich's.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The bootstrap of Mack's model, as in England, Verrall and Wuthrich (2019).
+"""The bootstrap of Mack's model, to ultimate and over one year.
 
 Each draw resamples the link ratios' residuals to give new factors, and then carries each origin
 forward link by link, with gamma process error. For one year, the ratios that the year completes
