@@ -32,7 +32,7 @@ def factors_tail_and_window(n: int) -> dict[str, Any]:
 
 
 def every_kind(n: int) -> dict[str, Any]:
-    """Those, with its own average, exclusion, loss ratios, trend and weights."""
+    """Those, with its own average, exclusion, loss ratios, trend, weights and discount rate."""
     block = factors_tail_and_window(n)
     block["development"] |= {
         "average": AVERAGES[n % 4],
@@ -43,6 +43,7 @@ def every_kind(n: int) -> dict[str, Any]:
     return block | {
         "expected": {"loss_ratio": 0.6 + n / 500, "trend": n / 2000, "level_of": 1996},
         "selection": {"weights": weights, "by_age": [young]},
+        "cashflows": {"rate": 0.02 + n / 10_000},
     }
 
 
@@ -64,9 +65,9 @@ def main() -> None:
     names = written.index[written > 0][:SEGMENTS]
     data = [cells(table[table["segment"].isin(names)], day) for day in VALUATIONS]
 
-    def seconds(document: dict[str, Any]) -> float:
+    def seconds(*documents: dict[str, Any]) -> float:
         start, prior = time.process_time(), None
-        for own in data:
+        for own, document in zip(data, documents, strict=True):
             review = Review(own, Assumptions(document), prior=prior)
             review.tables()
             listing(review.assumptions)
@@ -74,8 +75,16 @@ def main() -> None:
             prior = review.as_prior()
         return time.process_time() - start
 
-    print(f"With no judgement: {seconds({}):.1f} s")
+    def stated(block: Callable[[int], dict[str, Any]], revision: int = 0) -> dict[str, Any]:
+        return {"segments": {segment: block(n + revision) for n, segment in enumerate(names)}}
+
+    def over_none(*documents: dict[str, Any]) -> float:
+        return statistics.median(seconds(*documents) / seconds({}, {}) for _ in range(PAIRS))
+
+    print(f"With no judgement: {seconds({}, {}):.1f} s")
     for name, (block, target) in CASES.items():
-        document = {"segments": {segment: block(n) for n, segment in enumerate(names)}}
-        ratios = [seconds(document) / seconds({}) for _ in range(PAIRS)]
-        at_most(f"{SEGMENTS} segments with {name}, over none", statistics.median(ratios), target)
+        ratio = over_none(stated(block), stated(block))
+        at_most(f"{SEGMENTS} segments with {name}, over none", ratio, target)
+    # To tell judgement from refit, the second valuation then also runs the first's assumptions.
+    revised = over_none(stated(factors_tail_and_window), stated(factors_tail_and_window, 1))
+    at_most("own factors, tail and window, all revised at the second valuation", revised, 1.5)

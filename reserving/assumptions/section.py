@@ -62,13 +62,14 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:
         if isinstance(table, dict):
-            field = cls.model_fields.get("origins")
+            fields = cls.model_fields
+            field = fields.get("origins")
             by_origin = field is not None and get_origin(field.annotation) is dict
             if isinstance(table.get("origins"), dict) and not by_origin:
                 raise ValueError("for one origin, put the origin first, as in [origins.2007.tail]")
             for key in table:
-                if key not in cls.model_fields:
+                if key not in fields:
                     dates = DATE_KEYS if key.startswith("valid") else ()
-                    hint = suggestion(key, [*cls.model_fields, *dates])
+                    hint = suggestion(key, [*fields, *dates])
                     raise ValueError(f"unknown key {key!r}. {hint}")
         return table

@@ -156,6 +156,7 @@ PROJECT_WIDE = (
 
 BY_ROW = (
     *("development", "tail", "expected", "origins", "movement"),
+    *("ratio", "berquist_sherman", "cashflows"),
     *("checks", "pool", "benchmark", "selection", "ulae", "reinsurance"),
 )
 """Sections that may differ within a batch. All others are the same for each of its segments."""

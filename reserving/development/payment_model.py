@@ -67,21 +67,22 @@ class PaymentModel:
     def worth(self, reserves: Floats, ages: Ints, earned: Floats, factors: Floats) -> Floats:
         """The total of reserves (segment, origin), each payment times its month's factor.
 
-        `factors` starts with the month after the valuation and goes on at its last ratio. With
-        powers of v this is the paper's DR, and with powers of (1 + x') / (1 + x) its R'.
+        `factors`, (segment or 1, month), starts with the month after the valuation and goes on
+        at its last ratio. With powers of v this is the paper's DR,
+        and with powers of (1 + x') / (1 + x) its R'.
         """
-        decay, ratio = self.decay[:, 0], factors[-1] / factors[-2]
-        annuities = np.empty((len(decay), len(factors)))
-        forever = factors[-1] * (1 - decay) / (1 - decay * ratio)
-        annuities[:, -1] = np.where(decay * ratio < 1, forever, np.nan)
-        for month in range(len(factors) - 2, -1, -1):
-            annuities[:, month] = (1 - decay) * factors[month] + decay * annuities[:, month + 1]
+        decay, ratio = self.decay[:, 0], factors[:, -1] / factors[:, -2]
+        # Each month's payment, and then all that follow it, shaped (month, segment).
+        annuities = np.multiply(factors.T, 1 - decay, order="C")
+        annuities[-1] = np.where(decay * ratio < 1, annuities[-1] / (1 - decay * ratio), np.nan)
+        for month in range(len(annuities) - 2, -1, -1):
+            annuities[month] += decay * annuities[month + 1]
         months = np.arange(self.origin_months)
         wait = self.delay[..., None] + months - ages[..., None]
         left = self.growth[..., None] ** months * self.decay[..., None] ** np.maximum(-wait, 0)
         left = left * (months < np.round(earned * self.origin_months)[..., None])
-        first = np.clip(finite(wait, 0), 0, len(factors) - 1).astype(int)
-        values = np.take_along_axis(annuities[:, None], first, axis=2)
+        first = np.clip(finite(wait, 0), 0, len(annuities) - 1).astype(int)
+        values = np.take_along_axis(annuities.T[:, None], first, axis=2)
         each = divide((left * values).sum(axis=2), left.sum(axis=2))
         return sum_where(reserves * each, reserves != 0)
 

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.assumptions.by_segment import BySegment
+from reserving.assumptions.sections.cashflows import CashflowSettings
 from reserving.assumptions.sections.mcclenahan import Calibration
-from reserving.core.arrays import Floats, Names, divide, finite, increments, sum_where
+from reserving.core.arrays import Floats, Names, alike, divide, finite, increments, sum_where
 from reserving.core.periods import month_start, parse_period
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
@@ -17,7 +20,7 @@ from reserving.data.triangles import Triangles
 from reserving.development.payment_calibration import calibration_ultimate, of_origin
 from reserving.development.payment_model import PaymentModel, fit_payments, geometric_sum
 from reserving.methods.mcclenahan import payment_formulas
-from reserving.steps.step import batch_settings, each_batch, step
+from reserving.steps.step import batch_settings, each_batch, segment_settings, step
 from reserving.valuation.formulas import ultimate
 from reserving.valuation.payments import batch_currencies
 from reserving.valuation.selection import Selection
@@ -69,13 +72,10 @@ def _analyse(
     volume = sum_where(volumes, known) * geometric_sum(growth, grid.origin_months)
     first_payment = divide(sum_where(whole, known), volume) * (1 - decay)
 
-    discounted, (codes, named) = np.empty(len(decay)), pd.factorize(currencies)
-    for code in np.unique(codes):
-        currency = None if code < 0 else named[code]
-        curve = yield_curve(settings.cashflows, grid.valuation_date, currency, assumptions)
-        worth = model.worth(reserves, age, latest.earned, curve.discount(_MONTHS))
-        discounted[codes == code] = worth[codes == code]
-    stress = (1 + settings.cashflows.inflation_stress) ** (_MONTHS / 12)
+    cashflows = segment_settings(triangles, assumptions).section(lambda s: s.cashflows)
+    discount = _discount_factors(cashflows, currencies, grid.valuation_date, assumptions)
+    discounted = model.worth(reserves, age, latest.earned, discount)
+    stress = (1 + alike(cashflows.array(lambda s: [s.inflation_stress]))) ** (_MONTHS / 12)
     inflated = model.worth(reserves, age, latest.earned, stress)
     monthly = _monthly_payments(triangles, model, year_ago)
     oldest = np.where(present, age, 0).max(axis=1, keepdims=True)
@@ -114,6 +114,18 @@ def _analyse(
     tables.add("payment_models", rows)
     tables.add("findings", triangles.flag(short, "reserve_below_payments", "warning", messages))
     return Result(None, tables.collect())
+
+
+def _discount_factors(
+    cashflows: BySegment[CashflowSettings], currencies: Names, day: date, assumptions: Assumptions
+) -> Floats:
+    """Each segment's factor for each of `_MONTHS`."""
+    factors, (codes, named) = np.empty((len(currencies), len(_MONTHS))), pd.factorize(currencies)
+    for rows, settings in cashflows.groups():
+        for code in np.unique(codes[rows]):
+            curve = yield_curve(settings, day, None if code < 0 else named[code], assumptions)
+            factors[rows & (codes == code)] = curve.discount(_MONTHS)
+    return factors
 
 
 def _calibrated(
