@@ -92,7 +92,8 @@ def _show_true_up(
 
 def ledger_totals(ledger: pd.DataFrame) -> dict[str, float]:
     """The gross and net amounts before any margin, which would hide a change in the estimate."""
-    rows, totals = ledger[ledger["kind"] != "margin"], {}
+    rows = ledger[ledger["kind"] != "margin"]
+    totals: dict[str, float] = {}
     for basis in ("gross", "net"):
         paid, case, ultimate, unpaid = (
             rows[f"{basis}_{name}"].sum(skipna=False)

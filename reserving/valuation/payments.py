@@ -64,7 +64,7 @@ def schedule(selection: Selection, assumptions: Assumptions, currencies: Names) 
     discount = replace(curves, index=alike(curves.index)).discount(paid.middles)
     stress = np.empty(selection.present.shape)
     for rows, where, settings in cashflow_settings(assumptions, segments, grid.origins):
-        stress[np.ix_(rows, np.flatnonzero(where))] = settings.inflation_stress
+        stress[np.ix_(np.asarray(rows), np.flatnonzero(where))] = settings.inflation_stress
     return Schedule(**vars(paid), discount=discount, inflation_stress=alike(stress)[..., None])
 
 

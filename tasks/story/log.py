@@ -40,8 +40,8 @@ def _headlines(name: str, result: Result[Any]) -> Iterator[str]:
     elif told:
         yield from told
     elif tables:
-        counts = (f"{table} ({_count(len(rows), 'row')})" for table, rows in tables.items())
-        yield f"Worked out {', '.join(counts)}."
+        sizes = (f"{table} ({_count(len(rows), 'row')})" for table, rows in tables.items())
+        yield f"Worked out {', '.join(sizes)}."
     if found is not None:
         warnings = int((found["severity"] != "info").sum())
         counts = {"warning": warnings, "note": len(found) - warnings}

@@ -198,7 +198,7 @@ def expected_loss_ratio(selection: Selection) -> Floats:
     for measure in MEASURES:
         if (name := f"{measure}_bf") not in selection.formulas:
             continue
-        expected = selection.by_part(lambda part, n=name: part.formulas[n][0].expected(part.latest))  # type: ignore[misc]
+        expected = selection.by_part(lambda part, n=name: part.formulas[n][0].expected(part.latest))
         weight = selection.weights.get("paid_bf", 0.0) > selection.weights.get("reported_bf", 0.0)
         keep = np.isnan(expected) | (np.isfinite(found) & weight)
         found = np.where(keep, found, expected / premium)

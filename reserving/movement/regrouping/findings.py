@@ -56,10 +56,11 @@ def refuse_widened(prior: Prior, assumptions: Assumptions) -> None:
     segments = completed(prior.tables["segments"])
     classes = set(segments["reserving_class"][segments["segment"].isin(grown)])
     settings, names = assumptions.shared, assumptions.former_names
-    stated = [(f"the treaty {treaty.name!r}", treaty) for treaty in settings.treaties]
+    stated = [(f"the treaty {t.name!r}", t.reserving_class) for t in settings.treaties]
     booked = (b for b in settings.booked if b.valuation_date > prior.valuation_date)
-    for what, entry in (*stated, *(("a booked figure", figure) for figure in booked)):
-        for name, stated_as in names.meant_by(entry.reserving_class, classes, "whole").items():
+    stated += [("a booked figure", figure.reserving_class) for figure in booked]
+    for what, pattern in stated:
+        for name, stated_as in names.meant_by(pattern, classes, "whole").items():
             if stated_as != name:
                 raise UsageError(
                     f"{assumptions.name}: {what} is for {stated_as}, which is now only part of "

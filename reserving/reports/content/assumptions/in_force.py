@@ -67,9 +67,10 @@ def in_force(
         for segment, reaching in patterns.items():
             alike[tuple(p for p in reaching if section in blocks[p])].append(segment)
         defaults = own.index[own["is_default"].astype(bool)].tolist()
-        for reaching, members in alike.items():
-            layers = (shared, *(blocks[pattern] for pattern in reaching))
-            table = reduce(merge, ({section: b[section]} for b in layers if section in b), {})
+        for stating, members in alike.items():
+            layers = (shared, *(blocks[pattern] for pattern in stating))
+            stated = ({section: block[section]} for block in layers if section in block)
+            table = reduce(merge, stated, dict[str, Any]())
             surviving = set(_rows_in(table)) - set(_overridden_weights(table))
             replaced = {keys[row] for row in surviving}
             for row in (*surviving, *(row for row in defaults if keys[row] not in replaced)):
