@@ -21,7 +21,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from reserving.assumptions.section import Section
-from reserving.assumptions.sections.origins import BY_ORIGIN
+from reserving.assumptions.sections.selecting.origins import BY_ORIGIN
 from reserving.assumptions.settings import PROJECT_WIDE, Settings
 from reserving.data.attributes import SEGMENT_ATTRIBUTES
 from reserving.data.measures import ALL_MEASURES

@@ -9,7 +9,7 @@ import pandas as pd
 
 from expectations.rules import between
 from expectations.runner import run_rules
-from reserving.close.rows import BASES, CLASS, KEY, group_numbers
+from reserving.close.booking.rows import BASES, CLASS, KEY, group_numbers
 
 _TOLERANCE = 1e-9
 """Sums must tie to this share of the largest amount of their class."""

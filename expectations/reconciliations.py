@@ -12,7 +12,7 @@ import pandas as pd
 
 from expectations.rules import Check, between, cell_names, never
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.checks import LEDGER_AMOUNTS, ControlTotal
+from reserving.assumptions.sections.inputs.checks import LEDGER_AMOUNTS, ControlTotal
 from reserving.core.errors import UsageError
 from reserving.data.attributes import SALVAGE
 from reserving.data.cells import Cells

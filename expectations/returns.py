@@ -9,7 +9,7 @@ import pandas as pd
 
 from expectations.rules import between
 from expectations.runner import run_rules
-from reserving.close.rows import CLASS, group_numbers, is_of_family
+from reserving.close.booking.rows import CLASS, group_numbers, is_of_family
 from reserving.core.findings import combine
 
 _TOLERANCE = 1e-9

@@ -24,8 +24,8 @@ def approve(
     """Sign off a version and rewrite its pack. It stays current until another is approved."""
     from reserveflow.console.terminal import command, say
     from reserveflow.console.version_status import show_edits_not_kept, show_pack, show_standing
-    from reserving.reports.content.fast_close import cautions
     from reserving.reports.content.figures import Figures
+    from reserving.reports.content.story.fast_close import cautions
     from warehouse.database.refresh import refresh
     from warehouse.packs.report_data import report_data
     from warehouse.packs.writing import write_pack

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserveflow.console.terminal import say, show_table
-from reserving.assumptions.sections.data import DataSettings
+from reserving.assumptions.sections.inputs.data import DataSettings
 from reserving.core.periods import month_start, origin_label
 from reserving.data.cells import Source
 from reserving.readers.base.context import UNDATED

@@ -11,7 +11,7 @@ from reserveflow.console.ledger_change import print_ledger_movements, show_ledge
 from reserveflow.console.rows import print_rows
 from reserveflow.console.summary import show_drivers
 from reserveflow.console.terminal import say, show_table
-from reserving.close.change import LedgerChange
+from reserving.close.comparing.change import LedgerChange
 from reserving.core.amounts import amount, decimals_for
 from reserving.data.attributes import class_of
 from reserving.steps.what_if import choose_segments

@@ -8,9 +8,9 @@ import pandas as pd
 
 from reserveflow.console.rows import print_rows
 from reserveflow.console.terminal import say, show_table
-from reserving.close.change import LedgerChange
-from reserving.close.movement import LEDGER_DRIVERS
-from reserving.close.rows import BASES
+from reserving.close.booking.rows import BASES
+from reserving.close.comparing.change import LedgerChange
+from reserving.close.comparing.movement import LEDGER_DRIVERS
 from reserving.core.amounts import amount, decimals_for
 
 _SHOWN = 20

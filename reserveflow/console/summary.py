@@ -13,11 +13,11 @@ from reserveflow.console.terminal import command, say, show_table
 from reserveflow.console.version_status import show_standing
 from reserving.core.amounts import amount
 from reserving.core.findings import describe, summarise
-from reserving.reports.content import causes, fast_close, notes
 from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import AMOUNTS, Figures
 from reserving.reports.content.gross_and_net import Line
-from reserving.reports.content.offsets import offsets
+from reserving.reports.content.story import causes, fast_close, notes
+from reserving.reports.content.story.offsets import offsets
 from reserving.reports.content.wording import count, in_driver_order, percentile
 from warehouse.packs.report_data import report_data
 from warehouse.packs.writing import PAGE, WORKBOOK, pack_folder

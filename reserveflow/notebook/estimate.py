@@ -15,8 +15,8 @@ from reserving.assumptions.layers import merge
 from reserving.assumptions.listing import listing
 from reserving.assumptions.section import suggestion
 from reserving.assumptions.settings import OF_THE_LEDGER, READING
-from reserving.close.movement import compare_ledgers
-from reserving.close.published import Published
+from reserving.close.comparing.movement import compare_ledgers
+from reserving.close.comparing.published import Published
 from reserving.core.arrays import ignore_float_warnings
 from reserving.core.errors import UsageError
 from reserving.core.results import Result, Tables

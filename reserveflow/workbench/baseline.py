@@ -13,11 +13,11 @@ import pandas as pd
 from reserving.assumptions import Assumptions
 from reserving.assumptions.dates import READ_BEFORE_THE_DATE
 from reserving.assumptions.layers import in_force
-from reserving.close.movement import Published
+from reserving.close.comparing.movement import Published
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_number
-from reserving.reports.content.attention import attention
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.story.attention import attention
 from reserving.reports.content.wording import DRIVER_NAMES, PeriodName
 from reserving.valuation.selection import Selection
 from tasks.runtime.own_methods import METHOD_ROLES, current_methods

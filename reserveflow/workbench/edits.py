@@ -10,9 +10,9 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from reserveflow.workbench.own_tables import OwnTables
 from reserving.assumptions.section import MEASURES, Measure, Period
-from reserving.assumptions.sections.development import Exclusion
-from reserving.assumptions.sections.expected import A_PRIORI_KEYS
-from reserving.assumptions.sections.selection import OVERRIDE_KEYS
+from reserving.assumptions.sections.selecting.development import Exclusion
+from reserving.assumptions.sections.selecting.expected import A_PRIORI_KEYS
+from reserving.assumptions.sections.selecting.selection import OVERRIDE_KEYS
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_period
 from reserving.data.triangles import Grid

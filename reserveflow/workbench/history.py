@@ -9,7 +9,7 @@ from reserveflow.workbench.draft import Step
 from reserveflow.workbench.own_tables import Document
 from reserveflow.workbench.snapshot import Snapshot
 from reserving.assumptions.editing import ABSENT, changes, value_at
-from reserving.assumptions.sections.selection import OVERRIDE_KEYS
+from reserving.assumptions.sections.selecting.selection import OVERRIDE_KEYS
 from reserving.assumptions.toml_text import Keys
 from reserving.core.errors import UsageError
 from tasks.services.selections import as_stored

@@ -13,8 +13,8 @@ from typing import Any
 
 from reserving.assumptions.blocks import Blocks, Patterns
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.discounting import DISCOUNT_KEYS
-from reserving.assumptions.sections.origins import ESTIMATING
+from reserving.assumptions.sections.selecting.origins import ESTIMATING
+from reserving.assumptions.sections.values.discounting import DISCOUNT_KEYS
 from reserving.assumptions.settings import BY_ROW, Settings
 
 _FORMING_SECTIONS = ("development", "tail", "origins")

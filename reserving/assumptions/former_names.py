@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from fnmatch import fnmatchcase
 from typing import Any, Literal
 
-from reserving.assumptions.sections.mapping import Successors
+from reserving.assumptions.sections.inputs.mapping import Successors
 from reserving.data.attributes import class_of
 
 _AMOUNTS = ("ultimate", "ibnr", "unpaid")

@@ -7,9 +7,9 @@ from typing import Any
 
 from reserving.assumptions.dates import BLOCKS, dated_tables, holding
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.discounting import DISCOUNT_KEYS
-from reserving.assumptions.sections.expected import A_PRIORI_KEYS
-from reserving.assumptions.sections.selection import OVERRIDE_KEYS
+from reserving.assumptions.sections.selecting.expected import A_PRIORI_KEYS
+from reserving.assumptions.sections.selecting.selection import OVERRIDE_KEYS
+from reserving.assumptions.sections.values.discounting import DISCOUNT_KEYS
 
 REPLACED_WHOLE = ("weights", "pattern", "benchmark", "curve")
 """Tables that mean something only as a whole, so that a later one replaces an earlier one."""

@@ -5,46 +5,46 @@ from __future__ import annotations
 from pydantic import Field
 
 from reserving.assumptions.section import Section
-from reserving.assumptions.sections.adjustments import Adjustment, Booked
-from reserving.assumptions.sections.allocation import AllocationSettings
-from reserving.assumptions.sections.benchmark import BenchmarkSettings
-from reserving.assumptions.sections.berquist_sherman import BerquistShermanSettings
-from reserving.assumptions.sections.cashflows import CashflowSettings
-from reserving.assumptions.sections.checks import ChecksSettings
-from reserving.assumptions.sections.claims import ClaimSettings
-from reserving.assumptions.sections.clark import ClarkSettings
-from reserving.assumptions.sections.compute import ComputeSettings
-from reserving.assumptions.sections.covers import Cover
-from reserving.assumptions.sections.currency import CurrencySettings
-from reserving.assumptions.sections.data import DataSettings
-from reserving.assumptions.sections.development import DevelopmentSettings
-from reserving.assumptions.sections.diagnostics import DiagnosticsSettings
-from reserving.assumptions.sections.expected import ExpectedSettings
-from reserving.assumptions.sections.fast_close import FastCloseSettings
-from reserving.assumptions.sections.inflation import InflationSettings
-from reserving.assumptions.sections.joint import JointSettings
-from reserving.assumptions.sections.mapping import ClassMapping
-from reserving.assumptions.sections.mcclenahan import McClenahanSettings
-from reserving.assumptions.sections.origins import Origins
-from reserving.assumptions.sections.pool import PoolSettings
-from reserving.assumptions.sections.quarter_end import QuarterEndSettings
-from reserving.assumptions.sections.ranges import RangeSettings
-from reserving.assumptions.sections.ratio import RatioSettings
-from reserving.assumptions.sections.reinsurance import ReinsuranceSettings
-from reserving.assumptions.sections.report import ReportSettings
-from reserving.assumptions.sections.returns import (
+from reserving.assumptions.sections.close.adjustments import Adjustment, Booked
+from reserving.assumptions.sections.close.allocation import AllocationSettings
+from reserving.assumptions.sections.close.cashflows import CashflowSettings
+from reserving.assumptions.sections.close.currency import CurrencySettings
+from reserving.assumptions.sections.close.fast_close import FastCloseSettings
+from reserving.assumptions.sections.close.reinsurance import ReinsuranceSettings
+from reserving.assumptions.sections.close.returns import (
     Ifrs17Settings,
     ReturnsSettings,
     SchedulePSettings,
     SolvencySettings,
 )
-from reserving.assumptions.sections.rollups import RollupSettings
-from reserving.assumptions.sections.selection import MovementSettings, SelectionSettings
-from reserving.assumptions.sections.simulation import SimulationSettings
-from reserving.assumptions.sections.sources import DatabaseSource, SourceName
-from reserving.assumptions.sections.tail import TailSettings
-from reserving.assumptions.sections.treaties import Treaty
-from reserving.assumptions.sections.ulae import UlaeSettings
+from reserving.assumptions.sections.close.treaties import Treaty
+from reserving.assumptions.sections.close.ulae import UlaeSettings
+from reserving.assumptions.sections.inputs.checks import ChecksSettings
+from reserving.assumptions.sections.inputs.claims import ClaimSettings
+from reserving.assumptions.sections.inputs.data import DataSettings
+from reserving.assumptions.sections.inputs.mapping import ClassMapping
+from reserving.assumptions.sections.inputs.sources import DatabaseSource, SourceName
+from reserving.assumptions.sections.methods.berquist_sherman import BerquistShermanSettings
+from reserving.assumptions.sections.methods.clark import ClarkSettings
+from reserving.assumptions.sections.methods.inflation import InflationSettings
+from reserving.assumptions.sections.methods.joint import JointSettings
+from reserving.assumptions.sections.methods.mcclenahan import McClenahanSettings
+from reserving.assumptions.sections.methods.ratio import RatioSettings
+from reserving.assumptions.sections.risk.covers import Cover
+from reserving.assumptions.sections.risk.ranges import RangeSettings
+from reserving.assumptions.sections.risk.rollups import RollupSettings
+from reserving.assumptions.sections.risk.simulation import SimulationSettings
+from reserving.assumptions.sections.running.compute import ComputeSettings
+from reserving.assumptions.sections.running.report import ReportSettings
+from reserving.assumptions.sections.selecting.benchmark import BenchmarkSettings
+from reserving.assumptions.sections.selecting.development import DevelopmentSettings
+from reserving.assumptions.sections.selecting.diagnostics import DiagnosticsSettings
+from reserving.assumptions.sections.selecting.expected import ExpectedSettings
+from reserving.assumptions.sections.selecting.origins import Origins
+from reserving.assumptions.sections.selecting.pool import PoolSettings
+from reserving.assumptions.sections.selecting.quarter_end import QuarterEndSettings
+from reserving.assumptions.sections.selecting.selection import MovementSettings, SelectionSettings
+from reserving.assumptions.sections.selecting.tail import TailSettings
 
 
 class Settings(Section):

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.allocation import AllocationSettings
-from reserving.close.ledger import Ledger
-from reserving.close.rows import CLASS, KEY, group_numbers, losses_first
+from reserving.assumptions.sections.close.allocation import AllocationSettings
+from reserving.close.booking.ledger import Ledger
+from reserving.close.booking.rows import CLASS, KEY, group_numbers, losses_first
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables
 

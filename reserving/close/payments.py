@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.close.rows import CLASS, group_numbers, origin_months
+from reserving.close.booking.rows import CLASS, group_numbers, origin_months
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Floats, Ints, finite
 from reserving.data.triangles import month_ends

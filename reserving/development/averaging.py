@@ -14,7 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reserving.assumptions.by_segment import BySegment
-from reserving.assumptions.sections.development import Average, DevelopmentSettings, Exclusion
+from reserving.assumptions.sections.selecting.development import (
+    Average,
+    DevelopmentSettings,
+    Exclusion,
+)
 from reserving.core.arrays import Bools, Floats, alike, divide
 from reserving.core.periods import parse_period
 from reserving.data.triangles import Grid

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from reserving.assumptions.by_segment import BySegment
-from reserving.assumptions.sections.development import DevelopmentSettings
+from reserving.assumptions.sections.selecting.development import DevelopmentSettings
 from reserving.core.arrays import Bools, Floats
 from reserving.data.triangles import Grid
 from reserving.development.curves import fit_curve

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.assumptions.sections.development import Average
+from reserving.assumptions.sections.selecting.development import Average
 from reserving.core.arrays import (
     Bools,
     Floats,

@@ -14,7 +14,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reserving.assumptions.sections.mcclenahan import Calibration
+from reserving.assumptions.sections.methods.mcclenahan import Calibration
 from reserving.core.arrays import Floats, divide, finite
 from reserving.core.periods import parse_period
 from reserving.data.triangles import Triangles

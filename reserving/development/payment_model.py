@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.assumptions.sections.mcclenahan import McClenahanSettings
+from reserving.assumptions.sections.methods.mcclenahan import McClenahanSettings
 from reserving.core.arrays import Floats, Ints, divide, finite, sum_onward, sum_where
 from reserving.data.triangles import Grid, Triangles
 from reserving.development.likelihood import Emergence, curve_ages, emergence, maximise

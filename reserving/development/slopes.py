@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reserving.assumptions.sections.development import Average
+from reserving.assumptions.sections.selecting.development import Average
 from reserving.core.arrays import Bools, Floats, divide
 
 POWERS: dict[Average, int] = {

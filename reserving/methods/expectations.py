@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from reserving.assumptions.by_segment import BySegment
-from reserving.assumptions.sections.expected import ExpectedSettings
+from reserving.assumptions.sections.selecting.expected import ExpectedSettings
 from reserving.core.arrays import Bools, Floats
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_period

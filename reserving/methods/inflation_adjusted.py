@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving.assumptions.dates import parse_span
-from reserving.assumptions.sections.inflation import InflationSettings
+from reserving.assumptions.sections.methods.inflation import InflationSettings
 from reserving.core.arrays import Floats, Ints, divide, finite, increments
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_end, month_start

@@ -14,7 +14,7 @@ import numpy as np
 
 from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.dates import parse_span
-from reserving.assumptions.sections.expected import ExpectedSettings
+from reserving.assumptions.sections.selecting.expected import ExpectedSettings
 from reserving.core.arrays import Bools, Floats, Ints
 from reserving.core.periods import parse_period
 from reserving.data.triangles import Triangles, earned_share

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.ratio import RatioSettings
+from reserving.assumptions.sections.methods.ratio import RatioSettings
 from reserving.core.arrays import Floats, divide, finite
 from reserving.core.periods import parse_period
 from reserving.methods.frequency_severity import developed_shares

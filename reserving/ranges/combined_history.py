@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.ranges import RangeSettings
+from reserving.assumptions.sections.risk.ranges import RangeSettings
 from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.core.results import Result
 from reserving.data.triangles import Triangles

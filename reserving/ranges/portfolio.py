@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from reserving.assumptions.sections.rollups import RollupSettings
-from reserving.assumptions.sections.simulation import SimulationSettings
+from reserving.assumptions.sections.risk.rollups import RollupSettings
+from reserving.assumptions.sections.risk.simulation import SimulationSettings
 from reserving.core.arrays import Bools, Floats, Ints, Names, divide, take
 from reserving.core.errors import UsageError
 from reserving.data.attributes import completed

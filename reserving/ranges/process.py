@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.assumptions.sections.ranges import Process
+from reserving.assumptions.sections.risk.ranges import Process
 from reserving.core.arrays import Floats
 
 _LARGEST_COUNT = 1e15

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 
-from reserving.assumptions.sections.ranges import RangeSettings
+from reserving.assumptions.sections.risk.ranges import RangeSettings
 from reserving.ranges.model import RangeModel
 from reserving.ranges.models.blumsohn_laufer import blumsohn_laufer
 from reserving.ranges.models.bootstraps.mack import mack_bootstrap

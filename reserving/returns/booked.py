@@ -12,11 +12,11 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.former_names import Merges
-from reserving.assumptions.sections.discounting import Discounting
-from reserving.assumptions.sections.returns import ReturnsSettings
-from reserving.close.ledger import Ledger
+from reserving.assumptions.sections.close.returns import ReturnsSettings
+from reserving.assumptions.sections.values.discounting import Discounting
+from reserving.close.booking.ledger import Ledger
+from reserving.close.booking.rows import CLASS, group_numbers, is_of_family, losses_first
 from reserving.close.payments import Payments, part_curves
-from reserving.close.rows import CLASS, group_numbers, is_of_family, losses_first
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, Ints, finite
 from reserving.core.findings import findings

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.returns import CompanyFigures, SchedulePSettings
-from reserving.close.rows import group_numbers, is_of_family, losses_first, origin_months
+from reserving.assumptions.sections.close.returns import CompanyFigures, SchedulePSettings
+from reserving.close.booking.rows import group_numbers, is_of_family, losses_first, origin_months
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Floats, divide, finite
 from reserving.core.findings import findings

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.assumptions.sections.returns import SolvencySettings
-from reserving.close.reserve_risk import ReserveRisk
-from reserving.close.rows import origin_months
+from reserving.assumptions.sections.close.returns import SolvencySettings
+from reserving.close.booking.rows import origin_months
+from reserving.close.risk.reserve_risk import ReserveRisk
 from reserving.core.arrays import Floats, Ints, finite, increments
 from reserving.returns.booked import GROSS_AND_NET, Booked, is_margin, is_ulae, return_curves
 from reserving.returns.capital.cost import CapitalCost, stated_capital

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reserving.close.published import Published, typed
-from reserving.close.rows import CLASS
+from reserving.close.booking.rows import CLASS
+from reserving.close.comparing.published import Published, typed
 from reserving.core.arrays import Floats, divide, finite
 from reserving.data.cells import Cells
 from reserving.movement.regrouping.ledger import regroup_ledger

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.close.projected import CEDED
-from reserving.close.rows import origin_months
+from reserving.close.booking.projected import CEDED
+from reserving.close.booking.rows import origin_months
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Floats, divide, finite, increments
 from reserving.data.attributes import LOSS

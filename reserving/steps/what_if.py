@@ -12,8 +12,8 @@ import pandas as pd
 
 from reserving.assumptions.layers import merge
 from reserving.assumptions.section import suggestion
-from reserving.close.change import LedgerChange
-from reserving.close.published import Published
+from reserving.close.comparing.change import LedgerChange
+from reserving.close.comparing.published import Published
 from reserving.core.arrays import take
 from reserving.core.errors import UsageError
 from reserving.data.attributes import class_of, completed

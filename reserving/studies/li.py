@@ -16,7 +16,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.ranges import Process
+from reserving.assumptions.sections.risk.ranges import Process
 from reserving.core.arrays import Bools, Floats, Ints, increments
 from reserving.ranges.process import draw
 from reserving.ranges.simulated import Simulated, generator

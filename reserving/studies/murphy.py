@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.development import Average
+from reserving.assumptions.sections.selecting.development import Average
 from reserving.core.arrays import Floats, divide
 from reserving.development.common_line import common_line
 from reserving.ranges.simulated import generator

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reserving.assumptions.sections.development import Average
+from reserving.assumptions.sections.selecting.development import Average
 from reserving.core.arrays import Bools, Floats, finite, ignore_float_warnings
 from reserving.development.link_ratios import fit_links
 

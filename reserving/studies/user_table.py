@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from reserving.assumptions.sections.data import DataSettings
+from reserving.assumptions.sections.inputs.data import DataSettings
 from reserving.core.arrays import Bools, Floats, Ints
 from reserving.core.errors import DataRefused, UsageError
 from reserving.readers.base.context import Context, listing, quote

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.cashflows import CashflowSettings
-from reserving.assumptions.sections.discounting import ANY_CURRENCY, Discounting
+from reserving.assumptions.sections.close.cashflows import CashflowSettings
+from reserving.assumptions.sections.values.discounting import ANY_CURRENCY, Discounting
 from reserving.core.arrays import Bools, Floats, Ints, Names
 from reserving.core.errors import UsageError
 

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.compute import ComputeSettings
+from reserving.assumptions.sections.running.compute import ComputeSettings
 from reserving.core.errors import ReserveFlowError, UsageError
 from reserving.core.progress import counted
 from reserving.core.results import Result

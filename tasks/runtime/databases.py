@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from reserving.assumptions.sections.sources import DatabaseSource
+from reserving.assumptions.sections.inputs.sources import DatabaseSource
 from reserving.core.errors import UsageError
 from reserving.data.cells import Source
 

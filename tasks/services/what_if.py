@@ -13,8 +13,8 @@ from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.csv_tables import with_csv_tables
 from reserving.assumptions.layers import merge
 from reserving.assumptions.section import Section
-from reserving.close.change import LedgerChange
-from reserving.close.published import Published
+from reserving.close.comparing.change import LedgerChange
+from reserving.close.comparing.published import Published
 from reserving.core.errors import UsageError
 from reserving.reports.edits.reading import read_edits
 from reserving.steps.review import Review

@@ -16,7 +16,7 @@ from reserving.core.findings import describe, summarise
 from reserving.core.shell import printable
 from reserving.reports.content.booked import Line
 from reserving.reports.content.figures import AMOUNTS, Figures
-from reserving.reports.content.narrative import story
+from reserving.reports.content.story.narrative import story
 from reserving.reports.content.wording import in_driver_order
 from warehouse.packs.writing import PAGE, WORKBOOK
 

@@ -57,7 +57,7 @@ def write_pack(project: Project, report_data: ReportData) -> Pack:
 
 
 def render_pack(figures: Figures) -> PackFiles:
-    from reserving.reports.content.attention import attention
+    from reserving.reports.content.story.attention import attention
     from reserving.reports.page.html import write_page
     from reserving.reports.workbook.sheets import write_workbook
 

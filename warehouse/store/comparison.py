@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.close.change import LedgerChange
-from reserving.close.published import Published
+from reserving.close.comparing.change import LedgerChange
+from reserving.close.comparing.published import Published
 from reserving.core.arrays import ignore_float_warnings
 from reserving.data.attributes import completed
 from reserving.data.book import Book, cell_keys

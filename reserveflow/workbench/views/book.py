@@ -15,7 +15,7 @@ from reserveflow.workbench.snapshot import Snapshot
 from reserving.assumptions.editing import changes
 from reserving.assumptions.layers import in_force
 from reserving.assumptions.resolution import matches
-from reserving.close.movement import Published, compare_ledgers
+from reserving.close.comparing.movement import Published, compare_ledgers
 from reserving.core.arrays import ignore_float_warnings
 from reserving.core.periods import month_number
 from reserving.reports.content.booked import is_more_than_losses

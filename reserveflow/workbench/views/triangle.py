@@ -16,7 +16,7 @@ from reserveflow.workbench.views.development import curve_ages, measure_view
 from reserveflow.workbench.views.status import part_name
 from reserving.assumptions import Settings
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.tail import TailMethod
+from reserving.assumptions.sections.selecting.tail import TailMethod
 from reserving.core.amounts import decimals_for
 from reserving.core.arrays import Floats, divide, ignore_float_warnings
 from reserving.core.periods import parse_period

@@ -10,8 +10,8 @@ import numpy as np
 
 from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.mcclenahan import McClenahanSettings
-from reserving.assumptions.sections.tail import TailSettings
+from reserving.assumptions.sections.methods.mcclenahan import McClenahanSettings
+from reserving.assumptions.sections.selecting.tail import TailSettings
 from reserving.core.arrays import Bools, Floats, Ints, Names
 from reserving.data.triangles import Triangles
 from reserving.development.link_ratios import Links

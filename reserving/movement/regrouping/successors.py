@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions.former_names import FormerNames
-from reserving.assumptions.sections.mapping import Successors
+from reserving.assumptions.sections.inputs.mapping import Successors
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_number
 from reserving.data.attributes import LOSS, completed

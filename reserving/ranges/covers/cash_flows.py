@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.risk.covers import Cover
 from reserving.core.arrays import Floats, divide
 from reserving.ranges.covers.outcomes import Subject
 

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.dates import parse_span
-from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.risk.covers import Cover
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_end, month_number, month_start
 from reserving.ranges.covers.outcomes import Untestable

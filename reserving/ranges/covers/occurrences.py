@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from reserving.assumptions.sections.cover_terms import Severity
+from reserving.assumptions.sections.risk.cover_terms import Severity
 from reserving.core.arrays import Floats
 
 _MOST_DRAWN = 200

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reserving.assumptions.sections.covers import Cover
-from reserving.assumptions.sections.simulation import SimulationSettings
+from reserving.assumptions.sections.risk.covers import Cover
+from reserving.assumptions.sections.risk.simulation import SimulationSettings
 from reserving.core.arrays import Floats
 from reserving.ranges.covers.occurrences import layer_losses
 from reserving.ranges.distributions import Lognormal

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.risk.covers import Cover
 from reserving.core.arrays import finite
 from reserving.ranges.covers.cash_flows import aggregate_limit, present_values
 from reserving.ranges.covers.outcomes import Subject, Untestable

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.risk.covers import Cover
 from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
 from reserving.ranges.covers.outcomes import Expectation, Subject, Untestable
 from reserving.ranges.history import cohort

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from reserving.assumptions.sections.covers import RISK_LIMITING, Cover
+from reserving.assumptions.sections.risk.covers import RISK_LIMITING, Cover
 from reserving.core.findings import Severity
 from reserving.ranges.covers.risk_transfer import ERD_THRESHOLD
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from reserving.assumptions.sections.data import DataSettings
+from reserving.assumptions.sections.inputs.data import DataSettings
 from reserving.core.arrays import Ints
 from reserving.core.errors import DataRefused
 from reserving.core.findings import Severity, findings

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from reserving.assumptions.sections.data import DataSettings
+from reserving.assumptions.sections.inputs.data import DataSettings
 from reserving.data.cells import Source
 from reserving.readers.base.context import Context, Reading
 from reserving.readers.base.sheets import Row

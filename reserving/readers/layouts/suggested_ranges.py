@@ -7,7 +7,7 @@ from typing import Any
 
 import tomlkit
 
-from reserving.assumptions.sections.data import DataSettings, FileSettings
+from reserving.assumptions.sections.inputs.data import DataSettings, FileSettings
 from reserving.core.errors import DataRefused
 from reserving.data.cells import Source
 from reserving.readers.layouts.shapes import read_source

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.report import ReportSettings
+from reserving.assumptions.sections.running.report import ReportSettings
 from reserving.core.amounts import decimals_for
 from reserving.core.findings import rank
 from reserving.data.attributes import completed

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.report import ReportSettings
+from reserving.assumptions.sections.running.report import ReportSettings
 
 
 def among(names: pd.Series, chosen: Iterable[str]) -> pd.Series:

@@ -18,19 +18,10 @@ from reserving.assumptions.settings import OF_THE_LEDGER
 from reserving.core.errors import ReserveFlowError
 from reserving.core.findings import summarise
 from reserving.core.periods import month_number
-from reserving.reports.content import (
-    cash,
-    causes,
-    claims,
-    disclosure,
-    fast_close,
-    narrative,
-    notes,
-    returns,
-    wording,
-)
+from reserving.reports.content import cash, returns, wording
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.roll_forward import roll_forward
+from reserving.reports.content.story import causes, claims, disclosure, fast_close, narrative, notes
 from reserving.reports.page.details import chunks, packed_details
 from reserving.reports.page.packing import numbers_of, pack, pack_tables
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from reserving.reports.content.claims import claims
-from reserving.reports.content.fast_close import held
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.story.claims import claims
+from reserving.reports.content.story.fast_close import held
 from reserving.reports.workbook.spreadsheet import Column, Spreadsheet
 
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from reserving.reports.content import cash, notes
+from reserving.reports.content import cash
 from reserving.reports.content.figures import Figures
+from reserving.reports.content.story import notes
 from reserving.reports.content.wording import capital, count, long_date, origin_labels
 from reserving.reports.workbook.evidence import write_link_ratios, write_method_ultimates
 from reserving.reports.workbook.explanation import write_claims, write_held

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from reserving.reports.content import causes, disclosure, fast_close, narrative, notes
 from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.gross_and_net import Line
 from reserving.reports.content.roll_forward import roll_forward
+from reserving.reports.content.story import causes, disclosure, fast_close, narrative, notes
 from reserving.reports.content.wording import capital
 from reserving.reports.workbook.spreadsheet import NAVY, Kind, Spreadsheet
 

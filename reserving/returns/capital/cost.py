@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.returns import CostOfCapital, MarginSettings
+from reserving.assumptions.sections.close.returns import CostOfCapital, MarginSettings
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.returns.booked import Booked

@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.returns import SOLVENCY_SEGMENTS, SolvencySettings
-from reserving.close.reserve_risk import GroupRunOff
-from reserving.close.rows import group_numbers
+from reserving.assumptions.sections.close.returns import SOLVENCY_SEGMENTS, SolvencySettings
+from reserving.close.booking.rows import group_numbers
+from reserving.close.risk.reserve_risk import GroupRunOff
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.returns.booked import Booked

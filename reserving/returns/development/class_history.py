@@ -14,7 +14,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from reserving.close.rows import is_of_family, origin_months
+from reserving.close.booking.rows import is_of_family, origin_months
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, Ints, finite
 from reserving.core.periods import month_number

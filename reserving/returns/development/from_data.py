@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.close.projected import project_rows
-from reserving.close.rows import amounts, columns, is_of_family, origin_months
+from reserving.close.booking.projected import project_rows
+from reserving.close.booking.rows import amounts, columns, is_of_family, origin_months
+from reserving.close.booking.treaties import cede
 from reserving.close.sums import sum_by
-from reserving.close.treaties import cede
 from reserving.core.arrays import Floats, Ints, finite
 from reserving.core.results import Tables
 from reserving.data.attributes import completed

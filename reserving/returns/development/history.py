@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving.close.rows import group_numbers
+from reserving.close.booking.rows import group_numbers
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, Ints
 from reserving.data.triangles import month_ends

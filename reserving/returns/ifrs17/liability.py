@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.returns import Ifrs17Settings
-from reserving.close.reserve_risk import ReserveRisk
+from reserving.assumptions.sections.close.returns import Ifrs17Settings
+from reserving.close.risk.reserve_risk import ReserveRisk
 from reserving.core.arrays import Floats, divide, finite
 from reserving.ranges.distributions import Lognormal
 from reserving.returns.booked import GROSS_AND_NET, Booked, is_margin, is_ulae, return_curves

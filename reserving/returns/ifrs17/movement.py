@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from reserving.close.published import typed
-from reserving.close.rows import CLASS, KEY, group_numbers, origin_months
+from reserving.close.booking.rows import CLASS, KEY, group_numbers, origin_months
+from reserving.close.comparing.published import typed
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, finite
 from reserving.core.periods import month_number

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
+from reserving.close.booking.rows import CLASS, KEY, group_numbers, losses_first
+from reserving.close.comparing.published import typed
 from reserving.close.payments import Payments
-from reserving.close.published import typed
-from reserving.close.rows import CLASS, KEY, group_numbers, losses_first
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.core.periods import month_number

@@ -14,7 +14,7 @@ import pandas as pd
 from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.dropped import NOT_JUDGEMENT, Statement, dropped, restored
 from reserving.assumptions.settings import PROJECT_WIDE, READING
-from reserving.close.ledger import LEDGER_SECTIONS, draw_up
+from reserving.close.booking.ledger import LEDGER_SECTIONS, draw_up
 from reserving.core.amounts import amount, decimals_for
 from reserving.core.errors import ReserveFlowError
 from reserving.core.findings import Severity, findings

@@ -6,7 +6,7 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.close.allocation import allocate
-from reserving.close.ledger import Ledger
+from reserving.close.booking.ledger import Ledger
 from reserving.core.results import Result
 from reserving.data.cells import Cells
 from reserving.steps.step import step

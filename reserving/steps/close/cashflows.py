@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from reserving.assumptions import Assumptions
-from reserving.close.ledger import Ledger
+from reserving.close.booking.ledger import Ledger
 from reserving.close.payments import Payments, pay_out
 from reserving.core.results import Result, Tables
 from reserving.steps.step import step

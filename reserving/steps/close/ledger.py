@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.close.ledger import LEDGER_SECTIONS, Ledger, draw_up
-from reserving.close.movement import compare_ledgers
-from reserving.close.published import Published
+from reserving.close.booking.ledger import LEDGER_SECTIONS, Ledger, draw_up
+from reserving.close.comparing.movement import compare_ledgers
+from reserving.close.comparing.published import Published
 from reserving.core.amounts import amount, decimals_for
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables

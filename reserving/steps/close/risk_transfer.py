@@ -13,11 +13,11 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.resolution import matches
-from reserving.assumptions.sections.covers import DURATION_MATCHED, Cover
-from reserving.close.ledger import Ledger
-from reserving.close.projected import by_selection
-from reserving.close.risk_weights import ranged_segments, source_weights
-from reserving.close.rows import CLASS, group_numbers
+from reserving.assumptions.sections.risk.covers import DURATION_MATCHED, Cover
+from reserving.close.booking.ledger import Ledger
+from reserving.close.booking.projected import by_selection
+from reserving.close.booking.rows import CLASS, group_numbers
+from reserving.close.risk.risk_weights import ranged_segments, source_weights
 from reserving.core.arrays import Bools
 from reserving.core.findings import findings
 from reserving.core.periods import month_end, month_number

@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.close.booked_range import booked_ranges
-from reserving.close.ledger import Ledger
-from reserving.close.margin_shares import origin_margins, segment_margins
-from reserving.close.reserve_risk import ReserveRisk
-from reserving.close.risk_weights import ranged_segments
+from reserving.close.booking.ledger import Ledger
+from reserving.close.risk.booked_range import booked_ranges
+from reserving.close.risk.margin_shares import origin_margins, segment_margins
+from reserving.close.risk.reserve_risk import ReserveRisk
+from reserving.close.risk.risk_weights import ranged_segments
 from reserving.core.arrays import Bools, Floats, Ints
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables

@@ -10,7 +10,7 @@ import numpy as np
 from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.by_segment import BySegment
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.development import DevelopmentSettings
+from reserving.assumptions.sections.selecting.development import DevelopmentSettings
 from reserving.core.arrays import Bools
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book

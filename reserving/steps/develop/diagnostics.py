@@ -7,8 +7,8 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.development import Average
-from reserving.assumptions.sections.diagnostics import DiagnosticsSettings
+from reserving.assumptions.sections.selecting.development import Average
+from reserving.assumptions.sections.selecting.diagnostics import DiagnosticsSettings
 from reserving.core.arrays import Bools, Floats, divide, finite
 from reserving.core.findings import Severity
 from reserving.core.results import Result, Tables

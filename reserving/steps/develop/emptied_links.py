@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.development import DevelopmentSettings, Exclusion
+from reserving.assumptions.sections.selecting.development import DevelopmentSettings, Exclusion
 from reserving.core.arrays import Bools
 from reserving.core.errors import UsageError
 from reserving.core.findings import combine, findings

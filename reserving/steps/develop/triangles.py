@@ -12,7 +12,7 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.resolution import matches
-from reserving.assumptions.sections.quarter_end import QuarterEndSettings
+from reserving.assumptions.sections.selecting.quarter_end import QuarterEndSettings
 from reserving.core.arrays import Bools, Floats, Ints, Names
 from reserving.core.findings import findings
 from reserving.core.periods import month_number

@@ -10,8 +10,8 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.by_segment import BySegment
-from reserving.assumptions.sections.cashflows import CashflowSettings
-from reserving.assumptions.sections.mcclenahan import Calibration
+from reserving.assumptions.sections.close.cashflows import CashflowSettings
+from reserving.assumptions.sections.methods.mcclenahan import Calibration
 from reserving.core.arrays import Floats, Names, alike, divide, finite, increments, sum_where
 from reserving.core.periods import month_start, parse_period
 from reserving.core.results import Result, Tables

@@ -17,7 +17,7 @@ import pandas as pd
 from reserving.assumptions import Assumptions, Settings
 from reserving.assumptions.batching import origin_batch_key
 from reserving.assumptions.by_segment import BySegment
-from reserving.assumptions.sections.origins import ESTIMATING
+from reserving.assumptions.sections.selecting.origins import ESTIMATING
 from reserving.core.arrays import Bools, Ints, take
 from reserving.core.findings import combine
 from reserving.core.results import Result, Tables

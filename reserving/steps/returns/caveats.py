@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from reserving.assumptions.sections.discounting import Discounting
-from reserving.close.rows import origin_months
+from reserving.assumptions.sections.values.discounting import Discounting
+from reserving.close.booking.rows import origin_months
 from reserving.core.findings import findings
 from reserving.data.cells import Cells
 from reserving.data.triangles import earned_share

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from reserving.assumptions import Assumptions
-from reserving.close.ledger import Ledger
-from reserving.close.reserve_risk import ReserveRisk
+from reserving.close.booking.ledger import Ledger
+from reserving.close.risk.reserve_risk import ReserveRisk
 from reserving.core.errors import UsageError
 from reserving.core.findings import findings
 from reserving.core.periods import month_number

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions.by_segment import BySegment
-from reserving.assumptions.sections.expected import LEVEL_KEYS, ExpectedSettings
+from reserving.assumptions.sections.selecting.expected import LEVEL_KEYS, ExpectedSettings
 from reserving.core.arrays import Bools
 from reserving.valuation.selection import Selection
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.selection import SelectionOrigin
+from reserving.assumptions.sections.selecting.selection import SelectionOrigin
 from reserving.core.arrays import Bools, Floats
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_period

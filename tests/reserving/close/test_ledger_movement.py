@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from reserving.close.movement import LEDGER_DRIVERS
+from reserving.close.comparing.movement import LEDGER_DRIVERS
 from reserving.steps.review import Review
 from reserving.valuation.prior import Prior
 from tests.helpers import review

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import ndtr
 
 from reserving.assumptions import Assumptions
-from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.risk.covers import Cover
 from reserving.core.errors import UsageError
 from reserving.ranges.covers.outcomes import Subject
 from reserving.ranges.covers.risk_transfer import assess

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reserving.close.reserve_risk import ReserveRisk
+from reserving.close.risk.reserve_risk import ReserveRisk
 from reserving.ranges.groups import Groups
 from tests.helpers import PLAIN, classic, long_table, review, rows
 from tests.reserving.ranges.books import as_table, gamma_squares, one

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from reserving.assumptions.sections.data import DataSettings
+from reserving.assumptions.sections.inputs.data import DataSettings
 from reserving.core.errors import DataRefused
 from reserving.core.periods import month_start
 from reserving.readers.base.context import Context

@@ -5,9 +5,9 @@ from datetime import datetime
 import pandas as pd
 
 from reserving.assumptions.listing import listing
-from reserving.reports.content.attention import attention
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.report_data import ReportData
+from reserving.reports.content.story.attention import attention
 from reserving.reports.page.html import write_page
 from reserving.reports.workbook.sheets import write_workbook
 from warehouse.schema.tables import log_tables, result_tables, to_arrow

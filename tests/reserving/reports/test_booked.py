@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from reserveflow.console.summary import show_figures
-from reserving.reports.content import causes
-from reserving.reports.content.notes import notes
+from reserving.reports.content.story import causes
+from reserving.reports.content.story.notes import notes
 from tests.helpers import PLAIN, long_table, review
 from tests.paths import DATA
 from tests.reserving.reports.in_memory import figures_of, written

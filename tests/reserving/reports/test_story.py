@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from reserveflow.console.summary import show_findings
-from reserving.reports.content import causes, claims
-from reserving.reports.content.attention import attention
-from reserving.reports.content.fast_close import cautions
-from reserving.reports.content.narrative import story
+from reserving.reports.content.story import causes, claims
+from reserving.reports.content.story.attention import attention
+from reserving.reports.content.story.fast_close import cautions
+from reserving.reports.content.story.narrative import story
 from reserving.reports.content.wording import PeriodName, with_origin_labels
 from tests.helpers import PLAIN, long_table, review
 from tests.reserving.reports.in_memory import figures_of, written

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from reserveflow import sql
-from reserving.reports.content.attention import attention
 from reserving.reports.content.figures import Figures
-from reserving.reports.content.narrative import story
-from reserving.reports.content.notes import notes
 from reserving.reports.content.roll_forward import roll_forward
+from reserving.reports.content.story.attention import attention
+from reserving.reports.content.story.narrative import story
+from reserving.reports.content.story.notes import notes
 from reserving.reports.workbook import sheets as workbook
 from reserving.reports.workbook import spreadsheet
 from tests.helpers import PLAIN, long_table

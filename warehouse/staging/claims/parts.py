@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions.section import MEASURES
-from reserving.assumptions.sections.claims import ClaimSettings
-from reserving.assumptions.sections.treaties import Treaty
+from reserving.assumptions.sections.close.treaties import Treaty
+from reserving.assumptions.sections.inputs.claims import ClaimSettings
 from reserving.core.arrays import Floats, divide
 from reserving.data.attributes import LOSS
 from reserving.data.claim_parts import CATASTROPHE, LARGE

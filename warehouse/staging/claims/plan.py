@@ -11,8 +11,8 @@ import pandas as pd
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.former_names import FormerNames
-from reserving.assumptions.sections.claims import ClaimSettings
-from reserving.assumptions.sections.treaties import Treaty
+from reserving.assumptions.sections.close.treaties import Treaty
+from reserving.assumptions.sections.inputs.claims import ClaimSettings
 from reserving.core.errors import UsageError
 from reserving.core.findings import findings
 from reserving.data.attributes import LOSS

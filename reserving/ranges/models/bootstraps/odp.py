@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from reserving.assumptions.sections.ranges import Process
+from reserving.assumptions.sections.risk.ranges import Process
 from reserving.core.arrays import Bools, Floats, Ints, divide, increments, sum_where
 from reserving.core.progress import counted
 from reserving.ranges.model import RangeInputs, Ranges

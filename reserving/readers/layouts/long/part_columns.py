@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from reserving.assumptions.sections.data import DataSettings
+from reserving.assumptions.sections.inputs.data import DataSettings
 from reserving.data.attributes import LOSS
 from reserving.readers.base.context import Context, quote
 from reserving.readers.base.sheets import Row

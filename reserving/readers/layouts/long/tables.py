@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.assumptions.sections.data import Columns, DataSettings
+from reserving.assumptions.sections.inputs.data import Columns, DataSettings
 from reserving.core.arrays import Ints
 from reserving.data.attributes import ATTRIBUTES, SEGMENT_ATTRIBUTES
 from reserving.readers.base.context import Context, listing

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.assumptions.sections.data import CellRange
+from reserving.assumptions.sections.inputs.data import CellRange
 from reserving.core.addresses import Rectangle, cell_name
 from reserving.readers.base.context import Context
 from reserving.readers.base.grid import LOST

@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from reserving.assumptions.sections.data import CellRange
+from reserving.assumptions.sections.inputs.data import CellRange
 from reserving.core.addresses import Rectangle
 from reserving.core.errors import DataRefused
 from reserving.core.findings import Severity

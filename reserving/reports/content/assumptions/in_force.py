@@ -15,7 +15,7 @@ import pandas as pd
 from reserving.assumptions import Assumptions
 from reserving.assumptions.layers import merge
 from reserving.assumptions.resolution import matches
-from reserving.assumptions.sections.selection import OVERRIDE_KEYS
+from reserving.assumptions.sections.selecting.selection import OVERRIDE_KEYS
 from reserving.core.errors import UsageError
 from reserving.core.periods import parse_valuation_date
 from reserving.data.attributes import class_of

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reserving.close.rows import group_numbers
+from reserving.close.booking.rows import group_numbers
 from reserving.core.arrays import Floats
 from reserving.reports.workbook.spreadsheet import NAVY, Column, Kind, Spreadsheet, filled
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from reserving.close.rows import BASES, CLASS, group_numbers
+from reserving.close.booking.rows import BASES, CLASS, group_numbers
 from reserving.core.arrays import Floats, finite
 from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import long_date

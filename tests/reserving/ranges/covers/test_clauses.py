@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from reserving.assumptions.sections.cover_terms import Severity
-from reserving.assumptions.sections.covers import Cover
+from reserving.assumptions.sections.risk.cover_terms import Severity
+from reserving.assumptions.sections.risk.covers import Cover
 from reserving.ranges.covers.cash_flows import net_duration, present_values
 from reserving.ranges.covers.occurrences import layer_losses
 from reserving.ranges.covers.outcomes import Subject

@@ -1,0 +1,1 @@
+"""The sections that lead from the projections to the booked reserve and its returns."""

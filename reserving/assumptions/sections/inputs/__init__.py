@@ -1,0 +1,1 @@
+"""The sections on reading and checking the data."""

@@ -1,0 +1,1 @@
+"""The sections that each belong to one projection method."""

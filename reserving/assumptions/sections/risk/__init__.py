@@ -1,0 +1,1 @@
+"""The sections on ranges, roll-ups and tests of reinsurance covers."""

@@ -1,0 +1,1 @@
+"""The sections on where a review is computed and how it is presented."""

@@ -1,0 +1,1 @@
+"""The sections of everyday judgement: factors, tails, loss ratios and weights."""

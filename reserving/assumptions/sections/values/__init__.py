@@ -1,0 +1,1 @@
+"""Kinds of value that several sections take."""

@@ -1,0 +1,1 @@
+"""How the ledger changed between two valuations or two versions."""

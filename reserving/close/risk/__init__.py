@@ -1,0 +1,1 @@
+"""The range of the booked reserve, and margins at a percentile."""
