@@ -25,7 +25,7 @@ from warehouse.database.empty import attach, make_empty
 from warehouse.database.loading import load_backtests, load_version, rewrite_log
 from warehouse.database.query import SETTINGS
 from warehouse.database.set_aside import is_as_published, seal, set_aside_changes
-from warehouse.disk.files import PARTIAL, flush, put_in_place
+from warehouse.disk.files import PARTIAL, copy_to_disk, put_in_place
 from warehouse.schema.tables import result_tables, schema_hash
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord
@@ -109,8 +109,7 @@ class Draft:
         """Begin with a copy of the warehouse, if it is as we left it and has today's schema."""
         if not is_as_published(self._project):
             return False
-        shutil.copyfile(self._project.database, self._path)
-        flush(self._path)
+        copy_to_disk(self._project.database, self._path)
         try:
             attach(self._database, self._path)
             marks = self._database.execute("SELECT comment FROM duckdb_tables()").fetchall()

@@ -30,6 +30,9 @@ class DamagedRecord(ReserveFlowError):
     """A JSON file of the store cannot be read."""
 
 
+_PIECE_BYTES = 32 * 1024 * 1024
+
+
 def is_transient(error: object) -> bool:
     """True for an I/O error that may pass. Bad data, a wrong path and a full disk will not."""
     return isinstance(error, OSError) and error.errno not in _LASTING
@@ -69,6 +72,23 @@ def flush(path: Path) -> None:
     """Wait until a file's bytes are on the disk."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
+
+
+def copy_to_disk(source: Path, target: Path) -> None:
+    """Copy a large file, and wait until the copy is on the disk.
+
+    Each piece leaves the system's file cache once it is written. Finding memory for two whole
+    copies of a warehouse can take several times as long as the copying.
+    """
+    piece = memoryview(bytearray(_PIECE_BYTES))
+    with source.open("rb") as original, target.open("wb") as copy:
+        while size := original.readinto(piece):
+            copy.write(piece[:size])
+            copy.flush()
+            os.fsync(copy.fileno())
+            if hasattr(os, "posix_fadvise"):
+                for file in (original, copy):
+                    os.posix_fadvise(file.fileno(), 0, copy.tell(), os.POSIX_FADV_DONTNEED)
 
 
 def put_in_place(draft: Path, path: Path, read_only: bool = False) -> None:
