@@ -9,6 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from reserveflow.arguments import as_day, as_document
 from reserving.core.errors import DataNotReady, ReserveFlowError, UsageError
 from warehouse.store.project import Project
 
@@ -95,7 +96,9 @@ def estimate(
         reader_of,
     )
 
-    assumptions = assumptions_from(config, overrides, measure)
+    if prior is not None and not isinstance(prior, Estimate):
+        raise UsageError('prior is an earlier review, such as estimate(data, as_of="2023Q4").')
+    assumptions, as_of = assumptions_from(config, overrides, measure), as_day(as_of)
     data = data or from_databases(assumptions, config, overrides, as_of)
     return Estimate(reader_of(data, as_of), assumptions, methods_from(methods), prior)
 
@@ -213,7 +216,7 @@ def backfill(
     """
     from reserving.core.periods import month_end, month_number, parse_valuation_date
 
-    start, end = (month_number(parse_valuation_date(day)) for day in (first, last))
+    start, end = (month_number(parse_valuation_date(as_day(day))) for day in (first, last))
     if start > end:
         raise UsageError(f"{first} is after {last}. Give the earlier date first.")
     dates = [month_end(month).isoformat() for month in (*range(start, end, months), end)]
@@ -240,7 +243,7 @@ def _request(
     from reserving.core.imports import collector_paused
     from tasks.server.connection import head_start
 
-    folder = Project.at(project)
+    folder, as_of, overrides = Project.at(project), as_day(as_of), as_document(overrides)
     with head_start(), tempfile.TemporaryDirectory() as scratch:
         with collector_paused():
             from reserving.readers import write_frame
@@ -261,7 +264,7 @@ def _request(
                 "files": files or None,
                 "as_of": day.isoformat() if day else None,
                 "config": str(config) if config else None,
-                "overrides": dict(overrides) if overrides else None,
+                "overrides": overrides or None,
             }
 
 

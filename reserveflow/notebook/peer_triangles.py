@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.errors import UsageError
+from reserving.core.findings import combine, findings
 from reserving.readers.values.vocabulary import AMOUNTS, role_of
 
 _MONTHS = {"Y": 12, "S": 6, "Q": 3, "M": 1}
+_CUMULATIVE = ("paid", "reported", "incurred", "carried", "value")
+"""Losses to date, which seldom go back to zero."""
 
 
 def is_peer_triangle(item: object) -> bool:
@@ -25,8 +28,10 @@ def has_unnamed_amounts(triangle: Any) -> bool:
     return len(triangle.columns) == 1 and role_of(str(triangle.columns[0])) not in AMOUNTS
 
 
-def as_long_table(triangle: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Its cells as a long table, and the `[data]` settings that say what it knows of itself."""
+def as_long_table(triangle: Any) -> tuple[pd.DataFrame, dict[str, Any], pd.DataFrame]:
+    """Its cells as a long table, the `[data]` settings that say what it knows of itself, and the
+    findings on what had to be assumed.
+    """
     if triangle.is_pattern or triangle.is_ultimate:
         raise UsageError(
             "This Triangle holds development factors or ultimates. Give the triangle of losses "
@@ -42,7 +47,9 @@ def as_long_table(triangle: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
     origins = pd.DatetimeIndex(triangle.odims).to_numpy().astype("datetime64[M]")
     months = origins[:, None] + np.asarray(triangle.ddims, dtype=int) - 1
     known = months <= np.datetime64(triangle.valuation_date, "M")
-    values = _with_zeros(values, known)
+    headings = ["value"] if has_unnamed_amounts(triangle) else list(map(str, triangle.columns))
+    roles = [role_of(heading) for heading in headings]
+    values = _with_zeros(np.where(known, values, np.nan), months, roles)
     segment, origin, age = np.nonzero(np.isfinite(values).any(axis=1) & known)
 
     labels = triangle.index.iloc[segment].reset_index(drop=True)
@@ -51,24 +58,55 @@ def as_long_table(triangle: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
         origin=origins[origin].astype("datetime64[s]"),
         valuation_date=(months[origin, age] + 1).astype("datetime64[s]") - np.timedelta64(1, "D"),
     )
-    headings = ["value"] if has_unnamed_amounts(triangle) else map(str, triangle.columns)
     for column, heading in enumerate(headings):
         table[heading] = values[segment, column, origin, age]
     settings: dict[str, Any] = {"cumulative": True, "origin_months": _MONTHS[triangle.origin_grain]}
     if len(labels.columns):
         settings["columns"] = {"segment": [str(name) for name in labels]}
-    return table, settings
+    notes = (
+        _falls_to_zero(table, list(labels), heading)
+        for heading, role in zip(headings, roles, strict=True)
+        if role in _CUMULATIVE
+    )
+    return table, settings, combine(notes)
 
 
-def _with_zeros(values: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """That package stores zero as NaN. A blank is taken as zero where the same segment and column
-    has an amount at the same valuation date for another origin, and as missing otherwise.
+def _with_zeros(values: np.ndarray, months: np.ndarray, roles: list[str | None]) -> np.ndarray:
+    """That package stores zero as a blank. This puts back the zeros that the other cells imply.
+
+    `values` are by segment, column, origin and age, and `months` has each cell's valuation date.
     """
-    given = np.isfinite(values) & known
-    diagonal = known.sum(axis=1)[:, None] - np.arange(known.shape[1])
-    filled = values.copy()
-    for back in np.unique(diagonal[known]):
-        on_diagonal = known & (diagonal == back)
-        valued = (given & on_diagonal).any(axis=(2, 3), keepdims=True)
-        filled[valued & on_diagonal & ~given] = 0.0
-    return filled
+    given = np.isfinite(values)
+    is_bulk, is_cumulative = (
+        np.array([role in wanted for role in roles])[:, None, None]
+        for wanted in (("bulk",), _CUMULATIVE)
+    )
+    is_nil_bulk = is_bulk & ~given.any(axis=(0, 2, 3))[:, None, None]
+    has_begun = np.zeros((*values.shape[:2], 1, 1), bool) | is_bulk
+    is_valued = np.zeros_like(given)
+    for month in np.unique(months):
+        on_diagonal = months == month
+        own = (given & on_diagonal).any(axis=(2, 3), keepdims=True)
+        has_begun |= own
+        in_segment, in_column = own.any(axis=1, keepdims=True), own.any(axis=0) | is_nil_bulk
+        is_valued |= on_diagonal & has_begun & in_segment & in_column
+    has_earlier = np.logical_or.accumulate(given, axis=-1)
+    has_later = np.logical_or.accumulate(given[..., ::-1], axis=-1)[..., ::-1]
+    is_hole = has_earlier & has_later & is_cumulative
+    return np.where(is_valued & ~given & ~is_hole, 0.0, values)
+
+
+def _falls_to_zero(table: pd.DataFrame, keys: list[str], heading: str) -> pd.DataFrame:
+    """A warning of the origins whose amounts end in blanks, which may be gaps and not zeros."""
+    amounts = table.groupby([*keys, "origin"], dropna=False)[heading]
+    fallen = amounts.last().eq(0) & (amounts.max().ne(0) | amounts.min().ne(0))
+    if not fallen.any():
+        return combine([])
+    *labels, origin = fallen[fallen].index.to_frame().iloc[0]
+    example = " ".join([*map(str, labels), f"{origin:%Y-%m}"])
+    text = (
+        f"The Triangle's {heading} ends in blanks after an amount for {fallen.sum():,} of its "
+        f"origins, such as {example}. They are taken as zero, which that package stores as a "
+        "blank. If they are missing, give the data as a DataFrame."
+    )
+    return findings("blank_taken_as_zero", "warning", text)

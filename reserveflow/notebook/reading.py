@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from expectations import reconciliations
+from reserveflow.arguments import as_document
 from reserveflow.notebook.peer_triangles import as_long_table, has_unnamed_amounts, is_peer_triangle
 from reserving.assumptions import Assumptions
 from reserving.assumptions.csv_tables import with_csv_tables
@@ -34,6 +36,10 @@ from warehouse.store.project import Project
 NOT_CHECKED = (
     "The pipeline's checks of the data and of the results were not run, and nothing was "
     "published. Use reserveflow.run for a figure that will be booked."
+)
+_OF_READING = (
+    *("conflict", "duplicate"),
+    *("movements_missing", "movements_overlap", "movements_start_late"),
 )
 
 
@@ -59,7 +65,7 @@ def from_databases(
 ) -> tuple[Any, ...]:
     """The rows of each database source. A file's queries need consent in that file's folder."""
     if isinstance(config, str | Path):
-        given = (overrides or {}).get("sources", {})
+        given = as_document(overrides).get("sources", {})
         sources = assumptions.document.get("sources", {})
         from_file = {name: own for name, own in sources.items() if own != given.get(name)}
         folder = Project(Path(config).absolute().parent)
@@ -69,12 +75,13 @@ def from_databases(
 
 def with_tables(assumptions: Mapping[str, Any] | None) -> dict[str, Any]:
     """Assumptions given in Python, with any CSV tables that they name in the working folder."""
-    return with_csv_tables(assumptions or {}, Path.cwd())[0]
+    return with_csv_tables(as_document(assumptions), Path.cwd())[0]
 
 
 def methods_from(functions: Sequence[Callable[..., Any]]) -> dict[str, Method]:
     """The built-in methods, those of installed packages, and these."""
-    given = [f if isinstance(f, OwnMethod) else method(f) for f in functions]
+    listed = [functions] if callable(functions) else functions
+    given = [f if isinstance(f, OwnMethod) else method(f) for f in listed]
     return with_own_methods([*(one.method for one in installed_methods()), *given])
 
 
@@ -99,7 +106,8 @@ def _read_cells(
         for number, item in enumerate(items, 1):
             name = f"dataframe-{number}.parquet"
             if is_peer_triangle(item):
-                table, by_file[name] = as_long_table(item)
+                table, by_file[name], assumed = as_long_table(item)
+                notes.append(assumed)
                 if has_unnamed_amounts(item) and not assumptions.shared.data.measure:
                     by_file[name]["measure"] = "paid"
                     notes.append(_taken_as_paid(item.columns[0]))
@@ -119,9 +127,29 @@ def _read_cells(
             document = merge({"data": {"files": by_file}}, assumptions.document)
             assumptions = Assumptions(document, assumptions.name)
         cells = ingest(named(expand(paths)), day, assumptions)
-    found = combine([*notes, cells.tables["findings"]])
+    found = combine([*notes, cells.tables["findings"], *_doubts(cells.value, assumptions)])
     refuse_if_critical(found)
     return Result(cells.value, {**cells.tables, "findings": found})
+
+
+def _doubts(cells: Cells, assumptions: Assumptions) -> Iterator[pd.DataFrame]:
+    """Where reading had to choose between two rows, or found movements that do not join up.
+
+    The pipeline leaves these to its checks. Here nothing else would tell of the amounts left out.
+    """
+    if not cells.extras.keys() & {"overlaps", "incremental_gaps"}:
+        return
+    for rows, rules in reconciliations.checks(cells, assumptions.at(cells.valuation_date)):
+        for rule in rules:
+            if rule.name in _OF_READING and len(rows):
+                failing = rows[rows[rule.expectations[0]["kwargs"]["column"]]]
+                yield findings(
+                    rule.name,
+                    "critical" if rule.name == "conflict" else "warning",
+                    [rule.message.format_map(row) for row in failing.to_dict("records")],
+                    failing["segment"],
+                    failing["file"] + ", row " + failing["row"].astype("Int64").astype("str"),
+                )
 
 
 def _taken_as_paid(column: str) -> pd.DataFrame:

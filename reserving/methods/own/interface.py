@@ -116,6 +116,11 @@ def method(
     """
 
     def declare(function: Function) -> OwnMethod:
-        return OwnMethod(function, name or function.__name__, measure)
+        if not callable(function):
+            raise UsageError(
+                f"A method is a function, not {function!r}. To name one, write "
+                '@method(name="my_ladder").'
+            )
+        return OwnMethod(function, name or getattr(function, "__name__", ""), measure)
 
     return declare(function) if function else declare

@@ -111,16 +111,17 @@ def _by_origin(own: OwnMethod, answer: Any, origins: pd.Index, segment: str) -> 
         answer = pd.Series(answer)
     got = f"a {type(answer).__name__}"
     try:
-        if isinstance(answer, pd.Series) and not isinstance(answer.index, pd.RangeIndex):
+        # pandas also keeps years as a RangeIndex, so only 0, 1, 2... counts as having no labels.
+        if isinstance(answer, pd.Series) and not answer.index.equals(pd.RangeIndex(len(answer))):
             answer = answer.rename(index=str)
             if len(unknown := answer.index.difference(origins)):
                 got = f"an ultimate for {unknown[0]!r}"
                 raise ValueError
             answer = answer.reindex(origins)
-        values = np.asarray(answer, dtype=float)
+        values = np.ma.filled(np.asanyarray(answer, dtype=float), np.nan)
         if values.shape == (len(origins),):
             return np.where(np.isfinite(values), values, np.nan)
-        got = f"{values.size:,} numbers" if values.ndim else "one number"
+        got = {0: "one number", 1: f"{values.size:,} numbers"}.get(values.ndim, "a table")
     except (TypeError, ValueError):
         pass
     raise UsageError(

@@ -167,6 +167,56 @@ def test_a_chainladder_triangle_gives_its_reserve_and_says_what_was_assumed(cl):
         estimate(raa.link_ratio)
 
 
+def test_a_hole_in_a_chainladder_triangle_is_missing_and_blanks_at_the_end_are_zero(cl):
+    raa = cl.load_sample("raa").copy()
+    raa.values[0, 0, 2, 3] = np.nan
+    done = estimate(raa, config=PLAIN)
+    assert done.reserves["unpaid"].sum() == pytest.approx(cl.Chainladder().fit(raa).ibnr_.sum())
+    raa.values[0, 0, 4, 4:] = np.nan
+    done = estimate(raa, config=PLAIN)
+    assert done.triangle().loc["1985", 72] == 0 and "such as 1985-01" in repr(done)
+
+
+def test_zeros_that_a_chainladder_triangle_has_dropped_are_put_back(cl):
+    """B holds no bulk reserve, and all of its paid losses are recovered in the last year."""
+    cells = pd.DataFrame(
+        {
+            "company": [*"AAABBB"],
+            "origin": ["2022", "2022", "2023"] * 2,
+            "valued": ["2022-12-31", "2023-12-31", "2023-12-31"] * 2,
+            "CumPaidLoss": [10, 20, 12, 6, 0, 0],
+            "IncurLoss": [30, 31, 33, 8, 9, 7],
+            "BulkLoss": [5, 0, 6, 0, 0, 0],
+        }
+    )
+    triangle = cl.Triangle(
+        cells, "origin", "valued", list(cells.columns[3:]), ["company"], cumulative=True
+    )
+    reserves = estimate(triangle, config=PLAIN).reserves
+    assert reserves["paid"].tolist() == [20, 12, 0, 0]
+    assert reserves["reported"].tolist() == [31, 27, 9, 7]
+    assert estimate(triangle.iloc[1], config=PLAIN).reserves["reported"].tolist() == [9, 7]
+
+
+def test_two_amounts_for_one_cell_are_refused_and_a_repeat_is_told():
+    one = long_table(paid=PAID)
+    with pytest.raises(reserveflow.DataRefused, match="paid is 200 here and 100 in"):
+        estimate(pd.concat([one, one.assign(paid=2 * one["paid"])], ignore_index=True))
+    twice = estimate(pd.concat([one, one], ignore_index=True), config=PLAIN)
+    assert twice.reserves["paid"].sum() == 485 and "was counted once" in repr(twice)
+
+
+def test_arguments_may_be_the_values_of_numpy_and_pandas():
+    data = long_table(paid=PAID)
+    for as_of in (2002, pd.Period("2002Q4"), np.datetime64("2002-12-31T00:00")):
+        assert str(estimate(data, as_of=as_of).valuation_date) == "2002-12-31"
+    factors = {"paid": pd.Series({12: 2.0, 24: np.float32(1.25)})}
+    changed = estimate(data, config=PLAIN).what_if(development={"factors": factors})
+    assert changed.reserves["ultimate"].tolist() == pytest.approx([165, 225, 350])
+    with pytest.raises(UsageError, match="Nest dictionaries"):
+        estimate(data, overrides="tail.paid=1.1")
+
+
 @pytest.mark.flow
 def test_the_example_notebook_runs(tmp_path, monkeypatch):
     import nbclient

@@ -88,6 +88,8 @@ def test_movement_is_experience_and_then_method():
         [1.0, 2.0, 3.0],
         pd.Series({"2003": 3, "2001": 1, "2002": 2}),
         {2002: 2, 2001: 1, 2003: 3},
+        {2003: 3, 2002: 2, 2001: 1},
+        pd.Series([3, 2, 1], range(2003, 2000, -1)),
         pd.Series([1, 2, 3]),
     ],
 )
@@ -98,7 +100,15 @@ def test_ultimates_go_by_label_or_else_in_order(answer):
 
 @pytest.mark.parametrize(
     ("answer", "told"),
-    [(5.0, "one number"), ([1, 2], "2 numbers"), ("many", "a str"), ({"1999": 1}, "for '1999'")],
+    [
+        (5.0, "one number"),
+        ([1, 2], "2 numbers"),
+        ("many", "a str"),
+        ({"1999": 1}, "for '1999'"),
+        ({1991: 1, 1992: 2, 1993: 3}, "for '1991'"),
+        (pd.Series([1, 2, 3])[::-1], "for '0'"),
+        (pd.DataFrame({"ultimate": [1, 2, 3]}), "a table"),
+    ],
 )
 def test_a_wrong_answer_is_refused(answer, told):
     with pytest.raises(
