@@ -11,7 +11,7 @@ from reserving.assumptions.sections.close.treaties import Treaty
 from reserving.close.booking.rows import CLASS, group_numbers, loss_order, origin_months
 from reserving.core.arrays import Floats, Ints, Names, divide, finite
 from reserving.core.errors import UsageError
-from reserving.core.periods import month_start, origin_label
+from reserving.core.periods import month_start, origin_label, parse_period
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,10 @@ def stop_loss(
             "only. Give each currency's classes their own treaty."
         )
     keys = [currency, classes * (not treaty.across_classes)]
-    keys.append((subject.origin - subject.origin.min()) * (not treaty.across_origins))
+    # Quarterly and monthly origins are added up to the treaty's years.
+    start = parse_period(treaty.from_origin)[0] if treaty.from_origin else 0
+    years = (subject.origin - start) // 12
+    keys.append((years - years.min()) * (not treaty.across_origins))
     joined = np.ravel_multi_index(keys, [key.max() + 1 for key in keys])
     group = np.unique(joined, return_inverse=True)[1]
     attachment: float | Floats = treaty.attachment or 0.0

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -89,3 +90,16 @@ def test_net_as_a_stated_ratio_to_gross():
     done = close(GROSS, reinsurance={"net_ratio": {"2023": 0.9, "2024": 0.5}})
     assert totals(done)[2] == approx(100 + 270 + 300)
     assert warnings(done) == {"reinsurance_incomplete"}
+
+
+@pytest.mark.parametrize(("first", "ceded"), [({}, 400), ({"from_origin": "2023Q3"}, 200)])
+def test_a_stop_loss_adds_quarterly_origins_up_to_the_treatys_years(first, ceded):
+    """Each quarter costs 250, so a year is 200 above the attachment, and half of one is below."""
+    quarters = pd.period_range("2023Q1", "2024Q4", freq="Q")
+    book = pd.DataFrame(
+        {"origin": str(origin), "valuation_date": day.end_time.date(), "gross paid": 250.0}
+        for origin in quarters
+        for day in quarters[quarters >= origin]
+    )
+    done = close(book, treaties=[stop_loss(attachment=800, **first)])
+    assert totals(done, "ultimate") == approx([2000, ceded, 2000 - ceded])

@@ -52,7 +52,7 @@ class Treaty(Section):
     limit_ratio: Positive | None = None
     """A stop loss's limit as a ratio to premium, in place of `limit`."""
     across_origins: bool = False
-    """Whether a stop loss applies to its origins together. By default it applies to each."""
+    """Whether a stop loss applies to all its years together. By default it applies to each."""
     across_classes: bool = False
     """Whether a stop loss applies to its classes together. By default it applies to each."""
     applies_to: Literal["gross", "net"] = "gross"
