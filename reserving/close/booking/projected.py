@@ -44,7 +44,7 @@ class Projected:
 
     `sources` has a row for each origin of each segment, in the order of the selections: `segment`,
     the `row` that it belongs to, its `reinsurance` (a position in `BASES`), its `unpaid` and
-    `carried` reserves, `premium`, `gross_weight` and `net_weight`.
+    `carried` reserves, `premium`, whether it `holds_no_case`, `gross_weight` and `net_weight`.
 
     `given` is shaped (row, basis, level): the triangles' own amounts, with salvage negative. `has`
     says which of the three a row has a triangle for, and `derived` names the one that it works out.
@@ -72,7 +72,9 @@ def project_rows(
     keys = (triangle_sets[segment] << 20) + months - months.min()
     distinct, row = np.unique(keys, return_inverse=True)
 
-    values = estimates[list(LEVELS)].to_numpy()
+    values = estimates[list(LEVELS)].to_numpy(copy=True)
+    no_case = _holds_no_case(segments, triangle_sets, segment, values)
+    values[no_case, 1] = values[no_case, 0]
     sign = _signs(segments, segment, values)[segment]
     given = np.full((len(distinct), len(BASES), len(LEVELS)), np.nan)
     given[row, basis] = values * sign[:, None]
@@ -108,6 +110,7 @@ def project_rows(
     sources = estimates[["segment", "unpaid", "carried", "premium"]].assign(
         row=row,
         reinsurance=basis,
+        holds_no_case=no_case,
         gross_weight=in_gross[row, basis] * sign + 0.0,
         net_weight=in_net[row, basis] * sign + 0.0,
     )
@@ -151,6 +154,16 @@ def _outside_layers(sources: pd.DataFrame, months: Ints, assumptions: Assumption
             named = classes.named_by(treaty.reserving_class)
             built, covered = built | named, covered | (named & treaty.covers_origins(months))
     return built & ~covered
+
+
+def _holds_no_case(segments: pd.DataFrame, sets: Ints, segment: Ints, values: Floats) -> Bools:
+    """The origins of ALAE or salvage that is known only as paid, in a book with reported losses.
+
+    No case reserves are set on it, so all that is unpaid of it is IBNR.
+    """
+    is_reported = np.bincount(sets[segment], np.isfinite(values[:, 1]), len(segments)) > 0
+    is_paid_only = is_of_family(segments["component"], "alae", "salvage") & ~is_reported[sets]
+    return np.asarray(is_paid_only[segment] & is_reported.any())
 
 
 def _signs(segments: pd.DataFrame, segment: Ints, values: Floats) -> Floats:

@@ -14,7 +14,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from reserving.close.booking.rows import is_of_family, origin_months
+from reserving.close.booking.rows import origin_months
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, Ints, finite
 from reserving.core.periods import month_number
@@ -85,11 +85,7 @@ class _Grid:
     def amounts(self, rows: pd.DataFrame, basis: str, rates: Floats) -> Amounts:
         names = ("paid", "case", "ultimate", "unpaid", "ibnr")
         values = rows[[f"{basis}_{name}" for name in names]].to_numpy(dtype=float) * rates[:, None]
-        paid, case, _, unpaid, ibnr = values.T
-        # ALAE or salvage with no reported triangle has no case reserves.
-        no_case = np.isnan(case) & is_of_family(rows["component"], "alae", "salvage")
-        case[no_case], ibnr[no_case] = 0 * paid[no_case], unpaid[no_case]
-        ulae, margin = is_ulae(rows), is_margin(rows)
+        unpaid, ulae, margin = values[:, names.index("unpaid")], is_ulae(rows), is_margin(rows)
         claims = np.where((ulae | margin)[:, None], 0.0, values)
         apart = [np.where(mask, unpaid, 0.0) for mask in (ulae, margin)]
         return Amounts(*np.moveaxis(self.total(rows, np.column_stack([claims, *apart])), -1, 0))

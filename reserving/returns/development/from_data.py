@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from reserving.close.booking.projected import project_rows
-from reserving.close.booking.rows import amounts, columns, is_of_family, origin_months
+from reserving.close.booking.rows import amounts, columns, origin_months
 from reserving.close.booking.treaties import cede
 from reserving.close.sums import sum_by
-from reserving.core.arrays import Floats, Ints, finite
+from reserving.core.arrays import Floats, Ints
 from reserving.core.results import Tables
 from reserving.data.attributes import completed
 from reserving.returns.booked import GROSS_AND_NET, Booked
@@ -25,10 +25,8 @@ def levels_at(booked: Booked, months: Ints) -> dict[str, Floats]:
     """
     sources, count = booked.ledger.sources, int((booked.rows["kind"] == "projection").sum())
     values = np.stack([_cells(booked, measure, months) for measure in _MEASURES], axis=-1)
-    # ALAE or salvage with no reported triangle has no case reserves.
-    rows = booked.rows.iloc[sources["row"]]
-    no_case = is_of_family(rows["component"], "alae", "salvage")[:, None]
-    values[..., 1] = np.where(no_case, finite(values[..., 1], values[..., 0]), values[..., 1])
+    no_case = sources["holds_no_case"].to_numpy()
+    values[no_case, :, 1] = values[no_case, :, 0]
 
     projected = None
     if any(treaty.kind == "stop_loss" for treaty in booked.assumptions.shared.treaties):

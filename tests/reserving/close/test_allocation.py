@@ -2,7 +2,15 @@ import pytest
 from pytest import approx
 
 from tests.helpers import rows
-from tests.reserving.close.books import adjustment, close, quota_share, triangle, views
+from tests.reserving.close.books import (
+    adjustment,
+    close,
+    quota_share,
+    totals,
+    triangle,
+    views,
+    warnings,
+)
 
 
 def states(premium=(100.0, 300.0), **labels):
@@ -39,5 +47,14 @@ def test_what_has_no_units_of_its_own_follows_its_class():
         ulae={"ratio": 0.1},
         adjustments=[adjustment(gross=200)],
     )
-    totals = rows(found, unit="CA").groupby("component")["net_ibnr"].sum().to_dict()
-    assert totals == approx({"loss": 100, "salvage": -100, "Hail": 50, "ulae": 22.5})
+    shared = rows(found, unit="CA").groupby("component")["net_ibnr"].sum().to_dict()
+    assert shared == approx({"loss": 100, "salvage": -100, "Hail": 50, "ulae": 22.5})
+
+
+def test_all_that_is_unpaid_of_paid_only_salvage_is_ibnr_and_is_allocated():
+    salvage = triangle(ultimate=100, component="salvage", state="CA").drop(columns="reported")
+    done = close(*states(), salvage, allocation={"by": ["state"]})
+    assert totals(done, "case", component="salvage") == [0, 0, 0]
+    assert totals(done, "ibnr") == approx([300, 0, 300])
+    assert views(done)["allocations"]["net_ibnr"].sum() == approx(300)
+    assert warnings(done) == set()
