@@ -117,10 +117,9 @@ def _movement(tables: Mapping[str, pd.DataFrame]) -> Iterator[_Gaps]:
         ends = _difference(roll, f"{basis}_closing", ledger, f"{basis}_unpaid", ["reserving_class"])
         yield f"the {basis} roll-forward closes at the reserve", *ends
         if drivers is not None:
-            # A row that left the data, or whose reserve is unknown at one end, has no incurred.
-            left_out = (
-                opening.isna() | closing.isna() | ((closing == 0) & (paid == 0) & (incurred == 0))
-            )
+            # A row that left or joined the data, or is unknown at one end, has no incurred.
+            is_moved = (opening * closing == 0) & (paid == 0) & (incurred == 0)
+            left_out = opening.isna() | closing.isna() | is_moved
             whole = roll.assign(incurred=incurred.mask(left_out, np.inf))
             others = drivers[drivers["driver"] != "exchange"]
             keys, gaps = _difference(others, basis, whole, "incurred", KEY)

@@ -19,6 +19,7 @@ _NO_CAPITAL = (
     "There is no capital, and so no risk margin. Give the class a segment in "
     "[solvency_ii.segments], or state solvency_ii.capital."
 )
+_NO_VOLUME = "There is no risk margin: another class of its segment has an unknown reserve."
 _NO_RUN_OFF = 'There is no risk margin: solvency_ii.run_off = "runoff_risk" needs a Mack range.'
 
 
@@ -48,9 +49,13 @@ def solvency_ii(booked: Booked, history: History, risk: ReserveRisk) -> None:
     cost.publish(booked, settings, NAME)
 
     no_capital = np.isnan(capital) & np.isfinite(best)
-    no_run_off = np.isnan(cost.total) & np.isfinite(capital)
-    booked.warn("no_risk_margin", _NO_CAPITAL, no_capital)
-    booked.warn("no_risk_margin", _NO_RUN_OFF, no_run_off)
+    no_margin = (
+        (no_capital & (segments.number == 0), _NO_CAPITAL),
+        (no_capital & (segments.number > 0), _NO_VOLUME),
+        (np.isnan(cost.total) & np.isfinite(capital), _NO_RUN_OFF),
+    )
+    for where, why in no_margin:
+        booked.warn("no_risk_margin", why, where)
     estimate = ~is_margin(booked.rows)
     booked.tables.add(
         "solvency_ii",
@@ -72,8 +77,7 @@ def solvency_ii(booked: Booked, history: History, risk: ReserveRisk) -> None:
             reason=reasons(
                 (np.isnan(best), NO_PAID),
                 (np.isnan(gross) & np.isfinite(best), NO_GROSS),
-                (no_capital, _NO_CAPITAL),
-                (no_run_off, _NO_RUN_OFF),
+                *no_margin,
                 (np.isnan(deviations[classes]), "No own deviation: that needs a Mack range."),
             ),
         ),

@@ -35,17 +35,15 @@ def _missing_triangles(
 ) -> Iterator[pd.DataFrame]:
     has, class_has = projected.has, projected.class_has
     alone = has & (has.sum(axis=1, keepdims=True) == 1)
-    text = (
-        "{} has gross losses but no net ones, so the ledger cedes nothing there. Add its net row."
-    )
+    text = "There are gross losses for {} but no net ones, so nothing is ceded there. Add them."
     lacks_net = alone[:, GROSS] & class_has[:, NET] & ~by_treaty
     yield flag(rows, lacks_net, "reinsurance_incomplete", "warning", text, unpaid(rows, "gross"))
-    text = "{} has net losses but no gross ones, so the gross reserve leaves it out."
+    text = "There are net losses for {} but no gross ones, so the gross reserve leaves them out."
     lacks_gross = alone[:, NET] & class_has[:, GROSS]
     yield flag(rows, lacks_gross, "reinsurance_incomplete", "warning", text, unpaid(rows, "net"))
     text = (
-        "{} has ceded losses but no gross or net ones, so the booked reserve leaves it out. Add "
-        "its gross or its net triangle."
+        "There are ceded losses for {} but no gross or net ones, so the booked reserve leaves them "
+        "out. Add the gross or the net triangle."
     )
     yield flag(
         rows, alone[:, CEDED], "reinsurance_incomplete", "warning", text, unpaid(rows, "ceded")

@@ -121,8 +121,8 @@ def _caveats(rows: pd.DataFrame, losses: Floats, has_gross: Bools) -> Iterator[p
     yield findings("ulae_on_net", "info", text, on_net)
     paid, reported = np.isfinite(losses[:, :2]).T
     text = (
-        "{} has no reported losses, so ULAE treats all its unpaid losses as IBNR, and may be high."
+        "With no reported losses for {}, ULAE treats all that is unpaid as IBNR, and may be high."
     )
     yield flag(rows, paid & ~reported, "ulae_incomplete", "warning", text)
-    text = "{} has no paid losses, so ULAE holds nothing for its case reserves, and is too low."
+    text = "With no paid losses for {}, ULAE holds nothing for case reserves, and is too low."
     yield flag(rows, reported & ~paid, "ulae_incomplete", "warning", text)

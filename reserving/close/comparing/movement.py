@@ -15,12 +15,14 @@ each have a driver of their own.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from reserving.close.booking.rows import BASES, KEY, group_numbers
 from reserving.close.comparing.published import Published, typed
+from reserving.close.comparing.transfers import transfers
 from reserving.core.arrays import Bools, Floats, Ints, finite
 from reserving.movement.drivers import DRIVERS
 
@@ -29,13 +31,16 @@ _ROUNDING = 1e-11
 
 
 def compare_ledgers(
-    before: Published, after: Published, movements: pd.DataFrame
+    before: Published, after: Published, movements: pd.DataFrame, opened: date | None = None
 ) -> dict[str, pd.DataFrame]:
-    """`ledger_movements` and `ledger_roll_forward`. `movements` has the segments' drivers."""
+    """`ledger_movements` and `ledger_roll_forward`. `movements` has the segments' drivers.
+
+    `opened` is the date of `before`, if that is an earlier valuation.
+    """
     pair = _Pair.of(before, after)
     return {
         "ledger_movements": _drivers(pair, movements),
-        "ledger_roll_forward": _roll_forward(pair),
+        "ledger_roll_forward": _roll_forward(pair, opened),
     }
 
 
@@ -169,13 +174,13 @@ def _segment_drivers(
     return first["row"].to_numpy(), first["driver"].to_numpy(dtype=object), amounts, followed
 
 
-def _roll_forward(pair: _Pair) -> pd.DataFrame:
+def _roll_forward(pair: _Pair, opened: date | None) -> pd.DataFrame:
     before, after, rate_change = pair.before, pair.after, pair.rate_change[:, None]
     opening, closing = before.amounts("unpaid"), after.amounts("unpaid")
     restated = opening * rate_change
-    dropped = ((pair.keys["kind"] == "projection") & ~after.present).to_numpy()[:, None]
-    # A reserve that leaves the data, or that only one valuation knows, is not run off.
-    transferred = dropped | np.isnan(opening + closing)
+    moved = transfers(pair.keys, before.present, after.present, opened)[:, None]
+    # A reserve that leaves or joins the data, or that only one valuation knows, is not run off.
+    transferred = moved | np.isnan(opening + closing)
     was, still = before.present[:, None], after.present[:, None]
     unknown = np.where((was & np.isfinite(opening)) | (still & np.isfinite(closing)), 0.0, np.nan)
 

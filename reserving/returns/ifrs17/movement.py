@@ -9,6 +9,7 @@ import pandas as pd
 
 from reserving.close.booking.rows import CLASS, KEY, group_numbers, origin_months
 from reserving.close.comparing.published import typed
+from reserving.close.comparing.transfers import transfers
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, finite
 from reserving.core.periods import month_number
@@ -100,27 +101,12 @@ class _Pair:
         self.class_of = group_numbers(keys, CLASS)
         self.classes = keys[CLASS].iloc[np.unique(self.class_of, return_index=True)[1]]
         self.rate_changes = stored.rate_changes(booked)
-        opened = month_number(stored.valuation.valuation_date)
-        self.is_current = calendar.year_of(origin_months(keys)) >= calendar.year_of(opened + 1)
+        opened = stored.valuation.valuation_date
+        current_year = calendar.year_of(month_number(opened) + 1)
+        self.is_current = calendar.year_of(origin_months(keys)) >= current_year
         self.is_ulae = (keys["kind"] == "ulae").to_numpy()
-        self.is_transferred = self._transfers(keys, opened)
-
-    def _transfers(self, keys: pd.DataFrame, opened: int) -> Bools:
-        """The rows that left the data, and those of a triangle that came with its earlier years.
-
-        Adjustments and ULAE are transferred only with the whole of their class.
-        """
         was, now = (np.bincount(own, minlength=self.size) > 0 for own in (self.old, self.new))
-        is_projected = (keys["kind"] == "projection").to_numpy()
-        series = np.where(is_projected, group_numbers(keys, [*CLASS, "component"]), -1)
-
-        def any_beside(marked: Bools) -> Bools:
-            """Whether any row of the same triangle, or else of the same class, is marked."""
-            of_class = np.isin(self.class_of, self.class_of[marked])
-            return np.where(is_projected, np.isin(series, series[marked]), of_class)
-
-        arrived = ~any_beside(was) & any_beside(~self.is_current) & (origin_months(keys) <= opened)
-        return arrived | (~now & (is_projected | ~any_beside(now)))
+        self.is_transferred = transfers(keys, was, now, opened)
 
     def present_values(self, basis: str, opening: Opening, closing: Liability) -> Floats:
         """The items of the present value, shaped (class, item)."""

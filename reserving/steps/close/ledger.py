@@ -45,7 +45,7 @@ def ledger_movement(
     tables, since = Tables(), pd.Timestamp(prior.valuation_date)
     after = Published(ledger.table, ledger.source_table)
     before = published.restated(after, assumptions.shared.currency, prior.valuation_date)
-    for name, frame in compare_ledgers(before, after, movement).items():
+    for name, frame in compare_ledgers(before, after, movement, prior.valuation_date).items():
         tables.add(name, frame.assign(prior_valuation_date=since))
     tables.add("findings", *_released(before.ledger, ledger.table))
     tables.add("findings", _other_currency(published, before, after))

@@ -73,6 +73,27 @@ def test_a_class_and_its_currency_can_leave():
     assert views(done)["ledger_roll_forward"]["net_transferred"].sum() == approx(2000)
 
 
+def rolled(done, name):
+    roll = views(done)["ledger_roll_forward"].query(f"reserving_class == '{name}'")
+    steps = ("opening", "incurred", "paid", "transferred", "closing")
+    return [roll[f"net_{step}"].sum() for step in steps]
+
+
+def test_a_class_that_joins_or_leaves_is_transferred_with_its_ulae_and_without_its_past():
+    """Each holds ULAE of 70. Of Pet's, 45 is on 2024, which is new business."""
+    ulae = {"ratio": 0.1}
+    prior = close(GROSS, triangle("Home"), as_of="2023Q4", ulae=ulae)
+    done = close(GROSS, triangle("Pet"), prior=prior, ulae=ulae)
+    assert rolled(done, "Home") == approx([1070, 0, 0, 1070, 0])
+    assert rolled(done, "Pet") == approx([0, 1045, 400, -425, 1070])
+
+
+def test_a_first_large_loss_on_an_old_year_is_incurred():
+    large = triangle(component="large", years=[2022])
+    done = close(GROSS, large[2:], prior=close(GROSS, as_of="2023Q4"))
+    assert rolled(done, "Motor") == approx([1000, 1900, 1900, 0, 1000])
+
+
 def test_a_new_reporting_currency_is_flagged():
     home, rates = triangle(currency="EUR"), {"reporting": "USD", "rates": {"2024Q4": {"EUR": 2}}}
     done = close(home, prior=close(home, as_of="2023Q4"), currency=rates)
