@@ -75,11 +75,14 @@ def _check_warehouse(project: Project, rebuild: bool) -> list[str]:
         tables = audit_warehouse(project)
     except ReserveFlowError as error:
         return [str(error)]
+    if tables is None:
+        say("The warehouse was not checked: another release wrote it, and it cannot be replaced.")
+        return []
     if tables:
         names = ", ".join(tables[:5]) + (" and more" if tables[5:] else "")
         return [
-            f"{project.database} differs from the store in {names}. It was changed, is behind, or "
-            "is from another release. `reserveflow verify --rebuild` makes it again."
+            f"{project.database} differs from the store in {names}. It was changed, or is "
+            "behind. `reserveflow verify --rebuild` makes it again."
         ]
     say("The warehouse holds what the store holds.")
     return []

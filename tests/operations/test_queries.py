@@ -1,6 +1,5 @@
 """`sql`, `connect` and the cookbook."""
 
-import re
 import subprocess
 import sys
 
@@ -9,6 +8,7 @@ import pandas as pd
 import pytest
 
 import reserveflow
+from tests.cookbook import check_queries
 from tests.paths import ROOT
 from warehouse.disk.files import file_hash
 
@@ -90,9 +90,4 @@ assert not {"prefect", "great_expectations"} & set(sys.modules)
 
 def test_every_query_in_the_cookbook_gives_rows(cli, governed):
     cli("approve", reason="Booked", project=governed)
-    page = (ROOT / "docs" / "cookbook.md").read_text(encoding="utf-8")
-    queries = re.findall(r"```sql\n(.*?)```", page, re.DOTALL)
-    assert len(queries) >= 10
-    for text in queries:
-        rows = pd.DataFrame(cli("sql", text, format="json", project=governed).json())
-        assert len(rows) and rows.notna().any().all(), text
+    check_queries(cli, governed, on_the_close=False)

@@ -1,12 +1,15 @@
 """The store's format: old stores open, migrations run in order, and newer stores are refused."""
 
+import errno
 import json
 import shutil
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from tests.operations.support import published, query
+from warehouse.database.set_aside import seal
 from warehouse.store import migrations
 from warehouse.store.project import Project
 
@@ -33,6 +36,42 @@ def test_a_store_of_each_format_opens_and_carries_on(cli, tmp_path, number, pack
     assert {name: drivers[name] for name in STAUDT} == pytest.approx(STAUDT, abs=1)
     assert "selection.origins.2014" in cli("diff", project=tmp_path).out
     assert "2015-12-31/v1 recomputed" in cli("verify", "2015Q4", project=tmp_path).out
+
+
+@pytest.fixture
+def with_an_older_warehouse(cli, tmp_path):
+    """The first format's store, with a warehouse that has another release's mark and no ledger."""
+    shutil.unpack_archive(FORMATS / "1.tar.xz", tmp_path, filter="data")
+    cli("verify", "--rebuild", project=tmp_path)
+    project = Project.at(tmp_path)
+    project.database.chmod(0o644)
+    with duckdb.connect(project.database) as database:
+        database.execute("DROP VIEW main.ledger; COMMENT ON TABLE record.runs IS 'older'")
+    seal(project, project.database)
+    return project
+
+
+@pytest.mark.flow
+def test_an_older_warehouse_gains_the_new_views_when_it_is_opened(cli, with_an_older_warehouse):
+    folder = with_an_older_warehouse.root
+    ended = cli("sql", "SELECT sum(net_ultimate) AS u FROM ledger", format="json", project=folder)
+    assert ended.json()[0]["u"] == pytest.approx(19_872, abs=1)
+    assert "holds what the store holds" in cli("verify", "--files-only", project=folder).out
+    assert not (folder / "set-aside").exists()
+
+
+@pytest.mark.flow
+def test_an_older_warehouse_that_cannot_be_replaced_still_answers_and_verifies(
+    cli, with_an_older_warehouse, monkeypatch
+):
+    def read_only(self):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(Project, "writing", read_only)
+    folder = with_an_older_warehouse.root
+    ended = cli("sql", "SELECT sum(ultimate) AS u FROM reserves", format="json", project=folder)
+    assert ended.json()[0]["u"] == pytest.approx(19_872, abs=1)
+    assert "was not checked" in cli("verify", "--files-only", project=folder).out
 
 
 def test_a_store_from_a_newer_release_is_refused(cli, tmp_path):

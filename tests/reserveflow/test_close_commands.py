@@ -5,6 +5,7 @@ import re
 import pytest
 from pytest import approx
 
+from tests.cookbook import check_queries
 from tests.paths import DATA
 
 RATES = "date,currency,rate\n2023-12-31,EUR,1.1\n2024-12-31,EUR,1.04\n"
@@ -40,6 +41,10 @@ def test_the_booked_reserve_is_published_and_can_be_worked_out_again(cli, projec
         (project / "rates.csv").write_text(RATES)
     home = 600 + 660 + 0.75 * (720 + 780 + 840) + 300 + 48.5
     assert moved == approx({"exchange": home * (1.2 - 1.04)})
+
+
+def test_the_cookbooks_queries_on_the_booked_reserve_give_rows(cli, project):
+    check_queries(cli, project, on_the_close=True)
 
 
 def test_what_if_tries_a_treaty_and_the_margin_absorbs_a_change_in_the_estimate(cli, project):

@@ -12,8 +12,10 @@ from typing import Any
 import duckdb
 
 from reserving.core.errors import ReserveFlowError
-from warehouse.database.query import connect, read_only
+from warehouse.database.connection import has_todays_schema, read_only
+from warehouse.database.query import connect
 from warehouse.database.refresh import build
+from warehouse.database.set_aside import is_as_published
 from warehouse.disk.files import text_hash
 from warehouse.schema.tables import backtest_tables, result_tables
 from warehouse.store.backtests import all_backtests
@@ -36,9 +38,14 @@ def audit_store(project: Project) -> tuple[int, list[str]]:
     return len(checks), list(dict.fromkeys(problems))
 
 
-def audit_warehouse(project: Project) -> list[str]:
-    """The tables of warehouse.duckdb whose rows are not those of one built from the store."""
+def audit_warehouse(project: Project) -> list[str] | None:
+    """The tables of warehouse.duckdb whose rows are not those of one built from the store.
+
+    None if it is as another release left it and cannot be made again, so cannot be compared.
+    """
     with tempfile.TemporaryDirectory() as folder, connect(project) as found:
+        if not has_todays_schema(found) and is_as_published(project):
+            return None
         build(project, Path(folder) / "expected.duckdb")
         with read_only(Path(folder) / "expected.duckdb") as expected:
             views = {

@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 
 from reserving.core.errors import ReserveFlowError
-from warehouse.database.query import SETTINGS
+from warehouse.database.connection import SETTINGS
 from warehouse.disk.files import hash_of, write_bytes
 from warehouse.disk.private import private_folder, user_folder
 from warehouse.schema.quoting import literal

@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from warehouse.database.connection import SETTINGS
 from warehouse.database.earlier_ledgers import add_earlier_ledger
-from warehouse.database.query import SETTINGS
 from warehouse.database.run_log import log_rows
 from warehouse.schema.quoting import literal
 from warehouse.schema.tables import (

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import atexit
 import contextlib
-import shutil
-import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
 from reserving.core.errors import ReserveFlowError, UsageError
-from warehouse.schema.quoting import literal
+from warehouse.database.connection import has_todays_schema, open_published
+from warehouse.database.refresh import refresh
+from warehouse.database.set_aside import is_as_published
+from warehouse.disk.notices import NOTICES
 from warehouse.store.project import Project
 from warehouse.store.versions import count_records
 
-SETTINGS = {"autoinstall_known_extensions": "false"}
 _SEALED = """
     SET autoload_known_extensions = false;
     SET temp_directory = '';
@@ -29,44 +27,20 @@ _SEALED = """
 """
 
 
-def write_ahead_log(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
-
-
 def connect(project: Project) -> duckdb.DuckDBPyConnection:
-    """A read-only connection to the warehouse as it is now. It never blocks a run."""
-    path = project.database
-    if not path.exists():
-        fix = "Use `reserveflow run` first, or give the project's folder with --project."
-        if any(project.store.glob("runs/*/run.json")):
-            fix = "`reserveflow verify --rebuild` makes it from the store."
-        raise UsageError(f"There is no warehouse in {project.root}. {fix}")
-    # A client that opened the file for writing may hold its lock, or have left a log that DuckDB
-    # would replay. A copy has neither.
-    if not write_ahead_log(path).exists():
-        with contextlib.suppress(duckdb.Error):
-            return read_only(path)
-    folder = tempfile.mkdtemp(prefix="reserveflow-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    try:
-        return read_only(shutil.copyfile(path, Path(folder) / path.name))
-    except duckdb.Error as error:
-        reason = str(error).replace(folder, str(project.root))
-        raise ReserveFlowError(
-            f"Cannot open {path}: {reason}\n`reserveflow verify --rebuild` makes it again."
-        ) from None
+    """A read-only connection to the warehouse. It never blocks a run.
 
-
-def read_only(path: Path) -> duckdb.DuckDBPyConnection:
-    # Attached, because DuckDB would hand a second connection the file that the first had opened.
-    database = duckdb.connect(config=dict(SETTINGS))
-    try:
-        database.execute(f"ATTACH {literal(path)} AS warehouse (TYPE duckdb, READ_ONLY)")
-        database.execute("USE warehouse; DETACH memory")
-    except duckdb.Error:
-        database.close()
-        raise
-    return database
+    A warehouse that another release left is first made again, with this release's views. If that
+    cannot be done, as in a read-only archive or during a run, it is opened as it stands.
+    """
+    database = open_published(project)
+    if has_todays_schema(database) or not is_as_published(project):
+        return database
+    database.close()
+    with contextlib.suppress(OSError, ReserveFlowError), project.writing():
+        NOTICES.info(f"Making {project.database.name} again, as another release wrote it.")
+        refresh(project)
+    return open_published(project)
 
 
 @contextlib.contextmanager
@@ -98,5 +72,5 @@ def as_arrow(result: duckdb.DuckDBPyConnection) -> pa.Table:
 def is_behind(project: Project) -> bool:
     """True if the store has a version or an approval that the warehouse does not show."""
     counts = "SELECT count(version) + (SELECT count(*) FROM record.approvals) FROM record.runs"
-    with connect(project) as database:
+    with open_published(project) as database:
         return bool(count_records(project) > database.execute(counts).fetchall()[0][0])

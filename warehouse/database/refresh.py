@@ -21,12 +21,12 @@ from typing import Self
 import duckdb
 
 from reserving.core.errors import ReserveFlowError
+from warehouse.database.connection import SETTINGS, has_todays_schema
 from warehouse.database.empty import attach, make_empty
 from warehouse.database.loading import load_backtests, load_version, rewrite_log
-from warehouse.database.query import SETTINGS
 from warehouse.database.set_aside import is_as_published, seal, set_aside_changes
 from warehouse.disk.files import PARTIAL, copy_to_disk, put_in_place
-from warehouse.schema.tables import result_tables, schema_hash
+from warehouse.schema.tables import result_tables
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord
 from warehouse.store.versions import all_versions
@@ -112,11 +112,10 @@ class Draft:
         copy_to_disk(self._project.database, self._path)
         try:
             attach(self._database, self._path)
-            marks = self._database.execute("SELECT comment FROM duckdb_tables()").fetchall()
             runs = self._database.execute("SELECT run_id FROM record.runs WHERE version > 0")
             self._loaded = {run_id for (run_id,) in runs.fetchall()}
             stored = {version.run_id for version in all_versions(self._project)}
-            is_usable = (schema_hash(),) in marks and self._loaded <= stored
+            is_usable = has_todays_schema(self._database) and self._loaded <= stored
             # Another program may have written to it while it was being copied.
             if is_usable and is_as_published(self._project):
                 self.load_versions()

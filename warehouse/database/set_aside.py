@@ -12,7 +12,7 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-from warehouse.database.query import write_ahead_log
+from warehouse.database.connection import write_ahead_log
 from warehouse.disk.files import retry, write_bytes
 from warehouse.disk.notices import NOTICES
 from warehouse.store.project import Project
