@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+TESTS ?= $(addprefix tests/reserving/,assumptions development methods ranges close)
 
 .PHONY: demo test quick docs bench
 
@@ -16,7 +17,7 @@ test: $(VENV)/.tools
 
 quick: $(VENV)/.tools
 	$(BIN)/ruff check .
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup -m "not flow"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup -m "not flow" $(TESTS)
 
 docs: $(VENV)/.tools
 	$(BIN)/python docs/settings_reference.py

@@ -8,6 +8,8 @@ from pytest import approx
 from tests.cookbook import check_queries
 from tests.paths import DATA
 
+pytestmark = pytest.mark.flow
+
 RATES = "date,currency,rate\n2023-12-31,EUR,1.1\n2024-12-31,EUR,1.04\n"
 
 
