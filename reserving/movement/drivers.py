@@ -12,11 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from reserving.core.arrays import Floats, finite, take
+from reserving.core.arrays import Floats, divide, finite, take
 from reserving.data.triangles import LatestDiagonal
 from reserving.movement.regrouping.selections import MergedSelection, scaled
 from reserving.valuation.formulas import Formula, blend
-from reserving.valuation.selection import Selection, net, parts
+from reserving.valuation.selection import OVERRIDE_ADDS_TO, Selection, net, parts
 
 ORDERS = {
     "pattern_first": ("pattern", "tail", "loss_ratio"),
@@ -107,18 +107,17 @@ def _decompose_part(
     before, after = prior.ultimate, current.ultimate
     adjustments = (after - current.calculated()) - (before - stages["prior"])
     drivers["override"] = np.where(fixed, after - before, adjustments)
-    # An override that was stated as an IBNR or a loss ratio moves with the data.
-    diagonals = {
-        "restatement": corrected,
-        "new_origin": newly_earned,
-        "experience": emerged,
-        "premium": now,
-    }
-    carried = prior.override
-    for driver, latest in diagonals.items() if prior.override_terms else ():
-        moved = np.where(fixed, prior.override_on(latest) - carried, 0.0)
-        drivers[driver], drivers["override"] = drivers[driver] + moved, drivers["override"] - moved
-        carried = carried + moved
+    if fixed.any():
+        diagonals = {
+            "restatement": corrected,
+            "new_origin": newly_earned,
+            "experience": emerged,
+            "premium": now,
+        }
+        for driver, amount in _within_overrides(prior, diagonals, after).items():
+            moved = np.where(fixed, amount, 0.0)
+            drivers[driver] = drivers[driver] + moved
+            drivers["override"] = drivers["override"] - moved
     for selection, sign in ((current, 1), (prior, -1)):
         for driver, amount in selection.additions.items():
             added = sign * np.where(np.isnan(selection.override), amount, 0.0)
@@ -132,6 +131,28 @@ def _decompose_part(
     residual = after - before - np.sum(list(drivers.values()), axis=0)
     drivers["residual"] = np.where(np.abs(residual) <= len(drivers) * rounding, 0.0, residual)
     return drivers
+
+
+def _within_overrides(
+    prior: Selection, diagonals: Mapping[str, LatestDiagonal], after: Floats
+) -> dict[str, Floats]:
+    """The parts of the change in an overridden ultimate that are due to the data, by driver.
+
+    An override stated as an IBNR, a reserve or a loss ratio moves with each of the `diagonals`.
+    """
+    now = diagonals["premium"]
+    levels = [prior.override, *(prior.override_on(latest) for latest in diagonals.values())]
+    moved = dict(zip(diagonals, np.diff(levels, axis=0), strict=True))
+    # Losses that emerge as expected should have run a stated IBNR or reserve down.
+    for key, measure in OVERRIDE_ADDS_TO.items():
+        if key in prior.override_terms:
+            expected = finite(prior.emergence(measure, now.age[measure]), 0.0)
+            moved["experience"] -= np.where(np.isfinite(prior.override_terms[key]), expected, 0.0)
+    # A rise is new exposure, as far as the prior override pro rata accounts for it.
+    pro_rata = prior.override * (divide(now.earned, prior.latest.earned, 1.0) - 1)
+    rise = after - prior.override - np.sum(list(moved.values()), axis=0)
+    moved["new_origin"] += np.maximum(np.minimum(rise, pro_rata - moved["new_origin"]), 0.0)
+    return moved
 
 
 def _substitute(

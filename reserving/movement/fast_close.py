@@ -17,7 +17,7 @@ from reserving.data.cells import Cells
 from reserving.data.estimated import LONGEST_ROLL, actual_cells
 from reserving.data.measures import VOLUMES
 from reserving.data.triangles import LatestDiagonal
-from reserving.valuation.prior import common
+from reserving.valuation.prior import lined_up
 from reserving.valuation.selection import Selection
 
 HELD, ROLLED = "override", "experience"
@@ -29,14 +29,12 @@ def prior_ultimates(selection: Selection, prior: Sequence[Selection]) -> Floats:
 
     An origin that has earned more since has that exposure added, on the prior assumptions.
     """
-    held = np.full(selection.present.shape, np.nan)
-    for then, now in common(prior, [selection]):
+
+    def with_new_exposure(then: Selection, now: Selection) -> Floats:
         earned = then.calculated(replace(then.latest, earned=now.latest.earned))
-        ultimate = then.ultimate + finite(earned - then.calculated(), 0.0)
-        rows = pd.Index(selection.segments).get_indexer(pd.Index(now.segments))
-        at = np.ix_(rows, np.searchsorted(selection.grid.origins, now.grid.origins))
-        held[at] = np.where(then.present & now.present, ultimate, np.nan)
-    return held
+        return then.ultimate + finite(earned - then.calculated(), 0.0)
+
+    return lined_up(selection, prior, with_new_exposure)
 
 
 def hold_ultimates(selection: Selection, prior: Sequence[Selection]) -> Selection:

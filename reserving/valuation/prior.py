@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reserving.core.arrays import Floats
 from reserving.data.cells import Cells
 from reserving.valuation.selection import Selection
 
@@ -85,3 +86,20 @@ def common(
             _, old, new = np.intersect1d(then.grid.origins, now.grid.origins, return_indices=True)
             if len(rows) and len(old):
                 yield then.subset(rows, old), now.subset(found[rows], new)
+
+
+def lined_up(
+    selection: Selection,
+    others: Sequence[Selection],
+    figure: Callable[[Selection, Selection], Floats],
+) -> Floats:
+    """A figure from other selections, on this one's segments and origins. NaN where they lack one.
+
+    `figure` is given each pair that `common` makes of the others and this selection.
+    """
+    found = np.full(selection.present.shape, np.nan)
+    for other, own in common(others, [selection]):
+        rows = pd.Index(selection.segments).get_indexer(pd.Index(own.segments))
+        at = np.ix_(rows, np.searchsorted(selection.grid.origins, own.grid.origins))
+        found[at] = np.where(other.present & own.present, figure(other, own), np.nan)
+    return found

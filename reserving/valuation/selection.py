@@ -25,6 +25,8 @@ from reserving.valuation.pattern import Pattern
 
 Formulas = Mapping[str, tuple[Formula, ...]]
 """The formulas of each method."""
+OVERRIDE_ADDS_TO = {"ibnr": "reported", "unpaid": "paid"}
+"""The overrides that state an amount to add to the losses, with the measure that they add to."""
 
 
 def net(formula: Formula, latest: LatestDiagonal, gross: Floats, recovery_rate: Floats) -> Floats:
@@ -36,7 +38,7 @@ def overridden(key: str, stated: Floats, latest: LatestDiagonal) -> Floats:
     """The ultimates that overrides of one kind come to. NaN where the data lacks a term."""
     if key == "loss_ratio":
         return stated * np.where(latest.premium > 0, latest.premium, np.nan) * latest.earned
-    return stated + {"ibnr": latest.loss["reported"], "unpaid": latest.loss["paid"]}.get(key, 0.0)
+    return stated + latest.loss[OVERRIDE_ADDS_TO[key]] if key in OVERRIDE_ADDS_TO else stated
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,7 @@ def _slid(now: Selection, measure: str, slid: Bools, age: int, since: date) -> p
     from_old_age = 1 / pattern.at([age])[:, 0]
     texts = [
         f"The {measure} tail of {tail:.4g} started at {age} months at {since}, and now starts at "
-        f"{pattern.tail_age}. So the factor from {age} months has become {factor:.4g}. To hold it "
+        f"{pattern.tail_age}. So the factor from {age} months has become {factor:.5g}. To hold it "
         f"there, set tail.from_age = {age}."
         for tail, factor in zip(pattern.tail[slid], from_old_age[slid], strict=True)
     ]

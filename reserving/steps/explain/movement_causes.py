@@ -28,11 +28,12 @@ from reserving.movement.fast_close import HELD
 from reserving.steps.estimation import SELECTION_SECTIONS, select_again
 from reserving.steps.explain.movement import Lookup, compare
 from reserving.steps.step import step
-from reserving.valuation.prior import Prior
+from reserving.valuation.prior import Prior, lined_up
 from reserving.valuation.selection import Selection
 
 FROM_THE_DATA = ("restatement", "new_origin", "dropped_origin", "experience", "premium")
 """The drivers that new data moves with nothing fitted again."""
+_USUAL_CAUSES = dict.fromkeys(FROM_THE_DATA, "data") | {"override": "judgement"}
 _KEYS = ["segment", "origin", "driver"]
 _ROUNDING = 1e-11
 
@@ -59,8 +60,10 @@ def movement_causes(
         elif _meaning(stated := _as_at(prior, prior.assumptions, today)) != _meaning(today):
             earlier = Assumptions.published(stated, prior.assumptions_name)
             refitted = select_again(cells, earlier, methods, reference=reference)
+            refitted = tuple(_with_overrides_of(selection, batch) for batch in refitted)
             without = _drivers(prior.selections, refitted, triangles.cell, assumptions)
-            parts["judgement"] = moved.sub(without, fill_value=0.0)
+            changed = moved.sub(without, fill_value=0.0)
+            parts["judgement"] = changed[changed.index.get_level_values("driver") != "override"]
         if prior.earlier_release is not None:
             parts["release"] = _due_to_release(prior, methods, assumptions, movement)
     except ReserveFlowError as error:
@@ -84,6 +87,15 @@ def _as_at(prior: Prior, document: Mapping[str, Any], closing: Mapping[str, Any]
     if closing.get("fast_close", {}).get("roll_forward"):
         plain["fast_close"] = {"roll_forward": True}
     return plain
+
+
+def _with_overrides_of(today: Sequence[Selection], refitted: Selection) -> Selection:
+    """The refit with each of its overrides as it is today, or without it if it is gone.
+
+    An override that the refit kept would hide what the data and the refit do to its origin.
+    """
+    now = lined_up(refitted, today, lambda selection, _: selection.override)
+    return replace(refitted, override=np.where(np.isnan(refitted.override), np.nan, now))
 
 
 def _meaning(plain: Mapping[str, Any]) -> Any:
@@ -140,7 +152,7 @@ def _due_to_release(
 def _by_cause(
     moved: pd.Series, parts: Mapping[str, pd.Series], rest: str, selection: Sequence[Selection]
 ) -> pd.DataFrame:
-    """Rows by cause. What `parts` leave of a driver is due to the data, or else to `rest`."""
+    """Rows by cause. What `parts` leave of a driver has its usual cause, or else `rest`."""
     table = pd.concat({"rest": moved, **parts}, axis=1).fillna(0.0)
     if parts:
         sizes = pd.concat(batch.by_origin(size=np.abs(batch.ultimate)) for batch in selection)
@@ -150,6 +162,6 @@ def _by_cause(
         left = table["rest"] - table[list(parts)].sum(axis=1)
         table["rest"] = left.mask(left.abs() <= rounding[:, 0], 0.0)
     rows = table.rename_axis(columns="cause").stack().rename("amount").reset_index()
-    rows = rows[rows["amount"] != 0]
-    unexplained = np.where(rows["driver"].isin(FROM_THE_DATA), "data", rest)
-    return rows.assign(cause=rows["cause"].mask(rows["cause"] == "rest", unexplained))
+    usual = rows["driver"].map(_USUAL_CAUSES).fillna(rest)
+    rows = rows.assign(cause=rows["cause"].mask(rows["cause"] == "rest", usual))
+    return rows[rows["amount"] != 0]

@@ -64,6 +64,31 @@ def test_an_override_that_has_expired_is_judgement():
     assert causes(done)["judgement", "override"] == pytest.approx(-25)
 
 
+def test_removing_an_override_does_not_make_the_data_or_the_refit_judgement():
+    data = long_table(paid=[[100, 150, 180], [100, 170], [100]])
+    prior = review(data, CHAIN_LADDER + "[selection.origins.2002]\nultimate = 175\n", "2002")
+    # Beneath the override 2002 went from 150 to 170, and then by the new link of 1.2 to 204.
+    assert causes(review(data, CHAIN_LADDER, prior=prior)) == pytest.approx(
+        {
+            ("data", "experience"): 30 + 20,
+            ("data", "new_origin"): 100 * 1.6 * 1.2,
+            ("refit", "pattern"): 204 - 170,
+            ("judgement", "override"): 150 - 175,
+        }
+    )
+
+
+@pytest.mark.parametrize("later", [20, 70])
+def test_under_a_stated_ibnr_only_the_unexpected_losses_are_experience(later):
+    data = long_table(reported=[[100, 150, 150], [100, 170], [100]])
+    config = CHAIN_LADDER.replace("paid", "reported") + "[selection.origins.2002]\nibnr = "
+    done = review(data, f"{config}{later}", prior=review(data, f"{config}70", "2002"))
+    # The pattern is complete at 24 months, so all 70 of the IBNR was expected, and 70 came.
+    found = causes(done)
+    assert found.get(("data", "experience"), 0) == pytest.approx(0)
+    assert found["judgement", "override"] == pytest.approx(later)
+
+
 def test_what_another_release_made_of_the_same_inputs_is_due_to_the_release():
     # A release with another default tail published this, from assumptions that state none.
     published, stated = review(DATA, WITH_TAIL, "2002"), review(DATA, CHAIN_LADDER, "2002")

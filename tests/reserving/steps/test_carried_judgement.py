@@ -126,6 +126,27 @@ def test_an_override_set_in_march_is_stale_in_june():
     assert stale.amount == pytest.approx(0.35 * 1000 + 0.65 * 1200 - 600)
 
 
+@pytest.mark.parametrize(
+    ("march", "june", "new_exposure", "override"),
+    [
+        ("ultimate = 600", "ultimate = 1300", 600, 100),
+        ("ultimate = 600", "ultimate = 1000", 400, 0),
+        ("ultimate = 600", "ultimate = 500", 0, -100),
+        ("loss_ratio = 0.7", "loss_ratio = 0.6", 700, -200),
+    ],
+)
+def test_an_override_that_rises_with_the_exposure_is_not_development(
+    march, june, new_exposure, override
+):
+    key = NO_TAIL + "selection.origins.2024."
+    done = two(key + march, key + june, quarterly(), ("2024Q1", "2024Q2"))
+    moved = rows(done.tables("movement")["movements"], origin=pd.Timestamp("2024"))
+    moved = moved.groupby("driver")["amount"].sum()
+    assert [moved.get("new_origin", 0), moved["override"]] == pytest.approx(
+        [new_exposure, override]
+    )
+
+
 def test_an_override_is_not_stale_once_revised_or_confirmed_or_where_nothing_moved():
     data, dates, key = quarterly(), ("2024Q1", "2024Q2"), NO_TAIL + "selection.origins."
     for before, after in (
@@ -211,7 +232,7 @@ def test_a_treaty_that_lapses_with_its_recoveries_is_a_warning():
 def test_a_tail_without_an_age_slides_and_says_so():
     config = LADDER + "tail.paid = 1.05"
     (slid,) = found(two(config, config), "tail_slid")
-    assert f"has become {1.05 * 0.99 / 0.96:.4g}" in slid.message
+    assert f"has become {1.05 * 0.99 / 0.96:.5g}" in slid.message
     assert "tail.from_age = 48" in slid.message
 
 

@@ -13,9 +13,9 @@ from reserving.reports.content.wording import BESIDE_DEVELOPMENT, in_driver_orde
 CAUSES = {
     "data": ("New data", "from new data"),
     "refit": ("Refit", "from fitting the same assumptions to that data"),
-    "regrouping": ("Regrouping", "from refitting classes that were merged or split"),
+    "regrouping": ("Refit, regrouped", "from refitting in classes that were merged or split"),
     "judgement": ("Actuary's changes", "from changes that the actuary made"),
-    "held": ("Held or overridden", "from holding or overriding ultimates"),
+    "held": ("Held or overridden", "from the actuary's holding or overriding of ultimates"),
     "release": ("New release", "from a new release of the software"),
     "unknown": ("Refit or changes", "from refitting or changed assumptions, not told apart"),
     "treaties": ("Treaties", "from reinsurance treaties"),
@@ -23,7 +23,7 @@ CAUSES = {
 """Each cause as a heading, and as the end of a sentence."""
 _DRIVER_WITH_CAUSE = {
     "refit": "{} refitted to the new data",
-    "regrouping": "{} refitted to merged or split classes",
+    "regrouping": "{} refitted in merged or split classes",
     "judgement": "the actuary's changes to {}",
     "release": "the new release's effect on {}",
 }
@@ -40,8 +40,7 @@ def by_cause(figures: Figures) -> pd.DataFrame:
     if rows.empty or not figures.has_total:
         return pd.DataFrame(dtype=float)
     amounts = rows["amount"] * net_weights(figures, rows)
-    of_holding = ["refit"] * figures.was_held + ["refit", "judgement"] * figures.is_held
-    is_held = (rows["driver"] == "override") & rows["cause"].isin(of_holding)
+    is_held = (rows["driver"] == "override") & (rows["cause"] != "release")
     is_regrouped = (rows["cause"] == "refit") & among(rows["segment"], figures.history.regrouped)
     cause = rows["cause"].mask(is_regrouped, "regrouping").mask(is_held, "held")
     table = amounts.groupby([rows["driver"], cause]).sum().unstack(fill_value=0.0)
