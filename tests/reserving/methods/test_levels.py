@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from reserving.assumptions import Assumptions
 from reserving.core.errors import UsageError
 from reserving.methods.levels import average_level
 from reserving.valuation.selection_file import decode, encode
@@ -151,6 +152,13 @@ def test_a_flat_index_gives_the_chain_ladder_between_year_ends():
     done = review(pd.concat([BOOK, extra]), config)
     ours, ladder = (estimate(done, f"paid_{m}") for m in ("inflation_adjusted", "chain_ladder"))
     assert_allclose(ours, ladder)
+
+
+@pytest.mark.parametrize("levels", [(0.02, 0.03, 0.04), (6, 9, 5), (170, 180, 100)])
+def test_rates_or_two_bases_are_not_taken_for_an_index(levels):
+    index = dict(zip(("2020", "2021", "2022"), levels, strict=True))
+    with pytest.raises(UsageError, match="levels on one base"):
+        Assumptions({"inflation": {"future_rate": 0.03, "index": index}})
 
 
 def test_an_index_must_cover_the_payments():

@@ -128,6 +128,8 @@ BF = "selection.weights = { paid_bf = 1 }\n"
         ("development = { periods = 1, exclude = [{ origin = 2020, age = 12 }] }", "older than"),
         ("selection.by_age = [{ up_to_months = 2, weights = { paid_bf = 1 } }]", "write 24"),
         ("tail = { paid = 1.1, reported = 1, fit_from = 24 }", "stated, and not fitted"),
+        (BF + "tail.reported = 1.1", "only methods on paid losses have weight"),
+        ("inflation = { future_rate = 0.05, index = { 2020 = 1, 2023 = 1.2 } }", "inflation] "),
     ],
 )
 def test_an_unlikely_or_idle_value_warns(config, text):
