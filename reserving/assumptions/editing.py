@@ -218,7 +218,7 @@ class _Editor:
 
     def _list_item(self, keys: Keys, item: Mapping[str, Any]) -> list[Statement]:
         heading = Statement("list heading", f"[[{key_text(keys)}]]{self.newline}", keys, keys)
-        values = [self._value(keys, (*keys, key), value) for key, value in item.items()]
+        values = [self._value(keys, place, value) for place, value in _one_a_line(item, keys)]
         return [self._blank(), heading, *values]
 
     def _heading(self, keys: Keys) -> Statement:
@@ -240,6 +240,15 @@ def _missing(
             yield (*keys, key), value
         elif isinstance(value, Mapping) and isinstance(stated[key], Mapping):
             yield from _missing(stated[key], value, (*keys, key))
+
+
+def _one_a_line(table: Mapping[str, Any], keys: Keys) -> Iterator[tuple[Keys, Any]]:
+    """A table's values with the keys that lead to each, to be written as dotted keys."""
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value and key not in _ON_ONE_LINE:
+            yield from _one_a_line(value, (*keys, key))
+        else:
+            yield (*keys, key), value
 
 
 def _kept_in_order(old: list[Any], new: list[Any]) -> list[int]:

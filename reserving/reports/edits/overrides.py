@@ -39,7 +39,7 @@ def without_effect(edits: Sequence[Edit], assumptions: Assumptions) -> Iterator[
             continue
         origins = assumptions.for_segment(edit.segment).selection.origins
         start = parse_period(edit.place)[0]
-        fixed = any(o.ultimate is not None and start in parse_period(p) for p, o in origins.items())
+        fixed = any(o.override is not None and start in parse_period(p) for p, o in origins.items())
         if fixed and (edit.weights or edit.loss_ratio is not None):
             yield f"{edit.where}: the ultimate is overridden, so weights and loss ratio do nothing."
         elif edit.loss_ratio is not None and not any(
@@ -109,6 +109,12 @@ def _age(edit: Edit, settings: Settings, block: Mapping[str, Any]) -> dict[str, 
                 "Change development.pattern there."
             )
     if edit.kind == "Tail":
+        if edit.factors and (age := settings.tail.from_age) not in (None, int(edit.place)):
+            raise UsageError(
+                f"{edit.where}: this row is the factor from {edit.place} months, but the "
+                f"assumptions state this segment's tail from {age} months (tail.from_age). Change "
+                "the tail there."
+            )
         return {"tail": edit.factors | ({"reason": edit.reason} if edit.reason else {})}
     factors: dict[str, Any] = {m: {edit.place: factor} for m, factor in edit.factors.items()}
     if edit.reason:

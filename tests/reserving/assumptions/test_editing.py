@@ -147,3 +147,11 @@ def test_any_changes_to_an_awkward_file_mean_what_was_asked_and_lose_no_comment(
         assert list(found["segments"]) == list(wanted["segments"]), seed
         assert comments(text) == comments(AWKWARD), seed
     assert len(comments(AWKWARD)) == 13
+
+
+def test_a_change_to_dated_judgement_is_written_one_value_a_line():
+    text = "[segments.a.tail]\npaid = 1.1\nvalid_until = 2020\n"
+    change = {"segments": {"a": {"tail": {"paid": 1.2, "reason": "Slower"}}}}
+    assert rewritten(text, merge(tomllib.loads(text), change)) == (
+        f'{text}\n[[dated]]\nsegments.a.tail.paid = 1.2\nsegments.a.tail.reason = "Slower"\n'
+    )

@@ -81,6 +81,10 @@ def test_edits_that_the_file_would_hide_are_made_to_count_or_are_reported():
     assert (chosen.method, chosen.paid, chosen.reported) == ("constant", 1.3, 1.0)
     with pytest.raises(UsageError, match="whole paid pattern"):
         applied([tail], "development.pattern.paid = { 12 = 0.5, 24 = 1 }")
+    from_age = "tail = { paid = 1.5, from_age = %d }"
+    assert applied([tail], from_age % 120).for_segment("a").tail.paid == 1.3
+    with pytest.raises(UsageError, match="tail from 96 months"):
+        applied([tail], from_age % 96)
     ultimate = Edit("here", "a", "Origin", "2007", None, ultimate=9.0)
     origins = applied([ultimate], "selection.origins.2007-01.ultimate = 1").for_segment("a")
     assert {p: o.ultimate for p, o in origins.selection.origins.items()} == {"2007-01": 9}
