@@ -25,7 +25,9 @@ def diff(
 ) -> None:
     """Explain the change between two versions by driver, and list the assumptions that changed."""
     from reserveflow.console.differences import show_comparison
+    from reserving.reports.content.wording import PeriodName
     from warehouse.store.comparison import compare_versions
+    from warehouse.store.results import read_table
     from warehouse.store.versions import find_version, version_before
 
     folder, names = Project.existing(project), versions or []
@@ -33,4 +35,6 @@ def diff(
         raise UsageError("diff compares two versions, such as 2007Q4/v1 2007Q4/v2.")
     after = find_version(folder, names[-1] if names else None, newest=not names)
     before = find_version(folder, names[0]) if len(names) == 2 else version_before(folder, after)
-    show_comparison(compare_versions(folder, before, after), segment or [], form)
+    segments = read_table(folder, after, "segments")
+    period = PeriodName() if segments is None else PeriodName.of(segments)
+    show_comparison(compare_versions(folder, before, after), segment or [], form, period)

@@ -6,21 +6,24 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from reserveflow.console.drivers import show_drivers
 from reserveflow.console.impact import show_changed_segments, show_changes
 from reserveflow.console.ledger_change import print_ledger_movements, show_ledger_change
 from reserveflow.console.rows import print_rows
-from reserveflow.console.summary import show_drivers
 from reserveflow.console.terminal import say, show_table
 from reserving.close.comparing.change import LedgerChange
 from reserving.core.amounts import amount, decimals_for
 from reserving.data.attributes import class_of
+from reserving.reports.content.wording import PeriodName
 from reserving.steps.what_if import choose_segments
 from warehouse.store.comparison import Comparison
 
 _TRUED_UP = ("premium", "paid", "reported", "ultimate", "unpaid")
 
 
-def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> None:
+def show_comparison(
+    found: Comparison, patterns: Sequence[str], form: str, period: PeriodName
+) -> None:
     """Print what changed between two versions. As CSV or JSON, it is the movements alone."""
     chosen = choose_segments(sorted(set(found.reserves["segment"])), patterns)
     movements, reserves = (f[f["segment"].isin(chosen)] for f in (found.movements, found.reserves))
@@ -41,14 +44,14 @@ def show_comparison(found: Comparison, patterns: Sequence[str], form: str) -> No
     decimals = decimals_for(roll[list(ultimates.values())].sum())
     if ledger:
         show_changed_segments(roll, [f"ultimate {name}" for name in names], decimals)
-        show_ledger_change(ledger, names)
+        show_ledger_change(ledger, names, period)
     else:
         show_changes(roll, [f"ultimate {name}" for name in names], decimals)
         unpaid = reserves[["unpaid_before", "unpaid_after"]].sum(min_count=1)
         if unpaid.notna().all():
             say("Unpaid went from {} to {}.".format(*(amount(value, decimals) for value in unpaid)))
         say()
-        show_drivers(movements, "Change in ultimate", decimals)
+        show_drivers(movements, "Change in ultimate", decimals, period=period)
     say()
     _show_true_up(found, reserves, ledger, decimals)
     _show_assumptions(found.assumptions, names)

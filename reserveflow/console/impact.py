@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import pandas as pd
 
+from reserveflow.console.drivers import show_drivers
 from reserveflow.console.ledger_change import print_ledger_movements, show_ledger_change
 from reserveflow.console.returns import show_returns_tried
 from reserveflow.console.rows import print_rows
 from reserveflow.console.selections import show_selections
-from reserveflow.console.summary import show_drivers, show_findings
+from reserveflow.console.summary import show_findings
 from reserveflow.console.terminal import say, show_table
 from reserving.core.amounts import amount, decimals_for
 from tasks.services.what_if import Trial

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from reserveflow.console.drivers import show_drivers
 from reserveflow.console.rows import print_rows
 from reserveflow.console.terminal import say, show_table
 from reserving.close.booking.rows import BASES
 from reserving.close.comparing.change import LedgerChange
-from reserving.close.comparing.movement import LEDGER_DRIVERS
 from reserving.core.amounts import amount, decimals_for
+from reserving.reports.content.wording import PeriodName
 
 _SHOWN = 20
 
@@ -40,7 +41,9 @@ def print_ledger_movements(change: LedgerChange, form: str) -> None:
     print_rows(columns, list(values.itertuples(index=False)), form)
 
 
-def show_ledger_change(change: LedgerChange, names: Sequence[str]) -> None:
+def show_ledger_change(
+    change: LedgerChange, names: Sequence[str], period: PeriodName | None = None
+) -> None:
     """The net reserve by class on each side, and the change in ultimate by driver."""
     if not change.has_amounts:
         say("The book has several currencies and no rates, so nothing is totalled.")
@@ -62,7 +65,9 @@ def show_ledger_change(change: LedgerChange, names: Sequence[str]) -> None:
     if has_gross:
         went("The gross reserve", [rows[f"gross_{held}"].sum() for rows in sides])
     say()
-    _show_drivers(change.movements, list(BASES) if has_gross else ["net"], decimals)
+    show_drivers(
+        change.movements, "Change in ultimate", decimals, BASES if has_gross else ["net"], period
+    )
 
 
 def _show_classes(change: LedgerChange, held: str, names: Sequence[str], decimals: int) -> None:
@@ -86,15 +91,3 @@ def _show_classes(change: LedgerChange, held: str, names: Sequence[str], decimal
         for name, before, after, moved in lines
     ]
     show_table([title, *names, "change"], texts, total=True)
-
-
-def _show_drivers(movements: pd.DataFrame, bases: list[str], decimals: int) -> None:
-    sums = movements.groupby("driver")[bases].sum()
-    moved = set(movements.loc[movements[bases].round(decimals).abs().sum(axis=1) > 0, "driver"])
-    drivers = [
-        *(name for name in LEDGER_DRIVERS if name in moved),
-        *sorted(moved - {*LEDGER_DRIVERS}),
-    ]
-    lines = [*((driver, sums.loc[driver]) for driver in drivers), ("total", sums.sum())]
-    texts = [(name, *(amount(value, decimals, True) for value in values)) for name, values in lines]
-    show_table(["Change in ultimate", *bases], texts, total=bool(drivers))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from reserveflow.console.drivers import show_drivers
 from reserveflow.console.returns import show_returns
 from reserveflow.console.terminal import command, say, show_table
 from reserveflow.console.version_status import show_standing
@@ -18,7 +19,8 @@ from reserving.reports.content.figures import AMOUNTS, Figures
 from reserving.reports.content.gross_and_net import Line
 from reserving.reports.content.story import causes, fast_close, notes
 from reserving.reports.content.story.offsets import offsets
-from reserving.reports.content.wording import count, in_driver_order, percentile
+from reserving.reports.content.story.releases import releases
+from reserving.reports.content.wording import count, percentile
 from warehouse.packs.report_data import report_data
 from warehouse.packs.writing import PAGE, WORKBOOK, pack_folder
 from warehouse.store.project import Project
@@ -63,7 +65,7 @@ def show_figures(figures: Figures) -> None:
         if len(movements := figures.report_data.view("movements")):
             say()
             title = f"Change in ultimate since {figures.report_data.prior_date}"
-            show_drivers(movements, title, figures.decimals)
+            show_drivers(movements, title, figures.decimals, period=figures.period)
     else:
         _show_amounts(figures, "segments in", figures.like_totals, with_total=False)
         say(figures.likeness.why_no_total, "yellow")
@@ -75,6 +77,8 @@ def show_figures(figures: Figures) -> None:
         say(f"Not in these totals: a carried reserve of {held} for the years in the Prior row.")
     for sentence in (*causes.split(figures, causes.by_cause(figures)), *offsets(figures)):
         _say_prose(sentence)
+    for sentence in releases(figures):
+        _say_prose(sentence, "yellow")
 
 
 def _say_prose(sentence: str, style: str = "") -> None:
@@ -156,17 +160,6 @@ def _show_booked(figures: Figures, booked: Booked) -> None:
         exhibit(title, booked.drivers, slice(None))
         if booked.rolled and booked.rolled["exchange"]["net"]:
             say("Exchange here is on the whole prior ultimate, and above on the reserve alone.")
-
-
-def show_drivers(movements: pd.DataFrame, title: str, decimals: int) -> None:
-    """Print the drivers that moved anything, and their total."""
-    sums = movements.groupby("driver")["amount"].sum()
-    moved = set(movements.loc[movements["amount"].round(decimals) != 0, "driver"])
-    rows = [(driver, sums[driver]) for driver in in_driver_order(moved)]
-    texts = [
-        (label, amount(value, decimals, True)) for label, value in [*rows, ("total", sums.sum())]
-    ]
-    show_table([title, "amount"], texts, total=bool(rows))
 
 
 def show_findings(findings: pd.DataFrame) -> None:

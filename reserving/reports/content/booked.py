@@ -52,6 +52,7 @@ class Booked:
     classes: Sequence[str] | None
     period: PeriodName
     is_estimated: bool
+    decimals: int
 
     def view(self, name: str) -> pd.DataFrame:
         return self._of_classes(self.report_data.view(name))
@@ -228,7 +229,7 @@ class Booked:
         lines = [
             Line(self.period.driver_heading(driver), self._known(added(by_driver[driver])))
             for driver in in_driver_order(by_driver)
-            if (by_driver[driver][BASES].abs() > self._noise).any(axis=None)
+            if (by_driver[driver][BASES].round(self.decimals).abs() > 0).any(axis=None)
         ]
         return [*lines, Line("Total", self._known(added(rows)), is_total=True)] if lines else []
 

@@ -122,7 +122,7 @@ class Figures:
             classes = self.described["reserving_class"].unique().tolist()
             if everyone["reserving_class"].isin(classes).sum() > len(self.described):
                 return None
-        return Booked(data, self._ledger, classes, self.period, self.is_estimated)
+        return Booked(data, self._ledger, classes, self.period, self.is_estimated, self.decimals)
 
     @property
     def origin_months(self) -> pd.Series:

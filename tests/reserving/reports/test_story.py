@@ -55,6 +55,30 @@ def test_what_the_actuary_changed_is_told_from_what_the_data_did():
     assert "the actuary's changes to development factors (+45" in told(figures)
 
 
+def test_a_margin_and_an_adjustment_that_lapse_are_told():
+    stated = """
+    booked = [{ valuation_date = 2002-12-31, net_unpaid = 160 }]
+    adjustments = [{ name = "Hail", valuation_date = 2002-12-31, origin = 2002, net = 25 }]
+    """.replace("name =", 'reserving_class = "all", name =')
+    # The estimate was 100 and the adjustment.
+    text = told(two_years(book(), stated, stated))
+    assert "The margin of 35" in text
+    assert "no booked figure is stated for 31 December 2003" in text
+    assert re.search(r"adjustments of 25\S* at 31 December 2002 \(Hail\) have been reversed", text)
+    kept = stated.replace("2002-12-31", "2003-12-31")
+    assert not re.search("released|reversed", told(two_years(book(), stated, kept)))
+
+
+def test_the_current_year_is_told_apart_from_earlier_ones():
+    cells = [(2001, 6, 50), (2001, 12, 100), (2001, 18, 100), (2001, 24, 110)]
+    data = pd.DataFrame([*cells, (2002, 6, 50), (2002, 12, 130)])
+    data.columns = ["origin", "age_months", "paid"]
+    stated = PLAIN.replace("[development]", "[development]\nfactors.paid = { 6 = 2, 18 = 1 }")
+    first = review(data, stated, "2002Q2")
+    text = told(figures_of(first, review(data, stated, prior=first)))
+    assert re.search(r"Of that, \+30\S* is on the part of 2002 .* and \+10\S* on earlier", text)
+
+
 def test_large_amounts_that_offset_are_named():
     offsetting = two_years(pd.concat([book(390, "up"), book(200, "down")]))
     assert re.search(

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from reserving.core.periods import month_number
 from reserving.reports.content.figures import Figures
 from reserving.reports.content.story import causes
 from reserving.reports.content.story.offsets import by_place, offsets
-from reserving.reports.content.wording import count, long_date, percent, series
+from reserving.reports.content.story.releases import releases
+from reserving.reports.content.wording import count, long_date, origin_labels, percent, series
 
 _NAMED = 3
 _FROM_DATA = ("restatement", "experience", "premium", "residual")
@@ -23,7 +25,7 @@ def story(figures: Figures) -> list[str]:
         return list(_first(figures))
     table = causes.by_cause(figures)
     parts = (
-        _booked_change(figures),
+        [*_booked_change(figures), *releases(figures)],
         _change(figures, table),
         causes.split(figures, table),
         offsets(figures),
@@ -107,11 +109,31 @@ def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
         share = f", {percent(abs(change) / before)} of the reserve then" if before > 0 else ""
         verb = "risen" if change > 0 else "fallen"
         yield f"{subject} have {verb} by {figures.money(abs(change))} {since}{share}."
+    yield from _unfinished_periods(figures)
     if main := _largest(figures, causes.named_changes(figures, by_cause)):
         yield f"The main {'causes are' if len(main) > 1 else 'cause is'} {series(main)}."
     places = next(by_place(figures, figures.book_development.sum(axis=1)), pd.Series(dtype=float))
     if len(largest := _largest(figures, places)) > 1:
         yield f"The largest changes are in {series(largest)}."
+
+
+def _unfinished_periods(figures: Figures) -> Iterator[str]:
+    """How much of the change is in the current year, which accounts do not call a prior year."""
+    since, changes = figures.report_data.prior_date, figures.book_development.sum(axis=1)
+    if since is None or changes.empty:
+        return
+    rows = changes.index.to_frame(index=False)
+    months = figures.class_origin_months if figures.booked else figures.origin_months
+    starts = rows["origin"].to_numpy().astype("datetime64[M]").astype(int)
+    ends = starts + rows["segment"].map(months).to_numpy(dtype=float) - 1
+    is_open = (starts <= month_number(since)) & (ends > month_number(since))
+    if round(part := changes[is_open].sum(), figures.decimals):
+        labels = series(sorted(origin_labels(rows[is_open], months).unique()))
+        yield (
+            f"Of that, {figures.money(part, True)} is on the part of {labels} that was earned by "
+            f"then, and {figures.money(changes[~is_open].sum(), True)} on earlier "
+            f"{figures.period.many}."
+        )
 
 
 def _largest(figures: Figures, amounts: pd.Series, most: int = _NAMED) -> list[str]:

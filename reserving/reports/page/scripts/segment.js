@@ -39,15 +39,15 @@ function headline(segment, estimated) {
 
 /** Runs of origins with the same weights and reason, then the assumptions stated for the segment. */
 function judgementSection(segment, data) {
-  const weights = groups(data.selections, "origin"), runs = [];
+  const weights = groups(data.selections, "origin"), held = groups(data.held_ultimates, "origin"), runs = [];
   for (const r of data.reserves) {
     const parts = (weights.get(r.origin) ?? []).map((w) => `${percent(w.weight, (100 * w.weight).toFixed(1).endsWith("0") ? 0 : 1)} ${words(w.method)}`);
     const basis = [
       parts.join(", ") || "No method applies",
       r.recoveries && `less recoveries of ${money(r.recoveries)}`,
-      r.override && `overridden to ${money(r.ultimate)} (${change(r.override)})`,
+      r.override && `${held.has(r.origin) ? "held at" : "overridden to"} ${money(r.ultimate)} (${change(r.override)})`,
     ].filter(Boolean).join("; ");
-    const reason = r.reason ?? (r.override ? "None given" : "");
+    const reason = r.reason ?? (r.override && !held.has(r.origin) ? "None given" : "");
     const last = runs.at(-1);
     if (last?.basis === basis && last.reason === reason && !r.override && !r.recoveries) last.to = r.label;
     else runs.push({ from: r.label, basis, reason });
