@@ -9,6 +9,7 @@ import os
 import secrets
 import socket
 import threading
+import time
 import webbrowser
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,7 +35,8 @@ class Server:
         """Return when the user presses Ctrl+C."""
         with contextlib.suppress(KeyboardInterrupt):
             while self.thread.is_alive():
-                self.thread.join(0.5)
+                # A join that is interrupted would leave the thread marked as ended.
+                time.sleep(0.5)
 
 
 @contextlib.contextmanager

@@ -40,6 +40,7 @@ from warehouse.disk.files import hash_of
 from warehouse.store.project import Project
 from warehouse.store.results import choose_prior_runs
 from warehouse.store.runs import now
+from warehouse.store.trust import NotTrusted
 from warehouse.store.versions import find_version
 
 
@@ -243,7 +244,8 @@ class Sitting:
             saved = self._with_its_data(file.assumptions.document, baseline)
         except ReserveFlowError as error:
             if not self._snapshots:
-                error.add_note("If the version was published with --config, give that here too.")
+                if not isinstance(error, NotTrusted):
+                    error.add_note("If the version was run with --config, give that here too.")
                 raise
             self.problem = str(error)
             return

@@ -9,7 +9,11 @@ from dataclasses import replace
 
 from reserving.core.errors import DataRefused, UsageError, describe_error
 from tasks.runtime.code import code_hash, release
-from tasks.runtime.consent import require_consent_for_cluster, require_consent_for_suites
+from tasks.runtime.consent import (
+    require_consent_for_cluster,
+    require_consent_for_suites,
+    trusted_code,
+)
 from tasks.runtime.inputs import Inputs
 from tasks.runtime.restore import restore, restoring
 from tasks.runtime.run import Run
@@ -37,6 +41,7 @@ def attempt(
         else:
             run = _resumed(project, start, from_step and recorded_name(from_step))
         if run.needs_figures:
+            trusted_code(project, run.sources("method"))
             require_consent_for_suites(project, run.sources("suite"))
             require_consent_for_cluster(project, run.record.assumptions, run.assumptions.name)
         _begin(run, flow_run_id)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from expectations.user_suites import code_in_suite
-from reserving.core.errors import UsageError
+from reserving.assumptions import Assumptions
+from reserving.core.errors import ReserveFlowError, UsageError
 from reserving.data.cells import Source
 from tasks.server.environment import prefect_settings_in
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, all_runs
-from warehouse.store.trust import Request, grant, python_code, require_trust
+from warehouse.store.trust import Request, grant, is_trusted, python_code, require_trust
 
 
 def trusted_code(project: Project, methods: Sequence[Source]) -> dict[str, bytes]:
@@ -22,20 +23,20 @@ def trusted_code(project: Project, methods: Sequence[Source]) -> dict[str, bytes
     Run these bytes, and do not read the files again: they could have changed since.
     """
     contents = {source.name: source.path.read_bytes() for source in methods}
-    require_trust(project.root, [_method(name, code) for name, code in contents.items()])
+    _require(project, [_method(name, code) for name, code in contents.items()])
     return contents
 
 
 def require_consent_for_suites(project: Project, suites: Sequence[Source]) -> None:
-    require_trust(project.root, _in_suites(suites))
+    _require(project, _in_suites(suites))
 
 
 def require_consent_for_queries(project: Project, document: Mapping[str, Any], name: str) -> None:
-    require_trust(project.root, _queries(document, name))
+    _require(project, _queries(document, name))
 
 
 def require_consent_for_cluster(project: Project, document: Mapping[str, Any], name: str) -> None:
-    require_trust(project.root, _cluster(document, name))
+    _require(project, _cluster(document, name))
 
 
 def accept_overrides(project: Project, overrides: Mapping[str, Any]) -> None:
@@ -63,6 +64,18 @@ def requests_in_project(project: Project, document: Mapping[str, Any], name: str
     for request in found:
         distinct.setdefault(request.key, request)
     return list(distinct.values())
+
+
+def _require(project: Project, needed: Iterable[Request]) -> None:
+    """Stop if any lacks consent. `trust` agrees to the whole project, so all of it is listed."""
+    requests = {request.key: request for request in needed}
+    if all(is_trusted(project.root, request) for request in requests.values()):
+        return
+    with contextlib.suppress(ReserveFlowError, OSError):
+        stated = Assumptions.load(project.config) if project.config.exists() else Assumptions()
+        for request in requests_in_project(project, stated.document, stated.name):
+            requests.setdefault(request.key, request)
+    require_trust(project.root, requests.values())
 
 
 def _in_record(project: Project, record: RunRecord) -> Iterator[Request]:

@@ -60,6 +60,15 @@ def test_consent_is_to_this_content_in_this_folder(cli, tmp_path):
     cli("validate", HALLIWELL, project=project, code=2)
 
 
+def test_the_refusal_lists_all_that_trust_would_agree_to(cli, tmp_path):
+    (tmp_path / "methods").mkdir()
+    (tmp_path / "methods" / "mine.py").write_text("import reserveflow")
+    (tmp_path / "reserveflow.toml").write_text('[compute]\ndask = "tcp://127.0.0.1:1"\n')
+    write_suite(tmp_path, row_condition="paid.to_csv() == 1")
+    error = cli("validate", HALLIWELL, project=tmp_path, code=2).err
+    assert all(place in error for place in ("mine.py", "compute.dask", "house.json"))
+
+
 def test_a_schema_that_is_fetched_needs_consent(cli, tmp_path):
     write_suite(tmp_path, json_schema={"$ref": "http://127.0.0.1:1/schema"})
     assert "json_schema" in cli("validate", HALLIWELL, project=tmp_path, code=2).err
