@@ -132,7 +132,7 @@ def _with_new_origins(
     as_before = of_newest(divide(ultimate, latest.earned)) * growth
     a_priori = selection.by_part(_expected_losses, latest, requested)
     whole = finite(a_priori * (1 - selection.recovery_rate), as_before)
-    whole = finite(divide(selection.override, latest.earned), whole)
+    whole = finite(divide(selection.override_on(latest), latest.earned), whole)
 
     loss = dict(latest.loss)
     for measure in MEASURES:

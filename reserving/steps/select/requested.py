@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -84,6 +84,10 @@ def requested_selection(
             place = f"{assumptions.name}: selection.origins.{period}"
             _override(requested, own, where, triangles, place)
         periods.append((group[:, 0], chosen.origins))
+    if (closing := assumptions.shared.fast_close) and closing.roll_forward:
+        # An origin that has begun since the data ends is about to be added.
+        later = np.cumsum(triangles.present[:, ::-1], axis=1)[:, ::-1] == 0
+        triangles = replace(triangles, present=triangles.present | later)
     tables.add("findings", triangles.flag_unmatched("selection.origins", periods))
     return requested
 

@@ -39,6 +39,13 @@ def test_a_new_origin_takes_its_own_premium_and_stated_loss_ratio():
     assert cells.iloc[-1][["premium", "estimated"]].tolist() == [900, True]
 
 
+def test_a_new_origin_emerges_from_its_overriding_loss_ratio():
+    data = long_table(paid=[[100, 150, 180], [200, 300], [400]], premium=1000)
+    done = review(data, CHAIN_LADDER + "origins.2004.loss_ratio = 0.9\n" + ROLL, as_of="2004")
+    assert reserves(done).iloc[-1][["ultimate", "paid"]].tolist() == pytest.approx([900, 900 / 1.8])
+    assert rows(done.tables("selection")["findings"], rule="assumption_unused").empty
+
+
 @pytest.mark.parametrize("config", ["", CHAIN_LADDER])
 def test_the_position_moves_by_expected_emergence_and_nothing_is_refitted(config):
     september, rolled = review(TO_SEPTEMBER, config), review(TO_SEPTEMBER, config + ROLL, "2024Q4")
