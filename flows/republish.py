@@ -9,6 +9,7 @@ from reserving.assumptions import Assumptions
 from tasks.runtime import consent
 from tasks.runtime.flow import flow
 from tasks.runtime.inputs import Inputs, named
+from tasks.runtime.own_files import suite_files
 from tasks.runtime.own_methods import method_sources
 from tasks.runtime.run import Outcome
 from warehouse.store.project import Project
@@ -30,7 +31,7 @@ def republish(
     for file in record.files:
         if file.role in ("data", "reference"):
             file.check(folder)
-    suites = named(sorted(folder.suites.glob("*.json")))
+    suites = suite_files(folder)
     consent.require_consent_for_suites(folder, suites)
     inputs = Inputs(
         {

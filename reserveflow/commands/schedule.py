@@ -30,7 +30,8 @@ def schedule(
     from reserving.steps.names import check_names
     from tasks.runtime import consent
     from tasks.runtime.databases import require_variables
-    from tasks.runtime.inputs import find_assumptions, named
+    from tasks.runtime.inputs import find_assumptions
+    from tasks.runtime.own_files import suite_files
     from tasks.runtime.own_methods import current_methods
 
     folder = Project.at(project)
@@ -39,7 +40,7 @@ def schedule(
     # What would stop a run months from now stops this now.
     _, assumptions = find_assumptions(folder, None)
     check_names(assumptions, current_methods(folder))
-    consent.require_consent_for_suites(folder, named(sorted(folder.suites.glob("*.json"))))
+    consent.require_consent_for_suites(folder, suite_files(folder))
     consent.require_consent_for_cluster(folder, assumptions.document, assumptions.name)
     consent.require_consent_for_queries(folder, assumptions.document, assumptions.name)
     if "sources" in assumptions.document:

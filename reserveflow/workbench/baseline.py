@@ -106,6 +106,15 @@ class Baseline:
                 figures.title, figures.units, figures.decimals, figures.period, reasons | rest
             )
 
+    def as_edits(self, drivers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Drivers of a change from this version. Its data is the same, so it has no experience:
+        what looks like some is the months that were rolled forward, estimated again.
+        """
+        if all(selection.estimated is None for selection in self.selections):
+            return drivers
+        renamed = {"driver": "estimated_months"}
+        return [one | renamed if one["driver"] == "experience" else one for one in drivers]
+
     def read_inputs(self, assumptions: Assumptions) -> dict[str, Any]:
         """What `Review` needs: the version's own copies of its data, and today's own methods."""
         methods = current_methods(self.project)

@@ -11,6 +11,7 @@ from expectations.user_suites import code_in_suite
 from reserving.assumptions import Assumptions
 from reserving.core.errors import ReserveFlowError, UsageError
 from reserving.data.cells import Source
+from tasks.runtime.own_files import method_files, suite_files
 from tasks.server.environment import prefect_settings_in
 from warehouse.store.project import Project
 from warehouse.store.runs import RunRecord, all_runs
@@ -46,13 +47,9 @@ def accept_overrides(project: Project, overrides: Mapping[str, Any]) -> None:
 
 def requests_in_project(project: Project, document: Mapping[str, Any], name: str) -> list[Request]:
     """All that needs consent in a project's files, then in the copies that its runs have kept."""
-    methods, suites = (
-        [Source(path.name, path) for path in sorted(paths) if path.is_file()]
-        for paths in (project.root.glob("methods/*.py"), project.suites.glob("*.json"))
-    )
     found = [
-        *_in_methods(methods),
-        *_in_suites(suites),
+        *_in_methods(method_files(project)),
+        *_in_suites(suite_files(project)),
         *_cluster(document, name),
         *_queries(document, name),
         *prefect_settings_in(project.root),

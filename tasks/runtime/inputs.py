@@ -21,6 +21,7 @@ from reserving.data.cells import Source
 from reserving.readers import data_files
 from reserving.steps.names import check_names
 from tasks.runtime import consent, databases
+from tasks.runtime.own_files import suite_files
 from tasks.runtime.own_methods import current_methods, method_sources
 from warehouse.store.project import Project
 from warehouse.store.runs import Role, RunRecord, StoredFile
@@ -95,7 +96,7 @@ def find_inputs(
         "data": named(paths, taken=[databases.file_name(name) for name in sources]),
         "assumptions": named([path, *tables] if path else tables),
         "reference": named(data_files(project.reference)),
-        "suite": named(sorted(project.suites.glob("*.json"))),
+        "suite": suite_files(project),
         **method_sources(project),
     }
     consent.require_consent_for_suites(project, found["suite"])

@@ -10,6 +10,7 @@ from reserving.methods.method import Method
 from reserving.methods.own.loading import installed_methods, methods_in
 from reserving.methods.own.projection import with_own_methods
 from tasks.runtime.consent import trusted_code
+from tasks.runtime.own_files import method_files
 from warehouse.disk.files import file_hash
 from warehouse.store.project import Project
 from warehouse.store.runs import Role, RunRecord
@@ -18,18 +19,10 @@ METHOD_ROLES: tuple[Role, ...] = ("method", "installed_method")
 
 
 def method_sources(project: Project) -> dict[Role, Sequence[Source]]:
-    """The source of every own method that a new run would use, to be kept with it.
-
-    A file in `methods/` that never mentions reserveflow cannot declare a method, so is passed over.
-    """
-    paths = sorted((project.root / "methods").glob("*.py"))
+    """The source of every own method that a new run would use, to be kept with it."""
     installed = {name: path for one in installed_methods() for name, path in one.files.items()}
     return {
-        "method": [
-            Source(f"methods/{path.name}", path)
-            for path in paths
-            if b"reserveflow" in path.read_bytes()
-        ],
+        "method": method_files(project),
         "installed_method": [Source(name, path) for name, path in installed.items()],
     }
 

@@ -32,6 +32,7 @@ def write_suite(folder, **kwargs):
 
 def test_an_ordinary_condition_needs_no_consent(cli, tmp_path):
     write_suite(tmp_path, row_condition="age_months == 12 and origin.dt.year > 2004")
+    (tmp_path / "expectations" / "._house.json").write_bytes(b"\0\5\26\7")
     found = cli("validate", HALLIWELL, format="json", project=tmp_path).json()
     assert sum(row["rule"] == "house" for row in found) == 3
     assert "plain data" in cli("trust", project=tmp_path).out

@@ -76,7 +76,9 @@ def drivers_view(now: Snapshot) -> dict[str, Any]:
         since_prior = review.result("ledger_movement").tables
     return {
         "stamp": now.stamp,
-        "since_published": _by_driver(since_published.get("ledger_movements")),
+        "since_published": now.baseline.as_edits(
+            _by_driver(since_published.get("ledger_movements"))
+        ),
         "since_prior": [
             one
             for one in _by_driver(since_prior.get("ledger_movements"))

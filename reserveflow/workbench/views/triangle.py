@@ -44,7 +44,7 @@ def triangle_view(now: Snapshot, segment: str, also: Collection[str] = ()) -> di
     measures = [m for m in MEASURES if np.isfinite(selection.latest.loss[m]).any()]
     earlier = {"published": published, "prior": prior}
     development, ultimate = settings.development, selection.ultimate
-    has_paid = "paid" in measures
+    has_paid, edits = "paid" in measures, _bridge(published, selection, review)
     is_recovery = attributes["component"] == "salvage" and np.nansum(ultimate) > 0
     return {
         "segment": segment,
@@ -59,7 +59,7 @@ def triangle_view(now: Snapshot, segment: str, also: Collection[str] = ()) -> di
         "reserve_name": "Unpaid" if has_paid else "IBNR",
         "paid_name": "Paid since" if has_paid else "Reported since",
         "reserve": reserve_of(selection)[0],
-        "since_published": _bridge(published, selection, review),
+        "since_published": edits | {"drivers": now.baseline.as_edits(edits["drivers"])},
         "since_prior": _bridge(prior, selection, review) if now.engine.prior else None,
         "ages": grid.ages,
         "curve_ages": curve_ages(grid),

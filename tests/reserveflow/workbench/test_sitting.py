@@ -129,6 +129,12 @@ def test_a_flag_that_the_version_was_run_with_still_holds_and_is_not_saved(proje
     assert triangle["reserve"] == pytest.approx(triangle["since_published"]["reserve"])
     assert "estimated" in notices(page)
     page.edit("factor", 1.6, **FACTOR)
+    for moved in (
+        page.ask("view")["triangle"]["since_published"]["drivers"],
+        page.ask("drivers")["since_published"],
+    ):
+        drivers = {one["driver"] for one in moved}
+        assert "estimated_months" in drivers and "experience" not in drivers
     page.save()
     assert "fast_close" not in project.config.read_text()
 
