@@ -20,7 +20,7 @@ from reserving.close.booking.rows import (
     losses_first,
     origin_months,
 )
-from reserving.core.arrays import Floats
+from reserving.core.arrays import Floats, divide
 from reserving.core.errors import UsageError
 from reserving.core.findings import findings
 from reserving.core.periods import month_number, month_start, origin_label, parse_period
@@ -49,7 +49,8 @@ def adjustment_rows(
         reason=[a.reason for a in stated],
     )
     is_silent = [a.ceded is None and a.net is None for a in stated]
-    tables.add("findings", _not_ceded(rows[is_silent], assumptions), _repeated(rows))
+    tables.add("findings", _not_ceded(rows[is_silent], assumptions))
+    tables.add("findings", _repeated(rows), _ceded_beyond_gross(rows))
     return [_added_up(rows) if rows.duplicated(KEY).any() else rows]
 
 
@@ -142,6 +143,19 @@ def _repeated(rows: pd.DataFrame) -> pd.DataFrame:
     ]
     amounts = twice["net_ultimate"]
     return findings("adjustment_repeated", "warning", texts, twice["segment"], None, amounts)
+
+
+def _ceded_beyond_gross(rows: pd.DataFrame) -> pd.DataFrame:
+    """A gross amount of nil is no slip: that adjusts only what reinsurers will pay."""
+    share = divide(rows["ceded_ultimate"].to_numpy(), rows["gross_ultimate"].to_numpy(), 0.0)
+    odd = rows.assign(share=share)[(share < 0) | (share > 1)]
+    texts = [
+        f"The adjustment {name!r} cedes {share:.0%} of its gross amount. Check the sign and the "
+        "size of ceded: gross less ceded is net."
+        for name, share in zip(odd["component"], odd["share"], strict=True)
+    ]
+    amounts = odd["ceded_ultimate"]
+    return findings("adjustment_ceded_oddly", "warning", texts, odd["segment"], None, amounts)
 
 
 def _added_up(rows: pd.DataFrame) -> pd.DataFrame:

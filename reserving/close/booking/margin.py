@@ -117,7 +117,7 @@ def _questions(
     segments: np.ndarray,
     rates: Floats,
 ) -> Iterator[pd.DataFrame]:
-    """Warnings of figures that are below the estimate, or implausibly far above it."""
+    """Warnings of figures that are below the estimate, far above it, or net above gross."""
 
     def compared(number: int) -> str:
         estimate, name = estimates[number], stated[number].reserving_class
@@ -134,3 +134,6 @@ def _questions(
     ):
         texts = [compared(number) + advice for number in np.flatnonzero(where).tolist()]
         yield findings(rule, "warning", texts, segments[where], None, (margins / rates)[where])
+    above = [b.gross_unpaid is not None and b.net_unpaid > b.gross_unpaid for b in stated]
+    text = "The booked net_unpaid is above gross_unpaid. Check that they are the right way round."
+    yield findings("net_above_gross", "warning", text, segments[above])

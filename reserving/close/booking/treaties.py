@@ -56,6 +56,7 @@ def cede(projected: Projected, assumptions: Assumptions, tables: Tables) -> Cess
         if treaty.kind == "excess_of_loss" or not len(at):
             continue
         if treaty.kind == "quota_share":
+            cover.check_overlap(treaty, at)
             ceded = treaty.share * net[at]
             kept[at] *= 1 - treaty.share
         else:
@@ -102,11 +103,13 @@ class _Cover:
             if treaty.kind == "excess_of_loss"
         ]
         self.is_before_treaties = np.any([gross_alone, *built], axis=0) & ~by_ratio
+        self.shared_under: dict[str, Bools] = {}
 
     def applying(self, treaty: Treaty, named: Bools) -> Bools:
         """Which rows the treaty applies to, of those of the classes that it names."""
         wanted = named & treaty.covers_origins(self.months)
         self._check_classes(treaty, named, wanted)
+        self._check_period(treaty, named)
         if treaty.components is not None:
             wanted &= self._of_components(treaty, treaty.components, named)
         if treaty.kind == "excess_of_loss" or treaty.applies_to == "net":
@@ -114,8 +117,9 @@ class _Cover:
         self._not_applied(
             treaty,
             wanted & ~self.has_gross,
-            "the data is net, or does not say and is taken as net. Mark the data as gross. If it "
-            'is net of other treaties only, give applies_to = "net".',
+            "the data is net, or does not say and is taken as net. Mark the data as gross, with "
+            "data.components = true. If it is net of other treaties only, give "
+            'applies_to = "net".',
         )
         self._not_applied(
             treaty,
@@ -135,6 +139,31 @@ class _Cover:
             )
             segment = self.rows["segment"].iloc[at[0]]
             self.tables.add("findings", findings("treaty_incomplete", "warning", text, segment))
+
+    def check_overlap(self, treaty: Treaty, at: Ints) -> None:
+        """Warn where a quota share applies after another of its name, as an open renewal would."""
+        earlier = self.shared_under.setdefault(treaty.name, np.zeros(len(self.rows), dtype=bool))
+        text = (
+            f"Two quota shares named {treaty.name!r} both apply to {{}}. End the first with "
+            "to_origin, or give them different names if both are meant."
+        )
+        twice = flag(self.rows.iloc[at], earlier[at], "treaty_repeated", "warning", text)
+        self.tables.add("findings", twice)
+        earlier[at] = True
+
+    def _check_period(self, treaty: Treaty, named: Bools) -> None:
+        """Warn of each origin that the treaty begins or ends part-way through."""
+        ends = self.months + self.rows["origin_months"].to_numpy()
+        edges = [parse_period(treaty.from_origin)[0]] if treaty.from_origin else []
+        edges += [parse_period(treaty.to_origin)[-1] + 1] if treaty.to_origin else []
+        is_cut = np.any([(self.months < edge) & (edge < ends) for edge in edges], axis=0)
+        text = (
+            f"The treaty {treaty.name!r} covers only part of {{}}, but applies to the whole of "
+            "each origin that begins in its period, and to no other. Use shorter origins, or give "
+            "that origin a treaty of its own with the average terms."
+        )
+        found = flag(self.rows, named & is_cut, "treaty_incomplete", "warning", text)
+        self.tables.add("findings", found)
 
     def _check_classes(self, treaty: Treaty, named: Bools, wanted: Bools) -> None:
         pattern, first = treaty.reserving_class, treaty.from_origin

@@ -5,6 +5,8 @@ from pytest import approx
 
 from reserving.core.errors import UsageError
 from tests.reserving.close.books import (
+    adjustment,
+    booked,
     close,
     quota_share,
     stop_loss,
@@ -103,3 +105,19 @@ def test_a_stop_loss_adds_quarterly_origins_up_to_the_treatys_years(first, ceded
     )
     done = close(book, treaties=[stop_loss(attachment=800, **first)])
     assert totals(done, "ultimate") == approx([2000, ceded, 2000 - ceded])
+
+
+@pytest.mark.parametrize(
+    ("stated", "rules"),
+    [
+        ({"treaties": [quota_share(from_origin="2024Q3")]}, {"treaty_incomplete"}),
+        ({"treaties": [quota_share(to_origin="2023-06")]}, {"treaty_incomplete"}),
+        ({"treaties": [quota_share(), quota_share(0.3, from_origin=2024)]}, {"treaty_repeated"}),
+        ({"treaties": [quota_share(to_origin=2023), quota_share(0.3, from_origin=2024)]}, set()),
+        ({"adjustments": [adjustment(gross=100, ceded=-25)]}, {"adjustment_ceded_oddly"}),
+        ({"adjustments": [adjustment(gross=0, ceded=-25)]}, set()),
+        ({"booked": [booked(1200, gross_unpaid=1100)]}, {"net_above_gross"}),
+    ],
+)
+def test_terms_that_cede_something_other_than_was_meant_are_flagged(stated, rules):
+    assert warnings(close(GROSS, **stated)) == rules
