@@ -22,7 +22,7 @@ def listing(assumptions: Assumptions) -> pd.DataFrame:
     rows = _stated(assumptions)
     stated = {key for key, _, _ in _entries(_shared(assumptions), "", None)}
     defaults = assumptions.shared.model_dump(
-        mode="json", exclude_none=True, exclude=set(OPERATIONAL)
+        mode="json", exclude_none=True, exclude={*OPERATIONAL, "mapping"}
     )
     for key, value, _ in _entries(defaults, "", None):
         if key not in stated and value != [] and "[" not in key:
