@@ -12,14 +12,15 @@ from typing import Any
 
 _OPERATIONS = (
     *(ast.Expression, ast.BoolOp, ast.BinOp, ast.UnaryOp, ast.Compare, ast.List, ast.Tuple),
-    *(ast.Constant, ast.Load, ast.boolop, ast.unaryop, ast.cmpop),
+    *(ast.Constant, ast.Slice, ast.Load, ast.boolop, ast.unaryop, ast.cmpop),
     *(ast.Add, ast.Sub, ast.Mult, ast.Div, ast.FloorDiv, ast.Mod, ast.Pow, ast.BitAnd, ast.BitOr),
 )
 _METHODS = {
     None: {"isna", "isnull", "notna", "notnull", "isin", "between", "abs", "round", "fillna"}
-    | {"eq", "ne", "lt", "le", "gt", "ge", "min", "max", "mean", "median", "sum"},
+    | {"eq", "ne", "lt", "le", "gt", "ge", "min", "max", "mean", "median", "sum", "quantile"}
+    | {"any", "all", "clip", "diff", "shift", "astype"},
     "str": {"startswith", "endswith", "contains", "match", "fullmatch"}
-    | {"lower", "upper", "strip", "len"},
+    | {"lower", "upper", "strip", "len", "slice", "split"},
 }
 _DATE_PARTS = {"year", "quarter", "month", "day"}
 _FUNCTIONS = {"abs", "sqrt", "log", "exp", "Timestamp", "date"}
@@ -84,6 +85,8 @@ def _is_safe(node: ast.AST) -> bool:
             return not name.startswith("_")
         case ast.Attribute(value=ast.Attribute(value=column, attr="dt"), attr=part):
             return part in _DATE_PARTS and _is_safe(column)
+        case ast.Subscript(value=ast.Attribute(value=column, attr="str"), slice=part):
+            return _is_safe(column) and _is_safe(part)
         case ast.Call(func=ast.Name(id="col"), args=[ast.Constant(value=name)], keywords=[]):
             # The name is written into the query, as it is from a table.
             return _is_column({"name": name})
@@ -101,5 +104,6 @@ def _is_safe_to_call(function: ast.expr) -> bool:
         case ast.Attribute(value=ast.Attribute(value=column, attr="str"), attr=method):
             return method in _METHODS["str"] and _is_safe(column)
         case ast.Attribute(value=column, attr=method):
-            return method in _METHODS[None] and _is_safe(column)
+            # Great Expectations' own form is written `notNull`, and read in any case.
+            return method.lower() in _METHODS[None] and _is_safe(column)
     return False

@@ -47,6 +47,12 @@ def export(result: _Result, path: Path, project: Project) -> int:
 
 def _parquet(result: _Result, columns: list[str]) -> tuple[bytes, int]:
     rows = as_arrow(result)
+    for field in rows.schema:
+        if "interval" in str(field.type):
+            raise UsageError(
+                f"{field.name} is an interval, which cannot be saved as Parquet. Select it as a "
+                "number, with date_diff, or as text."
+            )
     content = io.BytesIO()
     pq.write_table(rows.rename_columns(distinct_names(columns)), content, compression="zstd")
     return content.getvalue(), len(rows)

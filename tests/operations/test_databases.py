@@ -206,8 +206,12 @@ def test_the_last_days_transactions_are_not_lost_to_a_time_of_day(address, tmp_p
     with pytest.raises(UsageError, match="Write booked < :day_after"):
         rows_of(address, f"{text} <= :valuation_date", tmp_path)
     renamed = text.replace("SELECT booked", "SELECT t.booked AS transaction_date")
-    with pytest.raises(UsageError, match="Write booked < :day_after"):
-        rows_of(address, f"{renamed} <= :valuation_date", tmp_path)
+    for query_text in (
+        f"{renamed} <= :valuation_date",
+        renamed.replace("WHERE", "WHERE :valuation_date >=").replace("AS transaction", "paid"),
+    ):
+        with pytest.raises(UsageError, match="Write booked < :day_after"):
+            rows_of(address, query_text, tmp_path)
     assert len(rows_of(address, f"{text} < :day_after", tmp_path)["booked"]) == 2
 
 

@@ -79,6 +79,7 @@ def test_output_that_would_lose_something_is_refused(cli, one_year, tmp_path):
         (QUERY, tmp_path / "rows.xls", ".xlsx, .parquet"),
         (QUERY, one_year / "store" / "format.json", "inside the project's store"),
         ("SELECT repeat('x', 40000)", tmp_path / "rows.xlsx", "Row 1, column 1"),
+        ("SELECT INTERVAL 1 DAY AS lag", tmp_path / "rows.parquet", "lag is an interval"),
     ):
         assert message in cli("sql", query, output=path, project=one_year, code=2).err
     assert not any(tmp_path.iterdir())

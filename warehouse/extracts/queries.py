@@ -20,7 +20,7 @@ _CAST_PARAMETER = re.compile(rf"(?<![:\w\\]):({'|'.join(_PARAMETERS)})(?=::)")
 _UP_TO_THE_DATE = re.compile(
     r"(?<![:\w])(\w+)[\"`\]]?\s*(?:<=|\sbetween\s+\S+\s+and)\s*:valuation_date\b(?!\s*[+|])", re.I
 )
-_RENAMED = re.compile(r"(\w+)[\"`\]]?\s+as\s+[\"`\[]?(\w+)", re.I)
+_FROM_THE_DATE = re.compile(r":valuation_date\s*>=\s*(?:\w+\.)?[\"`\[]?(\w+)\b(?!\s*\()", re.I)
 _DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d")
 _WRONG_SIGN_IN = re.compile(r"authentication|password|login failed|access denied|role .* not", re.I)
 _PASSING = re.compile(r"is locked|deadlock|timeout|timed out|conflict with recovery", re.I)
@@ -141,18 +141,26 @@ def _with_last_day_whole(
 
     That is at midnight as the day begins, so the whole of the last day would be lost unnoticed.
     """
-    compared = {name.lower() for name in _UP_TO_THE_DATE.findall(query)}
-    own_names = {alias.lower(): name for name, alias in _RENAMED.findall(query)}
-    names = [own_names.get(column.lower(), column) for column in columns]
-    watched = [at for at, name in enumerate(names) if name.lower() in compared]
+    compared = [*_UP_TO_THE_DATE.findall(query), *_FROM_THE_DATE.findall(query)]
+    watched = {
+        at: name
+        for at, column in enumerate(columns)
+        for name in compared
+        if _is_selected_as(name, column, query)
+    }
     for rows in chunks:
-        for at in watched:
+        for at, name in watched.items():
             if any(_has_a_time(row[at]) for row in rows):
                 raise UsageError(
-                    f"{place}: {names[at]} holds times of day, so the query leaves out the "
-                    f"valuation date itself. Write {names[at]} < :day_after."
+                    f"{place}: {name} holds times of day, so the query leaves out the "
+                    f"valuation date itself. Write {name} < :day_after."
                 )
         yield rows
+
+
+def _is_selected_as(name: str, column: str, query: str) -> bool:
+    renamed = rf"\b{name}[\"`\]]?\s+(as\s+)?[\"`\[]?{re.escape(column)}(?!\w)"
+    return name.lower() == column.lower() or re.search(renamed, query, re.I) is not None
 
 
 def _has_a_time(value: Any) -> bool:
