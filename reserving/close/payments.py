@@ -31,8 +31,9 @@ class Payments:
     """A ledger's unpaid amounts in parts, and when each part is paid.
 
     `parts` has the ledger's `row`, the `segment` and `origin` whose timing it has, its `currency`,
-    and its `gross` and `net` amounts in the reporting currency. `shares` are shaped (part, period).
-    `ends` and `middles` are as in `Timing`. Periods overlap where batches' lengths differ.
+    and its `gross` and `net` amounts in the reporting currency. The first parts are the ledger's
+    sources, in their order. `shares` are shaped (part, period). `ends` and `middles` are as in
+    `Timing`. Periods overlap where batches' lengths differ.
     """
 
     table: pd.DataFrame

@@ -18,7 +18,7 @@ from reserving.close.booking.ledger import Ledger
 from reserving.close.booking.rows import CLASS, group_numbers, is_of_family, losses_first
 from reserving.close.payments import Payments, part_curves
 from reserving.close.sums import sum_by
-from reserving.core.arrays import Bools, Floats, Ints, finite
+from reserving.core.arrays import Bools, Floats, Ints, divide, finite
 from reserving.core.findings import findings
 from reserving.core.results import Tables
 from reserving.data.book import Book
@@ -120,6 +120,12 @@ class Booked:
         payments = self.payments
         values = payments.by_row(basis, curves.discount(payments.middles)).sum(axis=1)
         return np.where(is_margin(self.rows), 0 * values, values)
+
+    def source_discounts(self, curves: Curves) -> Floats:
+        """The present value of one unit of each source's reserve."""
+        payments = self.payments
+        values = (payments.shares * curves.discount(payments.middles)).sum(axis=1)
+        return divide(values, payments.shares.sum(axis=1), 1.0)[: len(self.ledger.sources)]
 
     def values_left(self, basis: str, curves: Curves) -> Floats:
         """What each class's later payments will be worth after 0, 1, 2 and more years.

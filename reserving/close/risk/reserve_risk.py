@@ -143,10 +143,15 @@ class ReserveRisk:
             members.add(np.where(answered, 0.0, ranged["selected"])),
         )
 
-    def discounted(self, basis: str, groups: Groups, present_values: Floats) -> GroupRanges:
-        """The chosen model's ranges, around these present values of the ledger's rows."""
-        factors = finite(divide(present_values, self._unpaid(basis)), 1.0)
-        ranged, members = self.members(basis, groups, factors[self.ledger.sources["row"]])
+    def discounted(
+        self, basis: str, groups: Groups, present_values: Floats, discounts: Floats
+    ) -> GroupRanges:
+        """The chosen model's ranges, around these present values of the ledger's rows.
+
+        `discounts` has each source's own factor. A row's would not do: under a stop loss, its
+        reserve can be nil while its present value is not.
+        """
+        ranged, members = self.members(basis, groups, discounts)
         portfolio = Portfolio.of(ranged, self.chosen, "discounted")
         whole = groups.add(finite(present_values, 0.0))
         has_range = self.is_known(basis, groups) & (members.add(portfolio.answered) > 0)

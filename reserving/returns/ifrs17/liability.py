@@ -121,7 +121,8 @@ class _Measurement:
         value, company = self.value, self.company
         if np.isnan(value).all():
             return Liability(self.values, value, value, value, value)
-        ranges = self.risk.discounted(self.basis, self.groups, self.values)
+        discounts = self.booked.source_discounts(curves)
+        ranges = self.risk.discounted(self.basis, self.groups, self.values, discounts)
         if self.settings.by_cost_of_capital:
             adjustment = self._cost_of_capital(curves)
         else:

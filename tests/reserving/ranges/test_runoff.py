@@ -86,7 +86,11 @@ def test_classes_combine_by_their_correlations_and_are_discounted():
     assert found.unpaid == pytest.approx(18_680_856 * np.array([6, 1, 2, 3]))
     assert np.isnan(risk.runoff("gross", groups).unpaid).all()
 
-    present = risk.discounted("net", groups, 0.9 * ledger.table["net_unpaid"].to_numpy())
+    values, discounts = (
+        0.9 * ledger.table["net_unpaid"].to_numpy(),
+        np.full(len(ledger.sources), 0.9),
+    )
+    present = risk.discounted("net", groups, values, discounts)
     mack = rows(result.tables("ranges")["ranges"], model="mack")
     assert present.mean == pytest.approx(0.9 * found.unpaid)
     assert present.above_mean(0.75)[1:] == pytest.approx(0.9 * (mack["p75"] - mack["mean"]))

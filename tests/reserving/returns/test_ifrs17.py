@@ -12,7 +12,7 @@ from scipy.stats import lognorm
 
 from reserving.steps.review import Review
 from tests.helpers import PLAIN, classic, review, rows
-from tests.reserving.close.books import quota_share, triangle
+from tests.reserving.close.books import quota_share, stop_loss, triangle
 from tests.reserving.returns.books import at, made, movement, value, views
 
 PAYMENTS = (600, 300, 100)
@@ -164,3 +164,19 @@ def test_alae_that_the_prior_valuation_did_not_have_is_a_restatement():
     assert "changes_in_estimates" not in movement(tables)
     found = rows(tables["findings"], rule="returns_history_restated")
     assert found["amount"].tolist() == pytest.approx([300])
+
+
+def test_a_reserve_that_a_stop_loss_all_but_cancels_keeps_its_range():
+    """Recoveries are held fixed, so the adjustment is what it is without them. They are paid as the
+    gross losses are, and the net ones more slowly, so the present value does not cancel with them.
+    """
+    net = triangle(reinsurance="net", ultimate=800)
+    net["paid"] = net["paid"] ** 2 / 800
+    stated = {"returns": {"make": ["ifrs17"]}, "cashflows": {"rate": 0.1}}
+    treaty = stop_loss(attachment=100, share=1 - 1e-9, applies_to="net")
+    without, under = (
+        made(triangle(), net, treaties=treaties, **stated).tables("returns")["ifrs17"]
+        for treaties in ([], [treaty])
+    )
+    assert under["undiscounted"].item() == pytest.approx(0, abs=1e-5)
+    assert under["risk_adjustment"].item() == pytest.approx(without["risk_adjustment"].item())
