@@ -16,6 +16,7 @@ _TOTAL = re.compile(
     r"(?i)\b(all|totals?|combined|consolidated|overall|aggregate|summary|gross|countrywide)\b"
 )
 _OF_WHICH = r"(?i)\b(?:of which|thereof|dont|davon|darunter|de los cuales)\b"
+_VERSION = r"(?i)\b(?:benchmark|industry|budget|forecast|unlimited|uncapped|draft)\b"
 _ROUNDING = 1e-3
 _SAME = 1e-4
 _FEWEST_ORIGINS = 3
@@ -43,7 +44,7 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
     classes = rows["segment"].map(described["reserving_class"])
     total = (
         "This segment is the sum of others, so totals would count them twice. Remove its rows, "
-        "or leave its sheet out of data.sheets."
+        "or leave it out of data.sheets or of the ranges that you name."
     )
     views = (
         "This segment and those with it ({own}) add up to the same losses as {others}. They look "
@@ -55,10 +56,20 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
         "their total. Name it under [data.files], or leave it out."
     )
     part = "By its name this is a part of another segment. If that one is here too, leave it out."
+    version = (
+        "By its name this is a benchmark, or one version of losses that another segment has too. "
+        "Totals add it to the rest, so leave out any that is not a part of the book."
+    )
+    apart = (
+        "This segment has only reported losses, and another has only paid. If they are one book, "
+        "totals count its reserve twice: give both the same segment, in a range or [data.files]."
+    )
     repeated = "Its losses are the same as those of {original}. If it is a copy, leave it out."
     yield (
         rows.assign(
             unnamed=(classes == NO_SEGMENT) & ~rows["total"] & several,
+            apart=rows["segment"].isin(_reported_apart(cells, kinds)),
+            version=classes.str.contains(_VERSION) & several,
             part=rows["segment"].str.contains(_OF_WHICH) & several,
         ),
         [
@@ -66,9 +77,18 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
             never("two_views", "critical", views, "second_view"),
             never("unnamed_segment", "warning", unnamed, "unnamed"),
             never("part_of_segment", "warning", part, "part"),
+            never("measures_apart", "warning", apart, "apart"),
+            never("other_version", "warning", version, "version"),
             never("segment_repeated", "warning", repeated, "repeated"),
         ],
     )
+
+
+def _reported_apart(cells: pd.DataFrame, kinds: pd.Series) -> pd.Index:
+    """The segments with only reported losses, if one of the same kind has only paid."""
+    has = cells.groupby("segment")[["paid", "reported"]].count() > 0
+    beside = (has["paid"] & ~has["reported"]).groupby(kinds[has.index]).transform("any")
+    return has.index[beside & has["reported"] & ~has["paid"]]
 
 
 def _counted_twice(cells: pd.DataFrame) -> pd.DataFrame:

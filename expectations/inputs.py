@@ -27,6 +27,7 @@ from reserving.data.cells import Cells, Source
 _OF_WHOLE_LOSSES = (
     *("no_payments", "units_differ", "jump", "losses_without_premium", "looks_like_ratios"),
     *("missing_origin", "no_recent_origin", "early_diagonals_missing", "ratios_beside_premium"),
+    *("reported_too_small", "diagonal_unchanged"),
 )
 """Expenses, recoveries, large and ceded losses are small, lumpy, and nil in many origins."""
 _NOT_OF_RECOVERIES = ("paid_above_reported", "negative_losses", "falling_paid")

@@ -99,14 +99,22 @@ def _segments(cells: pd.DataFrame, day: pd.Timestamp) -> Check:
         first=("dated", "min"),
         last=("dated", "max"),
     )
+    dates = {name: cells["valuation_date"].where(cells[name].notna()) for name in MEASURES}
+    ends = pd.DataFrame(dates).groupby(cells["segment"]).max()
     rows = rows.assign(
         stale=rows["last"] < day,
+        behind=(ends.min(axis=1) < day) & (rows["last"] == day),
+        measure=ends.fillna(day).idxmin(axis=1),
+        ended=ends.min(axis=1),
         late=(rows["first"] - rows["origin"]).dt.days > 366,
         empty=rows["last"].isna() & projectable.any(),
         nothing=not projectable.any(),
         no_bulk=(counts["carried"] > 0) & (counts["reported"] == 0),
     ).reset_index()
     stale = "Nothing is valued after {last:%Y-%m-%d}, so the reserve rests on old amounts."
+    behind = (
+        "Its {measure} losses end at {ended:%Y-%m-%d}, before the others. Add their last diagonal."
+    )
     late = "The history starts at {first:%Y-%m-%d}, after the first origin's early ages."
     empty = "There are no paid or reported losses to project"
     nothing = f"{empty}. Add them: in Schedule P they are Part 3, and Part 2 less Part 4."
@@ -116,6 +124,7 @@ def _segments(cells: pd.DataFrame, day: pd.Timestamp) -> Check:
     )
     return rows, [
         never("stale_segment", "warning", stale, "stale"),
+        never("stale_measure", "warning", behind, "behind"),
         never("early_diagonals_missing", "info", late, "late"),
         never("segment_without_losses", "warning", f"{empty}.", "empty"),
         never("no_losses", "critical", nothing, "nothing"),

@@ -12,6 +12,9 @@ from reserving.assumptions.section import MEASURES
 from reserving.readers.base.limits import JUMP
 
 _CENTS = 50.0
+_FAR_ABOVE = 2
+_FEWEST_ORIGINS = 3
+_FEWEST_MOVING = 4
 _NOISE = 1e-9
 _MOST_RATIO = 3.0
 _FEWEST_RATIOS = 6
@@ -70,7 +73,12 @@ def _diagonals(cells: pd.DataFrame, ratios: pd.DataFrame) -> Check:
     changed = (jumped >= 2) & (jumped > 0.75 * compared)
     leapt = ((ratios > _CENTS) | (ratios < 1 / _CENTS)).groupby(keys).sum()
     cents = ((leapt >= 3) & (leapt > 0.75 * compared)).any(axis=1) & ~changed.any(axis=1)
-    rows = cells.groupby(keys)[["file", "row"]].first().assign(cents=cents)
+    losses = ratios[list(MEASURES)]
+    moved = (losses.notna() & (losses != 1)).any(axis=1).groupby(keys).sum()
+    is_last = ~moved.index.get_level_values(0).duplicated(keep="last")
+    was_busy = moved.groupby(level=0).shift() >= _FEWEST_MOVING
+    copied = is_last & was_busy & (moved == 0) & (compared[list(MEASURES)].max(axis=1) > 0)
+    rows = cells.groupby(keys)[["file", "row"]].first().assign(cents=cents, copied=copied)
     rows = rows.assign(changed=changed.any(axis=1), measure=changed.idxmax(axis=1)).reset_index()
     message = (
         f"At {{valuation_date:%Y-%m-%d}}, {{measure}} changes more than {JUMP:.0f}-fold in nearly "
@@ -80,7 +88,12 @@ def _diagonals(cells: pd.DataFrame, ratios: pd.DataFrame) -> Check:
         f"At {{valuation_date:%Y-%m-%d}}, amounts change more than {_CENTS:.0f}-fold in nearly "
         "every origin. Check their units: are they cents?"
     )
+    unchanged = (
+        "At {valuation_date:%Y-%m-%d}, no origin's losses have moved since the date before. Check "
+        "that the last diagonal was refreshed."
+    )
     return rows, [
+        never("diagonal_unchanged", "warning", unchanged, "copied"),
         never("units_changed", "critical", message, "changed"),
         never("jump", "warning", hundredfold, "cents"),
     ]
@@ -101,11 +114,16 @@ def _latest(cells: pd.DataFrame, origin: pd.Series) -> Check:
     paying = cells["segment"][cells["paid"].abs() > 0].unique()
     first = ~rows["segment"].duplicated()
     typical = loss.where(loss > 0).groupby(rows["segment"]).transform("median")
+    is_above = (rows["paid"] > _FAR_ABOVE * rows["reported"]) & (rows["reported"] > 0)
+    is_mostly_above = is_above.groupby(rows["segment"]).transform("mean") > 0.75
+    is_mostly_above &= is_above.groupby(rows["segment"]).transform("sum") >= _FEWEST_ORIGINS
+    is_mostly_above &= ~is_jump(proportions)["paid and reported losses"]
     rows = rows.assign(
         unpriced=given["premium"] & ~(rows["premium"] > 0) & (loss > 0),
         unpaid=first & given["paid"] & ~rows["segment"].isin(paying),
         apart=first & is_jump(proportions).any(axis=1),
         pair=is_jump(proportions).idxmax(axis=1),
+        too_small=first & is_mostly_above,
         outsize=loss > JUMP * typical,
     )
     unpriced = "{origin:%Y-%m} has losses but no positive premium."
@@ -113,7 +131,12 @@ def _latest(cells: pd.DataFrame, origin: pd.Series) -> Check:
     outsize = (
         f"{{origin:%Y-%m}} has over {JUMP:.0f} times the median origin's losses. Check its units."
     )
+    too_small = (
+        "In most origins, paid is over twice reported, so those cannot be reported losses. If they "
+        "are claim counts, case reserves or in other units, say so in data.columns or a range."
+    )
     return rows, [
+        never("reported_too_small", "critical", too_small, "too_small"),
         never("losses_without_premium", "warning", unpriced, "unpriced"),
         never("no_payments", "warning", "Nothing has been paid in any origin.", "unpaid"),
         never("units_differ", "warning", apart, "apart"),

@@ -242,6 +242,14 @@ def _dated_together(files: list[Reading], month: int) -> list[Reading]:
         months = np.unique(reading.rows["valuation"])
         longest_quiet = np.diff(months).max(initial=0)
         is_stated = bool(reading.context.settings.valuation_date)
+        if end == reading.dated and reading.silence:
+            reading.context.note(
+                "extract_ends_early",
+                f"The transactions stop {reading.silence} days before {month_end(end)}, so that "
+                "month may be incomplete. If it is, set data.valuation_date to the month-end "
+                "before, and close with --as-of and --roll-forward.",
+                severity="warning",
+            )
         if end == reading.dated and 0 < month - end < longest_quiet and not is_stated:
             reading.context.note(
                 "extract_ends_early",

@@ -115,6 +115,8 @@ class Reading:
     """Of transactions once added up: the ends of their periods, and the first one's month."""
     reinsurance: Mapping[str, str] = field(default_factory=dict)
     """`gross` or `net`, for the amounts that are said to be."""
+    includes: frozenset[str] = frozenset()
+    """The components that its losses are said to allow for already."""
     account: Account | None = None
     claims: pd.DataFrame | None = None
     """A loss run's rows of single claims, before they were added up to `rows`."""
@@ -122,6 +124,8 @@ class Reading:
     """True for a long table, in which a cell with no movement has no row."""
     rolled_up: bool = False
     """True if shorter origins were added up to those of `data.origin_months`."""
+    silence: int = 0
+    """The days from the last transaction to the end of its month, if that is unusually long."""
 
 
 def rough_amount(text: str) -> float | None:

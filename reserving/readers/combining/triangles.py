@@ -69,6 +69,7 @@ def _named(given: pd.DataFrame, readings: Sequence[Reading]) -> pd.DataFrame:
     reinsurance = reinsurance.mask(reinsurance.isna() & has_net & given["losses"], "net")
     if readings[0].context.settings.components:
         _note_unsaid(given.assign(reinsurance=reinsurance), readings)
+        _refuse_included(given.assign(component=component, reinsurance=reinsurance), readings)
         names = list(map(segment_name, classes, component, reinsurance.fillna(""), shown))
     else:
         names = [
@@ -100,6 +101,23 @@ def _currencies(given: pd.DataFrame, readings: Sequence[Reading]) -> pd.Series:
             row.row,
         )
     return given["currency"].fillna(by_class.transform("first"))
+
+
+def _refuse_included(given: pd.DataFrame, readings: Sequence[Reading]) -> None:
+    """Refuse a component beside losses that already allow for it, as `Loss and ALAE` does."""
+    losses = given[given["losses"]].fillna({"reinsurance": "net"})
+    keys = ["segment", "reinsurance", "currency"]
+    for at, reading in enumerate(readings):
+        if not reading.includes:
+            continue
+        whole = losses.loc[(losses["reading"] == at) & (losses["component"] == LOSS), keys]
+        for row in losses[losses["component"].isin(reading.includes)].merge(whole).itertuples():
+            raise readings[row.reading].context.refusal(
+                f"the losses in {reading.context.place} are said to allow for {row.component} "
+                "already, so it would be counted twice. Leave this out, with data.sheets, by "
+                "naming the other cells as ranges, or with ignore = true under [data.files].",
+                row.row,
+            )
 
 
 def _note_unsaid(given: pd.DataFrame, readings: Sequence[Reading]) -> None:

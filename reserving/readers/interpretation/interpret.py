@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,21 @@ from reserving.readers.interpretation.amounts.adding import (
     roll_up,
     volumes_of_claims,
 )
-from reserving.readers.interpretation.amounts.cumulative import confirm_cumulative
+from reserving.readers.interpretation.amounts.cumulative import (
+    BALANCES,
+    confirm_cumulative,
+    without_balances,
+)
 from reserving.readers.interpretation.amounts.repeats import repeated_rows
-from reserving.readers.interpretation.amounts.transactions import check_kinds, note_part_month
+from reserving.readers.interpretation.amounts.transactions import check_kinds, unusual_silence
 from reserving.readers.interpretation.amounts.volumes import settle_volumes
 from reserving.readers.interpretation.components.currencies import one_currency_a_segment
-from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS, with_parts, with_units
+from reserving.readers.interpretation.components.labels import (
+    TRIANGLE_KEYS,
+    included_components,
+    with_parts,
+    with_units,
+)
 from reserving.readers.interpretation.components.reinsurance import stated_bases
 from reserving.readers.interpretation.components.unread import note_added_together
 from reserving.readers.interpretation.names.measure_labels import with_measure_column
@@ -50,6 +60,7 @@ from reserving.readers.values.dates import parse_label
 from reserving.readers.values.numbers import read_amounts
 from reserving.readers.values.vocabulary import DEVELOPING, MONEY
 
+_UNIT_LABEL = re.compile(r"(?i)(in )?(units|thousands|millions|\W?000'?s)")
 _UNIT_NAMES = {1.0: "whole units", 1e3: "thousands", 1e6: "millions"}
 
 
@@ -71,7 +82,6 @@ def interpret(table: Table) -> Reading:
     check_order(table, origin, valuation)
     if transactions:
         check_kinds(table, "value" in spelled.amounts)
-        note_part_month(table, time.calendar, dated)
     amounts = read_amounts(table.amounts, table.rows, context)
     adds_up = time.by_claim or (bool(incremental) and table.unread is not None)
     if adds_up and (repeated := repeated_rows(table, amounts)).any():
@@ -100,10 +110,12 @@ def interpret(table: Table) -> Reading:
         transactions,
         table.name,
         reinsurance={} if context.settings.components else stated_bases(table),
+        includes=included_components(table),
         account=table.account,
         claims=claims,
         is_list=table.unread is not None,
         rolled_up=rolls_up,
+        silence=unusual_silence(table, time.calendar, dated) if transactions else 0,
     )
 
 
@@ -158,6 +170,7 @@ def _cells(
     rows = rows.dropna(subset=[name for name in table.amounts if name in rows], how="all")
     if by_claim:
         return add_up_cells(rows), incremental
+    incremental = without_balances(rows, table, incremental)
     rows, moving = settle_volumes(rows, table, incremental)
     incremental |= moving
     if incremental and table.unread is not None:
@@ -180,7 +193,7 @@ def _accumulation(table: Table, time: Timeline) -> tuple[frozenset[str], frozens
     if of_table is None and set(headed.values()) == {True, None}:
         of_table = True
     stated = {name: of_table if own is None else own for name, own in headed.items()}
-    for balance in {"case", "bulk", "open_count"} & set(stated):
+    for balance in BALANCES & set(stated):
         if not time.by_claim and headed[balance] is None and (len(stated) > 1 or of_table is None):
             stated[balance] = True
     if time.by_claim:
@@ -235,6 +248,9 @@ def _units(table: Table) -> frozenset[float]:
         for name, column in table.amounts.items()
         if name in MONEY and (unit := vocabulary.stated_unit(column.heading) or of_table)
     }
+    for labels in table.others:
+        if all(map(_UNIT_LABEL.fullmatch, labels.texts)):
+            units |= {vocabulary.stated_unit(text) or 1.0 for text in labels.texts}
     scale = table.context.settings.scale
     for unit in sorted(units):
         action = f"multiplied by {scale:g}" if scale else "kept so. To convert them, set data.scale"

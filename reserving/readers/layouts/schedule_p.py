@@ -22,7 +22,7 @@ from reserving.readers.values.vocabulary import is_prior, is_total, measure_in, 
 _PART = re.compile(
     r"(?i)(?<![a-z])(?:part|pt)[ _.-]*([1-7])(?:([a-z])|[ -]([a-z])(?= -|$))?(?![a-z\d])(.*)"
 )
-_SIGNS = re.compile(r"sched(ule)? ?p\b|years in which|\bxxx\b|\bprior\b")
+_SIGNS = re.compile(r"sched(ule)? ?p\b|years in which|\bxxx\b")
 _MEASURES = {2: "carried", 3: "paid", 4: "bulk"}
 _BANNERS = {
     2: "incurred net losses and defen",
@@ -55,7 +55,12 @@ def is_schedule_p(head: Sequence[Row], context: Context) -> bool:
     lines = [" ".join(row) for row in head]
     places = [context.sheet or "", context.stem]
     has_part = any(map(_PART.search, lines + places)) or any(map(_banner, lines))
-    return has_part and any(_SIGNS.search(words(text)) for text in lines + places)
+    if not has_part or any(_SIGNS.search(words(text)) for text in lines + places):
+        return has_part
+    # An exhibit may have parts and a Prior row too, but it is headed by ages.
+    has_ages = any(len(at := across(row)) > 2 and not is_period(row[at[0]]) for row in head[:20])
+    has_prior = any(is_prior(text) for row in head for text in row[:3])
+    return has_prior and not (has_ages and not any(map(_banner, lines)))
 
 
 def _banner(text: str) -> int | None:

@@ -14,7 +14,7 @@ from reserving.readers.base.sheets import Row
 from reserving.readers.formats.files import open_sheets
 from reserving.readers.interpretation.amounts.adding import split_volumes
 from reserving.readers.interpretation.interpret import interpret
-from reserving.readers.interpretation.names.sheet_classes import name_classes
+from reserving.readers.interpretation.names.sheet_classes import name_classes, with_ceded_sheets
 from reserving.readers.interpretation.names.sheet_segments import tell_apart
 from reserving.readers.interpretation.table import Table
 from reserving.readers.layouts.long import tables as long
@@ -69,6 +69,7 @@ def read_source(
             fix = "If a triangle in it is data, `reserveflow validate` prints the range to paste."
         reason = f"there are no amounts to read. {fix}" + "".join(skipped)
         raise context.refusal(reason)
+    tables = with_ceded_sheets(tables)
     readings = [interpret(table) for table in tables]
     named = (name_classes if context.settings.components else tell_apart)(tables, readings)
     wide.describe(tables, readings, named)

@@ -52,13 +52,14 @@ _TERMS = {
     "average": r"moyen(?:ne)?s?|durchschnitt[a-z]*|mittelwerte?|promedios?|medios?",
     "projected": r"projetee?s?|completee?s|estimee?s?|prognos[a-z]+|vervollstandigte?s?"
     r"|geschatzte?[sn]?|proyectad[oa]s?|proyeccion|completad[oa]s?|estimad[oa]s?",
-    "ibnr": r"tardifs|spatschaden[a-z]*|spaetschaden[a-z]*",
+    "ibnr": r"(?:ocurridos|incurridos)[ _](?:y[ _]|pero[ _])?no[ _](?:reportados|declarados)"
+    r"|tardifs|spatschaden[a-z]*|spaetschaden[a-z]*",
     "ultimate": r"(?:charges?|couts?)[ _](?:ultimes?|finales?)|ultimes?|endschaden[a-z]*"
     r"|(?:coste?o?|siniestralidad)[ _](?:ultim[oa]|final)",
     "closed count": rf"(?:(?:nombres?|nb|numero|cantidad){_OF})?{_CLAIMS}"
     r"[ _](?:clos|fermes|cerrados)"
     r"|(?:anzahl[ _])?(?:geschlossene|erledigte)r?[ _]schae?den",
-    "claim number": rf"(?:numero|num|no|id){_OF}(?:sinistre|siniestro|dossier)"
+    "claim number": rf"(?:numero|num|no|n[º°]|id){_OF}(?:sinistre|siniestro|dossier)"
     r"|schaden(?:nummer|nr)",
     "count": rf"(?:nombres?|nb|numero|n[º°]|cantidad){_OF}{_CLAIMS}|^nombres$"
     r"|anzahldreieck"
@@ -67,7 +68,8 @@ _TERMS = {
     r"|charges?(?=[ _](?:cumul|brute|nette|totale))|(?<=des )charges|(?<=de )charges?|^charges?$"
     r"|(?<=montant[ _])charges?|encourue?s?|sinistres[ _]survenus|aufwandsdreieck"
     r"|(?:schadens?|gesamt)?aufw(?:ae?|e)nd(?:e|ungen)?"
-    r"|(?:(?:coste?o?s?|siniestralidad)[ _])?incurrid[oa]s?|(?<=de )cost[eo]s",
+    r"|(?:(?:coste?o?s?|siniestralidad)[ _])?incurrid[oa]s?|(?<=de )cost[eo]s"
+    r"|ocurridos",
     "reported": r"declaree?s?|gemeldete?[rn]?|reportad[oa]s?|declarad[oa]s?",
     "case reserves": rf"provisions?{_OF}(?:dossiers?(?:[ _/]+(?:a[ _]|par[ _])?dossiers?)?|d/d)"
     r"|psap|einzel(?:fall|schaden)?(?:reserven?|rue?ckstellung(?:en)?)"
@@ -76,8 +78,8 @@ _TERMS = {
     r"pendientes?(?:[ _]de[ _]pago)?",
     "reserves": r"(?:schadens?)?rue?ckstellung(?:en)?|schadenreserven?|reserven|reservas?"
     r"|provisiones|^provisions$",
-    "paid": r"reglements?|paiements?|payes?|payees|regles|(?:schadens?)?zahlung(?:en)?"
-    r"|zahlungsdreieck|(?:be|ge)zahlte?[rn]?|pagos?|pagad[oa]s?",
+    "paid": r"reglements?|paiements?|payes?|payees|regles?|(?:schadens?)?zahlung(?:en)?"
+    r"|zahlungsdreieck|zahl(?:ungs)?betrag|auszahlung(?:en)?|(?:be|ge)zahlte?[rn]?|pagos?|pagad[oa]s?",
     "written premium": r"primes?[ _]emises?|gebuchte[ _](?:prae?mien?|beitrae?ge)"
     r"|primas?[ _](?:emitidas?|suscritas?)",
     "earned premium": r"(?:primes?|cotisations?)[ _]acquises?|primas?[ _](?:devengadas?|ganadas?"
@@ -95,7 +97,8 @@ _TERMS = {
     "gross of salvage": rf"brut[eoa]?s?{_OF}(?:recours|recobros)",
     "gross": r"brut[eoa]?s?|brutto",
     "net": r"nets|nettes?|netto|net[oa]s?",
-    "ceded": r"cedees?|cedes|zedierte?[rn]?|cedid[oa]s?",
+    "ceded": r"cedees?|cedes|^cessions$|zedierte?[rn]?|cedid[oa]s?",
+    "salvage received": r"recours[ _]encaisses",
     "salvage": r"recours|regresse?|recobros?|salvamentos?",
     "claims": r"sinistres?|siniestros?|schae?den",
     "amount": r"montants?|betrag|betrae?ge|importes?|montos?",

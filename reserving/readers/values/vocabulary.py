@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Iterable
 
 from reserving.data.attributes import ATTRIBUTES
 from reserving.data.measures import ALL_MEASURES, names_of
@@ -105,14 +106,15 @@ _UNITS = (
 )
 _TITLES = {
     "open_count": r"open\b.*\b(counts?|number)|(counts?|number)\b.*\bopen",
-    "closed_count": r"closed\b.*\b(counts?|claims|number)|(counts?|claims|number)\b.*\bclosed",
-    "reported_count": r"counts?|number of",
-    "carried": r"carried|booked|(?<!to )ultimates?"
-    r"|(incurred|reported)\b.*\b(including|incl|with|plus) (bulk|ibnr)",
+    "closed_count": r"closed\b.*\b(counts?|claims|number)|(counts?|claims|number)\b.*\bclosed"
+    r"|(settled|finali[sz]ed)\b.*\b(counts?|numbers?)|(counts?|number)\b.*\b(settled|finali[sz]ed)",
+    "reported_count": r"counts?|cnts?|number of|claim numbers",
+    "carried": r"carried|booked|(?<!to )(?<!and )(?<!with )ultimates?"
+    r"|(incurred|reported|paid plus)\b.*\b(including|incl|with|plus) (bulk|ibnr)",
     "bulk": r"bulk",
     "reported": r"case incurred|paid (plus |and )?(case|outstanding|o ?s)"
-    r"|reported(?! (at|as|in|but)\b)",
-    "incurred": r"incurred",
+    r"|rptd|reported(?! (at|as|in|but)\b)",
+    "incurred": r"incurred|incd",
     "case": r"case|outstanding|o ?s|oslr|rbns|reported but not settled",
     "paid": r"paid|payments?",
     "premium": r"premiums?",
@@ -120,13 +122,23 @@ _TITLES = {
 }
 _DERIVED = (
     r"factors?|ratios?|ldfs?|ata|age to age|link|averages?|avg"
-    r"|severity|severities|frequency|percent"
+    r"|severity|severities|frequency|percent(ages?)?|proportions?|acpc|weights"
+    r"|paid (claim )?counts?|number of (claims paid|paid claims|payments)"
+    r"|(paid|incurred|reported|costs?|loss(es)?) per|differences?|diff|variances?|future"
     r"|projected|projection|expected|open|salvage|subrogation|recoveries|ceded|on closed"
     r"|best estimate|(completed|full) (triangle|square)|cdfs?|residuals|patterns?"
     r"|fitted|forecast|inflation adjusted|discounted"
     r"|(paid|closed) to (reported|incurred)|but not (enough )?reported"
     r"|(?<!including )(?<!incl )(?<!with )(?<!plus )(?<!bulk and )(?<!bulk )ibnr"
 )
+_NOTE = re.compile(
+    r"(?i)[*†]|\(\w\) |(notes?|n\.?b|sources?|quelle|fuente|nota|hinweis|remarque)\b\W*[:.\d]"
+    r"|(all |amounts |figures |data |this )*(includ|exclud)(es?|ing)\b"
+)
+_STUDY = re.compile(
+    r"\b(study|review|valuation|analysis|estimation|calculation|exercise|report|indication)\b"
+)
+_MOVEMENT = r"(in|during|for|this|current)( the)? (year|quarter|month|period)"
 _RESULT = re.compile(
     r"\b(ult\w*|ibnr|reserves?|unpaid|totals?|sum|latest|diagonal|selected|current|cumulative|se"
     r"|s e|cv|errors?|age|tail|written)\b"
@@ -178,6 +190,7 @@ def _amount_role(heading: str) -> str | None:
     """The measure that a heading names, with or without spaces, as in CUMPAIDLOSS."""
     text = words(re.sub(rf"(?i)_({'|'.join(CAS_LINES)})$", "", heading))
     text, filler = re.sub(r"\bo s\b", "os", text), _FILLER.split()
+    text = re.sub(rf"(?<=paid|ents)( losses| claims)? {_MOVEMENT}$", "", text)
     kept = " ".join(word for word in text.split() if word not in filler)
     for role, pattern in _AMOUNT_WORDS.items():
         if re.fullmatch(pattern, kept) and (kept or re.search("loss|amount|amt|claims", text)):
@@ -199,7 +212,11 @@ def cas_line(heading: str) -> str | None:
 
 def measure_in(title: str) -> str | None:
     """The one measure that a title, a sheet name or a file name speaks of."""
-    return _measure_in(english_words(title))
+    return _measure_in(_title_words(title))
+
+
+def _title_words(title: str) -> str:
+    return english_words(re.sub(r"(?<=[^\W\d]) ?\+ ?(?=[^\W\d])", " plus ", title))
 
 
 def _measure_in(english: str) -> str | None:
@@ -221,12 +238,34 @@ def is_derived(title: str, components: bool = False) -> bool:
 
     Salvage and ceded amounts count as such, unless `components` says that they are being read.
     """
-    text = _LEAVING_OUT.sub("", re.sub(r"net of .*", "", english_words(title)))
+    text = _LEAVING_OUT.sub("", re.sub(r"net of .*", "", _title_words(title)))
+    if _measure_in(text) == "case" and "ibnr" in text.split():
+        return True
     if _measure_in(text) == "open_count":
         text = re.sub(r"\bopen\b", "", text)
     if components:
         text = re.sub(r"salvage|subrogation|recoveries|ceded", "", text)
     return "%" in title or bool(re.search(rf"\b({_DERIVED})\b", text))
+
+
+def is_note(line: str) -> bool:
+    """Whether a line above a table is a note, which may speak of anything."""
+    return bool(_NOTE.match(line))
+
+
+def is_remark(line: str) -> bool:
+    """Whether a line is a note, or names the whole study, as `IBNR review` does."""
+    text = english_words(line)
+    is_of_data = re.search(r"\b(paid|payments?|reported|incurred|counts?|premiums?)\b", text)
+    is_of_study = (
+        _STUDY.search(text) and not is_of_data and not is_derived(text.replace("ibnr", ""))
+    )
+    return is_note(line) or bool(is_of_study)
+
+
+def remarks_last(captions: Iterable[str]) -> list[str]:
+    """Captions in the order in which they are trusted to say what a table holds."""
+    return sorted(captions, key=is_remark)
 
 
 def is_result(heading: str) -> bool:
@@ -255,7 +294,9 @@ def stated_cumulative(text: str) -> bool | None:
     """Whether a heading or title says cumulative (True), incremental (False) or neither."""
     spaced = english_words(text)
     incremental = re.search(
-        r"\b(incr|change|movements?|in (the )?period|non cumulative)\b|incremental", spaced
+        r"\b(incr|change|movements?|in (the )?period|non cumulative)\b|incremental"
+        rf"|\b(paid|payments)( losses| claims)? {_MOVEMENT}$",
+        spaced,
     )
     cumulative = re.search(r"\b(cum|cumul|to date|itd)\b|(?<!non )cumulative|^cumpaid", spaced)
     return None if bool(incremental) == bool(cumulative) else bool(cumulative)

@@ -14,10 +14,13 @@ from reserving.readers.interpretation.table import Table
 from reserving.readers.values.dates import Calendar, parse_label
 from reserving.readers.values.vocabulary import words
 
-DESCRIBES_ROWS = re.compile(r"\b(type|code|category|kind|status|currency|ccy|transaction)$")
+DESCRIBES_ROWS = re.compile(
+    r"\b(type|code|category|kind|status|currency|ccy|transaction|dr cr|d c|debit credit)$"
+)
 """Headings of the unused columns that are looked at."""
 _RESERVE = re.compile(r"\b(reserves?|res|rsv|outstanding|o ?s|estimate)\b")
 _VOID = re.compile(r"\b(void(ed)?|cancell?ed|stopped)\b")
+_DEBIT_AND_CREDIT = re.compile(r"c d|cr d[rb]|credit debit")
 _QUIET_DAYS = 4
 """A weekend with a holiday."""
 
@@ -46,6 +49,12 @@ def check_kinds(table: Table, unnamed: bool) -> None:
                 "every row.",
                 table.rows[labels.first(code)],
             )
+        if _DEBIT_AND_CREDIT.fullmatch(" ".join(sorted(map(words, kinds)))):
+            message = (
+                f"{heading} marks debits and credits, but each amount was added with the sign that "
+                "it has. If credits are written as positive, give them a minus sign."
+            )
+            context.note("signs_unread", message, severity="warning")
         if (code := _first(labels, _VOID)) is not None:
             message = f"Rows marked {quote(labels.texts[code])} under {heading} were added up too."
             context.note("void_rows_counted", message, table.rows[labels.first(code)], "warning")
@@ -55,11 +64,11 @@ def _first(labels: Labels, pattern: re.Pattern[str]) -> int | None:
     return next((at for at, text in enumerate(labels.texts) if pattern.search(words(text))), None)
 
 
-def note_part_month(table: Table, calendar: Calendar, dated: int) -> None:
-    """Warn if the transactions stop early in their last month, which would pass for a whole one."""
+def unusual_silence(table: Table, calendar: Calendar, dated: int) -> int:
+    """How many days early the transactions stop in their last month, if they never paused so."""
     context, labels = table.context, table.keys.get("transaction_date")
     if not labels or context.settings.valuation_date or (context.as_of or dated) < dated:
-        return
+        return 0
     periods = filter(None, (parse_label(text, calendar.day_first) for text in labels.texts))
     days: Sequence[int] = sorted(
         month_end(p.month - 1).toordinal() + p.day
@@ -67,10 +76,4 @@ def note_part_month(table: Table, calendar: Calendar, dated: int) -> None:
         if p.day and p.month > dated - 24
     )
     silence = month_end(dated).toordinal() - days[-1] if len(days) > 1 else 0
-    if silence > np.diff(days).max(initial=_QUIET_DAYS):
-        message = (
-            f"The transactions stop {silence} days before {month_end(dated)}, so that month may "
-            "be incomplete. If it is, set data.valuation_date to the month-end before, and close "
-            "with --as-of and --roll-forward."
-        )
-        context.note("extract_ends_early", message, severity="warning")
+    return silence if silence > np.diff(days).max(initial=_QUIET_DAYS) else 0

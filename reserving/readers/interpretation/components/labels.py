@@ -10,11 +10,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from reserving.data.attributes import SALVAGE
 from reserving.readers.base.context import listing, quote
 from reserving.readers.base.sheets import Column, Labels
 from reserving.readers.interpretation.components import wording
 from reserving.readers.interpretation.table import Table
-from reserving.readers.values.vocabulary import LOSSES, MONEY, measure_in, words
+from reserving.readers.values.vocabulary import LOSSES, MONEY, is_note, measure_in, words
 
 TRIANGLE_KEYS = ("component", "reinsurance", "currency")
 """The attributes that tell the triangles of one class apart."""
@@ -46,7 +47,7 @@ def with_parts(table: Table) -> Table:
     headed = [wording.part_in(table.amounts[name].heading, own) for name in losses or table.amounts]
     if not losses and "premium" not in table.amounts:
         headed += [wording.Part(None, side) for n, side in _PREMIUMS.items() if n in table.amounts]
-    captioned = [wording.part_in(caption, own) for caption in table.captions]
+    captioned = wording.caption_parts(table.captions, own)
     kinds = [keys["measure"]] if "measure" in keys else []
     kinds += [labels for labels in table.others if wording.parts_named_by(labels.texts, own)]
     sources = [(labels, wording.parts_of(labels.texts, own)) for labels in kinds]
@@ -78,6 +79,20 @@ def with_parts(table: Table) -> Table:
     if len(premiums) == 1:
         amounts["premium"] = amounts.pop(premiums[0])
     return replace(table, keys=keys, segment=segment, others=others, amounts=amounts)
+
+
+def included_components(table: Table) -> frozenset[str]:
+    """The components that a table's headings or captions say its losses already allow for."""
+    components = table.keys.get("component")
+    # A title that covers the rows of several components only lists them.
+    if not table.context.settings.components or (components and len(components.texts) > 1):
+        return frozenset()
+    headings = [column.heading for name, column in table.amounts.items() if name in LOSSES]
+    captions = table.captions[:-1] if table.unread is None else []
+    nearest = [text for text in captions if measure_in(text)][:1] + list(filter(is_note, captions))
+    with_expenses = any(wording.part_in(text).with_expenses for text in (*headings, *nearest))
+    less_salvage = any(wording.part_in(text).less_salvage for text in (*headings, *captions))
+    return frozenset(["alae"] * with_expenses + [SALVAGE] * less_salvage)
 
 
 def with_units(table: Table) -> Table:

@@ -8,6 +8,7 @@ from reserving.data.attributes import LOSS
 from reserving.readers.base.context import Context, listing, quote
 from reserving.readers.interpretation.components.wording import (
     Part,
+    caption_parts,
     part_in,
     parts_in_names,
     parts_named_by,
@@ -39,8 +40,8 @@ def note_added_together(table: Table) -> None:
     losses = [
         column.heading for name, column in table.amounts.items() if name in (*LOSSES, "value")
     ]
-    for text in [*losses, *table.captions] if losses else ():
-        part = part_in(text)
+    texts = [*losses, *table.captions] if losses else []
+    for text, part in zip(texts, caption_parts(texts), strict=True):
         if (part.component or LOSS) != LOSS or part.reinsurance == "ceded":
             message = f"{quote(text)} was read as ordinary losses of the book. {ADVICE}"
             context.note("components_unread", message, severity="warning")

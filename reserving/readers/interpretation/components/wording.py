@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from reserving.data.attributes import LOSS, SALVAGE
 from reserving.readers.values.languages import in_english
-from reserving.readers.values.vocabulary import AMOUNTS, english_words, role_of, words
+from reserving.readers.values.vocabulary import AMOUNTS, english_words, is_note, role_of, words
 
 OwnNames = Mapping[str, Sequence[str]] | None
 
@@ -35,11 +35,14 @@ _REINSURANCE = {
 }
 _WITH_EXPENSE = re.compile(
     rf"\b(loss(es)?|indemnity|claims)(?! adjustment)( and| plus) ({_EXPENSE})\b"
-    rf"|\bloss(es)? (a?lae|dcce?)\b|\b(incl|including|with) ({_EXPENSE})\b"
+    rf"|\bloss(es)? (a?lae|dcce?)\b|\b(incl|includes|including|with) ({_EXPENSE})\b"
 )
 _LEFT_OUT = re.compile(
-    r"\b((net|gross) of|excl|excluding|without|before|after)"
-    rf"( (and|salvage|subrogation|recoveries|ulae|{_EXPENSE}))+\b"
+    r"\b((net|gross) of|excl|excludes|excluding|without|before|after)"
+    rf"( (and|salvage|subrogation|s and s|recoveries|ulae|{_EXPENSE}))+\b"
+)
+_NET_OF_SALVAGE = re.compile(
+    r"\b(net of( reinsurance( recoveries)?( and)?)?|after) (salvage|subrogation|s and s)\b"
 )
 _CHANNEL = re.compile(r"\b(direct|assumed)\b")
 _REINSURED = re.compile(
@@ -77,6 +80,8 @@ class Part:
     """The text without those words."""
     with_expenses: bool = False
     """True for losses and ALAE in one amount."""
+    less_salvage: bool = False
+    """True for losses that are net of salvage and subrogation."""
 
     @property
     def is_said(self) -> bool:
@@ -111,7 +116,18 @@ def part_in(text: str, own: OwnNames = None) -> Part:
     rest = _keeping(in_english(text), left) if component or reinsurance or with_expenses else text
     if component in (SALVAGE, "subrogation") and words(rest) == "received":
         rest = "paid"
-    return Part(component, reinsurance, rest, bool(with_expenses))
+    return Part(
+        component, reinsurance, rest, bool(with_expenses), bool(_NET_OF_SALVAGE.search(spaced))
+    )
+
+
+def caption_parts(captions: Sequence[str], own: OwnNames = None) -> list[Part]:
+    """The part in each of a table's captions. A note may give the side, but no component."""
+    parts = [part_in(text, own) for text in captions]
+    return [
+        replace(part, component=None) if is_note(text) else part
+        for text, part in zip(captions, parts, strict=True)
+    ]
 
 
 def parts_named_by(labels: Sequence[str], own: OwnNames = None) -> dict[str, Part]:

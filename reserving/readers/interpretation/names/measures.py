@@ -15,7 +15,14 @@ from reserving.readers.interpretation.accounting import enter
 from reserving.readers.interpretation.components.unread import note_unread
 from reserving.readers.interpretation.components.wording import part_in
 from reserving.readers.interpretation.table import Table
-from reserving.readers.values.vocabulary import AMOUNTS, is_derived, measure_in, role_of, words
+from reserving.readers.values.vocabulary import (
+    AMOUNTS,
+    is_derived,
+    measure_in,
+    remarks_last,
+    role_of,
+    words,
+)
 
 _PART_2 = r"\bpart ?2[a-z]?\b|incurred net losses and defen[sc]e"
 
@@ -42,7 +49,7 @@ def _measure_of(table: Table, value: Column) -> str:
     if settings.measure and settings.measure_is_by_name:
         return settings.measure
     dated_by = table.keys.get("transaction_date")
-    for caption in [*table.captions, *([dated_by.heading] if dated_by else [])]:
+    for caption in remarks_last([*table.captions, *([dated_by.heading] if dated_by else [])]):
         plain = part_in(caption, settings.component_names).rest if settings.components else caption
         if (measure := measure_in(plain)) and not is_derived(plain):
             if measure == "incurred" and settings.measure in ("reported", "carried"):

@@ -7,10 +7,26 @@ from dataclasses import replace
 
 from reserving.readers.base.context import NO_SEGMENT, Reading
 from reserving.readers.interpretation.components.labels import TRIANGLE_KEYS
-from reserving.readers.interpretation.components.wording import part_in
+from reserving.readers.interpretation.components.wording import Part, part_in, parts_of
 from reserving.readers.interpretation.names.sheet_segments import tell_apart
 from reserving.readers.interpretation.table import Table
 from reserving.readers.values.vocabulary import AMOUNTS, name_in
+
+
+def with_ceded_sheets(tables: Sequence[Table]) -> list[Table]:
+    """The tables, with those on a sheet such as `RI`, beside one named `Gross`, titled as ceded."""
+    parts = _sheet_parts(tables)
+    return [
+        replace(table, titles=["Ceded", *table.titles])
+        if sheet and parts[sheet].reinsurance == "ceded" and not part_in(sheet).reinsurance
+        else table
+        for table, sheet in ((table, table.context.sheet) for table in tables)
+    ]
+
+
+def _sheet_parts(tables: Sequence[Table]) -> dict[str, Part]:
+    sheets = {table.context.sheet for table in tables if table.context.sheet}
+    return parts_of(sorted(sheets), tables[0].context.settings.component_names)
 
 
 def name_classes(tables: Sequence[Table], readings: Sequence[Reading]) -> list[Reading]:
@@ -18,7 +34,8 @@ def name_classes(tables: Sequence[Table], readings: Sequence[Reading]) -> list[R
 
     Of tables that differ only in their component or reinsurance, one speaks for the rest.
     """
-    plain = [_without_parts(table) for table in tables]
+    sheets = _sheet_parts(tables)
+    plain = [_without_parts(table, sheets) for table in tables]
     spokesmen: dict[tuple[object, ...], list[int]] = {}
     speaker = list(range(len(tables)))
     taken: set[tuple[int, frozenset[object]]] = set()
@@ -51,9 +68,9 @@ def name_classes(tables: Sequence[Table], readings: Sequence[Reading]) -> list[R
     return found
 
 
-def _without_parts(table: Table) -> Table:
+def _without_parts(table: Table, sheets: dict[str, Part]) -> Table:
     context, own = table.context, table.context.settings.component_names
-    sheet = context.sheet and part_in(context.sheet, own).rest
+    sheet = context.sheet and sheets[context.sheet].rest
     return replace(
         table,
         context=context.within(sheet, context.separator),

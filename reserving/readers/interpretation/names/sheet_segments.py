@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from reserving.readers.base.context import NO_SEGMENT, Context, Reading, listing
-from reserving.readers.interpretation.components.wording import part_in
+import pandas as pd
+
+from reserving.readers.base.context import NO_SEGMENT, Context, Reading, listing, quote
+from reserving.readers.interpretation.components.wording import caption_parts
+from reserving.readers.interpretation.names.two_measures import class_words
 from reserving.readers.interpretation.table import Table
+from reserving.readers.values.book_names import book_in
 from reserving.readers.values.vocabulary import LOSSES, english_words, name_in, words
 
 _COMPONENTS = "To read both, set components = true under [data]."
@@ -43,9 +47,9 @@ def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list
     """Tables that would count losses twice: gross beside its net, and a total beside its parts."""
     captions = {at: tables[at].captions[:-1] for at in unnamed}
     names = {at: set(words(name_in(" ".join(captions[at]))).split()) for at in unnamed}
-    names = {at: name - {"gross", "reinsurance"} for at, name in names.items()}
+    names = {at: name - {"gross", "ceded", "reinsurance"} for at, name in names.items()}
     losses = {at: set(LOSSES) & set(readings[at].rows) for at in unnamed}
-    left_out = set()
+    left_out: set[int] = set()
     for at in unnamed:
         same = [other for other in unnamed if other != at and losses[at] & losses[other]]
         twins = [readings[other] for other in same if names[other] == names[at]]
@@ -57,10 +61,10 @@ def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list
                 "The gross triangle was left out for the net one. To choose, set data.sheets. "
                 f"{_COMPONENTS}"
             )
-        elif _is_expense(tables[at]) and any(
-            names[other] == names[at] and not _is_expense(tables[other]) for other in same
+        elif (kind := _other_kind(tables[at])) and any(
+            names[other] == names[at] - {"ri"} and not _other_kind(tables[other]) for other in same
         ):
-            message = f"The triangle of ALAE was left out for the one of losses. {_COMPONENTS}"
+            message = f"The triangle of {kind} was left out for the one of losses. {_COMPONENTS}"
         elif names[at] & _VERSIONS and any(names[at] - _VERSIONS == names[o] for o in same):
             message = (
                 "This was left out as another version of a triangle in the file. To read it "
@@ -70,9 +74,24 @@ def _repeats(tables: Sequence[Table], readings: Sequence[Reading], unnamed: list
             message = "The total was left out, as it would count the segments twice."
         else:
             continue
-        readings[at].context.note("table_skipped", message, tables[at].rows[0], "warning")
+        context = readings[at].context
+        context.notes[:] = [
+            note for note in context.notes if not _says_it_was_read(note, tables[at])
+        ]
+        context.note("table_skipped", message, tables[at].rows[0], "warning")
         left_out.add(at)
-    return left_out
+    # Premium on a sheet goes with that sheet's losses.
+    sheets = {tables[at].context.sheet for at in left_out}
+    sheets -= {tables[at].context.sheet for at in unnamed if losses[at] and at not in left_out}
+    others = [at for at in unnamed if not losses[at] and tables[at].context.sheet not in sheets]
+    return left_out | {at for at in unnamed if others and tables[at].context.sheet in sheets}
+
+
+def _says_it_was_read(note: pd.DataFrame, table: Table) -> bool:
+    """Whether a finding warns that a table was read as ordinary losses."""
+    is_own = (note["rule"] == "components_unread") & (note["source"] == table.context.place)
+    quoted = tuple(map(quote, table.captions))
+    return bool((is_own & note["message"].str.startswith(quoted)).any())
 
 
 def _refuse_two_bases(tables: Sequence[Table], readings: Sequence[Reading]) -> None:
@@ -92,9 +111,13 @@ def _refuse_two_bases(tables: Sequence[Table], readings: Sequence[Reading]) -> N
                 )
 
 
-def _is_expense(table: Table) -> bool:
-    parts = (part_in(caption).component for caption in table.captions[:-1])
-    return next(filter(None, parts), None) == "alae"
+def _other_kind(table: Table) -> str | None:
+    """What a table holds, if that is ALAE or ceded losses."""
+    parts = caption_parts(table.captions[:-1])
+    if next(filter(None, (part.component for part in parts)), None) == "alae":
+        return "ALAE"
+    side = next(filter(None, (part.reinsurance for part in parts)), None)
+    return "ceded amounts" if side == "ceded" else None
 
 
 def _is_total(table: Table) -> bool:
@@ -117,18 +140,28 @@ def _names(tables: Sequence[Table], readings: Sequence[Reading]) -> Sequence[str
     by_sheet = [name_in(table.context.sheet or "") for table in tables]
     if not clash([""] * len(tables)):
         is_stated = any(table.context.settings.ranges for table in tables)
-        if len({name.casefold() for name in by_sheet if name}) > 1 and not is_stated:
-            message = f"The sheets for {listing(dict.fromkeys(by_sheet))} were read as one segment."
-            readings[0].context.note("segments_inferred", message, severity="warning")
+        sheets = [book_in(table.context.sheet or "") for table in tables]
+        titled = [book_in(title) for t in tables for title in t.titles[-1:] if class_words(title)]
+        for books, what in ((sheets, "sheets"), (titled, "triangles")):
+            if len({name.casefold() for name in books if name}) > 1 and not is_stated:
+                listed = listing(filter(None, dict.fromkeys(books)))
+                message = f"The {what} for {listed} were read as one segment."
+                readings[0].context.note("segments_inferred", message, severity="warning")
+                break
         return []
-    titles = [[name_in(title) for title in reversed(table.titles)] for table in tables]
+    candidates = [by_sheet, _by_title(tables, book_in), _by_title(tables, name_in)]
+    candidates += [[f"{a}/{b}" for a, b in zip(by_sheet, candidates[-1], strict=True)]]
+    usable = [own for own in candidates if not clash(own) and all(n.strip("/") for n in own)]
+    # The fewest names keep a book's paid and reported losses together.
+    return min(usable, key=lambda own: len({name.casefold() for name in own}), default=[])
+
+
+def _by_title(tables: Sequence[Table], name_of: Callable[[str], str]) -> list[str]:
+    """Each table's nearest name that not all of them have, or else that of the table before."""
+    titles = [[name_of(title) for title in reversed(table.titles)] for table in tables]
     common = set(titles[0]).intersection(*titles)
-    by_title: list[str] = []
+    names: list[str] = []
     for found in titles:
         own = [name for name in found if name not in common]
-        by_title.append(next(filter(None, own + by_title[-1:]), ""))
-    both = [f"{sheet}/{title}" for sheet, title in zip(by_sheet, by_title, strict=True)]
-    for names in (by_sheet, by_title, both):
-        if not clash(names) and all(name.strip("/") for name in names):
-            return names
-    return []
+        names.append(next(filter(None, own + names[-1:]), ""))
+    return names

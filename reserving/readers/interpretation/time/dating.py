@@ -71,7 +71,8 @@ def date_rows(
     square = len(months) > 1 and not newest.all() and ages[newest].max() == ages.max()
     if figures.any() and (square or not incremental):
         written = valuation[keep & filled][newest].min(initial=dated)
-        dated = int(max(valuation[figures].max(), written))
+        # A nil newest year is a year, unless every amount to date has fallen to nil with it.
+        dated = int(max(valuation[figures].max(), written if incremental else PRIOR))
         if dated < months[-1] and (context.as_of is None or context.as_of > dated):
             message = f"Cells after {month_end(dated)} are all zero, so were taken as blank."
             context.note("zeros_as_blank", message, severity="warning")

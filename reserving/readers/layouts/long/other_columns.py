@@ -20,7 +20,7 @@ from reserving.readers.formats.text_files import TextSheet
 from reserving.readers.interpretation.accounting import filled, total_of
 from reserving.readers.interpretation.components.unread import note_unread
 from reserving.readers.interpretation.components.wording import part_in
-from reserving.readers.values.vocabulary import MONEY, english_words, role_of
+from reserving.readers.values.vocabulary import MONEY, english_words, measure_in, role_of
 
 _CHUNK = 50_000
 _MONEY = re.compile(
@@ -33,6 +33,7 @@ _NOT_AN_INPUT = re.compile(
     r"|expected|projected|selected|ultimate|ibnr|level|insured|polic(y|ies)|zip|postcode|row|index"
     r"|key|seq\w*|version|time\w*|unnamed)\b|posted reserve"
 )
+_OF_PERIOD = re.compile(r"\b(to date|(in|during|this|current|by|at)( the)? (year|quarter|month))\b")
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,8 @@ def _may_be_money(heading: str, by_claim: bool) -> bool:
     if role_of(heading) in MONEY:
         return True
     text = english_words(heading) + " %" * ("%" in heading)
+    if measure_in(heading) in MONEY:
+        text = _OF_PERIOD.sub("", text)
     named = _MONEY.search(text) or part_in(heading).is_said
     is_unknown = len(text) > 1 and not by_claim and not role_of(heading)
     return bool((named or is_unknown) and not _NOT_AN_INPUT.search(text))

@@ -16,7 +16,7 @@ from reserving.readers.base.context import Context, rough_amount
 from reserving.readers.base.grid import Cell, cells_among
 from reserving.readers.base.sheets import Row
 from reserving.readers.layouts.long.tables import roles_in
-from reserving.readers.values.vocabulary import VOLUMES, is_derived, is_prior, measure_in
+from reserving.readers.values.vocabulary import VOLUMES, is_derived, is_prior, is_remark, measure_in
 
 _PLAIN = re.compile(r"-?[0-9]+(\.([0-9]{1,2}|[0-9]+e0))?")
 Numbered = tuple[int, Row]
@@ -44,6 +44,8 @@ class Block:
     """Rows of totals and averages, which are not read."""
     strays: list[Numbered] = field(default_factory=list)
     """Other rows of amounts after the last origin, which nothing explains."""
+    worked_out: Sequence[str] = ()
+    """Cells of the block that are workings, such as a projection after the latest diagonal."""
     segment: str | None = None
     transposed: bool = False
     over_top: str = ""
@@ -90,7 +92,11 @@ class Block:
     def caption(self) -> str:
         """The nearest caption that says what the figures are, or an empty text."""
         components = bool(self.context.settings.components)
-        return next((c for c in self.captions if measure_in(c) or is_derived(c, components)), "")
+        titles = [text for text in self.captions if not is_remark(text)]
+        said = [text for text in titles if measure_in(text) or is_derived(text, components)]
+        if not said and not measure_in(self.context.stem):
+            said = [text for text in self.captions if measure_in(text) and not is_derived(text)]
+        return next(iter(said), "")
 
     def figures(self) -> list[Cell]:
         """The cells that are not blank under the top row, or in a list's columns of amounts."""

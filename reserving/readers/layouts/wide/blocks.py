@@ -55,7 +55,36 @@ def find_blocks(rows: Iterable[Numbered], context: Context) -> list[Block]:
         filled = [text for text in row if text]
         if filled and not _numbers_columns(filled):
             finder.add(number, row, filled)
-    return [oriented(part) for block in finder.blocks if block.rows for part in _parts(block)]
+    blocks = [block if block.rows else _premium_across(block) for block in finder.blocks]
+    return [oriented(part) for b in blocks if b.rows for part in _parts(_with_side_title(b))]
+
+
+def _premium_across(block: Block) -> Block:
+    """Origins in a row with their premium under them, as a list that runs down."""
+    origins = [block.header[at] for at in block.across]
+    listed = [
+        (number, label, row)
+        for number, row in [*block.strays, *block.summaries]
+        for label in row[: min(block.across, default=0)]
+        if role_of(label) in VOLUMES
+    ]
+    if not listed or not all(map(is_period, origins)):
+        return block
+    rows = [
+        (listed[0][0], [origin, *(row[at] for _, _, row in listed)])
+        for origin, at in zip(origins, block.across, strict=True)
+    ]
+    header = ["origin", *(label for _, label, _ in listed)]
+    return Block(block.context, block.titles, header, [], block.number, 0, rows)
+
+
+def _with_side_title(block: Block) -> Block:
+    """The block with a measure that stands once at its side, as in a merged cell, as its title."""
+    for at in range(block.origin or 0):
+        texts = {row[at] for _, row in block.rows} - {""}
+        if not block.header[at] and len(texts) == 1 and measure_in(title := texts.pop()):
+            return replace(block, titles=[*block.titles, title])
+    return block
 
 
 class _Finder:
@@ -87,7 +116,7 @@ class _Finder:
         elif len(links) > 1:
             self._open(number, row, links).working = LINK_RATIOS
         elif not any(map(is_figure, filled)) or not self.blocks:
-            if block and block.rows and (positions := _other_table(block, row)):
+            if positions := _other_table(block, row):
                 self._open(number, row, positions).working = OTHER_TABLE
             self.titles.append(row)
         elif block:
@@ -124,9 +153,13 @@ class _Finder:
 
     def _add_summary(self, block: Block, number: int, row: Row) -> None:
         """Pass over totals and averages. Any other row of amounts may be a mistyped origin."""
-        labels = [text for at, text in enumerate(row) if text and at not in block.across]
+        labels = [
+            text
+            for at, text in enumerate(row)
+            if text and (at not in block.across or is_total(text))
+        ]
         columns = block.across or block.volumes.values()
-        if not any(is_figure(row[at]) for at in columns):
+        if not any(is_figure(row[at]) for at in columns) and not any(map(is_total, labels)):
             return
         named = [text for text in labels if not NUMBER.fullmatch(text)]
         is_named = any(is_total(t) or is_statistic(t) or is_result(t) for t in named)
@@ -185,12 +218,15 @@ def _numbers_columns(cells: Sequence[str]) -> bool:
     return len(cells) > 2 and all(text == f"({n})" for n, text in enumerate(cells, 1))
 
 
-def _other_table(block: Block, row: Row) -> list[int]:
-    """The positions of the headings, if a row of words heads a new table under a block."""
+def _other_table(block: Block | None, row: Row) -> list[int]:
+    """The positions of the headings, if a row of words heads a table with premium or a new one."""
     filled = [at for at, text in enumerate(row) if text]
     origins = [
         at for at in filled if role_of(row[at]) in ORIGINS or english_words(row[at]) == "year"
     ]
+    if not block or not block.rows:
+        has_premium = origins and any(role_of(row[at]) in VOLUMES for at in filled)
+        return [at for at in filled if at > origins[0]] if has_premium and not block else []
     if len(filled) > 1 and (origins or len(set(filled) & set(block.across)) > 1):
         return [at for at in filled if at > max(origins[:1] or [block.origin or 0])]
     return []

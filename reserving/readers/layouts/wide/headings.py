@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Sequence
 
 from reserving.readers.base.grid import rewritten
@@ -12,6 +13,7 @@ from reserving.readers.values.ages import spans_as_ages
 from reserving.readers.values.counting import is_relative, origin_number
 from reserving.readers.values.vocabulary import ORIGINS, VOLUMES, english_words, role_of
 
+_FOOTNOTED = re.compile(r"(\d{4}) ?([(\[]\w[)\]]|\d\)|[†‡¹²³⁴])")
 _REACH = 3
 """How many rows from the ages a column's heading may be."""
 
@@ -23,7 +25,7 @@ def with_plain_headings(rows: Sequence[Row]) -> list[Row]:
         _end_spans(row)
     for at in range(len(tidied[0]) if tidied else 0):
         column = [row[at] for row in tidied]
-        if _end_spans(column):
+        if _end_spans(column) | _drop_footnotes(column):
             for row, text in zip(tidied, column, strict=True):
                 row[at] = text
     for at, row in enumerate(tidied):
@@ -45,6 +47,18 @@ def _end_spans(texts: Row) -> bool:
             for at, age in enumerate(ages, start):
                 texts[at] = rewritten(texts[at], age)
             found = True
+    return found
+
+
+def _drop_footnotes(texts: Row) -> bool:
+    """Rewrite a year such as `2020 (a)` that stands next to the year before or after it."""
+    found = False
+    for at, text in enumerate(texts):
+        if text[:1] in ("1", "2") and (marked := _FOOTNOTED.fullmatch(text)):
+            year, near = int(marked[1]), {own[:4] for own in texts[max(at - 1, 0) : at + 2]}
+            is_once = sum(own[:4] == marked[1] for own in texts[max(at - 1, 0) : at + 2]) == 1
+            if is_once and near & {str(year - 1), str(year + 1)}:
+                texts[at], found = rewritten(text, marked[1]), True
     return found
 
 

@@ -85,6 +85,7 @@ def table_of(block: Block, account: SheetAccount) -> Table | None:
         label = next((text for text in row if text and not is_figure(text)), None)
         context.note("rows_skipped", f"{quote(label) if label else 'A row'} was left out.", number)
         account.leave_out("totals and averages", row, harmless=True)
+    account.leave_out("workings", block.worked_out, harmless=True)
     _leave_out_columns(
         block, {at_origin, *block.across, *names.values(), *volumes.values()}, account
     )

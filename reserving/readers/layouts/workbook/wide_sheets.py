@@ -33,7 +33,8 @@ from reserving.readers.layouts.workbook.sorting import sort_blocks
 from reserving.readers.layouts.workbook.titles import check_one_measure
 from reserving.readers.layouts.workbook.unlabelled import Unlabelled, unlabelled_triangles
 from reserving.readers.layouts.workbook.workings import Verdict
-from reserving.readers.values.vocabulary import DEVELOPING, TIMES, is_derived, measure_in
+from reserving.readers.values.book_names import is_working_name
+from reserving.readers.values.vocabulary import DEVELOPING, TIMES, VOLUMES, is_derived, measure_in
 
 _SMALLEST_TRIANGLE = 6
 _LONGEST_UNKNOWN = 5_000
@@ -85,11 +86,13 @@ class WideSheets:
     def holds_back(self, sheet: Sheet, head: Sequence[Row], header: int) -> bool:
         """Keep for later a list of results by origin, which is a working if there are triangles."""
         roles = long.roles_in(head[header], sheet.context.settings.columns)
+        above = (row for row in head[max(header - 2, 0) : header] if sum(map(bool, row)) > 1)
+        headings = itertools.chain(head[header], *above)
         is_summary = (
             sheet.context.sheet is not None
             and not set(roles) & {*TIMES, "claim"}
             and bool(set(roles) & set(DEVELOPING))
-            and any(is_derived(text) or measure_in(text) == "carried" for text in head[header])
+            and any(is_derived(text) or measure_in(text) == "carried" for text in headings)
         )
         if is_summary:
             self.summaries.append((sheet, head, header))
@@ -115,6 +118,8 @@ class WideSheets:
 
     def tables(self, others: Sequence[Table]) -> list[Table]:
         """The file's tables: the `others` that it has, and each block that is data."""
+        if any(block.across for page in self.pages for block in page.blocks):
+            self._add_summaries_with_premium()
         blocks = [block for page in self.pages for block in page.blocks if block.figures()]
         data, passed_over = sort_blocks(blocks, others)
         described = {block: descriptions.describe_block(block) for block in data}
@@ -224,6 +229,14 @@ class WideSheets:
                 block.number,
             )
 
+    def _add_summaries_with_premium(self) -> None:
+        """Look through the lists of results that have premium, which may be the file's only one."""
+        for summary in list(self.summaries):
+            sheet, head, header = summary
+            if set(VOLUMES) & set(long.roles_in(head[header], sheet.context.settings.columns)):
+                self.summaries.remove(summary)
+                self.add(sheet, is_recognised=True)
+
     def _summaries(self, has_triangles: bool) -> Iterator[Table]:
         for sheet, head, header in self.summaries:
             if not has_triangles:
@@ -240,7 +253,7 @@ class WideSheets:
         """Account for the rest of a sheet. Refuse it if the file has nothing else to read."""
         context = page.context
         sheet = context.sheet or ""
-        is_working = is_derived(sheet) or workings.is_working_name(sheet)
+        is_working = is_derived(sheet) or is_working_name(sheet)
         for triangle in page.unread:
             if lost := lost_among(triangle.block.figures()):
                 raise lost_refusal(lost, context)

@@ -10,25 +10,22 @@ import numpy as np
 
 from reserving.core.arrays import Floats
 from reserving.readers.base.context import quote
-from reserving.readers.interpretation.components.wording import part_in
+from reserving.readers.interpretation.components.wording import caption_parts, part_in
+from reserving.readers.interpretation.names.two_measures import class_words
 from reserving.readers.layouts.wide.block import Block
 from reserving.readers.layouts.wide.blocks import LINK_RATIOS, OTHER_TABLE
+from reserving.readers.values.book_names import book_in, is_working_name
+from reserving.readers.values.dates import is_period
 from reserving.readers.values.vocabulary import (
     english_words,
     is_derived,
+    is_remark,
     is_result,
     measure_in,
-    name_in,
     stated_cumulative,
 )
 
-_WORKING_WORDS = re.compile(
-    r"\b(workings?|work|calcs?|calculations?|calculs?|berechnung(en)?|calculos?|checks?|copy"
-    r"|chain ?ladder|cl|bcl|dfm|mack|bf|bornhuetter|ferguson|cape cod|bootstrap|methods?|models?"
-    r"|methode|metodo|analysis|results?|resultats?|ergebnis(se)?|resultados?|summary|outputs?"
-    r"|inputs?|raw|original|selections?|diagnostics?|charts?|basic|step \d+|\d+"
-    r"|inflation|assumptions?|parameters?|notes?)\b"
-)
+_QUOTIENT = re.compile(r"(?i)[a-z] ?/ ?[a-z]")
 _FACTORS = re.compile(r"\b(factors?|ldfs?|cdfs?|ata|age to age|link ratios?|patterns?)\b")
 _LARGEST_USUAL_RATIO = 150
 """Above any usual factor, even as a percentage of the ultimate."""
@@ -43,12 +40,6 @@ class Verdict:
     reason: str
     why: str
     is_doubtful: bool = False
-
-
-def is_working_name(caption: str) -> bool:
-    """Whether a sheet or a title is named only for a calculation, as `Chain ladder` is."""
-    name = english_words(name_in(caption))
-    return bool(re.search("[a-z]", name)) and not _WORKING_WORDS.sub("", name).strip()
 
 
 def with_shared_title(block: Block) -> Block:
@@ -94,7 +85,7 @@ def by_figures(blocks: Sequence[Block]) -> tuple[dict[Block, Verdict], dict[Bloc
 
     A kept triangle that names no measure takes that of its copy.
     """
-    amounts = {block: block.amounts() for block in blocks if block.across}
+    amounts = {block: _by_age(block) for block in blocks if block.across}
     factors = [block for block, own in amounts.items() if looks_like_link_ratios(own, block)]
     others = [block for block in amounts if block not in factors]
     verdicts: dict[Block, Verdict] = {}
@@ -116,9 +107,19 @@ def by_figures(blocks: Sequence[Block]) -> tuple[dict[Block, Verdict], dict[Bloc
                         kept[source] = replace(source, measure=measure_in(block.caption))
                     break
     for block in data:
-        if block not in verdicts and (verdict := _on_working_sheet(block, data, verdicts)):
+        rest = [other for other in data if other not in verdicts]
+        if block in rest and (verdict := _on_working_sheet(block, rest) or _as_sequel(block, rest)):
             verdicts[block] = verdict
     return verdicts, kept
+
+
+def _by_age(block: Block) -> Floats:
+    """A block's amounts with each origin starting in the first column, though dates head them."""
+    amounts = block.amounts()
+    if block.transposed or not len(amounts) or not is_period(block.header[block.across[0]]):
+        return amounts
+    starts = np.isfinite(amounts).argmax(axis=1)
+    return np.array([np.roll(row, -start) for row, start in zip(amounts, starts, strict=True)])
 
 
 def _as_ratios(
@@ -226,9 +227,8 @@ def _as_view_of(block: Block, source: Block, amounts: dict[Block, Floats]) -> Ve
     if equal(own, theirs) and projected:
         return Verdict("a projection", f"it is {place} with the later cells filled in")
     if equal(own, theirs):
-        is_other = len({_name(block), _name(source)} - {""}) > 1 or (
-            bool(_name(block)) != bool(_name(source)) and not _is_working(block, source)
-        )
+        names = _name(block), _name(source)
+        is_other = not (names[0] <= names[1] or names[1] <= names[0])
         is_later = np.count_nonzero(np.nan_to_num(amounts[block])) > known.sum()
         return None if is_other or is_later else Verdict("a copy", f"it repeats {place}")
     if equal(np.nancumsum(own, axis=1), theirs):
@@ -238,37 +238,58 @@ def _as_view_of(block: Block, source: Block, amounts: dict[Block, Floats]) -> Ve
     return None
 
 
-def _is_working(*blocks: Block) -> bool:
-    return any(not block.caption or any(map(is_working_name, block.captions)) for block in blocks)
-
-
 def _part(block: Block) -> tuple[str | None, str | None]:
     """The component and the side of reinsurance that a block's captions give."""
-    parts = [part_in(text, block.context.settings.component_names) for text in block.captions]
+    parts = caption_parts(block.captions, block.context.settings.component_names)
     return (
         next((part.component for part in parts if part.component), None),
         next((part.reinsurance for part in parts if part.reinsurance), None),
     )
 
 
-def _name(block: Block) -> str:
-    """What the captions call the book, without words for measures and calculations."""
-    names = (
-        english_words(name_in(text)) for text in block.captions[1:] if not is_working_name(text)
-    )
-    return " ".join(dict.fromkeys(" ".join(names).split()))
+def _name(block: Block) -> set[str]:
+    """The words by which the captions call the book."""
+    return {word for text in block.captions[1:] for word in book_in(text).lower().split()}
 
 
-def _on_working_sheet(
-    block: Block, data: Sequence[Block], verdicts: dict[Block, Verdict]
-) -> Verdict | None:
+def _as_sequel(block: Block, data: Sequence[Block]) -> Verdict | None:
+    """The verdict on a triangle of unknown title that follows one titled just `Paid losses`.
+
+    Both have one measure, but a second class would be titled as the first is, or named as a class.
+    """
+    measure, titles = measure_in(block.caption), _own_words(block)
+    if not measure or not titles or block.segment or any(map(_is_plain, titles)):
+        return None
+    for first in data[: data.index(block)]:
+        is_alike = (first.context.sheet, _part(first)) == (block.context.sheet, _part(block))
+        if is_alike and measure_in(first.caption) == measure and not class_words(" ".join(titles)):
+            nearest = _own_words(first)[:1] or [first.caption]
+            if _is_plain(nearest[0]):
+                why = f"it is titled {quote(titles[0])}, and follows {first.rectangle()}"
+                return Verdict("workings", why, is_doubtful=True)
+    return None
+
+
+def _own_words(block: Block) -> list[str]:
+    """A block's titles, nearest first, less those that only give its axes, date or units."""
+    return [
+        text
+        for text in block.titles[::-1]
+        if not is_remark(text) and (measure_in(text) or book_in(text) or _QUOTIENT.search(text))
+    ]
+
+
+def _is_plain(title: str) -> bool:
+    """Whether a title names a measure and no book."""
+    return bool(measure_in(title)) and not book_in(part_in(title).rest)
+
+
+def _on_working_sheet(block: Block, data: Sequence[Block]) -> Verdict | None:
     """A triangle on a sheet such as `Bootstrap` is not data if it adds no measure to the rest."""
     sheet, measure = block.context.sheet or "", measure_in(block.caption)
     if not is_working_name(sheet) or re.search(r"\b(inputs?|raw|original)\b", english_words(sheet)):
         return None
-    elsewhere = [
-        b for b in data if b not in verdicts and not is_working_name(b.context.sheet or "")
-    ]
+    elsewhere = [b for b in data if not is_working_name(b.context.sheet or "")]
     if elsewhere and measure in (None, *(measure_in(b.caption) for b in elsewhere)):
         return Verdict("workings", f"it is on the sheet {quote(sheet)}", is_doubtful=True)
     return None
