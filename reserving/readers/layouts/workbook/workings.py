@@ -228,7 +228,8 @@ def _as_view_of(block: Block, source: Block, amounts: dict[Block, Floats]) -> Ve
         return Verdict("a projection", f"it is {place} with the later cells filled in")
     if equal(own, theirs):
         names = _name(block), _name(source)
-        is_other = not (names[0] <= names[1] or names[1] <= names[0])
+        is_within = names[0] <= names[1] or names[1] <= names[0]
+        is_other = names[0] != names[1] and not (is_within and _is_working(block, source))
         is_later = np.count_nonzero(np.nan_to_num(amounts[block])) > known.sum()
         return None if is_other or is_later else Verdict("a copy", f"it repeats {place}")
     if equal(np.nancumsum(own, axis=1), theirs):
@@ -236,6 +237,10 @@ def _as_view_of(block: Block, source: Block, amounts: dict[Block, Floats]) -> Ve
     if equal(own, np.nancumsum(theirs, axis=1)):
         return Verdict("a copy", f"it adds up the increments in {place}")
     return None
+
+
+def _is_working(*blocks: Block) -> bool:
+    return any(not block.caption or any(map(is_working_name, block.captions)) for block in blocks)
 
 
 def _part(block: Block) -> tuple[str | None, str | None]:
