@@ -246,12 +246,19 @@ def _request(
     folder, as_of, overrides = Project.at(project), as_day(as_of), as_document(overrides)
     with head_start(), tempfile.TemporaryDirectory() as scratch:
         with collector_paused():
+            import pandas as pd
+
             from reserving.readers import write_frame
             from tasks.runtime.inputs import find_inputs
 
         files = []
         for number, item in enumerate(data, 1):
             if not isinstance(item, str | Path):
+                if not isinstance(item, pd.DataFrame):
+                    raise UsageError(
+                        f"A {type(item).__name__} cannot be kept in a project. Give a file or a "
+                        "pandas DataFrame."
+                    )
                 path = Path(scratch) / f"dataframe-{number}.parquet"
                 write_frame(item, path)
                 item = path

@@ -31,7 +31,8 @@ class Triangle:
         latest: Each origin's losses at the valuation date. Between year-ends, that is later than
             the last column of `losses` that has an amount.
         age_months: The age of those latest losses.
-        developed: The share of the ultimate that the selected pattern has developed at that age.
+        developed: The share of the ultimate that the selected pattern has developed at that age,
+            so that `latest / developed` is the chain ladder at any valuation date.
         premium: Premium for the part of each origin that its ultimate covers.
         exposure: Exposure for that part, or premium where the data has no exposure.
         earned: That part, as a share of the whole origin period. It is 1 at a year-end.

@@ -96,7 +96,7 @@ def _triangle(inputs: Inputs, measure: str, row: int, developed: Floats) -> Tria
         reported=table("reported"),
         latest=series(latest.loss[measure]),
         age_months=series(latest.age[measure]),
-        developed=series(developed),
+        developed=series(divide(developed, latest.earned)),
         premium=series(latest.premium) * earned,
         exposure=series(latest.exposure) * earned,
         earned=earned,

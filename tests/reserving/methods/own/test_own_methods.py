@@ -65,6 +65,15 @@ def test_a_part_earned_origin_gets_the_answer_given():
     assert done.reserves["ultimate"].tolist() == pytest.approx([265, 290, 280, 90])
 
 
+def test_between_year_ends_the_share_developed_is_of_the_earned_ultimate():
+    """A year is 25% paid at 6 months, when half is earned. So 40 paid is half of that half."""
+    paid = {6: 50, 12: 100, 18: 200, 24: 200, 30: 200}
+    rows = [(2002, age, amount) for age, amount in paid.items()]
+    rows += [(2003, 6, 50), (2003, 12, 100), (2003, 18, 200), (2004, 6, 40)]
+    data = pd.DataFrame(rows, columns=["origin", "age_months", "paid"])
+    assert with_weight(loaded, data).reserves["ultimate"].tolist() == pytest.approx([210, 210, 90])
+
+
 def test_movement_is_experience_and_then_method():
     """2001 was expected to stay at 150, and 2002 to go from 120 to 190 less the 10 that is held."""
     prior = with_weight(loaded, as_of="2002Q4")
