@@ -188,14 +188,18 @@ def _lay_out(
     tables.add("findings", batch.flag_origins(earned < 1, "part_earned", "info", text))
     if settings.premium == "infer":
         part = volumes["premium"].part_earned(grid.origin_months)
-        for reading, where, severity in (
-            ("earned to date", to_date["premium"] & evident["premium"], "info"),
-            ("that of the whole period", ~to_date["premium"], "info"),
-            ("earned to date, with nothing to check that by", ~evident["premium"], "warning"),
+        for reading, where in (
+            ("earned to date", to_date["premium"]),
+            ("that of the whole period", ~to_date["premium"]),
         ):
-            text = f"The premium of {{}} is read as {reading}. quarter_end.premium can say."
-            marked = part & where[:, None]
-            tables.add("findings", batch.flag_origins(marked, "premium_basis", severity, text))  # type: ignore[arg-type]
+            text = f"The premium of {{}} is read as {reading}%s. quarter_end.premium can say."
+            marked, sure = part & where[:, None], evident["premium"][:, None]
+            doubt = text % ", though the data leaves that in doubt"
+            tables.add(
+                "findings",
+                batch.flag_origins(marked & sure, "premium_basis", "info", text % ""),
+                batch.flag_origins(marked & ~sure, "premium_basis", "warning", doubt),
+            )
     return batch
 
 

@@ -85,6 +85,30 @@ def test_the_ultimate_can_cover_the_full_year(exact):
     assert "whole period" in rows(tables["findings"], rule="part_earned")["message"].item()
 
 
+@pytest.mark.parametrize(
+    ("earlier", "ages", "given", "earned", "severity"),
+    [
+        ([1000, 1100, 1210], [11], 1331 * 11 / 12, 1331 * 11 / 12, "info"),
+        ([1000, 900, 810], [11], 729, 729 * 11 / 12, "info"),
+        ([1000, 1200, 1000], [11], 900, 900, "warning"),
+        ([1200, 1200, 1200], [3, 6], 600, 600, "warning"),
+        ([1200, 1200, 1200], [3, 6], 1200, 600, "info"),
+    ],
+)
+def test_premium_is_read_against_its_trend_and_may_be_repeated(
+    earlier, ages, given, earned, severity
+):
+    cells = [
+        (2021 + n, 12 * (3 - n) + age if n < 3 else age, premium)
+        for n, premium in enumerate([*earlier, given])
+        for age in ages
+    ]
+    data = pd.DataFrame(cells, columns=["origin", "age_months", "premium"])
+    found = review(data.assign(paid=data["age_months"])).tables("triangles", "selection")
+    assert found["reserves"]["premium"].iloc[-1] == pytest.approx(earned)
+    assert rows(found["findings"], rule="premium_basis")["severity"].item() == severity
+
+
 @pytest.mark.parametrize("premium", [300, 1200])
 def test_part_year_premium_is_recognised_either_way(premium):
     data = pd.DataFrame(
