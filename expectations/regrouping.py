@@ -11,15 +11,16 @@ from expectations.rules import Check, never
 from reserving.data.attributes import LOSS, completed
 from reserving.data.cells import Cells
 from reserving.data.estimated import last_loss_months, valuation_months
-from reserving.movement.regrouping.lookalikes import histories, sums_of
+from reserving.movement.regrouping.lookalikes import histories, premiums, sums_of
 from reserving.movement.regrouping.successors import described_by_name
 
 _MESSAGE = (
     "{what}, so the movement would be wrong and old files would be counted twice. Add this to the "
-    "assumptions:\n[mapping]\n{entries}\nIf it is other business, set "
-    'checks.severity.class_unmapped = "warning".'
+    "assumptions, or to the mapping that they have:\n[mapping]\n{entries}\n"
+    'If it is other business, set checks.severity.class_unmapped = "warning".'
 )
 _DESCRIBED = 3
+_EARNED_MONTHS = 12
 
 
 def check(cells: pd.DataFrame, data: Cells, prior: pd.DataFrame) -> Check:
@@ -69,6 +70,15 @@ def _lookalikes(
             matched.update([segment, *parts])
             verb = "has gained" if segment in gained.index else "is"
             what = f"{segment} {verb} that of {' plus '.join(parts)}, which it has replaced"
+            for part in parts:
+                if named(part) != named(segment):
+                    yield segment, what, named(part), named(segment)
+        # A class that is given as one diagonal shares only its earlier origins' premium.
+        diagonals = current[~current["segment"].isin([*now.index, *prior["segment"]])]
+        earned = rows[valuation_months(rows).eq(month) & rows["age_months"].ge(_EARNED_MONTHS)]
+        earned = earned[~earned["segment"].isin(matched)]
+        for segment, parts in _like_sums(premiums(diagonals), premiums(earned), segments):
+            what = f"{segment} matches, in premium, that of {' plus '.join(parts)}"
             for part in parts:
                 if named(part) != named(segment):
                     yield segment, what, named(part), named(segment)

@@ -38,7 +38,10 @@ def _holes(cells: pd.DataFrame) -> Check:
         starts = np.diff(origin, prepend=-(10**9)) != 0
         expected = np.where(starts, np.searchsorted(diagonals, origin), np.roll(position, 1) + 1)
         spacing = np.diff(diagonals, prepend=-(10**9))
-        before = np.minimum(np.roll(spacing, 1), 12)
+        # A fast close's diagonal, such as November's, cuts the usual gap into two unequal parts.
+        last, second_last = np.roll(spacing, 1), np.roll(spacing, 2)
+        is_cut = (last < second_last) & (second_last < 12)
+        before = np.minimum(np.where(is_cut, last + second_last, last), 12)
         skipped = np.zeros(len(origin), bool)
         skipped[first_row[(spacing > before) & (spacing < 10**5)]] = True
         holes = position - expected

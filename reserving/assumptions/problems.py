@@ -7,6 +7,7 @@ from typing import Any
 
 _WRITTEN = re.compile(r"\s*([+-]?\d+(?:[.,]\d+)?)\s*(%?)\s*")
 _THOUSANDS = re.compile(r"\s*[+-]?\d{1,3}(?:[, ]\d{3})+(?:\.\d+)?\s*")
+_CHANGES = {"trend", "trends", "premium_trend", "rate_changes", "future_rate"}
 _LARGEST_FRACTION = 3
 """A key that may not exceed this is a fraction, so a larger value is probably a percentage."""
 
@@ -40,7 +41,7 @@ def _probably_meant(problem: Any) -> float | None:
         return None
     highest, lowest = limits.get("le", limits.get("lt")), limits.get("ge", limits.get("gt"))
     if highest is not None and highest <= _LARGEST_FRACTION and value / 100 <= highest:
-        if lowest is not None and lowest < 0 and 1 < value < 1.3:
+        if keys & _CHANGES and 1 < value < 1.3:
             return value - 1  # A trend of 1.05 is a factor, and not 1.05%.
         return value / 100 if value >= 1 else None
     if lowest is not None and -1 <= lowest < 0 and value / 100 > lowest:

@@ -53,6 +53,13 @@ def test_the_cas_database_is_warned_about_and_not_refused():
     }
 
 
+def test_a_fast_closes_diagonal_does_not_make_the_next_quarter_look_late():
+    ages = [3, 6, 9, 11, 12, 15]
+    data = pd.DataFrame({"origin": 2024, "age_months": ages, "paid": ages})
+    assert "missing_diagonal" not in set(check(data)["rule"])
+    assert "missing_diagonal" in set(check(data.replace(15, 18))["rule"])
+
+
 ODD = {
     "paid_above_reported": changed(3, paid=400),
     "falling_paid": changed(3, paid=160),

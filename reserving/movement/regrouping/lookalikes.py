@@ -26,6 +26,12 @@ def histories(cells: pd.DataFrame) -> pd.DataFrame:
     return amounts.unstack(keys[1:]).dropna(axis=1, how="all")
 
 
+def premiums(cells: pd.DataFrame) -> pd.DataFrame:
+    """A row a segment, and a column for each origin. It is the history that a diagonal has."""
+    latest = cells.sort_values("age_months").groupby(["segment", "origin"])["premium"].last()
+    return latest.unstack().dropna(axis=1, how="all")
+
+
 def sums_of(wholes: pd.DataFrame, parts: pd.DataFrame) -> Iterator[tuple[str, list[str]]]:
     """Each of the histories `wholes` that is the sum of some of `parts`, with those parts.
 

@@ -161,8 +161,13 @@ def test_classes_that_end_at_different_dates_are_not_added():
         (None, [[last_year(CARS, VANS)], [MOTOR]], tomllib.loads(MERGE)["mapping"]),
         ([CARS, VANS], [[MOTOR.assign(segment="Cars")]], {"Vans": "Cars"}),
         ([MOTOR, HOME], [[CARS, VANS, HOME]], tomllib.loads(SPLIT)["mapping"]),
+        (
+            [CARS, VANS, HOME],
+            [[last_year(CARS, VANS, HOME)], [this_year(MOTOR, HOME)]],
+            tomllib.loads(MERGE)["mapping"],
+        ),
     ],
-    ids=["rename", "merge", "old file", "taken in", "split"],
+    ids=["rename", "merge", "old file", "taken in", "split", "one diagonal"],
 )
 def test_an_unmapped_regrouping_stops_the_run_and_prints_its_mapping(before, files, entries):
     prior = before and review(last_year(*before))

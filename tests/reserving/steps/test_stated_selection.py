@@ -90,6 +90,7 @@ def test_an_override_that_the_data_cannot_support_is_refused():
         ("development.floor = 100", "1"),
         ('expected.loss_ratio = "65%"', "0.65"),
         ("expected.trend = 3", "0.03"),
+        ("expected.trend = 1.05", "0.05"),
         ("expected.trend = -2", "-0.02"),
         ("expected.rate_changes.2021 = 7.5", "0.075"),
         ("development.pattern.paid.12 = 40", "0.4"),
