@@ -24,9 +24,7 @@ from reserving.close.booking.rows import BASES, KEY, group_numbers
 from reserving.close.comparing.published import Published, typed
 from reserving.close.comparing.transfers import transfers
 from reserving.core.arrays import Bools, Floats, Ints, finite
-from reserving.movement.drivers import DRIVERS
 
-LEDGER_DRIVERS = ("exchange", *DRIVERS, "reinsurance", "adjustment", "ulae", "margin")
 _ROUNDING = 1e-11
 
 

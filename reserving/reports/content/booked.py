@@ -8,7 +8,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from reserving.reports.content.booked_steps import Step, steps_between
+from reserving.reports.content.booked_steps import Step, steps_between, without_transfers
 from reserving.reports.content.gross_and_net import BASES, Line, added, added_by
 from reserving.reports.content.report_data import ReportData
 from reserving.reports.content.wording import (
@@ -255,9 +255,8 @@ class Booked:
         """What took the opening reserve to the closing one. They add up, on each basis."""
         if not self.rolled or self.ledger["net_unpaid"].isna().all():
             return []
-        steps = steps_between(
-            self.rolled, self.moved, self.period, self.is_estimated, self._is_whole
-        )
+        incurred = without_transfers(self.moved, self.view("ledger_roll_forward"))
+        steps = steps_between(self.rolled, incurred, self.period, self.is_estimated, self._is_whole)
         return [
             replace(step, amounts=self._known(step.amounts))
             for step in steps

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from reserving.close.booking.rows import KEY
 from reserving.reports.content.gross_and_net import Line, added
 from reserving.reports.content.wording import BESIDE_DEVELOPMENT, PeriodName, paid_in_period
 
@@ -16,6 +17,20 @@ class Step(Line):
     """A line of the roll-forward. `phrase` names it in a sentence."""
 
     phrase: str = ""
+
+
+def without_transfers(movements: pd.DataFrame, roll_forward: pd.DataFrame) -> pd.DataFrame:
+    """The movements of all but the rows that left or joined the data, which incurred nothing."""
+    is_transfer = pd.Series(True, roll_forward.index)
+    for basis in ("gross", "net"):
+        opening, incurred, paid, closing = (
+            roll_forward[f"{basis}_{step}"].fillna(0.0)
+            for step in ("opening", "incurred", "paid", "closing")
+        )
+        is_transfer &= (opening * closing == 0) & (incurred == 0) & (paid == 0)
+    transfers = roll_forward[is_transfer & roll_forward["net_closing"].notna()]
+    came_or_went = movements.set_index(KEY).index.isin(transfers.set_index(KEY).index)
+    return movements[~(came_or_went & movements["driver"].isin(BESIDE_DEVELOPMENT))]
 
 
 def steps_between(

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from reserving.close.comparing.movement import LEDGER_DRIVERS
+from reserving.movement.drivers import DRIVERS
 from reserving.steps.review import Review
 from reserving.valuation.prior import Prior
 from tests.helpers import review
@@ -175,7 +175,8 @@ def test_for_any_two_valuations_the_drivers_add_up_and_gross_less_ceded_is_net(s
     first = random_valuation(rng, "2023-12-31")
     before, after = views(first), views(random_valuation(rng, "2024-12-31", first))
     moved, keys = after["ledger_movements"], ["reserving_class", "origin", "component"]
-    assert set(moved["driver"]) <= set(LEDGER_DRIVERS) - {"residual"}
+    of_the_close = {"exchange", "reinsurance", "adjustment", "ulae", "margin"}
+    assert set(moved["driver"]) <= {*DRIVERS, *of_the_close} - {"residual"}
     known = moved.dropna(subset=BASES)
     assert (known["gross"] - known["ceded"]).tolist() == approx(known["net"].tolist(), abs=1e-8)
     for basis in BASES:

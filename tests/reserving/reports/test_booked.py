@@ -12,6 +12,7 @@ from reserving.reports.content.story import causes
 from reserving.reports.content.story.notes import notes
 from tests.helpers import PLAIN, long_table, review
 from tests.paths import DATA
+from tests.reserving.close import books
 from tests.reserving.reports.in_memory import figures_of, written
 from tests.reserving.reports.support import settle, sheet_rows, visit
 
@@ -70,6 +71,24 @@ def test_the_roll_forward_ties_on_each_basis_with_exchange_on_the_reserve(close)
     assert rolled.loc["Exchange rates", "net"] == pytest.approx((636.9 + 29.04) * (1.04 / 1.1 - 1))
     assert "Other changes in ultimate" not in rolled.index
     assert causes.by_cause(close).to_numpy().sum() == pytest.approx(close.book_change, abs=0.5)
+
+
+def test_a_class_that_joins_with_its_history_is_a_transfer_and_not_new_business():
+    """Pet comes with 1,000 unpaid. Its 2024 is new: 600 of 1,000 is unpaid, and ULAE is 45."""
+    motor, ulae = books.triangle(), {"ratio": 0.1}
+    prior = books.close(motor, as_of="2023Q4", ulae=ulae)
+    alone, joined = (
+        table(figures_of(prior, books.close(*data, prior=prior, ulae=ulae)).booked.roll_forward)
+        for data in ([motor], [motor, books.triangle("Pet")])
+    )
+    more = joined["net"].sub(alone["net"], fill_value=0).round(6)
+    assert more[more != 0].to_dict() == {
+        "New accident years and exposure": 1000,
+        "Unallocated expenses (ULAE)": 45,
+        "Paid in the period": -400,
+        "Reserves that left or joined the data": 425,
+        "Booked at 31 December 2024": 1070,
+    }
 
 
 def test_the_sum_of_unlike_segments_is_nowhere(close, pack, capsys):
