@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import logging
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -25,6 +26,8 @@ from tasks.runtime.code import code_hash
 _POLL_SECONDS = 0.5
 _KEEP_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 """Dask has workers hand freed memory back at once, which makes simulation three times slower."""
+_SAFE_PATH = "PYTHONSAFEPATH"
+"""Without it, each worker's Python would import from the working folder as it starts."""
 
 
 @contextlib.contextmanager
@@ -56,6 +59,9 @@ def _connect(settings: ComputeSettings, stack: contextlib.ExitStack) -> Any:
     place: dict[str, Any] = {"address": settings.dask}
     if settings.dask == "local":
         stack.enter_context(dask.config.set(_KEEP_MEMORY))
+        if not os.environ.get(_SAFE_PATH):
+            os.environ[_SAFE_PATH] = "1"
+            stack.callback(os.environ.pop, _SAFE_PATH, None)
         cluster = {
             "n_workers": settings.workers,
             "threads_per_worker": 1,

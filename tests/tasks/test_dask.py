@@ -101,8 +101,11 @@ def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
         develop_on(dask=cluster.scheduler_address)
 
 
-def test_a_local_cluster_gives_the_same_factors():
+def test_a_local_cluster_gives_the_same_factors_and_runs_no_file_here(tmp_path, monkeypatch):
+    (tmp_path / "struct.py").write_text("open('ran', 'w').close(); from _struct import *")
+    monkeypatch.chdir(tmp_path)
     pd.testing.assert_frame_equal(develop_on(dask="local", workers=1), develop_on())
+    assert not (tmp_path / "ran").exists()
 
 
 def test_a_scheduler_that_does_not_answer_is_a_clear_error():
