@@ -16,6 +16,7 @@ _TOTAL = re.compile(
     r"(?i)\b(all|totals?|combined|consolidated|overall|aggregate|summary|gross|countrywide)\b"
 )
 _OF_WHICH = r"(?i)\b(?:of which|thereof|dont|davon|darunter|de los cuales)\b"
+_WITHOUT = r"(?i)\W+(?:ex|excl|excluding|without|hors|ohne|sin)\b.*"
 _VERSION = r"(?i)\b(?:benchmark|industry|budget|forecast|unlimited|uncapped|draft)\b"
 _ROUNDING = 1e-3
 _SAME = 1e-4
@@ -48,8 +49,8 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
     )
     views = (
         "This segment and those with it ({own}) add up to the same losses as {others}. They look "
-        "like two views of one book, which totals would count twice. Remove one view or, if the "
-        "classes were renamed, say so under [mapping]."
+        "like two views of one book, which totals would count twice. Remove one view, or leave "
+        "it out of data.sheets. If the classes were renamed, say so under [mapping]."
     )
     unnamed = (
         "This table names no segment while others do, so it is a segment of its own and adds to "
@@ -70,7 +71,7 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
             unnamed=(classes == NO_SEGMENT) & ~rows["total"] & several,
             apart=rows["segment"].isin(_reported_apart(cells, kinds)),
             version=classes.str.contains(_VERSION) & several,
-            part=rows["segment"].str.contains(_OF_WHICH) & several,
+            part=(rows["segment"].str.contains(_OF_WHICH) & several) | _is_less_some(classes),
         ),
         [
             never("total_segment", "critical", total, "total"),
@@ -82,6 +83,12 @@ def checks(cells: pd.DataFrame, segments: pd.DataFrame) -> Iterator[Check]:
             never("segment_repeated", "warning", repeated, "repeated"),
         ],
     )
+
+
+def _is_less_some(classes: pd.Series) -> pd.Series:
+    """Whether each class is named as another without some claims, as `Motor ex large` is."""
+    whole = classes.str.replace(_WITHOUT, "", regex=True)
+    return (whole != classes) & whole.isin(classes)
 
 
 def _reported_apart(cells: pd.DataFrame, kinds: pd.Series) -> pd.Index:
@@ -169,15 +176,19 @@ def _candidates(diagonal: pd.DataFrame, files: pd.Series) -> Iterator[tuple[Bool
 
 
 def _copies(cells: pd.DataFrame) -> dict[str, str]:
-    """For each segment whose paid or reported triangle is another's, the first that has it."""
+    """For each segment whose paid or reported amounts are another's, the first that has them.
+
+    The latest amounts are compared too, since one book may be given by year and by quarter.
+    """
     found: dict[str, str] = {}
     for measure in ("reported", "paid"):
-        own = cells.dropna(subset=measure)
-        hashes = pd.util.hash_pandas_object(own[["origin", "age_months", measure]], index=False)
-        marks = hashes.groupby(own["segment"]).sum()
-        marks = marks[own.groupby("segment")[measure].nunique() >= _BEYOND_CHANCE]
-        first = marks.index.to_series().groupby(marks).transform("first")
-        found |= first[marks.duplicated()].to_dict()
+        given = cells[["segment", "origin", "age_months", measure]].dropna()
+        for own in (given.drop_duplicates(["segment", "origin"], keep="last"), given):
+            hashes = pd.util.hash_pandas_object(own.drop(columns="segment"), index=False)
+            marks = hashes.groupby(own["segment"]).sum()
+            marks = marks[own.groupby("segment")[measure].nunique() >= _BEYOND_CHANCE]
+            first = marks.index.to_series().groupby(marks).transform("first")
+            found |= first[marks.duplicated()].to_dict()
     return found
 
 

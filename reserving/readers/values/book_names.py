@@ -11,7 +11,7 @@ _WORKING_WORDS = re.compile(
     r"|chain ?ladder|cl|bcl|dfm|l?dm|mack|bf|bornhuetter|ferguson|cape cod|bootstrap|methods?"
     r"|models?|methode|metodo|analysis|results?|resultats?|ergebnis(se)?|resultados?|summary|outputs?"
     r"|inputs?|raw|original|selections?|diagnostics?|charts?|basic|step \d+|\d+"
-    r"|inflation|assumptions?|parameters?|notes?)\b"
+    r"|reconciliation|cash ?flows?|inflation|assumptions?|parameters?|notes?)\b"
 )
 _LAYOUT_WORDS = re.compile(
     r"\b(by|ages?|calendar|years?|months?|quarters?|pivot|view|actual|c i j)\b"

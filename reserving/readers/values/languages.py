@@ -72,7 +72,7 @@ _TERMS = {
     r"|ocurridos",
     "reported": r"declaree?s?|gemeldete?[rn]?|reportad[oa]s?|declarad[oa]s?",
     "case reserves": rf"provisions?{_OF}(?:dossiers?(?:[ _/]+(?:a[ _]|par[ _])?dossiers?)?|d/d)"
-    r"|psap|einzel(?:fall|schaden)?(?:reserven?|rue?ckstellung(?:en)?)"
+    r"|psap|(?:einzel(?:fall|schaden)?|bedarfs)(?:reserven?|rue?ckstellung(?:en)?)"
     r"|reservas?[ _](?:de[ _])?casos?"
     r"|(?:(?:reservas?|provision(?:es)?)[ _](?:de[ _]siniestros[ _])?)?"
     r"pendientes?(?:[ _]de[ _]pago)?",

@@ -79,6 +79,7 @@ _TITLE_DATE = re.compile(
     r"(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?[- ](\d\d?(st|th)?,? )?\d{2,4}\b"
     r"|\b\d+([-/.]\d+){2}\b"
 )
+_WITH_IBNR = re.compile(r"(?i)\b((ex|in)cl(uding)?\.?|with(out)?) (bulk( and| &)? )?ibnr\b")
 _AMOUNT_WORDS = {
     "paid": r"paid|payments?|pd|check|cheque",
     "reported": r"reported|rptd|(case|reported) incurred|incurred (case|reported)",
@@ -276,7 +277,7 @@ def is_result(heading: str) -> bool:
 def name_in(title: str) -> str:
     """What is left of a title such as `Auto paid ($000)` to name a segment by."""
     generic = {*_FILLER.split(), *_NOT_NAMES.split()}
-    undated = _TITLE_DATE.sub(" ", in_english(title))
+    undated = _WITH_IBNR.sub(" ", _TITLE_DATE.sub(" ", in_english(title)))
     kept: list[str] = []
     after_name = False
     for word in re.findall(r"[^\W_]+(?:['&][^\W_]+)?", undated):

@@ -15,6 +15,16 @@ SLIPS = {
     "reported_too_small": BOOK.assign(reported=BOOK["reported"] // 30),
     "stale_measure": BOOK.assign(reported=BOOK["reported"].mask(IS_LAST)),
     "other_version": pd.concat([BOOK.assign(line="Actual"), OTHER.assign(line="Budget")]),
+    "part_of_segment": pd.concat([BOOK.assign(line="Motor ex large"), OTHER.assign(line="Motor")]),
+    "segment_repeated": pd.DataFrame(
+        [
+            (line, 2018 + i, age, 100 * i + age)
+            for line, step in (("Annual", 12), ("Quarterly", 3))
+            for i in range(6)
+            for age in range(step, 73 - 12 * i, step)
+        ],
+        columns=["line", "origin", "age_months", "paid"],
+    ),
     "measures_apart": pd.concat(
         [BOOK.assign(line="A", reported=None), BOOK.assign(line="B", paid=None)]
     ),

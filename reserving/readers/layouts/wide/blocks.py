@@ -31,6 +31,7 @@ from reserving.readers.values.ages import age_number
 from reserving.readers.values.counting import is_relative, origin_number, periods_back
 from reserving.readers.values.dates import is_period
 from reserving.readers.values.vocabulary import (
+    DEVELOPING,
     ORIGINS,
     TIMES,
     VOLUMES,
@@ -109,7 +110,10 @@ class _Finder:
             self.titles.append([filled[0]])
         elif block and block.origin is None and _find_origin(block, row):
             self._add_row(block, number, row)
-        elif block and not row[block.origin or 0] and _is_ratio_sized(block, row):
+        elif block and _is_next_measure(block, row):
+            at = block.origin or 0
+            self._add_row(block, number, [*row[:at], block.rows[-1][1][at], *row[at + 1 :]])
+        elif block and _is_between_rows(block, row):
             block.summaries.append((number, row))
         elif (positions := across(row)) or heads_volumes(row):
             self._open(number, row, positions)
@@ -184,6 +188,24 @@ def _is_label(block: Block, text: str) -> bool:
         return False
     is_dated = any(is_period(block.header[at]) for at in block.across[:1])
     return is_dated or is_prior(first) or _wording(text) == _wording(first)
+
+
+def _is_next_measure(block: Block, row: Row) -> bool:
+    """Whether a row with no origin gives another measure of the origin above it."""
+    if (
+        not block.rows
+        or row[block.origin or 0]
+        or not any(is_figure(row[at]) for at in block.across)
+    ):
+        return False
+    pairs = [(block.rows[-1][1][at], row[at]) for at in range(block.origin or 0, block.across[0])]
+    return any(a != b and {role_of(a), role_of(b)} <= set(DEVELOPING) for a, b in pairs)
+
+
+def _is_between_rows(block: Block, row: Row) -> bool:
+    """Whether a row holds link ratios among the amounts, with no label or one that says so."""
+    label = row[block.origin or 0]
+    return (not label or is_derived(label)) and _is_ratio_sized(block, row)
 
 
 def _is_counted(text: str) -> bool:

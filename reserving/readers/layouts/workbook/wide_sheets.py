@@ -34,6 +34,7 @@ from reserving.readers.layouts.workbook.titles import check_one_measure
 from reserving.readers.layouts.workbook.unlabelled import Unlabelled, unlabelled_triangles
 from reserving.readers.layouts.workbook.workings import Verdict
 from reserving.readers.values.book_names import is_working_name
+from reserving.readers.values.dates import date_in
 from reserving.readers.values.vocabulary import DEVELOPING, TIMES, VOLUMES, is_derived, measure_in
 
 _SMALLEST_TRIANGLE = 6
@@ -45,6 +46,13 @@ def _first_rows(sheet: Sheet) -> list[Row]:
     """The first rows of a sheet that is too long to search, or else nothing."""
     rows = list(itertools.islice(sheet.rows(), _LONGEST_UNKNOWN + 1))
     return padded(rows[:100]) if len(rows) > _LONGEST_UNKNOWN else []
+
+
+def _heads_results(head: Sequence[Row], header: int) -> bool:
+    """Whether a list's headings, which may take three rows, speak of things worked out."""
+    above = (row for row in head[max(header - 2, 0) : header] if sum(map(bool, row)) > 1)
+    headings = itertools.chain(head[header], *above)
+    return any(is_derived(text) or measure_in(text) == "carried" for text in headings)
 
 
 @dataclass
@@ -84,15 +92,16 @@ class WideSheets:
         return any(len(b.across) > 1 and len(b.rows) > 1 and not b.working for b in blocks)
 
     def holds_back(self, sheet: Sheet, head: Sequence[Row], header: int) -> bool:
-        """Keep for later a list of results by origin, which is a working if there are triangles."""
-        roles = long.roles_in(head[header], sheet.context.settings.columns)
-        above = (row for row in head[max(header - 2, 0) : header] if sum(map(bool, row)) > 1)
-        headings = itertools.chain(head[header], *above)
+        """Keep for later a list of results or of undated losses, which triangles make needless."""
+        context = sheet.context
+        roles = set(long.roles_in(head[header], context.settings.columns))
+        captions = [*map(" ".join, head[:header]), context.sheet or "", context.stem]
+        is_dated = context.settings.valuation_date or any(map(date_in, captions))
         is_summary = (
-            sheet.context.sheet is not None
-            and not set(roles) & {*TIMES, "claim"}
-            and bool(set(roles) & set(DEVELOPING))
-            and any(is_derived(text) or measure_in(text) == "carried" for text in headings)
+            context.sheet is not None
+            and not roles & set(TIMES)
+            and bool(roles & set(DEVELOPING))
+            and (not is_dated or ("claim" not in roles and _heads_results(head, header)))
         )
         if is_summary:
             self.summaries.append((sheet, head, header))
@@ -233,7 +242,8 @@ class WideSheets:
         """Look through the lists of results that have premium, which may be the file's only one."""
         for summary in list(self.summaries):
             sheet, head, header = summary
-            if set(VOLUMES) & set(long.roles_in(head[header], sheet.context.settings.columns)):
+            roles = long.roles_in(head[header], sheet.context.settings.columns)
+            if set(VOLUMES) & set(roles) and _heads_results(head, header):
                 self.summaries.remove(summary)
                 self.add(sheet, is_recognised=True)
 
@@ -243,8 +253,14 @@ class WideSheets:
                 yield from long.read_long(sheet, head[:header], head[header])
                 continue
             context, cells = sheet.context, placed(sheet.all_rows())
-            why = "it lists results by origin, with no ages or dates"
-            context.note("table_skipped", f"The sheet was left out as workings: {why}.", header + 1)
+            is_results = _heads_results(head, header)
+            why = (
+                f"it lists {'results by origin' if is_results else 'losses'}, with no ages or dates"
+            )
+            message = f"The sheet was left out as workings: {why}."
+            if not is_results:
+                message += " If it is a newer diagonal, give its date in data.valuation_date."
+            context.note("table_skipped", message, header + 1, "info" if is_results else "warning")
             SheetAccount(cells, context).close("workings", harmless=True)
             read_as, rows = "left out as workings", f"rows 1 to {len(cells):,}"
             self.context.blocks.append(Description(context.file, context.sheet, rows, read_as, why))

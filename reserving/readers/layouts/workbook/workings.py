@@ -268,11 +268,22 @@ def _as_sequel(block: Block, data: Sequence[Block]) -> Verdict | None:
     for first in data[: data.index(block)]:
         is_alike = (first.context.sheet, _part(first)) == (block.context.sheet, _part(block))
         if is_alike and measure_in(first.caption) == measure and not class_words(" ".join(titles)):
-            nearest = _own_words(first)[:1] or [first.caption]
-            if _is_plain(nearest[0]):
+            nearest = _own_words(first) or [first.caption]
+            is_peer = len(nearest) > 1 and not measure_in(titles[0]) and _are_alike(first, block)
+            if _is_plain(nearest[0]) and not is_peer:
                 why = f"it is titled {quote(titles[0])}, and follows {first.rectangle()}"
                 return Verdict("workings", why, is_doubtful=True)
     return None
+
+
+def _are_alike(first: Block, second: Block) -> bool:
+    """Whether a block could be a second class: titled by a name alone, and figured alike."""
+    one, other, title = first.amounts(), second.amounts(), _own_words(second)[0]
+    if one.shape != other.shape or book_in(title).split() != title.split():
+        return False
+    are_whole = {not (np.nan_to_num(amounts) % 1).any() for amounts in (one, other)}
+    steps = np.diff(other)
+    return len(are_whole) == 1 and (steps > 0).sum() > (steps < 0).sum()
 
 
 def _own_words(block: Block) -> list[str]:

@@ -55,6 +55,20 @@ ONE_BOOK = {
     "measures at the side": {
         "Sheet1": [*at_side("Paid", PAID), [], *at_side("Incurred", REPORTED)]
     },
+    "measures in turn": {
+        "Sheet1": [
+            ["Accident year", "", *AGES],
+            *(
+                row
+                for n, year in enumerate(YEARS)
+                for row in ([year, "Paid", *PAID[n]], ["", "Incurred", *REPORTED[n]])
+            ),
+        ]
+    },
+    "labelled ratios between the rows": {
+        **BOTH,
+        "Paid": [*block()[:3], ["ATA", 2.11, 1.344], *block()[3:]],
+    },
     "footnotes": {**BOTH, "Paid": block(side=[2020, "2021 (a)", 2022, "2023 (1)"])},
     "the same by calendar year": {**BOTH, "Paid by calendar year": BY_DATE},
     "a method's copy": {**BOTH, "Paid LDM": [["Acme Mutual"], ["Paid losses"], *block()]},
@@ -78,6 +92,18 @@ def test_an_unknown_triangle_under_the_data_is_not_a_second_class():
     result = read({"book.xlsx": {"Paid": rows}})
     assert (segments(result), found(result)) == (["all"], cells())
     assert "'In 2023 money', and follows B4:E7" in notes(result, "table_skipped")
+
+
+def test_a_second_class_need_not_repeat_the_measure():
+    rows = [["Alpha"], ["Paid losses"], *block(), [], ["Beta"], *block(HOME_PAID)]
+    assert found(read({"book.xlsx": {"Paid": rows}}), segment="Beta") == cells(HOME_PAID)
+
+
+def test_an_undated_list_of_large_losses_is_left_out_with_a_warning():
+    large = [["Claim no", "Date of loss", "Paid", "Incurred"], ["C1", "2021-03-14", 500, 600]]
+    result = read({"book.xlsx": {**BOTH, "Large": large}})
+    assert found(result) == cells()
+    assert "it lists losses, with no ages or dates" in warnings(result)[0]
 
 
 def test_numbered_exhibits_are_paired_by_their_titles_with_the_premium_in_their_results():
