@@ -16,6 +16,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import Any
 
 
 def main(port: str = "0", notice: str = "") -> None:
@@ -23,6 +24,7 @@ def main(port: str = "0", notice: str = "") -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     os.umask(0o077)
+    sys.path_hooks.insert(0, _nothing_from_the_working_folder)
     # What is made while starting is kept to the end, so collecting would only cost time.
     gc.disable()
     listener = socket.create_server(("127.0.0.1", int(port)))
@@ -84,6 +86,13 @@ def main(port: str = "0", notice: str = "") -> None:
     server.should_exit = True
     serving.join(timeout=10)
     os._exit(0)
+
+
+def _nothing_from_the_working_folder(entry: str) -> Any:
+    """An import hook. Prefect's migrations put "." first on the path, and that may be a project."""
+    if Path(entry).is_absolute():
+        raise ImportError(entry)
+    return None
 
 
 def _warm_up(port: int) -> None:

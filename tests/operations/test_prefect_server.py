@@ -69,7 +69,7 @@ def test_another_server_is_not_sent_the_password(cli, project, prefect_api):
     assert "No Prefect server answers" in error and "secret" not in error
 
 
-def test_a_database_from_a_newer_prefect_is_left_alone(prefect_api, tmp_path, capsys):
+def test_a_database_from_a_newer_prefect_is_left_alone(prefect_api, tmp_path, capsys, monkeypatch):
     from tasks.server.connection import _API_ALONE, _start
 
     newer = tmp_path / "prefect.db"
@@ -83,6 +83,9 @@ def test_a_database_from_a_newer_prefect_is_left_alone(prefect_api, tmp_path, ca
         sqlite3.connect(Path(os.environ["PREFECT_HOME"], "prefect.db"))
     ) as used:
         used.execute("VACUUM INTO ?", [str(own)])
+    # The server would fail if its migrations imported from the working folder.
+    (tmp_path / "aiosqlite.py").write_text("raise SystemExit")
+    monkeypatch.chdir(tmp_path)
     settings = {"PREFECT_HOME": str(tmp_path)}
     url = _start([], os.environ | _API_ALONE | settings, lambda: None)
     assert client_of(url).read_flows(limit=0) == []
