@@ -17,22 +17,35 @@ LINES = {
 
 _VEHICLE = "(auto|automobile|motor|car|cars|vehicle|vehicles)"
 _LIABILITY = "(liability|liabilities|liab)"
+
+
+def _with_vehicle(words: str) -> str:
+    """A pattern for one of these words before or after a vehicle, however far from it."""
+    return rf"({words}) (\w+ )*{_VEHICLE}|{_VEHICLE} (\w+ )*({words})"
+
+
 _NAMES = {
-    "wkcomp": r"wk ?comp|wc|work(ers?|mens?|mans?)? ?comp(ensation)?",
+    "wkcomp": r"wk ?comp|w ?c|work(ers?|mens?|mans?)? ?comp(ensation)?",
     "ppauto": (
-        rf"pp ?auto|ppal?|(private|priv|personal|pers)( passenger| pass| lines)? ?{_VEHICLE}"
-        rf"|private passenger|{_VEHICLE} (private|personal)"
+        rf"pp ?auto|ppal?|private passenger|(private|priv|personal|pers){_VEHICLE}"
+        rf"|{_with_vehicle('private|priv|personal|pers')}"
     ),
     "comauto": (
-        rf"(commercial|comml?|coml?|business) ?{_VEHICLE}|{_VEHICLE} (commercial|fleet)"
-        rf"|truck(s|ing|ers)?|fleet {_VEHICLE}"
+        rf"truck(s|ing|ers)?|(commercial|comml?|coml?|business) ?{_VEHICLE}"
+        rf"|{_with_vehicle('commercial|comml?|coml|fleets?')}"
     ),
-    "othliab": rf"c?gl|(other|oth|general|gen|public|premises) ?{_LIABILITY}",
-    "prodliab": rf"(products?|prod) ?{_LIABILITY}",
-    "medmal": r"med(ical)? ?mal(practice)?|med(ical)? prof(essional)?|mpl|clinical negligence",
+    "othliab": (
+        rf"c?gl|(other|oth|general|gen|public|premises) ?((and )?products? )?{_LIABILITY}"
+        rf"|^{_LIABILITY} (other|general|public)"
+    ),
+    "prodliab": rf"(products?|prod) ?{_LIABILITY}|(c?gl|{_LIABILITY}) (and )?products?",
+    "medmal": (
+        r"med(ical)? ?mal(practice)?|med(ical)? prof(essional)?|mpl|clinical negligence"
+        rf"|^medical {_LIABILITY}"
+    ),
 }
 _LESS_EXACT_NAMES = {
-    "ppauto": rf"{_VEHICLE} ({_LIABILITY}|tpl|third party)|mtpl",
+    "ppauto": rf"{_VEHICLE} ({_LIABILITY}|tpl|third party|bi|bodily injury)|mtpl",
 }
 """Tried only where none of `_NAMES` is found: "commercial auto liability" is commercial auto."""
 _WHOLE_NAMES = {
@@ -48,6 +61,8 @@ _OTHER_COVER = (
     "|excess|xs|xol|umbrella|non ?proportional|reinsurance|asbestos|non|ex|excl|excluding"
 )
 """Words that mark a cover which develops quite unlike the line that it is named after."""
+_SAME_COVER = r"\b(non ?standard|(?<=\bbi )(and )?pd|(?<=bodily injury )(and )?property damage)\b"
+"""Phrases in which those words mark no other cover."""
 
 
 @functools.lru_cache(maxsize=4096)
@@ -57,8 +72,12 @@ def recognise_line(name: str) -> str | None:
     It is None for a name of no line in `LINES`, of two of them, or of another cover of one, such
     as "Personal auto physical damage".
     """
+    if (code := name.rpartition("/")[2].strip()) in LINES:
+        # As in "Acme Property & Casualty/wkcomp", where the rest is a company's name.
+        return code
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
     words = " ".join(re.findall(r"[^\W\d_]+", re.sub("['\u2019]", "", spaced)))
+    words = " ".join(re.sub(_SAME_COVER, "", words).split())
 
     def holds(pattern: str) -> bool:
         return re.search(rf"\b({pattern})\b", words) is not None
