@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.assumptions.sections.risk.covers import Cover
-from reserving.core.arrays import Bools, Floats, divide, finite, sum_where
+from reserving.core.arrays import Bools, Floats, divide, sum_where
 from reserving.ranges.covers.outcomes import Expectation, Subject, Untestable
 from reserving.ranges.history import cohort
 from reserving.ranges.portfolio import Copula, Portfolio
@@ -38,7 +38,7 @@ class Covered:
 
 
 def unpaid_losses(cover: Cover, subject: Covered, copula: Copula, delay: float) -> Subject:
-    """The reserves, paid out as `cashflows` has them.
+    """The reserves, paid out as `cashflows` has them, less any cessions and salvage.
 
     A cover that starts `delay` months after the valuation takes the part that is still unpaid then.
     """
@@ -48,7 +48,8 @@ def unpaid_losses(cover: Cover, subject: Covered, copula: Copula, delay: float) 
     outcomes = copula.sums([portfolio], np.where(covered, 0, -1)[:, None], 1)[0, 0]
     payments = []
     for selection, weight in zip(subject.selections, subject.weights, strict=True):
-        weights = np.maximum(finite(selection.unpaid, 0.0) * weight, 0)
+        is_running_off = selection.unpaid * selection.ultimate > 0
+        weights = np.where(is_running_off, selection.unpaid * weight, 0.0)
         if weights.any():
             payments.append(np.einsum("so,sop->p", weights, payment_shares(selection, _PERIOD)[1]))
     if cover.payment_pattern and not delay:
@@ -137,14 +138,17 @@ def _first_year_payments(selection: Selection, counted: Floats) -> Floats:
     developed = np.clip(np.maximum.accumulate(developed.mean(axis=1), axis=1), 0, 1)
     developed[:, -1] = 1.0
     recent = (counted != 0) & (cohort(grid) < _RECENT_YEARS)
-    weights = np.maximum(sum_where(counted * selection.ultimate, recent), 0)[:, None]
+    weights = sum_where(counted * selection.ultimate, recent)[:, None]
     known = np.isfinite(developed).all(axis=1, keepdims=True)
     return sum_where(weights * np.diff(developed, prepend=0.0), known, axis=0)
 
 
 def _timing(payments: Iterable[Floats]) -> tuple[Floats, Floats]:
-    """Amounts by period, of any lengths, as the middle of each period and its share."""
-    total = pd.DataFrame(list(payments)).sum().to_numpy(dtype=float)
+    """Amounts by period, of any lengths, as the middle of each period and its share.
+
+    A period whose recoveries exceed its payments has no share.
+    """
+    total = np.maximum(pd.DataFrame(list(payments)).sum().to_numpy(dtype=float), 0)
     if not total.sum() > 0:
         raise Untestable("its segments have no expected payments to time. Give payment_pattern")
     return _PERIOD * (np.arange(len(total)) + 0.5), total / total.sum()
