@@ -1,6 +1,7 @@
 """The booked reserve in the terminal, the page and the workbook, and totals that must not be."""
 
 import re
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -75,10 +76,10 @@ def test_the_roll_forward_ties_on_each_basis_with_exchange_on_the_reserve(close)
 
 def test_a_class_that_joins_with_its_history_is_a_transfer_and_not_new_business():
     """Pet comes with 1,000 unpaid. Its 2024 is new: 600 of 1,000 is unpaid, and ULAE is 45."""
-    motor, ulae = books.triangle(), {"ratio": 0.1}
-    prior = books.close(motor, as_of="2023Q4", ulae=ulae)
+    motor, close = books.triangle(), partial(books.close, ranges=True, ulae={"ratio": 0.1})
+    prior = close(motor, as_of="2023Q4")
     alone, joined = (
-        table(figures_of(prior, books.close(*data, prior=prior, ulae=ulae)).booked.roll_forward)
+        table(figures_of(prior, close(*data, prior=prior)).booked.roll_forward)
         for data in ([motor], [motor, books.triangle("Pet")])
     )
     more = joined["net"].sub(alone["net"], fill_value=0).round(6)
