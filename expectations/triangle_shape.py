@@ -79,7 +79,7 @@ def _origins(cells: pd.DataFrame, segments: pd.DataFrame, day: pd.Timestamp) -> 
     )
     missing = "{missing:.0f} origin(s) before {origin:%Y-%m} have no rows, and so get no reserve."
     unwritten = (
-        "The last origin is {origin:%Y-%m}, so {unwritten:.0f} later one(s) get no reserve. "
+        "The last origin is {origin:%Y-%m}, and later ones ({unwritten:.0f}) get no reserve. "
         "Unless the business has ceased, add them, with their premium if they have no losses."
     )
     stray = "The origin {origin:%Y-%m} is {alone:.0f} months before the next. Correct its year."

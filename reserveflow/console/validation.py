@@ -17,6 +17,7 @@ from reserving.core.periods import month_number, origin_label
 from reserving.data.cells import Cells
 from reserving.data.measures import AMOUNTS
 from reserving.readers.base.context import listing
+from reserving.reports.content.wording import with_origin_labels
 from tasks.runtime.inputs import find_inputs
 from warehouse.staging.ingest import Staged, stage
 from warehouse.store.project import Project
@@ -69,14 +70,13 @@ def show_validation(staged: Staged, form: str) -> None:
     )
     say(f"Segments: {listing(data.segments['segment'], 8)}.")
     _show_totals(data)
-    summary = summarise(found)
+    summary, months_of = summarise(found), data.segments.set_index("segment")["origin_months"]
     for row in summary[summary["severity"] != "critical"].itertuples():
         where = f" in {row.segments:,} segments" if row.segments > 1 else ""
         more = f" (one of {row.count:,}{where})" if row.count > 1 else ""
-        say(
-            f"{row.severity} [{row.rule}] {describe(row)}{more}",
-            "yellow" * (row.severity == "warning"),
-        )
+        message = with_origin_labels(row.message, int(months_of.get(row.segment, 1)))
+        text = describe(row._replace(message=message))
+        say(f"{row.severity} [{row.rule}] {text}{more}", "yellow" * (row.severity == "warning"))
     if len(found) > len(summary):
         say("--format csv lists every finding.")
     if not (found["severity"] == "critical").any():
