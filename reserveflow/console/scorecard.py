@@ -52,6 +52,8 @@ def show_scorecard(project: Path, outcome: Outcome) -> None:
         _show(scores[scores["scope"] == scope])
         _show_origins(origins[origins["scope"] == scope])
     say()
+    if origins.loc[origins["model"] == SELECTED, "future_actual"].isna().any():
+        say("Sums are blank where they would add unlike currencies, components or gross and net.")
     if left_out := len(own) - len(counted):
         say(f"Segments left out of the scores, having paid nothing: {left_out:,}.")
     if unscored := (findings["rule"] == "backtest_unscored").sum():

@@ -50,7 +50,7 @@ def scores(backtests: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
     `segments` is indexed by name, and has every attribute.
     """
     rows = []
-    for scope, members in _scopes(backtests.join(segments["currency"], on="segment")):
+    for scope, members in _scopes(backtests.join(segments[_KIND], on="segment")):
         for line, part in [(None, members), *members.groupby("line")]:
             for model, own in part.groupby("model"):
                 rows.append([scope, line, model, len(own), *_future(own), *_cumulative(own)])
@@ -68,8 +68,7 @@ def origin_scores(
     described = origins.join(segments[_KIND], on="segment")
     for scope, members in _scopes(backtests):
         for (model, origin), own in described.merge(members[keys]).groupby(["model", "origin"]):
-            alike = all(_is_one(own[name]) for name in _KIND)
-            totals = [own[name].sum() if alike else np.nan for name in _AMOUNTS]
+            totals = [own[name].sum() if _are_alike(own) else np.nan for name in _AMOUNTS]
             rows.append([scope, model, origin, len(own), *totals, *_future(own)])
     frame = pd.DataFrame(
         rows, columns=["scope", "model", "origin", "segments", *_AMOUNTS, *_FUTURE]
@@ -84,16 +83,16 @@ def _scopes(backtests: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "all", scored
 
 
-def _is_one(attribute: pd.Series) -> bool:
-    return bool(attribute.nunique(dropna=False) <= 1)
+def _are_alike(rows: pd.DataFrame) -> bool:
+    return all(rows[name].nunique(dropna=False) <= 1 for name in _KIND)
 
 
 def _future(rows: pd.DataFrame) -> list[float]:
-    """The medians are over the rows that went on to pay anything. The sums need one currency."""
+    """The medians are over the rows that went on to pay anything. The sums need alike rows."""
     predicted, actual = (rows[name].to_numpy() for name in _AMOUNTS)
     miss, paying = predicted - actual, actual > 0
     errors = miss[paying] / actual[paying] if paying.any() else np.array([np.nan])
-    total = actual.sum() if actual.sum() > 0 and _is_one(rows["currency"]) else np.nan
+    total = actual.sum() if actual.sum() > 0 and _are_alike(rows) else np.nan
     return [
         float(np.median(np.abs(errors))),
         float(divide(np.abs(miss).sum(), total)),
@@ -109,7 +108,7 @@ def _cumulative(rows: pd.DataFrame) -> list[float]:
         np.abs(error).mean(),
         float(np.median(np.abs(error))),
         error.mean(),
-        predicted.sum() / actual.sum() - 1 if _is_one(rows["currency"]) else np.nan,
+        predicted.sum() / actual.sum() - 1 if _are_alike(rows) else np.nan,
         percentiles.between(0.05, 0.95).mean(),
         ks_distance(percentiles.to_numpy()),
         (rows["crps"] / actual).mean(),

@@ -138,10 +138,10 @@ def test_future_payments_are_scored_by_segment_and_by_origin():
     assert score["error"] == pytest.approx(20 / 640)
 
 
-def li_table(currencies):
-    """Li's back test, as if each of these currencies had a segment with her figures."""
+def li_table(attribute, values):
+    """Li's back test, as if each of these values of an attribute had a segment with her figures."""
     table = pd.read_csv(DATA / "li_back_test.csv")[:-1]
-    names = [f"book {n}" for n in range(len(currencies))]
+    names = [f"book {n}" for n in range(len(values))]
     origins = pd.DataFrame(
         {
             "model": "odp",
@@ -152,20 +152,28 @@ def li_table(currencies):
     ).merge(pd.DataFrame({"segment": names}), how="cross")
     totals = origins.groupby(["segment", "model"], as_index=False).sum()
     totals = totals.assign(predicted=1, actual=1, regular=True, line=None, percentile=0.5, crps=0)
-    segments = completed(pd.DataFrame({"currency": currencies}, index=names))
+    segments = completed(pd.DataFrame({attribute: values}, index=names))
     return scores(totals, segments), origin_scores(origins, totals, segments)
 
 
 def test_lis_back_test_is_six_percent_too_high():
-    total, by_origin = li_table(["SEK"])
+    total, by_origin = li_table("currency", ["SEK"])
     assert total["future_total_bias"].tolist() == pytest.approx([0.06, 0.06], abs=0.0005)
     assert rows(by_origin, origin=8)["future_total_bias"].iloc[0] == pytest.approx(647 / 6000 - 1)
 
 
-def test_payments_in_two_currencies_are_never_added():
-    total, by_origin = li_table(["SEK", "EUR"])
-    assert total[["future_weighted_error", "future_total_bias"]].isna().all().all()
-    assert by_origin["future_actual"].isna().all()
+@pytest.mark.parametrize(
+    "unlike",
+    [
+        ("currency", ["SEK", "EUR"]),
+        ("reinsurance", ["gross", "net"]),
+        ("component", ["loss", "salvage"]),
+    ],
+)
+def test_unlike_payments_are_never_added(unlike):
+    total, by_origin = li_table(*unlike)
+    assert total[["future_weighted_error", "future_total_bias", "total_bias"]].isna().all().all()
+    assert by_origin[["future_actual", "future_total_bias"]].isna().all().all()
     assert total["future_median_error"].tolist() == pytest.approx([0.06, 0.06], abs=0.0005)
 
 
