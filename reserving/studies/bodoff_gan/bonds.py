@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import Floats, finite
-from reserving.readers.base.context import quote
+from reserving.readers.base.context import listing, quote
 from reserving.readers.values.vocabulary import words
 from reserving.studies.bodoff_gan.perils import BUCKETS, Risk, classify
 from reserving.studies.user_table import BASIS_POINT, PER_CENT, UserTable, read_table
@@ -60,6 +60,9 @@ def read_bonds(path: Path, dated: bool = False) -> tuple[pd.DataFrame, list[str]
     table.note("the price is below the expected loss. It is used: check its unit.", spread < loss)
 
     bonds = pd.DataFrame(_risks(table))
+    for zone, given in pd.Series(table.texts("zone")).groupby(bonds["zone"]):
+        if len(names := sorted(set(given.str.title()) - {""})) > 1:
+            table.note(f"{listing(names)} were read as one zone, {zone}.")
     bonds.insert(0, "row", table.rows)
     bonds.insert(1, "described_as", table.texts("peril"))
     bonds = bonds.assign(expected_loss=loss, spread=spread)
@@ -84,7 +87,9 @@ def _prices(table: UserTable) -> tuple[Floats, Floats]:
         unit = _spread_unit(table, numbers["spread"][np.isnan(spread_units)])
         spread = numbers["spread"] * finite(spread_units, unit)
         in_money = "limit" in table and unit != BASIS_POINT and _typical(loss) > 100
-        if stated is None or stated == table.heading_unit("spread"):
+        if stated is None and table.heading_unit("spread") and _are_shares(loss * unit, spread):
+            table.note(f"{quote(table.headings['expected_loss'])} was read in shares.")
+        elif stated is None or stated == table.heading_unit("spread"):
             stated = unit
     else:
         spread, is_rate = numbers["premium"] / _limits(table), stated is not None
@@ -93,6 +98,11 @@ def _prices(table: UserTable) -> tuple[Floats, Floats]:
         table.note(f"{quote(table.headings['expected_loss'])} was read as amounts, like the limit.")
         return spread, loss / _limits(table)
     return spread, loss * finite(loss_units, stated or 1.0)
+
+
+def _are_shares(loss: Floats, spread: Floats) -> bool:
+    """Whether expected losses, once put in the spread's unit, are too small to have been in it."""
+    return _typical(spread) > _MULTIPLES[1] * _typical(loss)
 
 
 def _spread_unit(table: UserTable, spreads: Floats) -> float:

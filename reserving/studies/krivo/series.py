@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,8 @@ _RATIOS = ("combined_ratio", "loss_ratio", "expense_ratio")
 _EXAMPLE = "year, inflation_pct or index, and combined_ratio or margin"
 _LARGEST_SHARE, _LARGEST_RATIO = 0.6, 5
 """A column of rates, or of ratios, that is all smaller than this holds shares and not per cent."""
+_LARGEST_RATE = 20
+"""A column headed only CPI that is typically below this, and sometimes falls, may hold rates."""
 _YEARLY_CHANGE = (-25, 200)
 """The least and the most per cent that prices can plausibly rise in a year."""
 
@@ -112,4 +115,12 @@ def _inflation(table: UserTable, levels: Floats, years: np.ndarray) -> pd.Series
     wild = (rise < _YEARLY_CHANGE[0]) | (rise > _YEARLY_CHANGE[1])
     problem = f"is too far from the year before's for an index on one base. {fix}"
     table.refuse(wild[years].to_numpy(), "index", problem)
+    heading = table.headings["index"]
+    if not re.search("(?i)index|level", heading):
+        if average.median() < _LARGEST_RATE and (rise < 0).any():
+            raise table.context.refusal(
+                f"{quote(heading)} could be the level of prices or their yearly rise. Head the "
+                "column index or inflation_pct."
+            )
+        table.note(f"{quote(heading)} was read as the level of prices. {fix}")
     return rise

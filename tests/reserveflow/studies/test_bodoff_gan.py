@@ -7,6 +7,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from pytest import approx
 
+from reserving.studies.bodoff_gan.bonds import read_bonds
 from reserving.studies.bodoff_gan.perils import classify
 
 PERILS = {
@@ -102,6 +103,8 @@ def test_a_premium_from_the_papers_coefficients(cli):
         lambda s, e: {"Spread (%)": 100 * s, "Expected Loss (%)": 100 * e},
         lambda s, e: {"spread": 100 * s, "EL": 100 * e},
         lambda s, e: {"spread_bps": 1e4 * s, "expected_loss_pct": 100 * e},
+        lambda s, e: {"spread_bps": 1e4 * s, "expected_loss": e},
+        lambda s, e: {"spread_pct": 100 * s, "expected_loss": e},
         lambda s, e: {"Rate on line": s.map("{:.2%}".format), "Loss on line": e},
         lambda s, e: {"premium": 2e6 * s, "limit": 2e6, "expected loss": 2e6 * e},
         lambda s, e: {"premium": 2e6 * s, "limit": 2e6, "expected loss": e.map("{:.2%}".format)},
@@ -144,3 +147,10 @@ def test_bad_bonds_are_refused_by_file_and_place(study, text, message):
 )
 def test_a_risk_is_read_from_its_words(words, risk):
     assert classify(words) == risk
+
+
+def test_zones_that_are_joined_are_named(tmp_path):
+    path = tmp_path / "bonds.csv"
+    zones = ["Florida", "Texas", "Japan", "japan"]
+    path.write_text("peril,zone,el,spread\n" + "".join(f"wind,{z},0.01,0.05\n" for z in zones))
+    assert read_bonds(path)[1] == [f"{path}: 'Florida', 'Texas' were read as one zone, USA."]

@@ -107,6 +107,11 @@ def test_a_bad_series_is_refused_by_file_and_place(study, rows, message):
     assert message in error and "series.csv" in error
 
 
+def test_rates_headed_cpi_are_not_taken_for_an_index(study):
+    rows = "2001,2.1,99\n2002,2.4,102\n2003,2.2,97\n2004,2.9,105\n2005,3.1,104"
+    assert "index or inflation_pct" in study(f"year,CPI,combined ratio\n{rows}", code=3)
+
+
 @pytest.mark.flow
 def test_on_a_warehouse_of_two_currencies_and_a_treaty(cli, tmp_path):
     ultimates, years = np.array([60, 75, 66, 80, 71, 64.0]), np.arange(2001, 2007)
