@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from reserving.data.attributes import completed
 from reserving.data.cells import Cells
 from reserving.data.triangles import LatestDiagonal
 from reserving.movement.regrouping.ledger import regroup_ledger
-from reserving.movement.regrouping.selections import merged, split_off
+from reserving.movement.regrouping.selections import merged, on_part_of_volume, split_off
 from reserving.movement.regrouping.successors import (
     Regrouping,
     Split,
@@ -80,6 +81,7 @@ def regroup_selections(
     joined = {*today[today.duplicated()], *parts}
     batches: list[Selection] = []
     members: dict[tuple[str, int], list[Selection]] = {}
+    rejoining = _with_volumes_shared(selections, regrouping.put_back)
     with ignore_float_warnings():
         for batch in selections:
             names = np.array([regrouping.renamed.get(s, s) for s in batch.segments], dtype=object)
@@ -89,13 +91,33 @@ def regroup_selections(
             if not apart.all():
                 batches.append(take(renamed, np.flatnonzero(~apart)) if apart.any() else renamed)
             for row in np.flatnonzero(apart):
-                one = take(renamed, [row])
+                one = rejoining.get(batch.segments[row]) or take(batch, [row])
+                one = replace(one, segments=names[[row]])
                 for piece in _parts(one, regrouping.splits[names[row]]) if is_split[row] else [one]:
                     key = (piece.segments[0], piece.grid.origin_months)
                     members.setdefault(key, []).append(piece)
         for (name, _), pieces in members.items():
             batches.append(merged(pieces, name) if len(pieces) > 1 else pieces[0])
     return tuple(batches)
+
+
+def _with_volumes_shared(
+    selections: Sequence[Selection], put_back: Mapping[str, str]
+) -> dict[str, Selection]:
+    """Segments that each had the whole of one premium, with an equal part so that they add up."""
+    wholes = {**put_back, **{whole: whole for whole in put_back.values()}}
+    own = {
+        name: take(batch, [row])
+        for batch in selections
+        for row, name in enumerate(batch.segments)
+        if name in wholes
+    }
+    counts = Counter(wholes.values())
+    return {
+        name: on_part_of_volume(own[name], own[whole], 1 / counts[whole])
+        for name, whole in wholes.items()
+        if name in own and whole in own
+    }
 
 
 def _parts(whole: Selection, split: Split) -> list[Selection]:
@@ -126,6 +148,7 @@ def _parts(whole: Selection, split: Split) -> list[Selection]:
                 exposure=latest.exposure if split.shares_premium else row(exposure, part),
                 earned=latest.earned,
             ),
+            whole_volume=split.shares_premium,
         )
         for part in split.parts
     ]

@@ -5,7 +5,7 @@ Each selection here is of one segment, so its arrays are shaped (1, origin).
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,8 @@ from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.data.triangles import Grid, LatestDiagonal
 from reserving.valuation.formulas import Formula
-from reserving.valuation.selection import Selection
+from reserving.valuation.prior import lined_up
+from reserving.valuation.selection import Formulas, Selection
 
 
 @dataclass(frozen=True)
@@ -120,14 +121,20 @@ def merged(members: Sequence[Selection], name: str) -> Selection:
     )
 
 
-def split_off(whole: Selection, name: str, share: Floats, latest: LatestDiagonal) -> Selection:
+def split_off(
+    whole: Selection, name: str, share: Floats, latest: LatestDiagonal, whole_volume: bool
+) -> Selection:
     """A part of a segment, with its own losses and premium, and this share of the ultimate.
 
     It keeps the whole's formulas. What they give on its own losses is rarely its share, and the
-    difference counts as a change of method in the next movement.
+    difference counts as a change of method in the next movement. A part with the `whole_volume`
+    of premium, as large losses have, has its share of the loss ratios too.
     """
-    part = replace(scaled(whole, share, latest), segments=np.array([name], dtype=object))
     wanted = share * whole.ultimate
+    if whole_volume:
+        whole = _with_formulas(whole, lambda formula: _on_whole_volume(formula, share, latest))
+    part = scaled(whole, share, latest)
+    part = replace(part, segments=np.array([name], dtype=object))
     gap = wanted - part.ultimate
     return replace(
         part,
@@ -141,21 +148,51 @@ def split_off(whole: Selection, name: str, share: Floats, latest: LatestDiagonal
 
 def scaled(selection: Selection, share: Floats, latest: LatestDiagonal) -> Selection:
     """A selection on a part of its losses, with each amount that it states cut to that share."""
-
-    def cut(methods: Mapping[str, tuple[Formula, ...]]) -> dict[str, tuple[Formula, ...]]:
-        return {name: tuple(_scaled(f, share) for f in own) for name, own in methods.items()}
-
     return replace(
-        selection,
+        _with_formulas(selection, lambda formula: _scaled(formula, share)),
         latest=latest,
-        formulas=cut(selection.formulas),
-        origin_overrides=tuple(
-            replace(own, formulas=cut(own.formulas)) for own in selection.origin_overrides
-        ),
         override=selection.override * share,
         override_terms={},
         additions={driver: amount * share for driver, amount in selection.additions.items()},
     )
+
+
+def on_part_of_volume(selection: Selection, whole: Selection, part: float) -> Selection:
+    """The same ultimates, from a part of the premium and exposure that it shares with `whole`."""
+    premium = lined_up(
+        selection, [replace(whole, segments=selection.segments)], lambda own, _: own.latest.premium
+    )
+    latest = replace(
+        selection.latest, premium=premium * part, exposure=selection.latest.exposure * part
+    )
+    terms = {k: v / part if k == "loss_ratio" else v for k, v in selection.override_terms.items()}
+    raised = _with_formulas(selection, lambda formula: _per_volume_times(formula, 1 / part))
+    return replace(raised, latest=latest, override_terms=terms)
+
+
+def _with_formulas(selection: Selection, change: Callable[[Formula], Formula]) -> Selection:
+    def changed(methods: Formulas) -> Formulas:
+        return {name: tuple(map(change, own)) for name, own in methods.items()}
+
+    by_origin = (replace(own, formulas=changed(own.formulas)) for own in selection.origin_overrides)
+    return replace(
+        selection, formulas=changed(selection.formulas), origin_overrides=tuple(by_origin)
+    )
+
+
+def _per_volume_times(formula: Formula, factor: Floats | float) -> Formula:
+    """The formula with any loss ratio on premium or exposure multiplied by a factor."""
+    if formula.loss_ratio is None or formula.base == "unit" or formula.form == "ratio":
+        return formula
+    return replace(formula, loss_ratio=formula.loss_ratio * factor)
+
+
+def _on_whole_volume(formula: Formula, share: Floats, latest: LatestDiagonal) -> Formula:
+    """Large losses have their class's premium as exposure, so that is what the formula reads."""
+    per_exposure = latest.exposure == latest.premium
+    if formula.per_exposure is not None:
+        per_exposure |= formula.per_exposure
+    return replace(_per_volume_times(formula, share), per_exposure=per_exposure)
 
 
 def _scaled(formula: Formula, share: Floats) -> Formula:

@@ -66,6 +66,8 @@ class Regrouping:
 
     renamed: Mapping[str, str] = field(default_factory=dict)
     splits: Mapping[str, Split] = field(default_factory=dict)
+    put_back: Mapping[str, str] = field(default_factory=dict)
+    """For large losses and catastrophes that are no longer apart, the segment that they rejoin."""
 
     def __bool__(self) -> bool:
         return bool(self.renamed or self.splits)
@@ -128,7 +130,12 @@ def find_regrouping(
                 split = _split(today, day, parts_now, key, {p: p == whole for p in parts_now})
             splits[segment] = replace(split, shares_premium=True)
             del renamed[segment]
-    return Regrouping({was: now for was, now in renamed.items() if was != now}, splits)
+    put_back = {
+        part: whole
+        for part, whole in attritional_segments(before).items()
+        if part in renamed and renamed[part] == renamed.get(whole)
+    }
+    return Regrouping({was: now for was, now in renamed.items() if was != now}, splits, put_back)
 
 
 def described_by_name(names: Any, today: Cells) -> pd.DataFrame:

@@ -30,6 +30,10 @@ def without_transfers(movements: pd.DataFrame, roll_forward: pd.DataFrame) -> pd
         is_transfer &= (opening * closing == 0) & (incurred == 0) & (paid == 0)
     transfers = roll_forward[is_transfer & roll_forward["net_closing"].notna()]
     came_or_went = movements.set_index(KEY).index.isin(transfers.set_index(KEY).index)
+    # A row that stays at nil may still have drivers, which then offset each other.
+    has_developed = ~movements["driver"].isin(BESIDE_DEVELOPMENT) & (movements["net"].abs() > 0)
+    stayed = movements[has_developed].set_index(KEY).index
+    came_or_went &= ~movements.set_index(KEY).index.isin(stayed)
     return movements[~(came_or_went & movements["driver"].isin(BESIDE_DEVELOPMENT))]
 
 
