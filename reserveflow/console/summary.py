@@ -18,6 +18,7 @@ from reserving.reports.content.booked import Booked
 from reserving.reports.content.figures import AMOUNTS, Figures
 from reserving.reports.content.gross_and_net import Line
 from reserving.reports.content.story import causes, fast_close, notes
+from reserving.reports.content.story.narrative import unfinished_periods
 from reserving.reports.content.story.offsets import offsets
 from reserving.reports.content.story.releases import releases
 from reserving.reports.content.wording import count, percentile
@@ -75,7 +76,9 @@ def show_figures(figures: Figures) -> None:
     if pd.notna(held := figures.total["prior_rows"]):
         held = amount(held, figures.decimals)
         say(f"Not in these totals: a carried reserve of {held} for the years in the Prior row.")
-    for sentence in (*causes.split(figures, causes.by_cause(figures)), *offsets(figures)):
+    if sentences := list(causes.split(figures, causes.by_cause(figures))):
+        sentences[1:1] = unfinished_periods(figures)
+    for sentence in (*sentences, *offsets(figures)):
         _say_prose(sentence)
     for sentence in releases(figures):
         _say_prose(sentence, "yellow")

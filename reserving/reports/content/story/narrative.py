@@ -109,7 +109,7 @@ def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
         share = f", {percent(abs(change) / before)} of the reserve then" if before > 0 else ""
         verb = "risen" if change > 0 else "fallen"
         yield f"{subject} have {verb} by {figures.money(abs(change))} {since}{share}."
-    yield from _unfinished_periods(figures)
+    yield from unfinished_periods(figures)
     if main := _largest(figures, causes.named_changes(figures, by_cause)):
         yield f"The main {'causes are' if len(main) > 1 else 'cause is'} {series(main)}."
     places = next(by_place(figures, figures.book_development.sum(axis=1)), pd.Series(dtype=float))
@@ -117,7 +117,7 @@ def _change(figures: Figures, by_cause: pd.DataFrame) -> Iterator[str]:
         yield f"The largest changes are in {series(largest)}."
 
 
-def _unfinished_periods(figures: Figures) -> Iterator[str]:
+def unfinished_periods(figures: Figures) -> Iterator[str]:
     """How much of the change is in the current year, which accounts do not call a prior year."""
     since, changes = figures.report_data.prior_date, figures.book_development.sum(axis=1)
     if since is None or changes.empty:
