@@ -54,6 +54,18 @@ class Statement:
     def section(self) -> str:
         return self.path[0]
 
+    @property
+    def link_age(self) -> int | None:
+        """The age of the one link that a factor, an average or an exclusion names, if any."""
+        if "development" not in self.path:
+            return None
+        key, *rest = self.path[self.path.index("development") + 1 :]
+        if key == "exclude" and self.item is not None:
+            age = json.loads(self.value).get("age")
+        else:
+            age = rest[1] if key in ("factors", "by_link") and len(rest) > 1 else None
+        return None if age is None else int(age)
+
     def __str__(self) -> str:
         return (
             f"{'.'.join(self.path)} {'' if self.item else '= '}{_as_toml(json.loads(self.value))}"

@@ -59,6 +59,13 @@ class Prior:
     successors: pd.DataFrame | None = None
     stored: tuple[Prior, ...] = ()
 
+    def former_names(self) -> dict[str, list[str]]:
+        """The names that today's segments had then, if the valuation has been regrouped."""
+        if self.successors is None:
+            return {}
+        before = self.successors.groupby("segment")["segment_before"]
+        return {str(segment): names.tolist() for segment, names in before}
+
 
 CARRIED_FORWARD = {
     "segments": "triangles",

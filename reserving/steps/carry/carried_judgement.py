@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reserving.assumptions import Assumptions, Settings
-from reserving.assumptions.dropped import NOT_JUDGEMENT, Statement, dropped, restored
+from reserving.assumptions.dropped import NOT_JUDGEMENT, Statement, dropped, restored, statements
 from reserving.assumptions.settings import PROJECT_WIDE, READING
 from reserving.close.booking.ledger import LEDGER_SECTIONS, draw_up
 from reserving.core.amounts import amount, decimals_for
@@ -22,6 +23,7 @@ from reserving.core.results import Result, Tables
 from reserving.data.book import Book
 from reserving.data.cells import Cells
 from reserving.methods.method import Method
+from reserving.movement.moved_ages import LeftBehind, left_behind
 from reserving.steps.carry.outgrown import slid_tails, stale_overrides
 from reserving.steps.develop.triangles import triangles as lay_out
 from reserving.steps.estimation import SELECTION_SECTIONS, select_again
@@ -42,6 +44,7 @@ def carried_judgement(
     cells: Cells,
     triangles: Book,
     selection: tuple[Selection, ...],
+    movement: pd.DataFrame | None,
     prior: Prior | None,
     reference: Cells | None,
     methods: Mapping[str, Method],
@@ -54,7 +57,7 @@ def carried_judgement(
         tables.add("findings", *stale_overrides(then, now, assumptions, since))
         tables.add("findings", *slid_tails(then, now, since))
     if prior.assumptions:
-        effects = _Effects(assumptions, cells, triangles, selection, reference, methods)
+        effects = _Effects(assumptions, cells, triangles, selection, reference, methods, movement)
         tables.add("findings", *_dropped(prior, effects))
     return Result(None, tables.collect())
 
@@ -69,6 +72,11 @@ class _Effects:
     selections: tuple[Selection, ...]
     reference: Cells | None
     methods: Mapping[str, Method]
+    movements: pd.DataFrame | None
+
+    @cached_property
+    def decimals(self) -> int:
+        return decimals_for(batch.total(batch.ultimate).max() for batch in self.selections)
 
     def of(self, gone: Mapping[Statement, list[str]]) -> tuple[str, pd.Series] | None:
         """The figure that one section's statements move, and by how much for each segment."""
@@ -131,10 +139,16 @@ def _dropped(prior: Prior, effects: _Effects) -> Iterator[pd.DataFrame]:
         yield findings("judgement_dropped", "warning", text)
         return
     assert earlier is not None
-    segments = {name: [name] for name in effects.book.segments.index}
-    if prior.successors is not None:
-        segments |= prior.successors.groupby("segment")["segment_before"].agg(list).to_dict()
+    segments = {name: [name] for name in effects.book.segments.index} | prior.former_names()
     gone = dropped(earlier, today, segments, on_file)
+    behind = list(left_behind(prior, earlier, effects.selections))
+    yield from _on_ages_that_moved(behind, effects, since)
+    told = {(statement, own.segment) for own in behind for statement in own.statements}
+    gone = {
+        statement: rest
+        for statement, losers in gone.items()
+        if (rest := [segment for segment in losers if (statement, segment) not in told])
+    }
     if not gone:
         return
     lapsed: set[Statement] = set()
@@ -152,6 +166,33 @@ def _dropped(prior: Prior, effects: _Effects) -> Iterator[pd.DataFrame]:
             advice = " If it still covers its past origins, end it with to_origin instead."
             found = found.assign(severity="warning", message=found["message"] + advice)
         yield found
+
+
+def _on_ages_that_moved(
+    behind: Sequence[LeftBehind], effects: _Effects, since: date
+) -> Iterator[pd.DataFrame]:
+    """A warning for each segment whose judgement by age was not stated again at today's ages.
+
+    It cannot be put back, so its effect is given together with that of the refit.
+    """
+    if not behind or effects.movements is None:
+        return
+    fitted = effects.movements[effects.movements["driver"].isin(("pattern", "tail", "loss_ratio"))]
+    changes, stated = -fitted.groupby("segment")["amount"].sum(), list(statements(effects.today))
+    for own in behind:
+        blocks, ages = (None, *effects.today.patterns_matching(own.segment)), own.grid.age_list
+        if any(s.pattern in blocks and s.link_age in ages for s in stated):
+            continue
+        change = changes.get(own.segment, np.nan)
+        size = f"{amount(abs(change), effects.decimals)} {'higher' if change > 0 else 'lower'}"
+        text = (
+            f"Judgement that was stated at {since} no longer applies, as the triangle's ages have "
+            f"moved to {', '.join(map(str, ages[:3]))} months and so on: "
+            f"{_listed([str(statement) for statement in own.statements])}. On the pattern and loss "
+            f"ratios of {since}, the ultimate would be {size}. State it again at today's ages. "
+            "With transactions, data.development_months = 3 keeps the ages from quarter to quarter."
+        )
+        yield findings("judgement_dropped", "warning", text, own.segment, amount=change)
 
 
 def _findings(
@@ -176,7 +217,7 @@ def _findings(
             for segment in segments:
                 lost[segment][str(statement)] = None
     amounts = changes.reindex(list(lost)).to_numpy(dtype=float)
-    decimals = decimals_for(batch.total(batch.ultimate).max() for batch in effects.selections)
+    decimals = effects.decimals
     texts = [
         _text(list(named), since, _effect(name, change, decimals), severity)
         for named, change in zip(lost.values(), amounts, strict=True)
@@ -195,8 +236,11 @@ def _effect(figure: str, change: float, decimals: int) -> str:
 
 
 def _text(named: list[str], since: date, effect: str, severity: Severity) -> str:
-    more = f"; and {len(named) - _NAMED} more" if len(named) > _NAMED else ""
     fate = "has lapsed as its dates say" if severity == "info" else "is now gone"
     advice = " If it should still hold, put it back in the assumptions." * (severity == "warning")
-    listed = f"{'; '.join(named[:_NAMED])}{more}"
-    return f"Judgement that was stated at {since} {fate}: {listed}. {effect}{advice}"
+    return f"Judgement that was stated at {since} {fate}: {_listed(named)}. {effect}{advice}"
+
+
+def _listed(named: list[str]) -> str:
+    more = f"; and {len(named) - _NAMED} more" if len(named) > _NAMED else ""
+    return f"{'; '.join(named[:_NAMED])}{more}"

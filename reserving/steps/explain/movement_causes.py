@@ -25,6 +25,7 @@ from reserving.data.book import Book
 from reserving.data.cells import Cells
 from reserving.methods.method import Method
 from reserving.movement.fast_close import HELD
+from reserving.movement.moved_ages import left_behind
 from reserving.steps.estimation import SELECTION_SECTIONS, select_again
 from reserving.steps.explain.movement import Lookup, compare
 from reserving.steps.step import step
@@ -54,6 +55,7 @@ def movement_causes(
         return Result(None)
     tables, moved = Tables(), movement.groupby(_KEYS, sort=False)["amount"].sum()
     today, parts, rest = assumptions.at(cells.valuation_date).plain, {}, "refit"
+    untold: list[str] = []
     try:
         if prior.assumptions is None:
             rest = "unknown"
@@ -64,6 +66,8 @@ def movement_causes(
             without = _drivers(prior.selections, refitted, triangles.cell, assumptions)
             changed = moved.sub(without, fill_value=0.0)
             parts["judgement"] = changed[changed.index.get_level_values("driver") != "override"]
+        if prior.assumptions is not None:
+            untold = _with_ages_that_moved(prior, prior.assumptions, selection)
         if prior.earlier_release is not None:
             parts["release"] = _due_to_release(prior, methods, assumptions, movement)
     except ReserveFlowError as error:
@@ -74,6 +78,8 @@ def movement_causes(
         )
         tables.add("findings", findings("causes_unknown", "info", text))
     rows = _by_cause(moved, parts, rest, selection)
+    is_untold = (rows["cause"] == "refit") & rows["segment"].isin(untold)
+    rows = rows.assign(cause=rows["cause"].mask(is_untold, "unknown"))
     tables.add(
         "movement_causes", rows.assign(prior_valuation_date=pd.Timestamp(prior.valuation_date))
     )
@@ -87,6 +93,17 @@ def _as_at(prior: Prior, document: Mapping[str, Any], closing: Mapping[str, Any]
     if closing.get("fast_close", {}).get("roll_forward"):
         plain["fast_close"] = {"roll_forward": True}
     return plain
+
+
+def _with_ages_that_moved(
+    prior: Prior, document: Mapping[str, Any], selection: Sequence[Selection]
+) -> list[str]:
+    """The segments whose refit lacks some prior judgement, as the links that it named are gone."""
+    grids = {(own.grid.first_age, own.grid.step) for own in (*prior.selections, *selection)}
+    if len(grids) == 1:
+        return []
+    earlier = Assumptions.published(document).at(prior.valuation_date)
+    return [own.segment for own in left_behind(prior, earlier, selection)]
 
 
 def _with_overrides_of(today: Sequence[Selection], refitted: Selection) -> Selection:

@@ -1,4 +1,5 @@
 import functools
+import tomllib
 
 import numpy as np
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 
 from expectations.inputs import check_inputs
 from expectations.outputs import check_outputs
+from reserveflow import estimate
 from reserving.core.errors import UsageError
 from tests.helpers import long_table, review, rows
 from tests.reserving.movement.books import by_driver, quick_review, ties
@@ -231,3 +233,45 @@ def test_what_needs_claims_is_refused_on_triangles():
         read(CLAIMS, XOL.format(100, 200) + XOL.format(250, 200).replace("Layer", "Upper"))
     found = read(CLAIMS, "claims.large_threshold = { Moter = 100 }").tables["findings"]
     assert "Moter" in rows(found, rule="assumption_unused")["message"].item()
+
+
+@pytest.mark.parametrize("starts", [True, False])
+def test_parts_that_share_a_premium_earn_it_once(starts, tmp_path):
+    premium = pd.DataFrame({"line": "Motor", "accident year": range(2020, 2025), "premium": 2e6})
+    files = [tmp_path / "claims.csv", tmp_path / "premium.csv"]
+    for frame, path in zip((transactions(300), premium), files, strict=True):
+        frame.to_csv(path, index=False)
+    whole = (
+        '[quarter_end]\npremium = "full_period"\n[expected]\nloss_ratio = 0.6\n'
+        "[selection]\nweights = { reported_bf = 1 }\n"
+    )
+    split = whole.replace("loss_ratio = 0.6", "loss_ratio = 0.4") + (
+        '[claims]\nlarge_threshold = 20000\n[segments."* (large)".expected]\nloss_cost = 0.2\n'
+    )
+    before, after = (whole, split) if starts else (split, whole)
+    prior = estimate(*files, as_of="2024Q3", config=tomllib.loads(before))
+    done = estimate(*files, config=tomllib.loads(after), prior=prior)
+    drivers = done.movements.groupby("driver")["amount"].sum()
+    before, after = (own.reserves["ultimate"].sum() for own in (prior, done))
+    assert drivers.sum() == pytest.approx(after - before)
+    assert drivers["new_origin"] == pytest.approx(0.6 * 2e6 / 4)
+    assert drivers[["premium", "residual"]].tolist() == pytest.approx([0, 0], abs=1e-6)
+
+
+def test_a_factor_at_an_age_that_has_moved_is_dropped_judgement():
+    data, config = transactions(300), "[development.factors.paid]\n{} = 2.5\n"
+    prior = quick_review(data, config.format(18), "2024Q2")
+
+    def after(stated):
+        done = quick_review(data, stated, "2024Q3", prior)
+        tables = done.tables("carried_judgement", "movement_causes")
+        found = tables.get("findings", pd.DataFrame(columns=["rule", "message"]))
+        return rows(found, rule="judgement_dropped"), set(tables["movement_causes"]["cause"])
+
+    for stated in (config.format(18), ""):
+        found, causes = after(stated)
+        assert "factors.paid.18 = 2.5" in found["message"].item()
+        assert "9, 21, 33 months" in found["message"].item()
+        assert found["amount"].item() > 0
+        assert "refit" not in causes
+    assert after(config.format(21))[0].empty
