@@ -14,7 +14,7 @@ from reserving.close.booking.catastrophes import without_ibnr
 from reserving.close.booking.currencies import Exchange
 from reserving.close.booking.margin import margin_rows
 from reserving.close.booking.projected import project_rows
-from reserving.close.booking.reinsurance_checks import check_reinsurance
+from reserving.close.booking.reinsurance_checks import check_reinsurance, unknown_reserves
 from reserving.close.booking.rows import BASES, KEY, amounts, published_columns
 from reserving.close.booking.treaties import cede
 from reserving.close.booking.ulae import ulae_rows
@@ -110,6 +110,7 @@ def draw_up(
     )
     ledger = Ledger(day, table, rows["segment"], sources, is_plain, exchange.is_mixed, booked_as)
     tables.add("ledger", table)
+    tables.add("findings", *unknown_reserves(projected, cession.rows))
     if (source_table := ledger.source_table) is not None:
         tables.add("ledger_sources", source_table)
         tables.add(

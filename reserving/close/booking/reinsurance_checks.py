@@ -30,6 +30,19 @@ def check_reinsurance(
     yield from _ceded_below_zero(rows)
 
 
+def unknown_reserves(projected: Projected, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """A warning of the rows that `sum(net_unpaid)` passes over, in a book with paid losses."""
+    only_ceded = ~projected.has[:, [GROSS, NET]].any(axis=1)
+    unknown = np.isnan(unpaid(rows, "net")) & ~only_ceded
+    if unknown.any() and np.isfinite(projected.given[..., 0]).any():
+        text = (
+            "The net reserve of {} is unknown, and the booked reserve leaves it out, because a "
+            "triangle behind it has no paid losses. Add them."
+        )
+        ibnr = (rows["net_ultimate"] - rows["net_reported"]).to_numpy()
+        yield flag(rows, unknown, "reserve_unknown", "warning", text, ibnr)
+
+
 def _missing_triangles(
     projected: Projected, rows: pd.DataFrame, by_treaty: Bools
 ) -> Iterator[pd.DataFrame]:
@@ -48,14 +61,6 @@ def _missing_triangles(
     yield flag(
         rows, alone[:, CEDED], "reinsurance_incomplete", "warning", text, unpaid(rows, "ceded")
     )
-    text = (
-        "The net reserve of {} is unknown, and the booked reserve leaves it out, because a "
-        "triangle behind it has no paid losses. Add them."
-    )
-    unknown = np.isnan(unpaid(rows, "net")) & ~alone[:, CEDED]
-    if np.isfinite(projected.given[..., 0]).any():
-        ibnr = (rows["net_ultimate"] - rows["net_reported"]).to_numpy()
-        yield flag(rows, unknown, "reserve_unknown", "warning", text, ibnr)
 
 
 def _all_three(projected: Projected, assumptions: Assumptions) -> Iterator[pd.DataFrame]:

@@ -33,6 +33,8 @@ from reserving.core.results import Tables
 
 MeasureRatio = Callable[[UlaeSettings, Bools], float]
 """Gives the ratio of paid ULAE to the losses of the marked rows."""
+_MATERIAL = 0.05
+"""Negative ULAE is worth a warning above this share of its class's."""
 _TERMS = {
     "ratio": "float",
     "opening": "float",
@@ -60,6 +62,7 @@ def ulae_rows(
     rows, losses, terms = rows[own], losses[own], terms[own]
     tables.add("findings", *_caveats(rows, losses, has_gross[own]))
     reserve = terms["ratio"] * _work_remaining(losses, terms)
+    tables.add("findings", _negative(rows, losses, reserve))
     return [_by_origin(rows.assign(ulae=reserve, reason=terms["reason"]))]
 
 
@@ -119,10 +122,24 @@ def _caveats(rows: pd.DataFrame, losses: Floats, has_gross: Bools) -> Iterator[p
     on_net = rows["segment"][~has_gross].unique()
     text = "There are no gross losses, so ULAE is worked out on the net ones."
     yield findings("ulae_on_net", "info", text, on_net)
-    paid, reported = np.isfinite(losses[:, :2]).T
+    paid, reported = (np.isfinite(losses[:, :2]) & (losses[:, 2:] != 0)).T
     text = (
         "With no reported losses for {}, ULAE treats all that is unpaid as IBNR, and may be high."
     )
     yield flag(rows, paid & ~reported, "ulae_incomplete", "warning", text)
     text = "With no paid losses for {}, ULAE holds nothing for case reserves, and is too low."
     yield flag(rows, reported & ~paid, "ulae_incomplete", "warning", text)
+
+
+def _negative(rows: pd.DataFrame, losses: Floats, reserve: pd.Series) -> pd.DataFrame:
+    """A warning of each class in which negative IBNR takes an origin's ULAE well below zero."""
+    classes, origins = (group_numbers(rows, keys) for keys in (CLASS, [*CLASS, "origin"]))
+    ulae, ibnr = reserve.to_numpy(), finite(losses[:, 2] - losses[:, 1], 0.0)
+    below = (np.bincount(origins, ulae)[origins] < 0) & (ulae < 0) & (ibnr < 0)
+    lost = -np.bincount(classes, ulae * below)
+    is_material = (lost > _MATERIAL * np.bincount(classes, np.abs(ulae)))[classes]
+    text = (
+        "ULAE is negative in {}, because the formula takes negative IBNR as claims that need not "
+        "be opened. Review the selection, or set ulae.pure_ibnr_share = 0 for this class."
+    )
+    return flag(rows, below & is_material, "negative_ulae", "warning", text, ulae)

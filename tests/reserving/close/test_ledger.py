@@ -161,3 +161,13 @@ def test_booking_below_the_estimate_is_a_warning():
     done = close(triangle(reinsurance=None), booked=[booked(900)])
     assert totals(done, component="margin") == approx([np.nan, np.nan, -100], nan_ok=True)
     assert warnings(done) == {"booked_below_estimate"}
+
+
+def test_a_plain_project_names_the_class_that_its_booked_reserve_leaves_out():
+    paid, unpaid = triangle(reinsurance=None), triangle("Home", None).drop(columns="paid")
+    reported = {"weights": {"reported_chain_ladder": 1}}
+    done = close(paid, unpaid, data={}, selection=reported)
+    assert done["ledger"].is_plain
+    assert totals(done)[2] == approx(1000)
+    assert warnings(done) == {"reserve_unknown"}
+    assert warnings(close(unpaid, data={}, selection=reported)) == set()

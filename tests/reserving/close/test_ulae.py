@@ -112,3 +112,15 @@ def test_what_the_data_lacks_is_said():
     assert (totals(done, component="ulae")[2], warnings(done)) == (approx(100), {"ulae_incomplete"})
     with pytest.raises(UsageError, match="do not give the losses of any year"):
         close(GROSS, ulae={"paid": {"2015": 10}})["ledger"]
+
+
+@pytest.mark.parametrize(("share", "reserve"), [(1, -15), (0, 0)])
+def test_negative_ibnr_that_makes_ulae_negative_is_questioned(share, reserve):
+    """Case reserves of 300 are selected as wholly redundant: 10% of (300 / 2 - 300)."""
+    done = close(
+        triangle(years=[2024]),
+        selection={"origins": {"2024": {"ibnr": -300}}},
+        ulae={"ratio": 0.1, "pure_ibnr_share": share},
+    )
+    assert totals(done, component="ulae")[2] == approx(reserve)
+    assert ("negative_ulae" in warnings(done)) == (reserve < 0)
