@@ -19,7 +19,7 @@ from reserving.close.booking.rows import CLASS, group_numbers, is_of_family, los
 from reserving.close.payments import Payments, part_curves
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, Ints, divide, finite
-from reserving.core.findings import findings
+from reserving.core.findings import Severity, findings
 from reserving.core.results import Tables
 from reserving.data.book import Book
 from reserving.ranges.groups import Groups
@@ -172,8 +172,15 @@ class Booked:
         self.tables.add("findings", findings("assumption_unused", "warning", unused, None, source))
         return np.array([chosen.get(name, (0, -1))[1] for name in names])
 
-    def warn(self, rule: str, text: str, where: Bools, amount: Floats | None = None) -> None:
-        """A warning for each marked class. `amount` is by class, in the reporting currency."""
+    def warn(
+        self,
+        rule: str,
+        text: str,
+        where: Bools,
+        amount: Floats | None = None,
+        severity: Severity = "warning",
+    ) -> None:
+        """A finding for each marked class. `amount` is by class, in the reporting currency."""
         classes = self.classes[where]
         own = None if amount is None else amount[where] / classes["exchange_rate"].to_numpy()
-        self.tables.add("findings", findings(rule, "warning", text, classes["segment"], None, own))
+        self.tables.add("findings", findings(rule, severity, text, classes["segment"], None, own))

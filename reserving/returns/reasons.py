@@ -10,6 +10,8 @@ import pandas as pd
 NO_GROSS = "Gross and ceded are unknown, because the data is net or does not say."
 NO_PAID = "The reserve is unknown, because the data lacks paid losses or their reinsurance."
 NO_REPORTED = "Case reserves and IBNR are unknown, because the data lacks reported losses."
+MACK = "a Mack range, from a chain ladder that is not far from the selection"
+NO_DEVIATION = f"No own deviation: that needs {MACK}."
 
 
 def reasons(*cases: tuple[Any, str]) -> Any:

@@ -12,7 +12,7 @@ from reserving.returns.booked import GROSS_AND_NET, Booked, is_margin, is_ulae, 
 from reserving.returns.capital.cost import CapitalCost, stated_capital
 from reserving.returns.capital.standard_formula import Segments, own_deviation
 from reserving.returns.development.history import LEDGER, NO_CELL, NOT_STORED, History
-from reserving.returns.reasons import NO_GROSS, NO_PAID, NO_REPORTED, reasons
+from reserving.returns.reasons import MACK, NO_DEVIATION, NO_GROSS, NO_PAID, NO_REPORTED, reasons
 
 NAME = "solvency_ii"
 _NO_CAPITAL = (
@@ -20,7 +20,8 @@ _NO_CAPITAL = (
     "[solvency_ii.segments], or state solvency_ii.capital."
 )
 _NO_VOLUME = "There is no risk margin: another class of its segment has an unknown reserve."
-_NO_RUN_OFF = 'There is no risk margin: solvency_ii.run_off = "runoff_risk" needs a Mack range.'
+_NO_RUN_OFF = f'There is no risk margin: solvency_ii.run_off = "runoff_risk" needs {MACK}.'
+_LARGE = "The risk margin is more than the best estimate. Review its capital, in capital_run_off."
 
 
 def solvency_ii(booked: Booked, history: History, risk: ReserveRisk) -> None:
@@ -56,6 +57,7 @@ def solvency_ii(booked: Booked, history: History, risk: ReserveRisk) -> None:
     )
     for where, why in no_margin:
         booked.warn("no_risk_margin", why, where)
+    booked.warn("risk_margin_large", _LARGE, cost.total > np.abs(best), cost.total)
     estimate = ~is_margin(booked.rows)
     booked.tables.add(
         "solvency_ii",
@@ -78,7 +80,7 @@ def solvency_ii(booked: Booked, history: History, risk: ReserveRisk) -> None:
                 (np.isnan(best), NO_PAID),
                 (np.isnan(gross) & np.isfinite(best), NO_GROSS),
                 *no_margin,
-                (np.isnan(deviations[classes]), "No own deviation: that needs a Mack range."),
+                (np.isnan(deviations[classes]), NO_DEVIATION),
             ),
         ),
     )

@@ -20,6 +20,8 @@ from reserving.returns.reasons import NO_GROSS, NO_PAID, reasons
 from reserving.returns.schedule_p import YEARS, with_reasons
 
 _NO_COUNTS = "The data has no reported claim counts."
+_LEAST_INCURRED = 0.5
+"""Incurred claims below this share of the most that was ever paid have been largely reversed."""
 
 
 def us_gaap(booked: Booked, history: History) -> None:
@@ -64,10 +66,12 @@ def us_gaap(booked: Booked, history: History) -> None:
 def _payout(shown: History, paid: Floats, incurred: Floats) -> pd.DataFrame:
     """For each year of age, the simple average of the share of incurred claims paid in it.
 
-    A year that is still under way is left out, and so is an accident year with nothing incurred.
+    A year that is still under way is left out. So is an accident year with nothing incurred, or
+    with so little beside its payments that their shares of it would swamp the average.
     """
     count = len(shown.years)
-    shares = divide(increments(paid), np.where(incurred > 0, incurred, 0.0)[..., None])
+    is_counted = incurred > _LEAST_INCURRED * np.abs(finite(paid, 0.0)).max(axis=-1)
+    shares = divide(increments(paid), np.where(is_counted, incurred, 0.0)[..., None])
     shares = shares if shown.calendar.is_year_end else shares[..., :-1]
     frames = []
     for age in range(count):

@@ -26,7 +26,7 @@ from reserving.valuation.selection import Selection
 @dataclass(frozen=True)
 class GroupRunOff:
     """By group: the chain ladder's `unpaid` losses, and the `std_errors` (group, year) of each
-    future year's claims development result. Both are NaN if no segment has a Mack range.
+    future year's claims development result. Both are NaN if no segment has a usable Mack range.
     `without_range` is the selected reserve of the segments that have none.
     """
 
@@ -124,7 +124,11 @@ class ReserveRisk:
         return segments.assign(selected=total(unpaid * self.discounts), discount=discount)
 
     def runoff(self, basis: str, groups: Groups) -> GroupRunOff:
-        """The errors of each future year, combined under the correlations of `[rollups]`."""
+        """The errors of each future year, combined under the correlations of `[rollups]`.
+
+        A segment has none if its chain ladder has run wild, as a factor on next to nothing can
+        make it. Mack's errors are that chain ladder's, and then say nothing of the reserve.
+        """
         ranged, members = self.members(basis, groups)
         parts = [(part.segments, part.runoff) for part in self.chosen if part.runoff]
         years = max(own.std_errors.shape[1] for _, own in parts)
@@ -133,6 +137,9 @@ class ReserveRisk:
             rows = ranged.index.get_indexer(pd.Index(names))
             unpaid[rows[rows >= 0]] = own.unpaid[rows >= 0]
             errors[rows[rows >= 0], : own.std_errors.shape[1]] = own.std_errors[rows >= 0]
+        apart = np.abs(unpaid - self.segments["selected"][ranged.index].to_numpy())
+        is_wild = apart > self._sizes[ranged.index].to_numpy()
+        unpaid[is_wild], errors[is_wild] = np.nan, 0.0
         answered, scale = np.isfinite(unpaid), ranged["scale"].to_numpy()
         errors = self.copula(ranged).std_errors(scale[:, None] * finite(errors, 0.0), members.of)
         errors = np.pad(errors, ((0, len(groups.table) - len(errors)), (0, 0)))
@@ -184,6 +191,14 @@ class ReserveRisk:
 
     def copula(self, segments: pd.DataFrame) -> Copula:
         return Copula(segments, self.settings.rollups, self.settings.simulation)
+
+    @cached_property
+    def _sizes(self) -> pd.Series:
+        """Each segment's selected ultimates, added without their signs."""
+        return pd.concat(
+            pd.Series(np.nansum(np.abs(own.ultimate), axis=1), own.segments)
+            for own in self._selections
+        )
 
     def _unpaid(self, basis: str) -> Floats:
         return self.ledger.table[f"{basis}_unpaid"].to_numpy(dtype=float)

@@ -15,7 +15,7 @@ from reserving.close.sums import sum_by
 from reserving.core.arrays import Floats, Ints, divide, finite
 from reserving.returns.booked import Booked
 from reserving.returns.capital.cost import share_out
-from reserving.returns.reasons import NO_PAID, reasons
+from reserving.returns.reasons import NO_DEVIATION, NO_PAID, reasons
 
 DEVIATIONS = np.array([9, 8, 11, 10, 11, 17.2, 5.5, 22, 20, 20, 20, 20]) / 100
 """Annex II: the standard deviation for reserve risk of segments 1 to 12."""
@@ -109,7 +109,7 @@ class Segments:
                 specific_capital=by_specific,
                 reason=reasons(
                     (np.isnan(volume), f"{NO_PAID} Other segments' capital leaves this one out."),
-                    (np.isnan(deviations), "No own deviation: that needs a Mack range."),
+                    (np.isnan(deviations), NO_DEVIATION),
                     (np.isnan(weight), f"No credibility: that needs {_LEAST_YEARS} years of data."),
                     (np.isnan(specific), "So specific_capital uses the standard deviation."),
                 ),

@@ -14,7 +14,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from reserving.close.booking.rows import origin_months
+from reserving.close.booking.rows import ROUNDING, origin_months
 from reserving.close.sums import sum_by
 from reserving.core.arrays import Bools, Floats, Ints, finite
 from reserving.core.periods import month_number
@@ -26,6 +26,8 @@ from reserving.returns.stored import Stored
 
 _RESTATED = 0.001
 """A change in past payments of more than this share of them is worth a warning."""
+_NOT_AS_CARRIED = 0.01
+"""So is a ledger that is further than this share of its reserve from what the data carries."""
 
 
 def class_history(booked: Booked, calendar: Calendar, stored: Iterable[Stored]) -> History:
@@ -58,9 +60,11 @@ def class_history(booked: Booked, calendar: Calendar, stored: Iterable[Stored]) 
                 np.copyto(cells, values, where=covered & is_wanted)
 
     is_carried[..., -1] = False
+    carried_today = amounts["net"].ultimate[..., -1].copy()
     for basis, own in amounts.items():
         for name, values in vars(grid.amounts(today, basis, np.ones(len(rows)))).items():
             getattr(own, name)[..., -1] = values
+    _compare_carried(booked, amounts["net"], is_carried, carried_today)
     classes = booked.classes[["company", "reserving_class"]]
     return History(calendar, classes, np.arange(len(classes)), years, exists, amounts, is_carried)
 
@@ -142,3 +146,24 @@ def _compare_paid(booked: Booked, day: date, now: Floats, then: Floats, where: B
         "includes the restatement. Run that date again to take it out."
     )
     booked.warn("returns_history_restated", text, np.abs(gap) > _RESTATED * size, gap)
+
+
+def _compare_carried(booked: Booked, net: Amounts, is_carried: Bools, carried: Floats) -> None:
+    """Warn of each class whose development runs from carried losses to a different estimate.
+
+    `carried` is what the data carries today, by class and accident year.
+    """
+    if set(booked.settings.make) == {"solvency_ii"}:
+        return
+    shown = (is_carried & np.isfinite(net.ultimate)).any(axis=-1)
+    gap, size = (
+        finite(own * shown, 0.0).sum(axis=1)
+        for own in ((net.ultimate + net.margin)[..., -1] - carried, net.unpaid[..., -1])
+    )
+    text = (
+        "The returns show the data's carried losses at earlier year-ends, but the ledger is not "
+        "what the data carries today. So their development includes that difference. Publish the "
+        "earlier year-ends, or state the carried ultimates in selection.origins."
+    )
+    is_apart = np.abs(gap) > np.maximum(_NOT_AS_CARRIED * np.abs(size), ROUNDING)
+    booked.warn("returns_history_carried", text, is_apart, gap)

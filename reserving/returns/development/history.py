@@ -19,7 +19,10 @@ NOT_STORED = (
     "No stored valuation at that year-end has the estimate: publish the date, or keep a renamed "
     "class in [mapping]."
 )
-NO_CELL = "The data lacks paid losses at this year-end, or at the one before."
+NO_CELL = (
+    "The triangle lacks paid losses at this year-end, or at the one before. Transactions give "
+    "them between year-ends too with data.development_months = 3."
+)
 LEDGER, STORED, CARRIED = SOURCES = ("ledger", "stored valuation", "carried in the data")
 """Where an estimate comes from."""
 

@@ -7,6 +7,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from reserving.assumptions import Assumptions
 from reserving.assumptions.sections.close.returns import Ifrs17Settings
@@ -15,13 +16,15 @@ from reserving.core.arrays import Floats, divide, finite
 from reserving.ranges.distributions import Lognormal
 from reserving.returns.booked import GROSS_AND_NET, Booked, is_margin, is_ulae, return_curves
 from reserving.returns.capital.cost import CapitalCost, share_out, stated_capital
-from reserving.returns.reasons import NO_GROSS, NO_PAID, reasons
+from reserving.returns.reasons import MACK, NO_GROSS, NO_PAID, reasons
 from reserving.valuation.yield_curves import Curves
 
 NAME = "ifrs17"
 _CAPITAL_LEVEL = 0.995
 _NO_RANGE = "There is no risk adjustment, because the class has no range: see findings."
-_NO_CAPITAL = "There is no risk adjustment: the capital needs a Mack range, or ifrs17.capital."
+_NO_CAPITAL = f"There is no risk adjustment: the capital needs ifrs17.capital, or {MACK}."
+_NOISE = 0.01
+"""Gross and net risk adjustments within this share of each other may differ by sampling alone."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ def liabilities(booked: Booked, risk: ReserveRisk) -> dict[str, Liability]:
     lacking |= np.isnan(gross.risk_adjustment) & np.isfinite(gross_value)
     why = _NO_CAPITAL if by_capital else _NO_RANGE
     booked.warn("no_risk_adjustment", why, lacking)
+    _question(booked, gross.risk_adjustment, net.risk_adjustment, value)
     has_no_level = np.isnan(net.own_confidence) & np.isfinite(net.risk_adjustment)
     booked.tables.add(
         NAME,
@@ -98,6 +102,28 @@ def liabilities(booked: Booked, risk: ReserveRisk) -> dict[str, Liability]:
         ),
     )
     return found
+
+
+def _question(booked: Booked, gross: Floats, net: Floats, value: Floats) -> None:
+    """Findings for risk adjustments above the present `value`, or higher net than gross."""
+    text = (
+        "The risk adjustment is more than the present value. Review the class's range in "
+        "discounted_ranges, or its capital in capital_run_off."
+    )
+    booked.warn("risk_adjustment_large", text, net > np.abs(value), net)
+    ceded, company, rule = gross - net, booked.company_of, "negative_ceded_risk_adjustment"
+    short = finite(-ceded - _NOISE * gross, 0.0)
+    in_total = (np.bincount(company, short) > 0)[company]
+    text = (
+        "The ceded risk adjustment is negative, for the company too: the net reserve comes out as "
+        "more uncertain than the gross. Review the gross and net ranges together."
+    )
+    booked.warn(rule, text, (short > 0) & in_total, ceded)
+    text = (
+        "The ceded risk adjustment is negative for this class, though not for its company. Gross "
+        "and net are each shared among the classes on their own."
+    )
+    booked.warn(rule, text, (short > 0) & ~in_total, ceded, "info")
 
 
 class _Measurement:
@@ -150,6 +176,8 @@ class _Measurement:
         booked, run_off = self.booked, self.risk.runoff(self.basis, self.groups)
         next_year = Lognormal(run_off.unpaid, run_off.std_errors[:, 0])
         needed = next_year.quantile([_CAPITAL_LEVEL])[:, 0] - next_year.mean
+        # With a mean of next to nothing, a lognormal's percentile falls as its error rises.
+        needed = np.maximum(needed, ndtri(_CAPITAL_LEVEL) * next_year.std_error)
         capital = finite(self.stated, self._diversified(needed, next_year.std_error))
         drivers = run_off.std_errors[self.classes]
         if self.settings.run_off == "best_estimate":
