@@ -110,7 +110,7 @@ def draw_up(
     )
     ledger = Ledger(day, table, rows["segment"], sources, is_plain, exchange.is_mixed, booked_as)
     tables.add("ledger", table)
-    tables.add("findings", *unknown_reserves(projected, cession.rows))
+    tables.add("findings", *unknown_reserves(projected, rows))
     if (source_table := ledger.source_table) is not None:
         tables.add("ledger_sources", source_table)
         tables.add(

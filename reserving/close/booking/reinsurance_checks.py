@@ -31,10 +31,15 @@ def check_reinsurance(
 
 
 def unknown_reserves(projected: Projected, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """A warning of the rows that `sum(net_unpaid)` passes over, in a book with paid losses."""
+    """A warning of the projections that `sum(net_unpaid)` passes over.
+
+    A book of reported losses alone needs none, unless ULAE or an adjustment gives it a total.
+    """
+    has_total = np.isfinite(projected.given[..., 0]).any() or np.isfinite(unpaid(rows, "net")).any()
+    rows = rows.iloc[: len(projected.rows)]
     only_ceded = ~projected.has[:, [GROSS, NET]].any(axis=1)
     unknown = np.isnan(unpaid(rows, "net")) & ~only_ceded
-    if unknown.any() and np.isfinite(projected.given[..., 0]).any():
+    if has_total and unknown.any():
         text = (
             "The net reserve of {} is unknown, and the booked reserve leaves it out, because a "
             "triangle behind it has no paid losses. Add them."

@@ -171,3 +171,5 @@ def test_a_plain_project_names_the_class_that_its_booked_reserve_leaves_out():
     assert totals(done)[2] == approx(1000)
     assert warnings(done) == {"reserve_unknown"}
     assert warnings(close(unpaid, data={}, selection=reported)) == set()
+    only_ulae = close(unpaid, data={}, selection=reported, ulae={"ratio": 0.1})
+    assert "reserve_unknown" in warnings(only_ulae)
