@@ -61,8 +61,9 @@ def not_ready(readings: Sequence[Reading], month: int, latest: int) -> DataNotRe
         )
     return DataNotReady(
         f"The data has nothing valued at {month_end(month)}. {known}. Add that date's file, or "
-        "choose another date. To close from earlier data, use --roll-forward, which estimates the "
-        "months that are missing. If a file is complete but misdated, set data.valuation_date."
+        "choose another date. To close from earlier data, use `run --roll-forward`, which "
+        "estimates the months that are missing. If a file is complete but misdated, set "
+        "data.valuation_date."
     )
 
 

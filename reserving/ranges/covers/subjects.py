@@ -27,7 +27,8 @@ class Covered:
     """What a cover is on. `segments` marks rows of the `portfolio`.
 
     For each selection, `weights` say what one unit of each (segment, origin) adds to the subject
-    losses, and `priced` marks those whose class has premium for the origin.
+    losses, and `priced` marks those whose class has premium for the origin. `adjustments` is the
+    ledger's IBNR on these losses that is in no triangle.
     """
 
     portfolio: Portfolio
@@ -35,6 +36,7 @@ class Covered:
     selections: Sequence[Selection]
     weights: Sequence[Floats]
     priced: Sequence[Bools]
+    adjustments: float
 
 
 def unpaid_losses(cover: Cover, subject: Covered, copula: Copula, delay: float) -> Subject:
@@ -46,6 +48,7 @@ def unpaid_losses(cover: Cover, subject: Covered, copula: Copula, delay: float) 
     if not portfolio.answered[covered].any():
         raise Untestable("none of its segments has an ultimate range. Set another ranges.model")
     outcomes = copula.sums([portfolio], np.where(covered, 0, -1)[:, None], 1)[0, 0]
+    outcomes = outcomes + subject.adjustments
     payments = []
     for selection, weight in zip(subject.selections, subject.weights, strict=True):
         is_running_off = selection.unpaid * selection.ultimate > 0

@@ -144,12 +144,14 @@ class _Tester:
         weights = source_weights(ledger, basis) * rows[row]
         origin = group_numbers(table, [*CLASS, "origin"])[row]
         priced = np.isin(origin, origin[(sources["premium"] > 0) & (weights != 0)])
+        adjusted = (table["kind"] == "adjustment") & ledger.leading.isin(ledger.leading[rows])
         return Covered(
             Portfolio.of(ranged, self.chosen, "ultimate"),
             named if ledger.is_plain else np.ones(len(ranged), dtype=bool),
             self.selections,
             by_selection(self.selections, weights),
             by_selection(self.selections, priced),
+            float(table.loc[adjusted, f"{basis}_unpaid"].sum()),
         )
 
 

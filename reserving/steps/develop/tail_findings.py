@@ -41,7 +41,7 @@ def doubts(
             "warning",
             [
                 f"The default {measure} tail is {own:.3f}, but the oldest carried ultimates imply "
-                f"{implied:.3f}. A curve is often too light for a long line: consider [tail]."
+                f"{implied:.3f}. The default is often light for a long line: consider [tail]."
                 for own, implied in zip(chosen.factor[light], carried[light], strict=True)
             ],
         ),

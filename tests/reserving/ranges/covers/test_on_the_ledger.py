@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.reserving.close.books import close, triangle
+from tests.reserving.close.books import adjustment, close, triangle
 
 TRANSFER = {"kind": "loss_portfolio_transfer", "premium": 800, "interest_rate": 0.1}
 SHARE = {"kind": "quota_share", "loss_ratio_cv": 0.1, "interest_rate": 0.1}
@@ -13,6 +13,21 @@ SHARE = {"kind": "quota_share", "loss_ratio_cv": 0.1, "interest_rate": 0.1}
 def figures(book, covers, **sections):
     done = close(*book, ranges=True, covers=covers, simulation={"draws": 2000}, **sections)
     return done.tables("risk_transfer")["risk_transfer"].set_index("cover")
+
+
+def test_a_cover_of_unpaid_losses_takes_its_own_classes_adjustments_and_no_ulae():
+    covers = {
+        "net": TRANSFER | {"segments": "Motor"},
+        "gross": TRANSFER | {"segments": "Motor", "subject": "gross"},
+        "other": TRANSFER | {"segments": "Home"},
+    }
+    found = figures(
+        [triangle(), triangle("Home")],
+        covers,
+        adjustments=[adjustment(gross=400, ceded=100, reserving_class="Motor")],
+        ulae={"method": "classical", "ratio": 0.05},
+    )
+    assert found["subject_mean"].tolist() == approx([1300, 1400, 1000], rel=1e-3)
 
 
 @pytest.mark.parametrize("cover", [TRANSFER, SHARE])
