@@ -15,6 +15,7 @@ from reserving.assumptions.former_names import FormerNames
 from reserving.data.cells import Cells
 from reserving.data.estimated import actual_cells
 from reserving.data.measures import LOSSES
+from reserving.movement.positions import between_cells
 from reserving.movement.regrouping.successors import described_by_name, find_regrouping
 from reserving.readers.base.limits import JUMP
 
@@ -32,7 +33,8 @@ def checks(
     prior = _under_todays_names(prior, data, names or FormerNames({}))
     yield regrouping.check(cells, data, prior)
     yield _between_files(data)
-    yield _since_last_valuation(cells, prior)
+    recent = between_cells(data)
+    yield _since_last_valuation(pd.concat([cells, recent]) if len(recent) else cells, prior)
     gone = ~prior["segment"].drop_duplicates().isin(data.segments["segment"])
     message = (
         "This segment was in the last valuation but is not in this one. If it was renamed or "

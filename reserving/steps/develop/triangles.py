@@ -25,6 +25,7 @@ from reserving.data.estimated import LONGEST_ROLL, actual_cells, last_loss_month
 from reserving.data.grids import choose_grid
 from reserving.data.measures import AMOUNTS, COUNTS, LOSSES
 from reserving.data.triangles import Grid, LatestDiagonal, Triangles, earned_share
+from reserving.movement.positions import between_cells
 from reserving.steps.step import step
 
 _BATCH_SEGMENTS = 1000
@@ -70,7 +71,19 @@ def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
     tables.add("findings", _unmatched_patterns(assumptions, names))
     losses = {measure: columns[measure] for measure in LOSSES}
     book = Book(cells.valuation_date, tuple(batches), segments, keys[order], losses)
-    return Result(book, tables.collect())
+    return Result(_with_positions(book, between_cells(cells)), tables.collect())
+
+
+def _with_positions(book: Book, rows: pd.DataFrame) -> Book:
+    """The book with more amounts to look up, so that a restated quarter can be told from news."""
+    if rows.empty:
+        return book
+    origins = rows["origin"].to_numpy().astype("datetime64[M]").astype(np.int64)
+    codes = book.segments.index.get_indexer(rows["segment"])
+    keys = np.append(book.keys, cell_keys(codes, origins, rows["age_months"].to_numpy(np.int64)))
+    order, added = np.argsort(keys), rows.reindex(columns=list(book.losses))
+    losses = {name: np.append(own, added[name])[order] for name, own in book.losses.items()}
+    return replace(book, keys=keys[order], losses=losses)
 
 
 def _data_months(assumptions: Assumptions, cells: Cells) -> Ints:

@@ -275,3 +275,17 @@ def test_a_factor_at_an_age_that_has_moved_is_dropped_judgement():
         assert found["amount"].item() > 0
         assert "refit" not in causes
     assert after(config.format(21))[0].empty
+
+
+@pytest.mark.parametrize("without", [[], ["claim", "event"]])
+def test_a_restated_quarter_is_noticed_though_it_is_between_the_cells(without):
+    data = transactions(300).drop(columns=without).reset_index(drop=True)
+    config = "[selection]\nweights = { paid_to_date = 1 }\n"
+    prior = quick_review(data, config, "2024Q2")
+    dates = data["transaction date"]
+    since = data["paid"][dates.between("2024-07-01", "2024-09-30")].sum()
+    data.loc[dates.between("2024-01-01", "2024-03-31").idxmax(), "paid"] += 5000
+    done = quick_review(data, config, "2024Q3", prior)
+    assert by_driver(done)[["restatement", "experience"]].tolist() == pytest.approx([5000, since])
+    stored = prior.tables("triangles")["triangles"]
+    assert len(rows(check_inputs(done["cells"], done.assumptions, stored), rule="restated")) == 1
