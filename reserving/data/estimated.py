@@ -30,3 +30,14 @@ def last_loss_months(cells: pd.DataFrame) -> pd.Series:
     """For each cell, the last month at which its segment has paid or reported losses, or NaN."""
     has_losses = cells["paid"].notna() | cells["reported"].notna()
     return valuation_months(cells).where(has_losses).groupby(cells["segment"]).transform("max")
+
+
+def ends_early(cells: pd.DataFrame, valuation: int) -> pd.Series:
+    """For each cell, whether its segment's paid or reported losses can be rolled to a month."""
+    months, segments = valuation_months(cells), cells["segment"]
+    paid, reported = (
+        months.where(cells[measure].notna()).groupby(segments).transform("max")
+        for measure in ("paid", "reported")
+    )
+    span = valuation - LONGEST_ROLL, valuation - 1
+    return paid.between(*span) | reported.between(*span)

@@ -15,7 +15,7 @@ from reserving.assumptions.section import MEASURES
 from reserving.core.arrays import Bools, Floats, Ints, divide, finite
 from reserving.data.cells import Cells
 from reserving.data.estimated import LONGEST_ROLL, actual_cells
-from reserving.data.measures import VOLUMES
+from reserving.data.measures import AMOUNTS
 from reserving.data.triangles import LatestDiagonal
 from reserving.valuation.prior import lined_up
 from reserving.valuation.selection import Selection
@@ -44,8 +44,11 @@ def hold_ultimates(selection: Selection, prior: Sequence[Selection]) -> Selectio
     return replace(selection, additions={**selection.additions, HELD: held})
 
 
-def data_months(selection: Selection) -> Ints:
-    """The month of each segment's latest paid or reported losses."""
+def data_months(selection: Selection) -> tuple[Ints, Ints]:
+    """For each segment, the month that it is rolled forward from and that of its latest losses.
+
+    They differ where paid and reported losses end at different dates.
+    """
     latest, grid = selection.latest, selection.grid
     months = [
         np.where(
@@ -53,7 +56,9 @@ def data_months(selection: Selection) -> Ints:
         )
         for m in MEASURES
     ]
-    return np.asarray(np.max(months, axis=(0, 2)))
+    ends = np.max(months, axis=2)
+    is_near = ends >= grid.valuation - LONGEST_ROLL
+    return np.where(is_near, ends, grid.valuation).min(axis=0), ends.max(axis=0)
 
 
 def roll_forward(selection: Selection, requested: Mapping[str, Floats]) -> Selection:
@@ -62,8 +67,8 @@ def roll_forward(selection: Selection, requested: Mapping[str, Floats]) -> Selec
     Paid and reported losses grow by their expected emergence, and ultimates stay as they are.
     Origins that have begun since are added. `requested` are the weights asked for, by method.
     """
-    grid, last = selection.grid, data_months(selection)[:, None]
-    behind = (last < grid.valuation) & (last >= grid.valuation - LONGEST_ROLL)
+    grid, (start, last) = selection.grid, (own[:, None] for own in data_months(selection))
+    behind = start < grid.valuation
     if not behind.any():
         return selection
     ages = np.broadcast_to(grid.valuation_ages, selection.present.shape)
@@ -95,14 +100,14 @@ def roll_forward(selection: Selection, requested: Mapping[str, Floats]) -> Selec
 
 
 def estimated_cells(data: Cells, selections: Sequence[Selection]) -> Iterator[pd.DataFrame]:
-    """The rolled-forward diagonal as rows of `triangles`, with any volumes that the data gives."""
-    keys = ["segment", "origin", "age_months"]
+    """The rolled-forward diagonal as rows of `triangles`, with what else the data gives."""
+    keys, others = ["segment", "origin", "age_months"], [a for a in AMOUNTS if a not in MEASURES]
     for selection in selections:
         if selection.estimated is not None:
             losses = {measure: selection.latest.loss[measure] for measure in MEASURES}
             ages = selection.grid.valuation_ages
             rows = selection.by_origin(selection.estimated, age_months=ages, **losses)
-            given = actual_cells(data.cells)[[*keys, *VOLUMES]].astype(rows.dtypes[keys].to_dict())
+            given = actual_cells(data.cells)[[*keys, *others]].astype(rows.dtypes[keys].to_dict())
             yield rows.merge(given, on=keys, how="left").assign(estimated=True)
 
 

@@ -21,7 +21,7 @@ from reserving.data.attributes import class_of, completed
 from reserving.data.book import Book, cell_keys
 from reserving.data.cells import Cells
 from reserving.data.earning import Volume, still_earning
-from reserving.data.estimated import LONGEST_ROLL, actual_cells, last_loss_months
+from reserving.data.estimated import LONGEST_ROLL, actual_cells, ends_early, last_loss_months
 from reserving.data.grids import choose_grid
 from reserving.data.measures import AMOUNTS, COUNTS, LOSSES
 from reserving.data.triangles import Grid, LatestDiagonal, Triangles, earned_share
@@ -64,8 +64,9 @@ def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
             described.assign(step_months=grid.step, ultimate_covers=settings.ultimate),
         )
     # The movement step writes the diagonal that is rolled forward to, with any premium given.
-    valuation = month_number(cells.valuation_date)
-    as_given = cells.cells[(origin + age - 1 < valuation) | (data_month >= valuation)]
+    as_given, valuation = cells.cells, month_number(cells.valuation_date)
+    if _is_rolling(assumptions):
+        as_given = as_given[(origin + age - 1 < valuation) | ~ends_early(as_given, valuation)]
     rows_given = as_given[["segment", "origin", "age_months", *AMOUNTS]]
     tables.add("triangles", rows_given.assign(estimated=False))
     tables.add("findings", _unmatched_patterns(assumptions, names))
@@ -86,13 +87,17 @@ def _with_positions(book: Book, rows: pd.DataFrame) -> Book:
     return replace(book, keys=keys[order], losses=losses)
 
 
+def _is_rolling(assumptions: Assumptions) -> bool:
+    return bool((settings := assumptions.shared.fast_close) and settings.roll_forward)
+
+
 def _data_months(assumptions: Assumptions, cells: Cells) -> Ints:
     """For each cell, the month that its segment is rolled forward from, or else the valuation's.
 
     Anything that is given after it is premium or exposure, and plays no part in the grid.
     """
-    valuation, settings = month_number(cells.valuation_date), assumptions.shared.fast_close
-    if settings is None or not settings.roll_forward:
+    valuation = month_number(cells.valuation_date)
+    if not _is_rolling(assumptions):
         return np.full(len(cells.cells), valuation)
     last = last_loss_months(cells.cells)
     return np.asarray(last.where(last >= valuation - LONGEST_ROLL, valuation), dtype=np.int64)

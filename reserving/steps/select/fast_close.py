@@ -73,7 +73,7 @@ def _record_held(
 def _record_rolled(known: Selection, rolled: Selection, tables: Tables) -> None:
     if rolled.estimated is None:
         return
-    last, then, now = fast_close.data_months(known), known.latest, rolled.latest
+    (start, last), then, now = fast_close.data_months(known), known.latest, rolled.latest
     added = {
         measure: now.loss[measure] - np.where(known.present, then.loss[measure], 0.0)
         for measure in ("paid", "reported")
@@ -86,7 +86,7 @@ def _record_rolled(known: Selection, rolled: Selection, tables: Tables) -> None:
     earned_now = np.clip(rolled.grid.valuation_ages / rolled.grid.origin_months, 0, 1)
     rows = rolled.by_origin(
         rolled.estimated,
-        data_date=month_ends(last)[:, None],
+        data_date=month_ends(start)[:, None],
         **added,
         premium=now.premium * (earned_now - earned_then),
         is_new_origin=~known.present,
@@ -97,7 +97,7 @@ def _record_rolled(known: Selection, rolled: Selection, tables: Tables) -> None:
         f"Estimated: the data ends at {month_end(int(month))}, and was rolled forward to "
         f"{rolled.grid.valuation_date} on expected emergence. Run again when the data is in, and "
         "`reserveflow diff` gives the true-up."
-        for month in last[is_estimated]
+        for month in start[is_estimated]
     ]
     tables.add(
         "findings", rolled.flag(is_estimated, "rolled_forward", "warning", messages, payments)

@@ -152,3 +152,18 @@ def test_an_override_wins_over_a_held_ultimate_and_holding_needs_a_prior():
     assert np.isclose(reserves(held)["ultimate"], 9999).sum() == 1
     with pytest.raises(UsageError, match="no ultimates to hold"):
         review(data, HOLD)["selection"]
+
+
+def test_payments_that_end_before_reported_losses_are_rolled_forward_alone():
+    data = long_table(
+        paid=[[100, 150, 180], [200, 300], [400]],
+        reported=[[150, 170, 180, 180], [300, 340, 370], [600, 700], [500]],
+    )
+    done = review(data, CHAIN_LADDER + ROLL, as_of="2004")
+    found = reserves(done)
+    assert found["paid"][:3].tolist() == pytest.approx([180, 360, 600])
+    assert found["reported"].tolist() == [180, 370, 700, 500]
+    assert found["estimated"].all()
+    cells = done.tables("triangles", "movement")["triangles"]
+    assert not cells.duplicated(["origin", "age_months"]).any()
+    assert cells["estimated"].sum() == 4
