@@ -81,10 +81,12 @@ def _with_positions(book: Book, rows: pd.DataFrame) -> Book:
         return book
     origins = rows["origin"].to_numpy().astype("datetime64[M]").astype(np.int64)
     codes = book.segments.index.get_indexer(rows["segment"])
-    keys = np.append(book.keys, cell_keys(codes, origins, rows["age_months"].to_numpy(np.int64)))
-    order, added = np.argsort(keys), rows.reindex(columns=list(book.losses))
-    losses = {name: np.append(own, added[name])[order] for name, own in book.losses.items()}
-    return replace(book, keys=keys[order], losses=losses)
+    # They come first, so that they replace any cell that has only premium.
+    keys = np.append(cell_keys(codes, origins, rows["age_months"].to_numpy(np.int64)), book.keys)
+    keys, first = np.unique(keys, return_index=True)
+    added = rows.reindex(columns=list(book.losses))
+    losses = {name: np.append(added[name], own)[first] for name, own in book.losses.items()}
+    return replace(book, keys=keys, losses=losses)
 
 
 def _is_rolling(assumptions: Assumptions) -> bool:
@@ -108,20 +110,24 @@ def _batches(
 ) -> Iterator[tuple[Grid, Ints]]:
     valuation = month_number(cells.valuation_date)
     valued = columns["origin"] + columns["age"] - 1
+    has_losses = np.any([np.isfinite(columns[name]) for name in (*LOSSES, *COUNTS)], axis=0)
     if (later := valued > columns["data_month"]).any():
         kept = ~later | (columns["origin"] <= columns["data_month"])
         valued = np.minimum(valued, columns["data_month"])[kept]
+        has_losses = has_losses[kept]
         columns = {name: columns[name][kept] for name in ("code", "origin")}
         columns["age"] = valued + 1 - columns["origin"]
     bounds = np.searchsorted(columns["code"], np.arange(len(segments) + 1))
     groups: defaultdict[tuple[Grid, Hashable], list[int]] = defaultdict(list)
     for code, (name, origin_months) in enumerate(segments["origin_months"].items()):
         own = slice(bounds[code], bounds[code + 1])
+        # Premium may be given at other dates than losses are, and then says nothing of their ages.
+        months = set(valued[own][has_losses[own]].tolist())
         grid = choose_grid(
             valuation,
             (int(columns["origin"][own][0]), int(columns["origin"][own][-1])),
             int(origin_months),
-            tuple(sorted(set(valued[own].tolist()))),
+            tuple(sorted(months if len(months) > 1 else set(valued[own].tolist()))),
             tuple(sorted(set(columns["age"][own].tolist()))),
             assumptions.for_segment(name).quarter_end.step_months,
         )

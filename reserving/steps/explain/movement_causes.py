@@ -60,7 +60,7 @@ def movement_causes(
         if prior.assumptions is None:
             rest = "unknown"
         elif _meaning(stated := _as_at(prior, prior.assumptions, today)) != _meaning(today):
-            earlier = Assumptions.published(stated, prior.assumptions_name)
+            earlier = Assumptions.published(_named_as(assumptions, stated), prior.assumptions_name)
             refitted = select_again(cells, earlier, methods, reference=reference)
             refitted = tuple(_with_overrides_of(selection, batch) for batch in refitted)
             without = _drivers(prior.selections, refitted, triangles.cell, assumptions)
@@ -93,6 +93,12 @@ def _as_at(prior: Prior, document: Mapping[str, Any], closing: Mapping[str, Any]
     if closing.get("fast_close", {}).get("roll_forward"):
         plain["fast_close"] = {"roll_forward": True}
     return plain
+
+
+def _named_as(today: Assumptions, stated: Mapping[str, Any]) -> dict[str, Any]:
+    """Earlier assumptions whose blocks reach all the triangles that a class has today."""
+    data = {**stated.get("data", {}), "components": True}
+    return {**stated, "data": data} if today.by_class else dict(stated)
 
 
 def _with_ages_that_moved(

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from reserving.assumptions import Assumptions
+from reserving.assumptions.own_patterns import sole_name
 from reserving.assumptions.sections.selecting.selection import SelectionOrigin
 from reserving.core.arrays import Bools, Floats
 from reserving.core.errors import UsageError
@@ -138,5 +139,5 @@ def refuse_shared_overrides(book: Book, assumptions: Assumptions) -> None:
             raise UsageError(
                 f"{assumptions.name}: the override in selection.origins.{period} would be given to "
                 f"each of {', '.join(segments)}. Name one triangle, as in "
-                f'[segments."{segments[0]}".selection.origins.{period}].'
+                f'[segments."{sole_name(segments[0], by_class=True)}".selection.origins.{period}].'
             )

@@ -289,3 +289,37 @@ def test_a_restated_quarter_is_noticed_though_it_is_between_the_cells(without):
     assert by_driver(done)[["restatement", "experience"]].tolist() == pytest.approx([5000, since])
     stored = prior.tables("triangles")["triangles"]
     assert len(rows(check_inputs(done["cells"], done.assumptions, stored), rule="restated")) == 1
+
+
+def with_premium(folder, claims, dates, **given):
+    """A review of transactions beside a file that has each year's earned premium at these dates."""
+    premium = pd.DataFrame(
+        {"line": "Motor", "accident year": year, "valuation date": day, "premium": 1e4 * months}
+        for day in dates
+        for year in range(2020, day.year + 1)
+        for months in [12 if year < day.year else day.month]
+    )
+    claims.to_csv(folder / "claims.csv", index=False)
+    premium.to_csv(folder / "premium.csv", index=False)
+    return estimate(folder, **given)
+
+
+def test_premium_at_more_dates_than_the_losses_does_not_change_the_triangle(tmp_path):
+    data, quarters = transactions(300), pd.date_range("2020", "2024-09-30", freq="QE")
+    prior = with_premium(tmp_path, data, quarters, as_of="2024Q2")
+    assert prior.factors["age_months"].unique().tolist() == [6, 18, 30, 42, 54]
+    data.iloc[0, data.columns.get_loc("paid")] += 5000
+    alone = with_premium(tmp_path, data, quarters[-1:], as_of="2024Q3").reserves["ultimate"]
+    done = with_premium(tmp_path, data, quarters, as_of="2024Q3", prior=prior)
+    assert done.reserves["ultimate"].tolist() == pytest.approx(alone.tolist())
+    paid = rows(done.actual_vs_expected, measure="paid")
+    is_new = data["transaction date"].between("2024-07-01", "2024-09-30")
+    assert paid["actual"].sum() == pytest.approx(data["paid"][is_new].sum())
+
+
+def test_a_tail_for_a_class_is_not_new_judgement_when_its_large_losses_are_split_off():
+    data, tail = transactions(300), '[segments."Motor".tail]\npaid = 1.1\nreported = 1.1\n'
+    prior = quick_review(data, tail, "2023Q4")
+    today = tail + "[claims]\nlarge_threshold = 20000\n[expected]\nloss_ratio = 0.7\n"
+    causes = quick_review(data, today, prior=prior).tables("movement_causes")["movement_causes"]
+    assert set(causes["cause"]) == {"data", "refit"}
