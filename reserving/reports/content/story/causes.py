@@ -78,6 +78,8 @@ def named_changes(figures: Figures, table: pd.DataFrame) -> pd.Series:
             return "held or overridden ultimates" if figures.is_held or figures.was_held else what
         if (driver, cause) == ("method", "refit"):
             return "method weights that moved under unchanged rules"
+        if cause == "unknown" and "refit" in table:
+            return f"{what} that were refitted or changed"
         return _DRIVER_WITH_CAUSE.get(cause, "{}").format(what)
 
     parts = table.stack()

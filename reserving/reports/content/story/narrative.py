@@ -154,7 +154,9 @@ def _emergence(figures: Figures) -> Iterator[str]:
     ]
     estimated = ", counting the months that are estimated" if figures.is_estimated else ""
     if parts:
-        yield f"On prior {figures.period.many}, {', and '.join(parts)}{estimated}."
+        is_open = any(unfinished_periods(figures))
+        current = " and the current one" if is_open else ""
+        yield f"On prior {figures.period.many}{current}, {', and '.join(parts)}{estimated}."
 
 
 def _stated(figures: Figures) -> Iterator[str]:
