@@ -71,8 +71,12 @@ def compare_versions(project: Project, before: Version, after: Version) -> Compa
     prior = regroup_prior(stored, cells, assumptions)
     assert prior is not None
     selections = (prior.selections, read_selection(project, later))
+    # A run's own movement also saw what its transactions say of dates between the stored cells.
+    is_its_prior = earlier.run_id in (now.prior_runs or [])[:1]
+    movements = read_table(project, later, "movements") if is_its_prior else None
     with ignore_float_warnings():
-        movements = compare(*selections, _book(cells).cell, assumptions)["movements"]
+        if movements is None:
+            movements = compare(*selections, _book(cells).cell, assumptions)["movements"]
         old, new = (_reserves(own) for own in (selections if is_forward else selections[::-1]))
     movements = movements[[*_KEYS, "driver", "amount"]]
     sides = zip((prior.tables, _ledger(project, later)), selections, strict=True)

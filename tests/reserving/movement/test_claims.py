@@ -12,6 +12,9 @@ from reserving.core.errors import UsageError
 from tests.helpers import long_table, review, rows
 from tests.reserving.movement.books import by_driver, quick_review, ties
 from tests.reserving.readers.support import read
+from tests.reserving.reports.support import publish
+from warehouse.store.comparison import compare_versions
+from warehouse.store.versions import all_versions
 
 CLAIMS = """line,claim,loss date,transaction date,event code,paid,reserve change
 Motor,small,2022-02-01,2022-03-01,,10,20
@@ -289,6 +292,16 @@ def test_a_restated_quarter_is_noticed_though_it_is_between_the_cells(without):
     assert by_driver(done)[["restatement", "experience"]].tolist() == pytest.approx([5000, since])
     stored = prior.tables("triangles")["triangles"]
     assert len(rows(check_inputs(done["cells"], done.assumptions, stored), rule="restated")) == 1
+
+
+def test_diff_tells_a_restated_quarter_as_its_run_did(tmp_path):
+    data = transactions(300).reset_index(drop=True)
+    restated, dates = data.copy(), data["transaction date"]
+    restated.loc[dates.between("2024-01-01", "2024-03-31").idxmax(), "paid"] += 5000
+    config = "[selection]\nweights = { paid_to_date = 1 }\n"
+    project = publish(tmp_path, [data, restated], ["2024Q2", "2024Q3"], config)
+    moved = compare_versions(project, *all_versions(project)).movements
+    assert moved.groupby("driver")["amount"].sum()["restatement"] == pytest.approx(5000)
 
 
 def with_premium(folder, claims, dates, **given):

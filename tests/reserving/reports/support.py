@@ -33,12 +33,13 @@ def small(scale=1.0):
 
 
 def publish(folder, data, dates=(None,), config=""):
-    """Publish each date in turn. `config` is TOML for all, or a list with one for each."""
+    """Publish each date in turn. `data` and the TOML `config` may be lists, with one for each."""
     project, prior, earlier = Project.at(folder), None, []
     configs = [config] * len(dates) if isinstance(config, str) else config
+    tables_of_data = data if isinstance(data, list) else [data] * len(dates)
     with project.writing():
-        for day, text in zip(dates, configs, strict=True):
-            prior = review(data, text, day, prior)
+        for day, text, own in zip(dates, configs, tables_of_data, strict=True):
+            prior = review(own, text, day, prior)
             tables, stated = Tables(), prior.assumptions
             tables.extend(prior.tables())
             tables.add("prior_rows", prior["cells"].extras.get("prior_rows", []))
