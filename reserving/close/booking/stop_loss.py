@@ -9,7 +9,7 @@ import pandas as pd
 
 from reserving.assumptions.sections.close.treaties import Treaty
 from reserving.close.booking.rows import CLASS, group_numbers, loss_order, origin_months
-from reserving.core.arrays import Floats, Ints, Names, divide, finite
+from reserving.core.arrays import Bools, Floats, Ints, Names, divide, finite
 from reserving.core.errors import UsageError
 from reserving.core.periods import month_start, origin_label, parse_period
 
@@ -44,12 +44,15 @@ class Subject:
 
 def stop_loss(
     treaty: Treaty, subject: Subject, classes: Ints, losses: Floats, place: str
-) -> Floats:
+) -> tuple[Floats, Bools]:
     """The layer of paid, reported and ultimate losses, shared among the rows that it is over.
 
     `classes` numbers the class that each row was in when the treaty was stated. The ceded part of
     the total paid is shared by paid losses, that of case reserves by case reserves, and that of
     IBNR by IBNR. So no row cedes more of any of them than it has.
+
+    Also gives the rows whose losses cede nothing because the terms are ratios to a premium that is
+    nil or negative.
     """
     currencies, currency = np.unique(subject.currency, return_inverse=True)
     in_amounts = treaty.attachment is not None or treaty.limit is not None
@@ -67,17 +70,20 @@ def stop_loss(
     group = np.unique(joined, return_inverse=True)[1]
     attachment: float | Floats = treaty.attachment or 0.0
     limit: float | Floats = treaty.limit or np.inf
+    in_ratios = treaty.attachment_ratio is not None or treaty.limit_ratio is not None
+    premiums = _premiums(subject, group, place) if in_ratios else np.ones(group.max() + 1)
     if treaty.attachment_ratio is not None:
-        attachment = treaty.attachment_ratio * _premiums(subject, group, place)
+        attachment = treaty.attachment_ratio * premiums
     if treaty.limit_ratio is not None:
-        limit = treaty.limit_ratio * _premiums(subject, group, place)
+        limit = treaty.limit_ratio * premiums
+    limit = np.where(premiums > 0, limit, 0.0)
     paid = finite(losses[:, 0], 0.0)
     levels = np.column_stack([paid, finite(losses[:, 1], paid), losses[:, 2]])
     totals = np.stack([np.bincount(group, level) for level in levels.T])
     layers = treaty.share * np.clip(totals - attachment, 0.0, limit)
     shares = divide(np.diff(layers, axis=0, prepend=0.0), np.diff(totals, axis=0, prepend=0.0), 0.0)
     ceded = np.cumsum(np.diff(levels, axis=1, prepend=0.0) * shares.T[group], axis=1)
-    return ceded + 0 * losses
+    return ceded + 0 * losses, ((premiums <= 0) & (totals[2] > 0))[group]
 
 
 def _premiums(subject: Subject, group: Ints, place: str) -> Floats:

@@ -62,7 +62,8 @@ def cede(projected: Projected, assumptions: Assumptions, tables: Tables) -> Cess
         else:
             own = replace(take(subject, at), premium=subject.premium[at] * kept[at])
             place = f"{assumptions.name}: the treaty {treaty.name!r}"
-            ceded = stop_loss(treaty, own, classes[at], net[at], place)
+            ceded, lacks_premium = stop_loss(treaty, own, classes[at], net[at], place)
+            cover.check_premium(treaty, at[lacks_premium])
             cover.check_first_origin(treaty, at)
         net[at] -= ceded
         reached[at] = True
@@ -128,6 +129,15 @@ class _Cover:
             'it applies_to = "net".',
         )
         return wanted & self.has_gross & self.is_before_treaties
+
+    def check_premium(self, treaty: Treaty, lacking: Ints) -> None:
+        """Warn of the rows that a stop loss passes over for want of premium."""
+        self._not_applied(
+            treaty,
+            np.isin(np.arange(len(self.rows)), lacking),
+            "its terms are ratios to a premium that is nil or negative. Correct the premium, or "
+            "give attachment and limit as amounts.",
+        )
 
     def check_first_origin(self, treaty: Treaty, at: Ints) -> None:
         """Warn if a stop loss over several origins began before the first one in the data."""

@@ -121,3 +121,13 @@ def test_a_stop_loss_adds_quarterly_origins_up_to_the_treatys_years(first, ceded
 )
 def test_terms_that_cede_something_other_than_was_meant_are_flagged(stated, rules):
     assert warnings(close(GROSS, **stated)) == rules
+
+
+@pytest.mark.parametrize(("premium", "terms"), [(0.0, {}), (-100.0, {"limit_ratio": 0.3})])
+def test_a_stop_loss_on_loss_ratios_cedes_nothing_without_premium(premium, terms):
+    """Only 2024 has premium to speak of. Its ultimate of 1,000 is 200 above the attachment."""
+    data = triangle(premium=premium)
+    data.loc[data["origin"] == 2024, "premium"] = 1000.0
+    done = close(data, treaties=[stop_loss(attachment_ratio=0.8, **terms)])
+    assert totals(done, "ultimate") == approx([5000, 200, 4800])
+    assert "treaty_not_applied" in warnings(done)
