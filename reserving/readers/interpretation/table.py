@@ -41,6 +41,8 @@ class Table:
     """For a long table: given some rows' numbers, a hash of each one's other columns."""
     unused: Sequence[str] = ()
     """The headings of a long table that were given no role, which may yet turn out to have one."""
+    beside: Sequence[str] = ()
+    """The headings of the amounts of a long table's other triangles."""
     is_whole_list: bool = False
     """True for a long table that has all of its sheet's amounts."""
 

@@ -87,6 +87,12 @@ def test_sheets_and_titles_name_the_class_and_the_triangle(titled):
     assert latest(read({"book.xlsx": book}, ON)) == BOOK | {"Home (gross loss)": 8000}
 
 
+def test_a_file_named_for_salvage_keeps_the_losses_beside_it_as_losses():
+    frame = BASE.assign(**{"Paid Claims": paid(1), "Received Salvage and Subrogation": paid(0.05)})
+    result = read({"motor_salvage.csv": csv(frame)}, ON)
+    assert latest(result) == {"Motor": 4000, "Motor (salvage)": 200}
+
+
 def test_transaction_types_with_codes_of_the_users():
     frame = payments().rename(columns={"paid": "amount"})
     kinds = {"Loss payment": 1, "EXP": 0.1, "Salvage": -0.02, "Subrogation": -0.03, "Medical": 0.5}

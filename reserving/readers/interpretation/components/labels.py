@@ -65,7 +65,10 @@ def with_parts(table: Table) -> Table:
             said = [getattr(parts.get(text), name, None) or "" for text in labels.texts]
             found = _filled(found, Labels(f"the words under {labels.heading}", labels.codes, said))
         defaults = [getattr(part, name) for part in headed] + [stated[name]]
-        defaults += [getattr(part, name) for part in captioned]
+        # A file named for salvage that heads some columns so does not make salvage of the rest.
+        taken = {getattr(wording.part_in(heading, own), name) for heading in table.beside}
+        taken = taken if name == "component" else set()
+        defaults += [getattr(part, name) for part in captioned if getattr(part, name) not in taken]
         if default := next(filter(None, defaults), None):
             found = _filled(found, constant(name, default, len(table.rows)))
         if found:

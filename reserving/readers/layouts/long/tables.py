@@ -161,7 +161,11 @@ def read_long(sheet: Sheet, above: Sequence[Row], header: Row) -> list[Table]:
     )
     tables: list[Table] = []
     for own in triangles:
-        part_table = replace(table, amounts={name: columns[at] for name, at in own.items()})
+        part_table = replace(
+            table,
+            amounts={name: columns[at] for name, at in own.items()},
+            beside=[header[at] for at in amounts if at not in own.values()],
+        )
         part_table = opened(_with_cas_line(part_table), counts_rows=not tables)
         tables.append(data_rows(part_table, columns))
     return tables
