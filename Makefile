@@ -8,12 +8,13 @@ TESTS ?= $(addprefix tests/reserving/,assumptions development methods ranges clo
 demo: $(VENV)/.product
 	$(BIN)/reserveflow demo --project reserveflow-demo
 
+# One worker more than two cores, since the tests of flows often wait for a server or the disk.
 test: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadgroup
 
 quick: $(VENV)/.tools
 	$(BIN)/ruff check .
