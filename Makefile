@@ -1,24 +1,27 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
 TESTS ?= $(addprefix tests/reserving/,assumptions development methods ranges close)
 
-.PHONY: demo test quick docs bench
+.PHONY: demo test quick long docs bench
 
 demo: $(VENV)/.product
 	$(BIN)/reserveflow demo --project reserveflow-demo
 
-# One worker more than two cores, since the tests of flows often wait for a server or the disk.
 test: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadgroup
+	$(PYTEST) -m "not long"
 
 quick: $(VENV)/.tools
 	$(BIN)/ruff check .
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup -m "not flow" $(TESTS)
+	$(PYTEST) -m "not flow" $(TESTS)
+
+long: $(VENV)/.tools
+	$(PYTEST) -m long
 
 docs: $(VENV)/.tools
 	$(BIN)/python docs/settings_reference.py

@@ -57,6 +57,7 @@ def test_the_notebook_and_own_method_examples_give_what_the_pages_say():
 
 
 @pytest.mark.flow
+@pytest.mark.long
 def test_the_tutorial_and_the_warehouse_examples_run(cli, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for language, name, text in blocks("tutorial.md") + blocks("warehouse.md"):

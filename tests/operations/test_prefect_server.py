@@ -69,6 +69,7 @@ def test_another_server_is_not_sent_the_password(cli, project, prefect_api):
     assert "No Prefect server answers" in error and "secret" not in error
 
 
+@pytest.mark.long
 def test_a_database_from_a_newer_prefect_is_left_alone(prefect_api, tmp_path, capsys, monkeypatch):
     from tasks.server.connection import _API_ALONE, _start
 

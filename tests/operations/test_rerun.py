@@ -97,6 +97,7 @@ def test_from_forces_a_step_and_all_after_it(cli, project):
     cli("verify", "--files-only", project=project)
 
 
+@pytest.mark.long
 def test_forcing_under_other_code_makes_a_new_version(cli, project, monkeypatch):
     other_code(monkeypatch)
     cli("rerun", from_="publish", project=project)
@@ -125,6 +126,7 @@ def test_new_data_in_a_file_of_the_same_name_is_read_again(cli, project):
     assert cli("verify", "--all", project=project).out.count("figures agree") == 2
 
 
+@pytest.mark.long
 def test_a_transient_error_is_retried(cli, failed, tmp_path, monkeypatch):
     project = copy_of(failed, tmp_path / "project")
     fail_in(monkeypatch, "selection", OSError(errno.EIO, "Input/output error"), times=1)
@@ -143,6 +145,7 @@ def test_bad_data_is_not_retried(cli, project):
     assert "For corrected ones: `reserveflow run`" in cli("rerun", project=project, code=3).err
 
 
+@pytest.mark.long
 def test_an_overtaken_run_is_not_the_default_and_adds_no_version(cli, failed, two_years, tmp_path):
     project = copy_of(failed, tmp_path / "project")
     copy_saved_steps(two_years, project)

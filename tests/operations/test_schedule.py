@@ -75,6 +75,7 @@ def test_the_quarter_end_before(moment, zone, expected):
 
 
 @pytest.mark.usefixtures("saved_steps")
+@pytest.mark.long
 def test_a_teams_worker_runs_the_deployment_file(project, two_years, process_env):
     from prefect.client.schemas.actions import WorkPoolCreate
     from prefect.workers.process import ProcessWorker
@@ -165,6 +166,7 @@ def test_a_scheduled_run_waits_for_another(scheduled, project):
     assert attempt().valuation_date == date(2006, 12, 31)
 
 
+@pytest.mark.long
 def test_a_retry_from_prefect(scheduled, project, two_years, monkeypatch):
     """After refused data it reads the inbox again. After any other failure it resumes."""
     attempt, bad = scheduled(JANUARY_2008), project / "inbox" / "bad.csv"

@@ -24,7 +24,7 @@ NUMBERS = range(1, len(migrations.pending(FORMATS / "no store")) + 1)
 @pytest.mark.parametrize("number", NUMBERS)
 def test_a_store_of_each_format_opens_and_carries_on(cli, tmp_path, number, packs):
     """The store has Staudt's 2014 valuation, approved, and a 2015 run that failed."""
-    shutil.unpack_archive(FORMATS / f"{number}.tar.xz", tmp_path, filter="data")
+    shutil.unpack_archive(FORMATS / f"{number}.tar.xz", tmp_path)
     runs = cli("runs", format="json", project=tmp_path).json()
     assert [run["status"] for run in runs] == ["approved", "failed"]
     cli("verify", "--rebuild", project=tmp_path)
@@ -41,7 +41,7 @@ def test_a_store_of_each_format_opens_and_carries_on(cli, tmp_path, number, pack
 @pytest.fixture
 def with_an_older_warehouse(cli, tmp_path):
     """The first format's store, with a warehouse that has another release's mark and no ledger."""
-    shutil.unpack_archive(FORMATS / "1.tar.xz", tmp_path, filter="data")
+    shutil.unpack_archive(FORMATS / "1.tar.xz", tmp_path)
     cli("verify", "--rebuild", project=tmp_path)
     project = Project.at(tmp_path)
     project.database.chmod(0o644)

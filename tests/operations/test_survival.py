@@ -76,6 +76,7 @@ def client(project):
         process.communicate()
 
 
+@pytest.mark.long
 def test_a_kill_in_every_stage(cli, project, two_years, packs):
     """Each attempt gets further than the last, and publishing is killed at each kind of file.
 
@@ -111,6 +112,7 @@ def test_running_again_finishes_a_run_killed_after_its_commit(cli, project, two_
 
 
 @pytest.mark.usefixtures("saved_steps")
+@pytest.mark.long
 def test_a_full_disk(cli, project, two_years):
     """No file may grow past a size. That stops the record, the warehouse's copy, then a new one."""
     import resource
@@ -166,6 +168,7 @@ def test_two_runs_at_once_with_an_analyst_reading(cli, project, two_years, clien
 
 
 @pytest.mark.usefixtures("saved_steps")
+@pytest.mark.long
 def test_a_writing_client_and_its_leftover_wal(cli, project, two_years, client):
     process, ask = client("write")
     ask("CREATE TABLE notes AS SELECT 'mine' AS note; UPDATE record.reserves SET ultimate = 0")
@@ -185,6 +188,7 @@ def test_a_writing_client_and_its_leftover_wal(cli, project, two_years, client):
 
 
 @pytest.mark.usefixtures("saved_steps")
+@pytest.mark.long
 def test_a_rename_that_windows_refuses(cli, project, two_years, monkeypatch):
     rename, refusals = pathlib.Path.replace, []
 
@@ -210,6 +214,7 @@ def test_a_rename_that_windows_refuses(cli, project, two_years, monkeypatch):
     cli("verify", "--files-only", project=project)
 
 
+@pytest.mark.long
 def test_a_project_moved_in_mid_run(cli, one_year, two_years, tmp_path, packs):
     project = copy_of(one_year, tmp_path / "here")
     copy_saved_steps(two_years, project)

@@ -51,6 +51,7 @@ def test_lis_third_figure_is_the_closing_reserves_error(cli):
 
 
 @pytest.mark.flow
+@pytest.mark.long
 def test_li_on_a_published_fit(cli, tmp_path):
     classic("genins").to_csv(tmp_path / "genins.csv", index=False)
     (tmp_path / "reserveflow.toml").write_text(PLAIN + COVER)

@@ -113,6 +113,7 @@ def test_rates_headed_cpi_are_not_taken_for_an_index(study):
 
 
 @pytest.mark.flow
+@pytest.mark.long
 def test_on_a_warehouse_of_two_currencies_and_a_treaty(cli, tmp_path):
     ultimates, years = np.array([60, 75, 66, 80, 71, 64.0]), np.arange(2001, 2007)
     paid = [[u / 2, *[u] * 5][: 6 - n] for n, u in enumerate(ultimates)]

@@ -126,6 +126,7 @@ def test_a_sheet_is_tried_at_its_own_date_and_says_if_the_assumptions_have_moved
 
 
 @pytest.mark.flow
+@pytest.mark.long
 def test_a_quarter_with_a_failed_report_and_a_sheet_fed_back(cli, tmp_path, monkeypatch):
     (tmp_path / "inbox").mkdir()
     small().to_csv(tmp_path / "inbox" / "data.csv", index=False)

@@ -9,7 +9,7 @@ from tests.paths import DATA, ROOT
 
 @pytest.mark.flow
 def test_earlier_year_ends_come_from_the_store_and_the_returns_can_be_verified(cli, tmp_path):
-    shutil.unpack_archive(ROOT / "tests/operations/formats/1.tar.xz", tmp_path, filter="data")
+    shutil.unpack_archive(ROOT / "tests/operations/formats/1.tar.xz", tmp_path)
     data, config = DATA / "staudt_2015.csv", tmp_path / "reserveflow.toml"
     config.write_text((DATA / "staudt_2015.toml").read_text())
     cli("run", data, project=tmp_path)
