@@ -96,6 +96,10 @@ class Method:
     """The losses that it projects to ultimate, or None where it has no one measure of its own."""
     uses_stated_loss_ratio: bool = False
     """Whether `[expected]` loss ratios move its answer."""
+    uses_inflation: bool = False
+    """Whether `[inflation]` moves its answer."""
+    follows_one_pattern: bool = False
+    """Whether the selected pattern of its `measure`, and no other, is what develops its losses."""
     projects: bool = True
     """False for a method that takes the losses as they stand."""
     is_slow: bool = False

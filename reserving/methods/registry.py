@@ -32,17 +32,18 @@ def _on_each_measure(
     }
 
 
-def _on_stated_ratio(name: str, form: Form) -> dict[str, Method]:
-    return _on_each_measure(name, partial(with_expected_ratio, form), uses_stated_loss_ratio=True)
+def _on_stated_ratio(name: str, form: Form, **traits: bool) -> dict[str, Method]:
+    project = partial(with_expected_ratio, form)
+    return _on_each_measure(name, project, uses_stated_loss_ratio=True, **traits)
 
 
 PROJECTIONS: Mapping[str, Method] = {
-    **_on_each_measure("chain_ladder", chain_ladder),
-    **_on_stated_ratio("bf", "bf"),
-    **_on_stated_ratio("benktander", "benktander"),
+    **_on_each_measure("chain_ladder", chain_ladder, follows_one_pattern=True),
+    **_on_stated_ratio("bf", "bf", follows_one_pattern=True),
+    **_on_stated_ratio("benktander", "benktander", follows_one_pattern=True),
     **_on_stated_ratio("expected_loss", "expected"),
-    **_on_each_measure("cape_cod", cape_cod),
-    **_on_each_measure("local_cape_cod", local_cape_cod),
+    **_on_each_measure("cape_cod", cape_cod, follows_one_pattern=True),
+    **_on_each_measure("local_cape_cod", local_cape_cod, follows_one_pattern=True),
     **_on_each_measure("additive", additive, is_slow=True),
     "paid_munich": Method(partial(munich, "paid"), "paid", is_slow=True),
     "reported_munich": Method(
@@ -54,7 +55,7 @@ PROJECTIONS: Mapping[str, Method] = {
     **_on_each_measure("berquist_sherman", berquist_sherman, is_slow=True),
     "case_development": Method(case_development, is_slow=True, has_payment_pattern=False),
     "mcclenahan": Method(mcclenahan, is_slow=True),
-    **_on_each_measure("inflation_adjusted", inflation_adjusted),
+    **_on_each_measure("inflation_adjusted", inflation_adjusted, uses_inflation=True),
     "paid_ratio": Method(after_the_base, "paid"),
     "reported_ratio": Method(after_the_base, "reported"),
     "stated_ratio": Method(after_the_base),

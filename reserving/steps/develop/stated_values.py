@@ -12,12 +12,11 @@ from reserving.assumptions.section import MEASURES
 from reserving.core.findings import findings
 from reserving.core.results import Result, Tables
 from reserving.data.book import Book
-from reserving.methods.registry import method_names
+from reserving.methods.registry import method_names, traits_of
 from reserving.steps.names import weighted_methods
 from reserving.steps.step import step
 
 _BY_MEASURE = ("tail", "development.factors", "development.pattern", "development.benchmark")
-_ON_ONE_MEASURE = ("chain_ladder", "bf", "benktander", "cape_cod", "local_cape_cod")
 
 
 @step(*plausibility.SECTIONS, "origins")
@@ -63,15 +62,17 @@ def _for_the_other_measure(assumptions: Assumptions, book: Book) -> Iterator[pd.
 def _weighs_only(settings: Settings, measure: str) -> bool:
     """Whether every origin has stated weights, all on methods that use this measure alone."""
     stated = settings.selection.stated_weights().values()
-    alone = {f"{measure}_{kind}" for kind in _ON_ONE_MEASURE}
-    return settings.selection.weights is not None and all(set(own) <= alone for own in stated)
+    methods = (traits_of(name) for weights in stated for name in weights)
+    return settings.selection.weights is not None and all(
+        method.follows_one_pattern and method.measure == measure for method in methods
+    )
 
 
 def _idle_inflation(assumptions: Assumptions) -> Iterator[pd.DataFrame]:
     """`[inflation]` without a weight on a method that reads it, as a user's own may."""
     places = [place for place, settings in assumptions.scopes() if settings.inflation]
     if places and not any(
-        name.endswith("_inflation_adjusted") or name not in method_names()
+        traits_of(name).uses_inflation or name not in method_names()
         for name in weighted_methods(assumptions)
     ):
         text = (
