@@ -60,6 +60,11 @@ def _lookalikes(
     def named(segment: str) -> str:
         return json.dumps(segments.loc[segment, "reserving_class"], ensure_ascii=False)
 
+    def merged(segment: str, what: str, parts: list[str]) -> Iterator[tuple[str, str, str, str]]:
+        for part in parts:
+            if named(part) != named(segment):
+                yield segment, what, named(part), named(segment)
+
     for month, rows in gone.groupby(last_loss_months(gone.reset_index()).to_numpy()):
         old, now = histories(rows), histories(current[valuation_months(current) <= month])
         new = now[~now.index.isin(before.index)]
@@ -70,18 +75,14 @@ def _lookalikes(
             matched.update([segment, *parts])
             verb = "has gained" if segment in gained.index else "is"
             what = f"{segment} {verb} that of {' plus '.join(parts)}, which it has replaced"
-            for part in parts:
-                if named(part) != named(segment):
-                    yield segment, what, named(part), named(segment)
+            yield from merged(segment, what, parts)
         # A class that is given as one diagonal shares only its earlier origins' premium.
         diagonals = current[~current["segment"].isin([*now.index, *prior["segment"]])]
         earned = rows[valuation_months(rows).eq(month) & rows["age_months"].ge(_EARNED_MONTHS)]
         earned = earned[~earned["segment"].isin(matched)]
         for segment, parts in _like_sums(premiums(diagonals), premiums(earned), segments):
             what = f"{segment} matches, in premium, that of {' plus '.join(parts)}"
-            for part in parts:
-                if named(part) != named(segment):
-                    yield segment, what, named(part), named(segment)
+            yield from merged(segment, what, parts)
         old, new = (own[~own.index.isin(matched)] for own in (old, new))
         for segment, parts in _like_sums(old, new, segments):
             if len(into := list(dict.fromkeys(map(named, parts)))) > 1:
