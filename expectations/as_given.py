@@ -27,7 +27,7 @@ def as_given(data: Cells, assumptions: Assumptions) -> Cells:
         extras["recent_positions"] = _put_back(extras["recent_positions"], built)
         segments = data.segments[~data.segments["segment"].isin(built["segment"])]
         data = Cells(data.valuation_date, _put_back(data.cells, built), segments, extras)
-    if _is_rolled(assumptions):
+    if assumptions.rolls_forward:
         last = last_loss_months(data.cells)
         cells = data.cells[~(valuation_months(data.cells) > last)]
         data = replace(data, cells=cells, valuation_date=month_end(int(last.max())))
@@ -36,7 +36,7 @@ def as_given(data: Cells, assumptions: Assumptions) -> Cells:
 
 def not_rolled_forward(found: pd.DataFrame, data: Cells, assumptions: Assumptions) -> pd.DataFrame:
     """The findings, without the warning that a segment ends early if it is rolled forward."""
-    if not _is_rolled(assumptions):
+    if not assumptions.rolls_forward:
         return found
     is_near = last_loss_months(data.cells) >= month_number(data.valuation_date) - LONGEST_ROLL
     rolled = found["segment"].isin(data.cells["segment"][is_near].unique())
@@ -51,8 +51,3 @@ def _put_back(cells: pd.DataFrame, built: pd.DataFrame) -> pd.DataFrame:
     kept = cells[~cells["segment"].isin(built["segment"])].set_index(_KEYS)
     kept[amounts] += added.reindex(kept.index, fill_value=0.0)
     return kept.reset_index()
-
-
-def _is_rolled(assumptions: Assumptions) -> bool:
-    settings = assumptions.shared.fast_close
-    return settings is not None and settings.roll_forward

@@ -99,6 +99,12 @@ class Assumptions:
         """The settings of a segment that no pattern matches."""
         return self._resolve(())
 
+    @property
+    def rolls_forward(self) -> bool:
+        """Whether the close is on earlier data, carried to the valuation date."""
+        fast_close = self.shared.fast_close
+        return fast_close is not None and fast_close.roll_forward
+
     def for_segment(self, segment: str) -> Settings:
         return self._resolve(self.patterns_matching(segment))
 

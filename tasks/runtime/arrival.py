@@ -61,8 +61,7 @@ def await_inbox(
 
 def _rolls_forward(inputs: Inputs, day: date) -> bool:
     """True if the assumptions say to close on earlier data, which is then not late."""
-    fast_close = inputs.assumptions.at(day).shared.fast_close
-    return bool(fast_close and fast_close.roll_forward)
+    return inputs.assumptions.at(day).rolls_forward
 
 
 def _read(inputs: Inputs) -> Result[Cells] | None:

@@ -20,13 +20,12 @@ _BUSY_MONTHS = 12
 
 def is_rolling(assumptions: Assumptions, as_of: date | None) -> bool:
     """Whether the data may end before the valuation date, which must then be given."""
-    settings = assumptions.shared.fast_close
-    if settings and settings.roll_forward and as_of is None:
+    if assumptions.rolls_forward and as_of is None:
         raise UsageError(
             "--roll-forward (fast_close.roll_forward) needs the date to close at. Give it with "
             "--as-of, such as --as-of 2024Q4."
         )
-    return bool(settings and settings.roll_forward)
+    return assumptions.rolls_forward
 
 
 def end_of_transactions(readings: Sequence[Reading], month: int) -> int:

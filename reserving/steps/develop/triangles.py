@@ -65,7 +65,7 @@ def triangles(assumptions: Assumptions, cells: Cells) -> Result[Book]:
         )
     # The movement step writes the diagonal that is rolled forward to, with any premium given.
     as_given, valuation = cells.cells, month_number(cells.valuation_date)
-    if _is_rolling(assumptions):
+    if assumptions.rolls_forward:
         as_given = as_given[(origin + age - 1 < valuation) | ~ends_early(as_given, valuation)]
     rows_given = as_given[["segment", "origin", "age_months", *AMOUNTS]]
     tables.add("triangles", rows_given.assign(estimated=False))
@@ -89,17 +89,13 @@ def _with_positions(book: Book, rows: pd.DataFrame) -> Book:
     return replace(book, keys=keys, losses=losses)
 
 
-def _is_rolling(assumptions: Assumptions) -> bool:
-    return bool((settings := assumptions.shared.fast_close) and settings.roll_forward)
-
-
 def _data_months(assumptions: Assumptions, cells: Cells) -> Ints:
     """For each cell, the month that its segment is rolled forward from, or else the valuation's.
 
     Anything that is given after it is premium or exposure, and plays no part in the grid.
     """
     valuation = month_number(cells.valuation_date)
-    if not _is_rolling(assumptions):
+    if not assumptions.rolls_forward:
         return np.full(len(cells.cells), valuation)
     last = last_loss_months(cells.cells)
     return np.asarray(last.where(last >= valuation - LONGEST_ROLL, valuation), dtype=np.int64)
@@ -216,12 +212,12 @@ def _lay_out(
             ("earned to date", to_date["premium"]),
             ("that of the whole period", ~to_date["premium"]),
         ):
-            text = f"The premium of {{}} is read as {reading}%s. quarter_end.premium can say."
+            read, fix = f"The premium of {{}} is read as {reading}", "quarter_end.premium can say."
             marked, sure = part & where[:, None], evident["premium"][:, None]
-            doubt = text % ", though the data leaves that in doubt"
+            doubt = f"{read}, though the data leaves that in doubt. {fix}"
             tables.add(
                 "findings",
-                batch.flag_origins(marked & sure, "premium_basis", "info", text % ""),
+                batch.flag_origins(marked & sure, "premium_basis", "info", f"{read}. {fix}"),
                 batch.flag_origins(marked & ~sure, "premium_basis", "warning", doubt),
             )
     return batch

@@ -46,7 +46,7 @@ def close_fast(
     if to_hold:
         refitted, selection = selection, fast_close.hold_ultimates(selection, to_hold)
         _record_held(refitted, selection, to_hold, tables)
-    if (settings := assumptions.shared.fast_close) and settings.roll_forward:
+    if assumptions.rolls_forward:
         known, selection = selection, fast_close.roll_forward(selection, requested)
         _record_rolled(known, selection, tables)
     return selection

@@ -85,7 +85,7 @@ def requested_selection(
             place = f"{assumptions.name}: selection.origins.{period}"
             _override(requested, own, where, triangles, place)
         periods.append((group[:, 0], chosen.origins))
-    if (closing := assumptions.shared.fast_close) and closing.roll_forward:
+    if assumptions.rolls_forward:
         # An origin that has begun since the data ends is about to be added.
         later = np.cumsum(triangles.present[:, ::-1], axis=1)[:, ::-1] == 0
         triangles = replace(triangles, present=triangles.present | later)
